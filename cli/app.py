@@ -1,0 +1,78 @@
+"""The `maintopt` command, and what each kind of failure exits with."""
+
+import functools
+import inspect
+import os
+import sys
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from ..models.errors import InfeasibleError, InputError, SolverError
+from . import check, evaluate, example, export, plan
+from .console import print_json, tell
+
+_ENDINGS = (
+    (InputError, 2, "bad_input", "The input cannot be used:"),
+    (InfeasibleError, 3, "infeasible", "Infeasible:"),
+    (KeyboardInterrupt, 130, "interrupted", "Interrupted."),
+    (SolverError, 1, "failed", "The solver failed:"),
+    (OSError, 1, "failed", "Failed:"),
+    (MemoryError, 1, "failed", "Out of memory."),
+)
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"maintopt {version('maintopt')}")
+        raise typer.Exit
+
+
+@app.callback(epilog="Example: maintopt plan wagons --out results")
+def _maintopt(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Maintenance planning: the trade-off between cost and risk, from your spreadsheets to checked plans."""
+
+
+def _add(command: Callable[..., None]) -> None:
+    @functools.wraps(command)
+    def guarded(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except BrokenPipeError:  # as with `| head`
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise typer.Exit(1) from None
+        except tuple(ending[0] for ending in _ENDINGS) as error:
+            _, code, name, heading = next(ending for ending in _ENDINGS if isinstance(error, ending[0]))
+            tell("\n".join([heading, *(f"  {line}" for line in str(error).splitlines())]), "red")
+            if arguments["as_json"]:
+                print_json({"error": name, "problems": str(error).splitlines()})
+            raise typer.Exit(code) from None
+
+    summary, _, example_line = (inspect.getdoc(command) or "").rpartition("\n\n")
+    app.command(help=summary, epilog=example_line)(guarded)
+
+
+for _command in (example.example, check.check, plan.plan, evaluate.evaluate, export.export):
+    _add(_command)
+
+
+def main() -> None:
+    """Run the command line."""
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")  # a console that cannot show a letter must not end the run
+    app(prog_name="maintopt")

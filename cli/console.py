@@ -1,0 +1,125 @@
+"""What the terminal shows. Users' text is never read as markup."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from ..reports.blocks import Block, Table
+    from ..reports.results import Presentation
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def _console(stderr: bool = False) -> Console:
+    from rich.console import Console
+
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 120
+    return console
+
+
+def _printable(text: str) -> str:
+    return _CONTROL.sub("?", text)
+
+
+def tell(message: str, style: str = "") -> None:
+    """A line on standard error."""
+    _console(stderr=True).print(_printable(message), style=style, soft_wrap=True)
+
+
+def print_json(document: Any) -> None:
+    from ..reports.formats import json_text
+
+    print(json_text(document))
+
+
+def show(blocks: Sequence[Block], document: Any, warnings: Sequence[str], as_json: bool) -> None:
+    """A command's answer: the blocks for people, or with --json the document for programs."""
+    from ..models.errors import shorten
+    from ..reports.blocks import Heading, Table, Text
+
+    if as_json:
+        print_json({**document, "warnings": warnings})
+    console = _console()
+    for block in () if as_json else blocks:
+        if isinstance(block, Table):
+            _print_table(console, block)
+        elif isinstance(block, Heading):
+            console.print("\n" + _printable(block.text), style="bold underline")
+        elif isinstance(block, Text):
+            style = {"lead": "bold", "note": "dim", "warning": "yellow"}.get(block.tone, "")
+            console.print(_printable(block.text), style=style, soft_wrap=True)
+    for warning in shorten(warnings):
+        tell(f"Warning: {warning}", "yellow")
+
+
+def _print_table(console: Console, block: Table) -> None:
+    from rich import box, table
+
+    shown = table.Table(
+        box=box.SIMPLE_HEAD, title=_printable(block.title), title_justify="left", pad_edge=False, collapse_padding=True
+    )
+    for position, heading in enumerate(block.frame.columns):
+        numeric = block.is_numeric(position)
+        shown.add_column(_printable(str(heading)), justify="right" if numeric else "left", overflow="fold")
+    rows = block.text_rows()
+    for index, row in enumerate(rows):
+        shown.add_row(*map(_printable, row), style="bold" if index in block.marked else "")
+    for position, column in enumerate(shown.columns):  # a number is never folded or cut
+        if block.is_numeric(position):
+            column.min_width = max((len(row[position]) for row in rows), default=0)
+    console.print(shown, crop=False)
+
+
+def check_out(out: Path | None, *names: str) -> None:
+    """Before the work starts: the results can be written, and will replace no file of the user's."""
+    from ..reports.folder import check_folder
+    from ..reports.results import REPORT
+
+    if out is not None:
+        check_folder(out, [REPORT, *names])
+
+
+def deliver(shown: Presentation, out: Path | None, as_json: bool) -> None:
+    """Write a result's files, if asked, and print it."""
+    from ..reports.blocks import Text
+    from ..reports.results import REPORT, write_presentation
+
+    notes = write_presentation(shown, out) if out else []
+    report = str((out / REPORT).resolve()) if out else None
+    ending = Text(f"Report: {report}" if out else "Add --out DIR for the tables and the report.")
+    blocks = [Text(shown.title, "lead"), *shown.summary, ending]
+    show(blocks, {**shown.document, "report": report}, [*shown.warnings, *notes], as_json)
+
+
+@contextlib.contextmanager
+def progress(what: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal; elsewhere a line now and then. Both on standard error."""
+    if not sys.stderr.isatty():
+
+        def line(done: int, total: int) -> None:
+            if done and (done == total or done % max(1, total // 4) == 0):
+                print(f"{what}: {done} of {total}", file=sys.stderr, flush=True)
+
+        yield line
+        return
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = (what, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=_console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(what, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def analysts_prints() -> contextlib.AbstractContextManager[Any]:
+    """What an extension prints goes to standard error, so that --json stays one document."""
+    return contextlib.redirect_stdout(sys.stderr)

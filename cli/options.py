@@ -1,0 +1,47 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..models.errors import InputError
+
+FleetCaseArgument = Annotated[
+    str, Argument(metavar="CASE", help="A folder of tables, a workbook, or the name of a bundled case.")
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else, on standard output.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="Write the tables and report.html into this folder.")]
+Decimal = Annotated[
+    str | None, Option(metavar="point|comma", help="The decimal mark, where the numbers do not show it.")
+]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet to read, in a workbook that has several.")]
+Gap = Annotated[
+    float | None,
+    Option(metavar="G", help="Relative gap at which a point is good enough; 0 asks for proof. Default 1e-4."),
+]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Time for each point. Default 60.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Points solved at once. Default: one for each core, up to 8.")]
+Points = Annotated[int | None, Option(metavar="N", help="How many points, evenly spaced in cost. Default 21.")]
+Solver = Annotated[str, Option(metavar="NAME", help="Any solver that Pyomo can reach.")]
+MaxRisk = Annotated[float | None, Option(metavar="R", help="The cheapest plan whose risk is at most R.")]
+Extensions = Annotated[
+    list[Path] | None,
+    Option("--extension", metavar="FILE.py", help="Call this file's extend(model, case) first. May be repeated."),
+]
+
+
+def number_list(option: str, text: str | None) -> list[float] | None:
+    """Numbers with commas between them, and a point for decimals."""
+    if text is None:
+        return None
+    parts = [part.strip() for part in text.split(",")]
+    try:
+        if any(len(part) > 1 and part.startswith("0") and part.isdigit() for part in parts):  # 8,000 is not 8 and 0
+            raise ValueError
+        return [float(part) for part in parts]
+    except ValueError:
+        raise InputError(
+            f"{option}: found {text!r}, expected numbers with commas between them and no thousands marks, "
+            "such as 0,4000,8000.5"
+        ) from None

@@ -1,0 +1,60 @@
+"""The cases that come with the package."""
+
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..models.errors import InputError
+from ..models.text import listed
+
+_FOLDER = Path(__file__).parent / "cases"
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    command: str
+    description: str
+
+
+def list_examples() -> tuple[Example, ...]:
+    """The bundled cases, each with the command that takes it."""
+    return (
+        Example("wagons", "plan", "985 corroding hopper wagons over ten years (Oliveira, 2020)"),
+        Example("mixed-fleet", "plan", "Synthetic: three types of wagon, with every optional rule"),
+    )
+
+
+def locate(case: str | os.PathLike[str], *commands: str) -> Path:
+    """The path given, if it exists, or else the bundled case of that name."""
+    path = Path(case)
+    names = [example.name for example in list_examples() if example.command in commands]
+    try:
+        # A results folder named after the case must not hide the case on the next run.
+        hides_case = str(case) in names and path.is_dir() and ((path / "run.json").exists() or not any(path.iterdir()))
+        if path.exists() and not hides_case:
+            return path
+    except OSError as error:
+        raise InputError(f"{case}: cannot be read ({error.strerror})") from None
+    if str(case) in names:
+        return _FOLDER / str(case)
+    raise InputError(f"{case}: no such file or folder, and not a bundled case for this command ({listed(names)})")
+
+
+def copy_example(name: str, folder: str | os.PathLike[str]) -> Path:
+    """Copy a bundled case into a folder, to edit. No file that is already there is replaced."""
+    names = [example.name for example in list_examples()]
+    if name not in names:
+        raise InputError(f"{name}: not a bundled case; there are {listed(names, most=20)}")
+    target = Path(folder)
+    files = sorted(path for path in (_FOLDER / name).iterdir() if path.is_file())
+    try:
+        if taken := [file.name for file in files if (target / file.name).exists()]:
+            raise InputError(f"{target}: already holds {listed(taken)}; choose another folder")
+        target.mkdir(parents=True, exist_ok=True)
+        for file in files:
+            shutil.copyfile(file, target / file.name)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written ({error.strerror})") from None
+    return target

@@ -1,0 +1,53 @@
+"""Analysts' files that change a model: each has a function `extend(model, case)`."""
+
+import contextlib
+import sys
+import traceback
+import types
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from pyomo.common.log import LoggingIntercept
+
+from ..models.errors import InputError
+from .tables.sheets import read_bytes
+from .tables.sources import PathLike
+
+
+def load_extension(file: PathLike) -> Callable[[Any, Any], None]:
+    """Run a Python file and give its `extend`. An error in it becomes an InputError with its file and line."""
+    path = Path(file)
+    source = read_bytes(path)
+    module = types.ModuleType(f"maintopt_extension_{path.stem}")
+    module.__file__ = str(path)
+    with _running(path, module):
+        exec(compile(source, str(path), "exec"), module.__dict__)
+    if not callable(getattr(module, "extend", None)):
+        raise InputError(f"{path}: has no function extend(model, case)")
+
+    def extend(model: Any, case: Any) -> None:
+        with _running(path, module):
+            module.extend(model, case)
+
+    extend.__name__ = path.name
+    return extend
+
+
+@contextlib.contextmanager
+def _running(path: Path, module: types.ModuleType) -> Iterator[None]:
+    # While it runs, the file is a module that can import its neighbours, as a script can.
+    sys.modules[module.__name__] = module
+    sys.path.append(folder := str(path.resolve().parent))
+    try:
+        with LoggingIntercept(module="pyomo.core"):  # Pyomo would log each error as well as raise it
+            yield
+    except (Exception, SystemExit) as error:
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        if isinstance(error, SyntaxError) and error.filename == str(path):
+            raise InputError(f"{path}, line {error.lineno}: SyntaxError: {error.msg}") from error
+        where = f"{path}, line {lines[-1]}" if lines else str(path)
+        raise InputError(f"{where}: {type(error).__name__}: {' '.join(str(error).split())[:600]}") from error
+    finally:
+        sys.path.remove(folder)
+        del sys.modules[module.__name__]

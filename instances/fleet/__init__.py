@@ -1,0 +1,1 @@
+"""Fleet cases and plans from users' tables."""

@@ -1,0 +1,105 @@
+"""The tables of a fleet case. docs/fleet-case.md is their data dictionary."""
+
+from ..tables.kinds import FRACTION, YES_OR_NO, Choice, Number, Text
+from ..tables.schema import Column, Schema
+
+MOST_ASSETS = 500_000
+MOST_YEARS = 100
+MOST_INTERVENTIONS = 200
+
+MONEY = Number()
+YEAR = Number(most=9999, whole=True)
+YEARS = Number(most=1000, whole=True)
+
+ASSET_NAMES = "wagon, vagão, ativo, equipamento, asset id, wagon id"
+TYPE = Column("type", Text(), "tipo, asset type, tipo de ativo, tipo de vagão")
+SERVICE_LIFE = Column("service_life", Number(most=1000), "vida útil, vida útil (anos), service life (years)")
+UNTREATED = Column(
+    "untreated_probability",
+    FRACTION,
+    "probabilidade sem tratamento, probabilidade sem intervenção, probabilidade sem manutenção",
+)
+
+ASSETS = Schema(
+    "assets",
+    (
+        Column("id", Text(), f"asset, {ASSET_NAMES}, código, identificação", required=True, unique=True),
+        Column("age", YEARS, "idade, idade (anos), age (years)", required=True),
+        TYPE,
+        SERVICE_LIFE,
+        Column("failure_cost", MONEY, "custo de falha, custo da falha"),
+        Column("covered_years", YEARS, "anos cobertos, anos de cobertura"),
+        UNTREATED,
+    ),
+    aliases="wagons, fleet, ativos, vagões, frota",
+    others=Text(),
+)
+INTERVENTIONS = Schema(
+    "interventions",
+    (
+        Column("name", Text(), "intervention, nome, intervenção", required=True),
+        Column("cost", MONEY, "custo", required=True),
+        Column(
+            "duration_months",
+            Number(most=12_000, above_least=True),
+            "duration, duração, duração (meses), duração em meses",
+            required=True,
+        ),
+        Column("failure_probability", FRACTION, "probabilidade de falha, probabilidade falha", required=True),
+        TYPE,
+        Column("uses_", Number(), "usa, uso"),
+    ),
+    aliases="intervenções",
+)
+RISKS = Schema(
+    "risks",
+    (
+        Column("name", Text(), "risk, nome, risco", required=True, unique=True),
+        Column("cost", MONEY, "custo", required=True),
+    ),
+    aliases="riscos",
+    required=False,  # unless an asset has no failure cost of its own
+)
+BUDGET = Schema(
+    "budget",
+    (
+        Column("year", YEAR, "ano", required=True, unique=True),
+        Column("budget", MONEY, "orçamento", required=True),
+        Column("limit_", Number(), "limite"),
+    ),
+    aliases="budgets, orçamento, orçamentos",
+)
+SETTINGS = Schema(
+    "settings",
+    (
+        Column("key", Text(), "setting, chave, parâmetro, configuração", required=True),
+        Column("value", Text(), "valor", required=True),
+    ),
+    aliases="configurações, configuração, parâmetros",
+    required=False,
+    keys=(
+        SERVICE_LIFE,
+        UNTREATED,
+        Column("discount_rate", FRACTION, "taxa de desconto"),
+        Column("carry_over", YES_OR_NO, "acumular saldo, transferir saldo"),
+        Column("charge_retired", YES_OR_NO, "cobrar baixados, cobrar aposentados"),
+        Column("currency", Text(), "moeda"),
+        Column("note", Text(), "nota, observação"),
+    ),
+)
+COMMITMENTS = Schema(
+    "commitments",
+    (
+        Column("asset", Text(), f"id, {ASSET_NAMES}", required=True),
+        Column("year", YEAR, "ano"),
+        Column("intervention", Text(), "intervenção"),
+        Column("rule", Choice({"must": "must deve obrigatório", "never": "never nunca proibido"}), "regra", True),
+    ),
+    aliases="compromissos",
+    required=False,
+)
+
+SCHEMAS = (ASSETS, INTERVENTIONS, RISKS, BUDGET, SETTINGS, COMMITMENTS)
+
+# The words for a year without a start, which no intervention may be named.
+NO_START_WORDS = ("none", "covered", "retired", "nenhum", "nenhuma", "coberto", "baixado")

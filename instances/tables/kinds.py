@@ -1,0 +1,144 @@
+"""What a column holds, and how one cell becomes a value."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from typing import ClassVar, Protocol
+
+from ...models.text import amount, listed
+from . import dates, numbers
+from .names import fold
+
+LARGEST = 1e18
+_INFINITY = {"inf", "+inf", "infinity", "infinito", "∞"}
+_EXCEL_ERROR = re.compile(r"#(?:[A-ZÚ/0]+[!?]|N/[AD])")
+
+
+class Kind(Protocol):
+    """Reads the cells of a column. A cell may have several readings, such as 8.000 or 01/02/2024."""
+
+    convention: ClassVar[str]  # the option that settles such a cell: "decimal", "dates" or ""
+
+    def readings(self, cell: object) -> Mapping[str, object]:
+        """The cell's value under each convention that can read it; under "" if none matters."""
+        ...
+
+    def accepts(self, value: object) -> bool:
+        """Whether a value is in range."""
+        ...
+
+    def expected(self) -> str:
+        """What belongs in the column, to follow the word 'expected'."""
+        ...
+
+
+def as_text(cell: object) -> str:
+    """A cell as the user sees it: the number 123 is '123', not '123.0'."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) < LARGEST:
+        return str(int(cell))
+    return str(cell)
+
+
+@dataclass(frozen=True)
+class Text:
+    """Text that stays as typed: 000123 and NA are ids."""
+
+    convention: ClassVar[str] = ""
+
+    def readings(self, cell: object) -> Mapping[str, object]:
+        return {"": as_text(cell)}
+
+    def accepts(self, value: object) -> bool:
+        return not _EXCEL_ERROR.fullmatch(str(value))
+
+    def expected(self) -> str:
+        return "text"
+
+
+@dataclass(frozen=True)
+class Number:
+    """A finite number in a range. A percent sign is read only where the range is 0 to 1."""
+
+    convention: ClassVar[str] = "decimal"
+    least: float = 0
+    most: float = LARGEST
+    whole: bool = False
+    above_least: bool = False
+    infinite: bool = False
+
+    def readings(self, cell: object) -> Mapping[str, object]:
+        if isinstance(cell, str):
+            if self.infinite and cell.lower() in _INFINITY:
+                return {"": math.inf}
+            return numbers.readings(cell) if self.most == 1 or "%" not in cell else {}
+        return {"": float(cell)} if isinstance(cell, int | float) and not isinstance(cell, bool) else {}
+
+    def accepts(self, value: object) -> bool:
+        if value == math.inf:
+            return self.infinite
+        if not isinstance(value, float) or not self.least <= value <= self.most:
+            return False
+        return (value.is_integer() or not self.whole) and (value > self.least or not self.above_least)
+
+    def expected(self) -> str:
+        noun = "a whole number" if self.whole else "a number"
+        if self.most == 1:
+            return f"{noun} from 0 to 1, or a percentage such as 5%"
+        if self.most < LARGEST:
+            start = "above" if self.above_least else "from"
+            return f"{noun} {start} {amount(self.least)}, up to {amount(self.most)}"
+        floor = f"above {amount(self.least)}" if self.above_least else f"{amount(self.least)} or more"
+        return f"{noun}, {floor} (at most 1e18)"
+
+
+class Choice:
+    """One of a few words. `spellings` maps each value to its words, the usual one first."""
+
+    convention: ClassVar[str] = ""
+
+    def __init__(self, spellings: Mapping[object, str]) -> None:
+        self._usual = [words.split()[0] for words in spellings.values()]
+        self._values = {fold(word): value for value, words in spellings.items() for word in words.split()}
+
+    def readings(self, cell: object) -> Mapping[str, object]:
+        text = as_text(cell)
+        if any(letter.isdigit() for letter in text):  # 1.0 is 1, but -1 and 0.1 are not
+            word = re.sub(r"[.,]0{1,2}$", "", text)
+        else:
+            word = fold(text)
+        return {"": self._values[word]} if word in self._values else {}
+
+    def accepts(self, value: object) -> bool:
+        return True
+
+    def expected(self) -> str:
+        return f"one of {listed(self._usual)}"
+
+
+@dataclass(frozen=True)
+class Date:
+    """A date, with or without a time of day."""
+
+    convention: ClassVar[str] = "dates"
+
+    def readings(self, cell: object) -> Mapping[str, object]:
+        if isinstance(cell, datetime):
+            return dates.readings(cell.isoformat()) if cell.tzinfo else {"": cell}
+        if isinstance(cell, date):
+            return {"": datetime.combine(cell, time())}
+        text = as_text(cell)
+        if re.fullmatch(r"[0-9]{5}(?:[.,][0-9]+)?", text):
+            return {"": moment} if (moment := dates.from_excel(float(text.replace(",", ".")))) else {}
+        return dates.readings(text)
+
+    def accepts(self, value: object) -> bool:
+        return True
+
+    def expected(self) -> str:
+        return "a date, such as 2027-03-25 or 25/03/2027 14:30"
+
+
+FRACTION = Number(most=1)
+YES_OR_NO = Choice({True: "true yes y 1 sim s verdadeiro", False: "false no n 0 não falso"})

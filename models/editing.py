@@ -1,0 +1,28 @@
+"""What analysts may do to a model before it is solved."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pyomo.core import Objective
+
+from .errors import InputError
+
+Extension = Callable[[Any, Any], object]
+
+
+def apply_extensions(model: Any, case: Any, extensions: Sequence[Extension], *needed: str) -> None:
+    for extend in extensions:
+        extend(model, case)
+    require_objectives(model, *needed)
+
+
+def require_objectives(model: Any, *needed: str) -> None:
+    """The model still has the components named, its two objectives first, and no Objective beside them."""
+    for name in needed:
+        if getattr(model, name, None) is None:
+            raise InputError(f"the changed model has no model.{name}; replace it rather than remove it")
+    if (objective := next(model.component_objects(Objective, active=True), None)) is not None:
+        raise InputError(
+            f"the changed model has an Objective, {objective.name}, which would be ignored; "
+            f"change the expression model.{needed[0]} or model.{needed[1]} instead"
+        )

@@ -1,0 +1,34 @@
+"""The errors that a user can meet."""
+
+from collections.abc import Iterable
+
+SHOWN = 20
+
+
+class _ListedError(Exception):
+    """An error with several causes: its text gives the first twenty, then a count."""
+
+    def __init__(self, problems: str | Iterable[str]) -> None:
+        self.problems: tuple[str, ...] = (problems,) if isinstance(problems, str) else tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(shorten(self.problems))
+
+
+class InputError(_ListedError, ValueError):
+    """The input cannot be used. `problems` holds every cause, each with its place."""
+
+
+class InfeasibleError(_ListedError):
+    """No plan or policy meets the rules. `problems` says why."""
+
+
+class SolverError(RuntimeError):
+    """The solver failed, or gave an answer that did not pass the checks."""
+
+
+def shorten(lines: Iterable[str], most: int = SHOWN) -> list[str]:
+    """The first lines, then a count of the rest."""
+    lines = list(lines)
+    return lines if len(lines) <= most else [*lines[:most], f"... and {len(lines) - most:,} more"]

@@ -1,0 +1,1 @@
+"""The fleet plan: its case, formulations, scoring and results."""

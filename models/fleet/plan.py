@@ -1,0 +1,36 @@
+"""A plan: which work starts on each asset in each year."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .case import FleetCase
+
+Starts = NDArray[np.int16]
+"""A row for each asset and a column for each year: an index into `case.intervention_names`, or NO_START."""
+
+NO_START = -1
+STATES = ("none", "covered", "retired")  # what a cell of a plan says when nothing starts
+
+
+def no_starts(case: FleetCase) -> Starts:
+    return np.full((len(case.assets), len(case.years)), NO_START, dtype=np.int16)
+
+
+def commitment_cells(case: FleetCase, rule: str) -> NDArray[np.intp]:
+    """A row of asset, year and intervention, each as a position, for each commitment under a rule."""
+    chosen = [commitment for commitment in case.commitments if commitment.rule == rule]
+    rows = {asset: row for row, asset in enumerate(case.assets["id"].tolist())} if chosen else {}
+    names, first_year = case.intervention_names, case.years[0]
+    cells = [(rows[each.asset], each.year - first_year, names.index(each.intervention)) for each in chosen]
+    return np.array(cells, dtype=np.intp).reshape(-1, 3)
+
+
+def committed_starts(case: FleetCase) -> Starts:
+    """The plan that does the committed work and nothing else.
+
+    More work never frees money, resources or assets, so a case is feasible exactly when this plan is.
+    """
+    starts = no_starts(case)
+    asset, year, work = commitment_cells(case, "must").T
+    starts[asset, year] = work
+    return starts

@@ -1,0 +1,99 @@
+"""A front of plans, and a planner's own plan placed against it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..front import relative_gap
+from .case import FleetCase
+from .scoring import ScoredPlan
+
+
+@dataclass(frozen=True)
+class FrontPoint:
+    """One row of the front. Without a plan, `cost` and `risk` are NaN.
+
+    `cost` and `risk` are the plan's own, unless an extension has redefined them.
+    """
+
+    point: int
+    cost_limit: float
+    cost: float
+    risk: float
+    bound: float
+    status: str
+    plan: ScoredPlan | None = field(repr=False)
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.risk, self.bound) if self.plan else np.nan
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A planner's own plan, with the best plans for the same money and for the same risk."""
+
+    plan: ScoredPlan
+    same_cost: FrontPoint | None  # None when no plan within the rules does as well
+    same_risk: FrontPoint | None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def risk_saved(self) -> float | None:
+        """How much less risk the same money buys. Negative when the plan gains by breaking a rule."""
+        return self.plan.risk - self.same_cost.risk if self.same_cost else None
+
+    @property
+    def cost_saved(self) -> float | None:
+        """How much less money the same risk needs."""
+        return self.plan.cost - self.same_risk.cost if self.same_risk else None
+
+
+@dataclass(frozen=True, eq=False)
+class FleetFront:
+    """The trade-off between cost and risk, with a checked plan behind each point."""
+
+    case: FleetCase = field(repr=False)
+    points: tuple[FrontPoint, ...]
+    method: str
+    options: Mapping[str, Any]
+    seconds: float
+    warnings: tuple[str, ...] = ()
+    interrupted: bool = False
+    cost_bound: float | None = None  # with max_risk: no plan within that risk costs less
+    evaluation: Evaluation | None = None
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The rows of front.csv."""
+        names = ["point", "cost_limit", "cost", "risk", "bound", "gap", "status"]
+        table = pd.DataFrame([[getattr(point, name) for name in names] for point in self.points], columns=names)
+        if self.cost_bound is not None:
+            table["cost_bound"] = self.cost_bound
+        if any(p.plan and (p.plan.cost, p.plan.risk) != (p.cost, p.risk) for p in self.points):
+            table["base_cost"] = [point.plan.cost if point.plan else np.nan for point in self.points]
+            table["base_risk"] = [point.plan.risk if point.plan else np.nan for point in self.points]
+        if any(point.plan and point.plan.violations for point in self.points):
+            broken = ({v.rule for v in point.plan.violations} if point.plan else () for point in self.points)
+            table["broken_rules"] = [" ".join(sorted(rules)) for rules in broken]
+        return table
+
+    @property
+    def years(self) -> pd.DataFrame:
+        """The rows of years.csv."""
+        by_point = {point.point: point.plan.years for point in self.points if point.plan}
+        if not by_point:
+            return pd.DataFrame(columns=["point", "year", "spend", "budget", "risk"])
+        return pd.concat(by_point, names=["point"]).reset_index(level="point").reset_index(drop=True)
+
+    def plan(self, point: int) -> pd.DataFrame:
+        """The plan behind a point, numbered from 1 as in `table`."""
+        if not 1 <= point <= len(self.points):
+            raise KeyError(f"no point {point}: the points are numbered 1 to {len(self.points)}")
+        chosen = self.points[point - 1]
+        if chosen.plan is None:
+            raise KeyError(f"point {point} has no plan: its status is {chosen.status}")
+        return chosen.plan.table

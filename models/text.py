@@ -1,0 +1,53 @@
+"""Numbers and lists as they appear in messages, reports and workbooks."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def amount(value: float | None) -> str:
+    """A number for people: 1,161,365.40, 8,000, 0.00346204."""
+    if value is None or math.isnan(value):
+        return "-"
+    if math.isinf(value):
+        return "unlimited"
+    if abs(value) >= 100:
+        return f"{value:,.2f}".removesuffix(".00")
+    return f"{value + 0.0:.6g}"
+
+
+def percent(fraction: float | None) -> str:
+    """A fraction for people: 52.5%, 0.0094%."""
+    if fraction is None or math.isnan(fraction):
+        return "-"
+    if 0 < fraction < 1e-6:
+        return "<0.0001%"
+    return f"{100 * fraction:,.0f}%" if abs(fraction) >= 1 else f"{round(100 * fraction, 4) + 0.0:.3g}%"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """1 asset, 985 assets."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """a, b, c and 12 more."""
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def tidy(value: float) -> float:
+    """Drop the rounding noise of a long sum: 1161365.4000000001 becomes 1161365.4."""
+    return float(f"{value:.14g}") + 0.0
+
+
+def escape_cell(text: str) -> str:
+    """Text for a CSV file, with an apostrophe before anything that a spreadsheet would run as a formula."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unescape_cell(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text

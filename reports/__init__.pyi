@@ -1,0 +1,4 @@
+from .export import export_model
+from .results import as_json, write_results
+
+__all__ = ["as_json", "export_model", "write_results"]

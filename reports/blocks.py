@@ -1,0 +1,96 @@
+"""The pieces that results are told in. The page, the workbook and the terminal each show the same pieces."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+
+from ..models.text import amount, percent
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    tone: Literal["plain", "lead", "note", "warning"] = "plain"
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table whose column names are fit for people."""
+
+    title: str
+    frame: pd.DataFrame
+    percent: Sequence[str] = ()
+    marked: Sequence[int] = ()  # rows to stand out
+
+    def is_numeric(self, position: int) -> bool:
+        return self.frame.dtypes.iloc[position].kind in "iuf"
+
+    def decimals(self, position: int) -> int | None:
+        """How many decimals let a column line up; None where its numbers are too small to say."""
+        values = [value for value in self.frame.iloc[:, position].tolist() if math.isfinite(value)]
+        if all(float(value).is_integer() for value in values):
+            return 0
+        return 2 if max(map(abs, values)) >= 100 and all(abs(value) >= 1 or not value for value in values) else None
+
+    def text_rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*map(self._texts, range(self.frame.shape[1])), strict=True))
+
+    def _texts(self, position: int) -> list[str]:
+        values = self.frame.iloc[:, position].tolist()
+        if self.frame.columns[position] in self.percent:
+            return list(map(percent, values))
+        if self.frame.dtypes.iloc[position].kind == "f" and (decimals := self.decimals(position)) is not None:
+            return [f"{value:,.{decimals}f}" if abs(value) < 1e15 else amount(value) for value in values]
+        return list(map(cell_text, values))
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A Plotly figure as plain data. The page gives every chart the same look."""
+
+    title: str
+    traces: Sequence[Mapping[str, Any]]
+    x: str
+    y: str
+    layout: Mapping[str, Any] = field(default_factory=dict)
+    wide: bool = False
+
+
+@dataclass(frozen=True)
+class Custom:
+    """A part of a page that has its own template, and data for its script."""
+
+    template: str
+    data: Mapping[str, Any]
+
+
+Block = Text | Heading | Table | Chart | Custom
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return amount(value)
+    return "-" if value is None or value is pd.NA else str(value)
+
+
+def table_of(title: str, rows: Sequence[Mapping[str, Any]], **options: Any) -> Table:
+    """A table from a mapping of heading to value for each row."""
+    return Table(title, pd.DataFrame(list(rows)), **options)
+
+
+def warnings_of(messages: Sequence[str]) -> list[Block]:
+    return [Text(f"Warning: {message}", "warning") for message in messages]
+
+
+def in_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label

@@ -1,0 +1,1 @@
+"""The fleet plan for people and for programs."""

@@ -1,0 +1,63 @@
+"""The plans that a report shows, and their CSV files."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...models.fleet.case import FleetCase
+from ...models.fleet.result import FleetFront, FrontPoint
+from ...models.fleet.scoring import ScoredPlan, cell_labels, cells_of
+from ...models.text import escape_cell
+from ..formats import csv_lines
+
+
+@dataclass(frozen=True)
+class NamedPlan:
+    name: str
+    file: str
+    plan: ScoredPlan
+    point: FrontPoint | None = None  # None for the planner's own plan
+
+    @property
+    def on_front(self) -> bool:
+        return self.point is not None and self.point.point > 0
+
+    @cached_property
+    def schedules(self) -> tuple[NDArray[np.int16], NDArray[np.intp]]:
+        """The distinct rows of the plan, which are few, and which of them each asset has."""
+        cells = np.ascontiguousarray(cells_of(self.plan))
+        rows = cells.view(np.dtype((np.void, cells.strides[0]))).ravel()
+        _, first, schedule_of = np.unique(rows, return_index=True, return_inverse=True)
+        return cells[first], schedule_of
+
+
+def named_plans(front: FleetFront) -> list[NamedPlan]:
+    plans = [
+        NamedPlan(f"Point {point.point}", f"plans/point_{point.point:02d}.csv", point.plan, point)
+        for point in front.points
+        if point.plan
+    ]
+    if evaluation := front.evaluation:
+        plans.append(NamedPlan("Your plan", "plans/own.csv", evaluation.plan))
+        for name, stem, point in (
+            ("Same money", "same_cost", evaluation.same_cost),
+            ("Same risk", "same_risk", evaluation.same_risk),
+        ):
+            if point and point.plan:
+                plans.append(NamedPlan(name, f"plans/{stem}.csv", point.plan, point))
+    return plans
+
+
+def plan_files(case: FleetCase, plans: list[NamedPlan]) -> dict[str, bytes]:
+    """Each id and each distinct schedule is formatted once, which matters at 100,000 assets."""
+    ids = [csv_lines([[escape_cell(asset)]])[:-1] + "," for asset in case.assets["id"].tolist()]
+    labels = np.array([escape_cell(label) for label in cell_labels(case)], dtype=object)
+    header = csv_lines([["asset", *case.years]])
+    files = {}
+    for named in plans:
+        schedules, schedule_of = named.schedules
+        endings = np.array([csv_lines([row]) for row in labels[schedules]], dtype=object)
+        files[named.file] = (header + "".join(map(str.__add__, ids, endings[schedule_of]))).encode()
+    return files

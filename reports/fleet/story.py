@@ -1,0 +1,128 @@
+"""What a front and an evaluation say, in sentences and tables."""
+
+import pandas as pd
+
+from ...models.errors import shorten
+from ...models.fleet.case import FleetCase
+from ...models.fleet.result import Evaluation, FleetFront
+from ...models.text import amount, counted, percent
+from ..blocks import Block, Heading, Table, Text, in_unit, table_of
+
+STATUS_NOTE = (
+    "Risk is the expected cost of failures. No plan within a point's cost limit has a risk below its bound; "
+    "the gap is how far above that bound the plan is. Every plan was re-scored and checked against the rules."
+)
+
+
+def money(case: FleetCase, value: float) -> str:
+    return f"{amount(value)} {case.currency}".strip()
+
+
+def scope(case: FleetCase) -> str:
+    years = counted(len(case.years), "year")
+    if case.years[0] != 1:
+        years += f" ({case.years[0]} to {case.years[-1]})"
+    text = f"{counted(len(case.assets), 'asset')}, {years}, {counted(len(case.intervention_names), 'intervention')}."
+    if case.discount_rate:
+        text += f" Total cost and risk are discounted at {percent(case.discount_rate)} a year; yearly figures are not."
+    return f"{text} {case.note}".strip()
+
+
+def headline(front: FleetFront) -> list[Block]:
+    case = front.case
+    solved = [point for point in front.points if point.plan]
+    blocks: list[Block] = [Text(scope(case))]
+    if front.interrupted:
+        blocks.append(Text("The run was interrupted. Points marked so show the best plan found by then.", "warning"))
+    if solved and front.cost_bound is not None:
+        text = (
+            f"The cheapest plan found with a risk of at most {money(case, front.options['max_risk'])} costs "
+            f"{money(case, solved[0].cost)}. No such plan costs less than {money(case, front.cost_bound)}."
+        )
+        blocks.append(Text(text, "lead"))
+    elif len(solved) > 1:
+        low, high = solved[0], solved[-1]
+        text = (
+            f"As spending goes from {amount(low.cost)} to {money(case, high.cost)}, "
+            f"risk falls from {amount(low.risk)} to {money(case, high.risk)}."
+        )
+        blocks.append(Text(text, "lead"))
+    return blocks
+
+
+def front_table(front: FleetFront) -> Table:
+    table = front.table
+    table["status"] = table["status"].astype(str).str.replace("_", " ")
+    return Table("", _headed(table, front.case.currency), percent=["Gap"])
+
+
+def years_table(front: FleetFront) -> Table:
+    return Table("", _headed(front.years, front.case.currency))
+
+
+def _headed(table: pd.DataFrame, currency: str) -> pd.DataFrame:
+    def heading(name: str) -> str:
+        family, _, rest = name.partition("_")
+        if family in ("starts", "uses", "limit"):
+            return f"{family.capitalize()}: {rest}"
+        is_money = name.rpartition("_")[2] in ("cost", "limit", "risk", "bound", "spend", "budget")
+        return in_unit(name.replace("_", " ").capitalize(), currency if is_money else "")
+
+    return table.rename(columns=heading)
+
+
+def evaluation_blocks(case: FleetCase, evaluation: Evaluation) -> list[Block]:
+    plan = evaluation.plan
+    verdict = "keeps every rule" if plan.feasible else f"breaks the rules in {counted(len(plan.violations), 'place')}"
+    lead = f"Your plan costs {money(case, plan.cost)}, has a risk of {money(case, plan.risk)}, and {verdict}."
+    blocks: list[Block] = [Text(lead, "lead")]
+    blocks += [Text(f"- {line}") for line in shorten(violation.message for violation in plan.violations)]
+    for point, saved, own, given, measure in (
+        (evaluation.same_cost, evaluation.risk_saved, plan.risk, "money", "risk"),
+        (evaluation.same_risk, evaluation.cost_saved, plan.cost, "risk", "cost"),
+    ):
+        if point is None or saved is None:
+            text = f"No plan within the rules was found for the same {given}."
+        elif saved > 0:
+            text = (
+                f"For the same {given}, {measure} can be {money(case, own - saved)}: "
+                f"{amount(saved)} less ({percent(saved / own)})."
+            )
+        elif saved == 0:
+            text = f"For the same {given}, no plan with less {measure} was found."
+        else:
+            text = f"For the same {given}, the best plan within the rules has {money(case, -saved)} more {measure}."
+        if point is not None and point.status in ("time_limit", "interrupted"):
+            text += " That search was cut short, so a better plan may exist."
+        blocks.append(Text(text))
+    return blocks
+
+
+def assumption_blocks(case: FleetCase) -> list[Block]:
+    works = [
+        {"Intervention": work.name}
+        | ({"Type": work.type or "all"} if any(other.type for other in case.interventions) else {})
+        | {in_unit("Cost", case.currency): work.cost, "Months": work.duration_months, "Years covered": work.cover_years}
+        | {"Failure probability": sum(work.yearly_probabilities)}
+        | {f"Uses: {resource}": use for resource, use in work.uses.items()}
+        for work in case.interventions
+    ]
+    low, high = (float(case.assets["failure_cost"].agg(end)) for end in ("min", "max"))
+    rules = [
+        f"One failure costs {amount(low) + ' to ' if low < high else ''}{money(case, high)}.",
+        "Unspent money carries over to later years." if case.carry_over else "Unspent money is lost at a year's end.",
+        "Retired assets are charged their untreated risk." if case.charge_retired else "Retired assets carry no risk.",
+        f"The case has {counted(len(case.commitments), 'commitment')}." if case.commitments else "",
+        "Work shorter than a year covers the whole year, and cover past the last year earns nothing.",
+    ]
+    return [table_of("", works, percent=["Failure probability"]), Text(" ".join(filter(None, rules)))]
+
+
+def input_blocks(front: FleetFront) -> list[Block]:
+    extensions = ", ".join(front.options["extensions"])
+    changed = f" The model was changed by {extensions or 'hand'}." if front.options["model_changed"] else ""
+    return [
+        Heading("What the plans assume"),
+        *assumption_blocks(front.case),
+        Text(f"Method: {front.method}, solved with {front.options['solver']}.{changed}", "note"),
+    ]

@@ -1,0 +1,88 @@
+"""plan.xlsx."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...models.fleet.case import FleetCase
+from ...models.fleet.plan import STATES
+from ...models.fleet.result import FleetFront
+from ...models.fleet.scoring import cell_labels, cells_of
+from ...models.text import listed
+from ..blocks import Block, Text, in_unit
+from ..workbook import INK, Workbook
+from . import story
+from .plans import NamedPlan
+
+MOST_PLAN_CELLS = 300_000  # beyond this a workbook is slow to write, to open and to send
+_TINTS = (
+    "#AAD0E5",
+    "#F7DFAA",
+    "#AADFD0",
+    "#EED2E2",
+    "#C7E6F8",
+    "#F1C9AA",
+    "#FAF6C0",
+    "#C6C6C6",
+)  # of the page's colours
+
+
+def workbook_bytes(front: FleetFront, title: str, summary: Sequence[Block], plans: list[NamedPlan]) -> bytes:
+    case = front.case
+    room = MOST_PLAN_CELLS // (len(case.assets) * (len(case.years) + 1))
+    included = plans if len(plans) <= room else [named for named in plans if not named.on_front][:room]
+    note = "Each plan has a sheet, with a row for each asset and a column for each year."
+    if len(included) < len(plans):
+        sheets = f"Only these have a sheet: {listed(named.name for named in included)}." if included else ""
+        note = f"The plans are too large for one workbook: each is a CSV file in the folder 'plans'. {sheets}"
+    workbook = Workbook()
+    sheet, row = workbook.add_story("Summary", title, [*summary, Text(note, "note"), *story.input_blocks(front)])
+    workbook.add_table("Front", story.front_table(front))
+    if plans:
+        sheet.insert_chart(row + 1, 0, _front_chart(workbook, front))
+    workbook.add_table("Years", story.years_table(front))
+    for named in included:
+        _add_plan(workbook, case, named)
+    return workbook.close()
+
+
+def _front_chart(workbook: Workbook, front: FleetFront) -> Any:
+    chart: Any = workbook.book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
+    cost, risk = (list(front.table.columns).index(name) for name in ("cost", "risk"))
+    last = len(front.points)
+    marker = {"type": "circle", "size": 6, "fill": {"color": INK}, "border": {"color": INK}}
+    series = {"categories": ["Front", 1, cost, last, cost], "values": ["Front", 1, risk, last, risk]}
+    chart.add_series(series | {"line": {"color": INK, "width": 1.5}, "marker": marker})
+    grid = {"major_gridlines": {"visible": True, "line": {"color": "#E8EBEF"}}}
+    chart.set_title({"name": "Risk against cost", "name_font": {"size": 13}})
+    chart.set_x_axis({"name": in_unit("Cost", front.case.currency)} | grid)
+    chart.set_y_axis({"name": in_unit("Risk", front.case.currency)} | grid)
+    chart.set_legend({"none": True})
+    chart.set_size({"width": 760, "height": 380})
+    return chart
+
+
+def _add_plan(workbook: Workbook, case: FleetCase, named: NamedPlan) -> None:
+    """In the plan format, so that an edited sheet can go back to `evaluate`."""
+    sheet = workbook.sheet(named.name)
+    labels, ids = cell_labels(case), case.assets["id"].tolist()
+    last_row, last_column = len(ids), len(case.years)
+    sheet.set_column(0, 0, min(max(8, *map(len, ids)) + 4, 40), workbook.style(num_format="@"))
+    sheet.set_column(1, last_column, min(max(map(len, labels)) + 3, 30))
+    sheet.write_row(
+        0, 0, ["asset", *case.years], workbook.style(bold=True, font_color="white", bg_color=INK, align="left")
+    )
+    write = sheet.write_string
+    for row, (asset, cells) in enumerate(zip(ids, cells_of(named.plan).tolist(), strict=True), 1):
+        write(row, 0, asset)
+        for column, cell in enumerate(cells, 1):
+            write(row, column, labels[cell])
+    # Colours follow the cell's text, so they stay right when a planner edits the sheet.
+    for code, label in enumerate(labels):
+        work = code - len(STATES)
+        look = {"font_color": "#6B7480"} if work < 0 else {"bg_color": _TINTS[work % len(_TINTS)]}
+        quoted = '"' + label.replace('"', '""') + '"'
+        rule = {"type": "cell", "criteria": "==", "value": quoted, "format": workbook.style(**look)}
+        sheet.conditional_format(1, 1, last_row, last_column, rule)
+    sheet.autofilter(0, 0, last_row, last_column)
+    sheet.freeze_panes(1, 1)
+    sheet.repeat_rows(0)

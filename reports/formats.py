@@ -1,0 +1,58 @@
+"""CSV and JSON that other programs can trust."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, is_dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..models.text import escape_cell
+
+
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """UTF-8, commas, decimal points. No text becomes a formula in a spreadsheet; a missing value is blank."""
+    columns = [[_csv_cell(value) for value in frame.iloc[:, at].tolist()] for at in range(frame.shape[1])]
+    return csv_lines([map(_csv_cell, frame.columns), *zip(*columns, strict=True)]).encode()
+
+
+def csv_lines(rows: Any) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def _csv_cell(value: object) -> object:
+    if isinstance(value, str):
+        return escape_cell(value)
+    if isinstance(value, float):
+        return "" if math.isnan(value) else repr(value).removesuffix(".0")
+    return "" if value is pd.NA else value
+
+
+def plain(value: Any) -> Any:
+    """The value in JSON's own types. A number that is not finite becomes null."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, pd.DataFrame):
+        return plain(value.to_dict("records"))
+    if isinstance(value, np.ndarray | np.generic | pd.Series):
+        return plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    if is_dataclass(value) and not isinstance(value, type):
+        return plain(asdict(value))
+    return None if value is pd.NA else str(value)
+
+
+def json_text(value: Any, indent: int | None = 2) -> str:
+    separators = None if indent else (",", ":")
+    return json.dumps(plain(value), indent=indent, separators=separators, allow_nan=False)

@@ -1,0 +1,39 @@
+"""report.html: one page that needs no network."""
+
+import importlib.util
+from collections.abc import Sequence
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from .blocks import Block, Chart
+from .formats import json_text
+
+_TEMPLATES = Path(__file__).parent / "templates"
+
+
+def page_bytes(title: str, blocks: Sequence[Block]) -> bytes:
+    environment = Environment(
+        loader=FileSystemLoader(_TEMPLATES), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    environment.filters["embedded"] = _embedded
+    environment.filters["kind"] = lambda block: type(block).__name__.lower()
+    environment.globals["asset"] = lambda name: Markup((_TEMPLATES / name).read_text(encoding="utf-8"))
+    template = environment.get_template("page.html")
+    return template.render(title=title, blocks=blocks, plotly=_plotly(), version=version("maintopt")).encode()
+
+
+def _embedded(value: object) -> Markup:
+    """JSON for a script element, which no text of the user's can close."""
+    text = json_text(asdict(value) if isinstance(value, Chart) else value, indent=None)
+    return Markup(text.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026"))
+
+
+def _plotly() -> Markup:
+    """Plotly's script, from its package, which need not be imported for that."""
+    package = importlib.util.find_spec("plotly")
+    assert package is not None and package.origin is not None
+    return Markup((Path(package.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8"))

@@ -1,0 +1,116 @@
+"""Workbooks that are fit to send on. Text is always written as text, so no cell becomes a formula."""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import xlsxwriter
+
+from .blocks import Block, Heading, Table, Text, cell_text
+
+INK = "#1F3A5F"
+_TEXT_WIDTH = 110  # characters of a sentence that fit on one line of a sheet
+
+
+class Workbook:
+    def __init__(self) -> None:
+        self._buffer = io.BytesIO()
+        self.book = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        self._styles: dict[str, Any] = {}
+
+    def style(self, **properties: Any) -> Any:
+        key = repr(sorted(properties.items()))
+        if key not in self._styles:
+            self._styles[key] = self.book.add_format(properties)
+        return self._styles[key]
+
+    def sheet(self, name: str) -> Any:
+        sheet = self.book.add_worksheet(name)
+        sheet.set_landscape()
+        sheet.set_paper(9)  # A4
+        sheet.fit_to_pages(1, 0)
+        sheet.set_footer("&L&A&RPage &P of &N")
+        return sheet
+
+    def add_table(self, name: str, table: Table) -> Any:
+        """A sheet that holds one table from A1, with filters and a fixed header."""
+        sheet = self.sheet(name)
+        self._set_widths(sheet, [table])
+        self._write_table(sheet, 0, table)
+        sheet.autofilter(0, 0, len(table.frame), table.frame.shape[1] - 1)
+        sheet.freeze_panes(1, 1)
+        sheet.repeat_rows(0)
+        return sheet
+
+    def add_story(self, name: str, title: str, blocks: Sequence[Block]) -> tuple[Any, int]:
+        """A sheet of sentences and tables, one under another. Gives it, with the first free row."""
+        sheet = self.sheet(name)
+        sheet.hide_gridlines(2)
+        widths = self._set_widths(sheet, [block for block in blocks if isinstance(block, Table)])
+        while sum(widths) < _TEXT_WIDTH:
+            widths.append(9)
+        last = next(at for at in range(1, len(widths) + 1) if sum(widths[:at]) >= _TEXT_WIDTH)
+        sheet.write_string(0, 0, title, self.style(bold=True, font_size=16, font_color=INK))
+        row = 2
+        for block in blocks:
+            if isinstance(block, Text):
+                colour = {"warning": "#9A3412", "note": "#555555"}.get(block.tone, "black")
+                style = self.style(text_wrap=True, valign="top", font_color=colour, bold=block.tone == "lead")
+                sheet.merge_range(row, 0, row, max(last - 1, 1), "", style)
+                sheet.write_string(row, 0, block.text, style)
+                sheet.set_row(row, 15 * math.ceil(len(block.text) / _TEXT_WIDTH) + 4)
+                row += 1
+            elif isinstance(block, Heading):
+                sheet.write_string(row + 1, 0, block.text, self.style(bold=True, font_size=13, font_color=INK))
+                row += 2
+            elif isinstance(block, Table):
+                if block.title:
+                    sheet.write_string(row := row + 1, 0, block.title, self.style(bold=True))
+                self._write_table(sheet, row + 1, block)
+                row += len(block.frame) + 3
+        return sheet, row
+
+    def _set_widths(self, sheet: Any, tables: Sequence[Table]) -> list[int]:
+        widths = [9] * max((table.frame.shape[1] for table in tables), default=0)
+        for table in tables:
+            sample = Table("", table.frame.head(200), table.percent).text_rows()
+            for position, heading in enumerate(table.frame.columns):
+                longest = max((len(row[position]) for row in sample), default=0)
+                widths[position] = max(widths[position], min(longest + 3, 50), min(len(str(heading)) + 4, 18))
+        for position, width in enumerate(widths):
+            sheet.set_column(position, position, width)
+        return widths
+
+    def _write_table(self, sheet: Any, top: int, table: Table) -> None:
+        sheet.set_row(top, 32)
+        for position, heading in enumerate(table.frame.columns):
+            numeric = table.is_numeric(position)
+            align = "center" if numeric else "left"
+            header = self.style(
+                bold=True, font_color="white", bg_color=INK, text_wrap=True, valign="vcenter", align=align
+            )
+            sheet.write_string(top, position, str(heading), header)
+            look: dict[str, Any] = {
+                "valign": "top",
+                "text_wrap": not numeric,
+                "indent": int(not numeric and position > 0),
+            }
+            if heading in table.percent:
+                look["num_format"] = "0.0##%"
+            elif table.frame.dtypes.iloc[position].kind == "f":
+                look["num_format"] = {0: "#,##0", 2: "#,##0.00", None: "General"}[table.decimals(position)]
+            usual, marked = self.style(**look), self.style(**look, bold=True, bg_color="#FFF3CD")
+            standing_out = set(table.marked)
+            for index, value in enumerate(table.frame.iloc[:, position].tolist()):
+                style = marked if index in standing_out else usual
+                if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
+                    sheet.write_number(top + 1 + index, position, value, style)
+                elif (text := cell_text(value)) in ("-", "") and value != "-":
+                    sheet.write_blank(top + 1 + index, position, None, style)
+                else:
+                    sheet.write_string(top + 1 + index, position, text, style)
+
+    def close(self) -> bytes:
+        self.book.close()
+        return self._buffer.getvalue()

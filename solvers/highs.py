@@ -1,0 +1,156 @@
+"""The one adapter to HiGHS. Each guard here answers a way in which it fails without saying so.
+
+It runs in a worker process (see workers.py), which gives it a real deadline, Ctrl-C and a silent stdout.
+Every solve has a new solver object, so no option or bound is left over from the one before.
+"""
+
+import math
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ..models.errors import InputError, SolverError
+from .linear import LARGEST_SCALED, Floats, LinearProgram, rounded, units
+from .problem import Report, Request, Solution
+
+_STATUS = highspy.HighsModelStatus
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,  # a second value in one process gives no solution; points run in parallel instead
+    "mip_abs_gap": 0.0,
+}
+# Measured on the wagon case: its hard points need thousands of tiny nodes, which these make cheaper.
+_SMALL_MODEL = {
+    "mip_pool_soft_limit": 10,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+_SMALL_COLUMNS = 1000
+_QUICK = {"mip_max_nodes": 1, "mip_heuristic_run_rins": False, "mip_heuristic_run_rens": False}
+_STRICT = {"mip_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10, "presolve": "off"}
+
+
+@dataclass(frozen=True)
+class HighsProblem:
+    """A linear program with two objectives, each a row of `objectives` plus its constant."""
+
+    program: LinearProgram
+    objectives: Floats
+    constants: tuple[float, float]
+
+    def solve(self, request: Request, report: Report) -> Solution:
+        program, other = self.program, 1 - request.objective
+        if request.limit < math.inf:
+            # The allowance is for the rounding in limit - constant, when both are large and nearly equal.
+            room = request.limit - self.constants[other] + 1e-13 * abs(self.constants[other])
+            program = program.with_row(self.objectives[other], room)
+
+        def with_objectives(found: Solution) -> Solution:
+            if found.values is None:
+                return found
+            first, second = (self.objectives @ found.values + self.constants).tolist()
+            value = (first, second)[request.objective]
+            return replace(found, objectives=(first, second), bound=value - (found.objectives[0] - found.bound))
+
+        goal = self.objectives[request.objective], self.constants[request.objective]
+        return with_objectives(minimise(program, *goal, request, lambda found: report(with_objectives(found))))
+
+
+def minimise(program: LinearProgram, costs: Floats, constant: float, request: Request, report: Report) -> Solution:
+    """Minimise costs · x + constant, which comes back as both objectives. Any solution given meets the rows."""
+    deadline = time.monotonic() + request.seconds
+    program = program.without_zeros()
+    costs = np.where((program.lower == 0) & (program.upper == 0), 0.0, costs)
+    unit = float(units(np.zeros(len(costs), dtype=np.intp), costs, 1)[0])
+    scaled, offset = program.scaled(), float(rounded(np.array(constant / unit)))
+
+    def checked(raw: Any, primal: float, dual: float) -> Solution:
+        values = np.where(program.integer, np.round(raw), raw) + 0.0
+        if not program.is_met_by(values):
+            return Solution("time_limit", bound=dual * unit)
+        value = float(costs @ values + constant)
+        return Solution("time_limit", values, (value, value), value - max(0.0, primal - dual) * unit)
+
+    def on_improvement(event: Any) -> None:
+        data = event.data_out
+        found = checked(np.array(data.mip_solution), data.objective_function_value, data.mip_dual_bound)
+        if found.values is not None:
+            report(found)
+
+    options = {"mip_rel_gap": request.gap} | (_SMALL_MODEL if len(costs) <= _SMALL_COLUMNS else {})
+    # A solution that only fits thanks to the solver's tolerance gets one more, stricter, solve.
+    for extra in (_QUICK,) if request.quick else ({}, _STRICT):
+        seconds = max(deadline - time.monotonic(), 1e-3)
+        solver = load(scaled, rounded(costs / unit), offset, options | extra | {"time_limit": seconds})
+        if request.start is not None and request.start.values is not None:
+            start = highspy.HighsSolution()
+            start.col_value = request.start.values.tolist()
+            solver.setSolution(start)
+        solver.cbMipImprovingSolution.subscribe(on_improvement)
+        solver.run()
+        status, info = solver.getModelStatus(), solver.getInfo()
+        if status == _STATUS.kModelEmpty:
+            found = checked(np.zeros(0), 0.0, 0.0)
+            return replace(found, outcome="infeasible" if found.values is None else "solved")
+        if status == _STATUS.kInfeasible or (status == _STATUS.kUnboundedOrInfeasible and _is_infeasible(scaled)):
+            if request.start is None or request.quick:
+                return Solution("infeasible")
+            continue  # it cannot be, since the start is feasible
+        if status in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible):
+            raise InputError("the model is unbounded: an objective can be lowered without end")
+        finished = status == _STATUS.kOptimal
+        if not finished and status not in (_STATUS.kTimeLimit, _STATUS.kSolutionLimit):
+            continue
+        primal = info.objective_function_value
+        dual = info.mip_dual_bound if program.integer.any() else primal if finished else -math.inf
+        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            found = Solution("time_limit", bound=dual * unit)
+        else:
+            found = checked(np.array(solver.getSolution().col_value), primal, dual)
+        if not finished:
+            return found
+        if found.values is not None:
+            return replace(found, outcome="solved", bound=found.bound if request.gap else found.objectives[0])
+    if request.start is not None and request.start.values is not None:
+        return replace(checked(request.start.values, math.inf, 0.0), outcome="time_limit")
+    raise SolverError("HiGHS gave no solution that meets the constraints; the numbers may span too wide a range")
+
+
+def load(program: LinearProgram, costs: Floats, offset: float, options: dict[str, Any]) -> highspy.Highs:
+    """A new solver that holds a program which has been scaled."""
+    numbers = np.concatenate([program.coefficients, costs])
+    bounds = np.concatenate([program.lower, program.upper, program.row_lower, program.row_upper, [offset]])
+    if not np.isfinite(numbers).all() or np.isnan(bounds).any():
+        raise InputError("the model has a coefficient or a bound that is not a finite number")
+    if len(numbers) and np.abs(numbers).max() > LARGEST_SCALED:
+        raise InputError(
+            f"one constraint or objective has numbers that differ by a factor above {LARGEST_SCALED:.0e}, which no "
+            "solver can be trusted with; look for a cost or a coefficient that is far larger than the others"
+        )
+    solver = highspy.Highs()
+    for name, value in (_OPTIONS | options).items():
+        if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise SolverError(f"HiGHS does not accept the option {name} = {value!r}")
+    model = highspy.HighsLp()
+    model.num_col_, model.num_row_ = len(costs), len(program.row_lower)
+    model.col_cost_, model.offset_ = costs, offset
+    model.col_lower_, model.col_upper_ = program.lower, program.upper
+    model.row_lower_, model.row_upper_ = program.row_lower, program.row_upper
+    matrix: Any = model.a_matrix_
+    matrix.format_ = highspy.MatrixFormat.kRowwise
+    matrix.start_, matrix.index_, matrix.value_ = program.row_starts, program.columns, program.coefficients
+    if program.integer.any():
+        kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+        model.integrality_ = [kinds[whole] for whole in program.integer.tolist()]
+    if solver.passModel(model) == highspy.HighsStatus.kError or solver.getNumRow() != model.num_row_:
+        raise SolverError("HiGHS did not accept the model")
+    return solver
+
+
+def _is_infeasible(program: LinearProgram) -> bool:
+    solver = load(program, np.zeros(len(program.lower)), 0.0, {})
+    solver.run()
+    return solver.getModelStatus() == _STATUS.kInfeasible

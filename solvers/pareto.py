@@ -1,0 +1,66 @@
+"""The front of any Pyomo model with two objectives."""
+
+import math
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from ..models.front import relative_gap
+from .sweep import DEFAULT_GAP, DEFAULT_SECONDS, Point, Progress, Sweep, SweepOptions
+from .translation import HIGHS, translate
+
+
+@dataclass(frozen=True, eq=False)
+class ParetoFront:
+    """`table` has a row for each point: point, limit, limited, optimised, bound, gap and status."""
+
+    table: pd.DataFrame
+    interrupted: bool
+    _points: list[Point] = field(repr=False)
+    _variables: list[Any] = field(repr=False)
+
+    def load(self, point: int) -> None:
+        """Give the model's variables their values at a point, numbered from 1."""
+        values = self._points[point - 1].solution.values if 1 <= point <= len(self._points) else None
+        if values is None:
+            raise KeyError(f"point {point} has no solution")
+        for variable, value in zip(self._variables, values.tolist(), strict=True):
+            variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
+
+
+def pareto_front(
+    model: Any,
+    limited: Any,
+    optimised: Any,
+    *,
+    points: int | None = None,
+    limits: Iterable[float] | None = None,
+    gap: float = DEFAULT_GAP,
+    time_limit: float = DEFAULT_SECONDS,
+    workers: int | None = None,
+    solver: str = HIGHS,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> ParetoFront:
+    """Optimise one objective at each of several limits on the other. The model is left as it was.
+
+    Each objective is an expression to minimise, or a Pyomo Objective of either sense; the limits on one
+    that is maximised are floors. Points run from the tightest limit to the loosest.
+    """
+    options = SweepOptions(gap, time_limit, workers, executor, progress)
+    signs = [int(getattr(objective, "sense", 1)) for objective in (limited, optimised)]
+    expressions = [sign * getattr(o, "expr", o) for sign, o in zip(signs, (limited, optimised), strict=True)]
+    problem, variables = translate(model, expressions, solver)
+    sweep = Sweep(problem, options)
+    found = sweep.front(points, None if limits is None else [signs[0] * limit for limit in limits])
+    rows = []
+    for number, point in enumerate(found, 1):
+        first, second = point.solution.objectives
+        gap_left = math.nan if math.isnan(second) else relative_gap(second, point.bound)
+        values = (signs[0] * point.limit, signs[0] * first, signs[1] * second, signs[1] * point.bound)
+        rows.append((number, *values, gap_left, point.status))
+    table = pd.DataFrame(rows, columns=["point", "limit", "limited", "optimised", "bound", "gap", "status"])
+    return ParetoFront(table, sweep.interrupted, found, variables)

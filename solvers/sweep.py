@@ -1,0 +1,201 @@
+"""The ε-constraint sweep: minimise one objective at each of several limits on the other."""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field, replace
+from numbers import Integral, Real
+
+import numpy as np
+
+from ..models.errors import InfeasibleError, InputError, SolverError
+from ..models.front import PROVEN, relative_gap
+from ..models.text import tidy
+from .problem import LIMITED, MINIMISED, Problem, Request, Solution
+from .workers import Parcel, solve_in_worker
+
+DEFAULT_POINTS = 21
+MOST_POINTS = 1000
+MOST_WORKERS = 256
+DEFAULT_GAP = 1e-4
+DEFAULT_SECONDS = 60.0
+
+Progress = Callable[[int, int], None]
+
+
+@dataclass(frozen=True)
+class SweepOptions:
+    gap: float = DEFAULT_GAP
+    time_limit: float = DEFAULT_SECONDS
+    workers: int | None = None
+    executor: Executor | None = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        require("--gap", self.gap, "a number from 0 up to 1", lambda gap: 0 <= gap < 1)
+        require("--time-limit", self.time_limit, "a number of seconds above 0", lambda seconds: seconds > 0)
+        if self.workers is not None:
+            require_count("--workers", self.workers, MOST_WORKERS)
+
+
+def require(option: str, value: object, expected: str, holds: Callable[[float], bool] = math.isfinite) -> None:
+    if not isinstance(value, Real) or not holds(float(value)):
+        raise InputError(f"{option}: found {value!r}, expected {expected}")
+
+
+def require_count(option: str, value: object, most: int) -> None:
+    require(
+        option, value, f"a whole number from 1 to {most:,}", lambda n: isinstance(value, Integral) and 1 <= n <= most
+    )
+
+
+@dataclass(frozen=True)
+class Point:
+    """The best solution found within a limit, with a proven bound on the objective that was minimised."""
+
+    limit: float
+    solution: Solution
+    bound: float
+    status: str
+
+
+@dataclass
+class Sweep:
+    """Solves points of one problem in parallel. After Ctrl-C, `interrupted` is set and nothing more is solved.
+
+    `known` holds every solution found so far. Each point reports the best of them that fits its limit,
+    so no point dominates another, even when some ran out of time.
+    """
+
+    problem: Problem
+    options: SweepOptions
+    known: list[Solution] = field(default_factory=list)
+    interrupted: bool = False
+
+    def __post_init__(self) -> None:
+        self._parcel = Parcel.of(self.problem)
+        self._done = 0
+
+    def front(self, points: int | None, limits: Iterable[float] | None, least: Solution | None = None) -> list[Point]:
+        """At the limits given, or at even steps between the two ends. `least` is the low end, if it is known."""
+        if limits is None:
+            return self._evenly(DEFAULT_POINTS if points is None else points, least)
+        if points is not None:
+            raise InputError("give either a number of points (--points) or their limits, not both")
+        limits = list(limits)
+        require_count("the number of limits", len(limits), MOST_POINTS)
+        for limit in limits:
+            require("a limit", limit, "a finite number")
+        ordered = sorted(map(float, limits))
+        return self.settle(ordered, self.run([self.request(MINIMISED, limit) for limit in ordered]))
+
+    def _evenly(self, count: int, least: Solution | None) -> list[Point]:
+        require_count("--points", count, MOST_POINTS)
+        ends = [self.request(MINIMISED, math.inf), *([] if least else [self.request(LIMITED, math.inf)])]
+        top = self.run(ends, later=count - 1)[0]
+        if top.outcome == "infeasible":
+            raise InfeasibleError("no solution meets all the constraints of the model")
+        if not self.known:
+            if self.interrupted:
+                return []
+            raise SolverError("no solution was found within the time limit; raise --time-limit")
+        low = min(solution.objectives[LIMITED] for solution in self.known)
+        high = self._best(self.known).objectives[LIMITED]
+        limits = [tidy(limit) for limit in np.linspace(high, low, count if high > low else 1)[::-1]]
+        solved = self.run([self.request(MINIMISED, limit) for limit in limits[:-1]])
+        return self.settle(limits, [*solved, top])
+
+    def within(self, limit: float) -> tuple[Solution, Point | None]:
+        """The other way round: the least of the limited objective that keeps the minimised one within a limit."""
+        [cheapest] = self.run([self.request(LIMITED, limit)], later=1)
+        if cheapest.values is None:
+            return cheapest, None
+        spent = tidy(cheapest.objectives[LIMITED])
+        [point] = self.settle([spent], self.run([self.request(MINIMISED, spent)]))
+        if cheapest.outcome != "solved":
+            return cheapest, replace(point, status=cheapest.outcome)
+        proven = point.status != "optimal" or relative_gap(spent, cheapest.bound) <= PROVEN
+        return cheapest, point if proven else replace(point, status="within_gap")
+
+    def request(self, objective: int, limit: float) -> Request:
+        """With the best known solution as a start: under an analyst's rules, finding any can be the hard part."""
+        fitting = self._fitting(limit) if objective == MINIMISED else []
+        start = self._best(fitting) if fitting else None
+        return Request(objective, limit, self.options.gap, min(self.options.time_limit, 1e9), start)
+
+    def _fitting(self, limit: float) -> list[Solution]:
+        return [known for known in self.known if known.objectives[LIMITED] <= limit + 1e-12 * abs(limit)]
+
+    def run(self, requests: Sequence[Request], later: int = 0) -> list[Solution]:
+        """A solution for each request. `later` more are to follow, which counts only for the progress shown."""
+        if self.interrupted or not requests:
+            return [Solution("interrupted")] * len(requests)
+        own = self.options.executor is None
+        # These threads only wait: each solve has a process to itself.
+        executor = self.options.executor or ThreadPoolExecutor(self.options.workers or min(_cores(), 8))
+        stop = threading.Event()
+        futures: list[Future[Solution]] = []
+        try:
+            for request in requests:
+                futures.append(executor.submit(solve_in_worker, self._parcel, request, stop if own else None))
+            self._wait(futures, self._done + len(requests) + later)
+        except KeyboardInterrupt:
+            self.interrupted = True
+        finally:
+            stop.set()
+            for future in futures:
+                future.cancel()
+            if own:
+                executor.shutdown()
+        solutions = [f.result() if f.done() and not f.cancelled() else Solution("interrupted") for f in futures]
+        solutions += [Solution("interrupted")] * (len(requests) - len(futures))
+        self.known += [solution for solution in solutions if solution.values is not None]
+        return solutions
+
+    def _wait(self, futures: list[Future[Solution]], total: int) -> None:
+        pending, shown = set(futures), -1
+        while True:
+            if self.options.progress and shown != self._done:
+                self.options.progress(shown := self._done, total)
+            if not pending:
+                return
+            finished, pending = wait(pending, timeout=0.2, return_when="FIRST_COMPLETED")  # Windows needs the timeout
+            for future in finished:
+                future.result()
+            self._done += len(finished)
+
+    def settle(self, limits: Sequence[float], solutions: Sequence[Solution]) -> list[Point]:
+        """Share solutions and bounds between points, given by rising limit: a bound holds at any lower limit too."""
+        points = []
+        bound = -math.inf
+        for limit, own in zip(reversed(limits), reversed(solutions), strict=True):
+            fitting = self._fitting(limit) + ([] if own.values is None else [own])
+            bound = max(bound, own.bound)
+            if not fitting:
+                points.append(Point(limit, own, math.nan if own.outcome == "infeasible" else bound, own.outcome))
+                continue
+            best = self._best(fitting)
+            value = best.objectives[MINIMISED]
+            gap = relative_gap(value, bound)
+            if gap <= PROVEN:
+                points.append(Point(limit, best, value, "optimal"))
+            elif gap <= self.options.gap * (1 + 1e-6):
+                points.append(Point(limit, best, bound, "within_gap"))
+            else:
+                points.append(
+                    Point(limit, best, bound, "interrupted" if own.outcome == "interrupted" else "time_limit")
+                )
+        return points[::-1]
+
+    @staticmethod
+    def _best(solutions: Sequence[Solution]) -> Solution:
+        """The least in the minimised objective, and of those that tie up to rounding, the least in the other."""
+        least = min(solution.objectives[MINIMISED] for solution in solutions)
+        tied = [s for s in solutions if s.objectives[MINIMISED] <= least + 1e-12 * abs(least)]
+        return min(tied, key=lambda solution: solution.objectives[LIMITED])
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,83 @@
+"""A Pyomo model with two objectives, as a Problem that a worker process can solve."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pyomo.core import Block, Constraint, Objective, Suffix, Var
+from pyomo.core.base.component import ActiveComponent
+from pyomo.repn import generate_standard_repn
+
+from ..models.errors import InputError
+from .highs import HighsProblem
+from .linear import LinearProgram
+from .problem import Problem
+
+HIGHS = "highs"
+
+
+def translate(model: Any, objectives: Sequence[Any], solver: str) -> tuple[Problem, list[Any]]:
+    """The problem, and the Pyomo variable behind each of a solution's values."""
+    if solver.lower() == HIGHS:
+        return _as_matrix(model, objectives)
+    from .other_solver import OtherSolverProblem  # loads all of Pyomo's solver interfaces
+
+    problem = OtherSolverProblem(model, objectives, solver)
+    return problem, problem.variables
+
+
+def _as_matrix(model: Any, objectives: Sequence[Any]) -> tuple[HighsProblem, list[Any]]:
+    """Workers then need numpy and highspy alone, and nothing of the analyst's code has to be pickled."""
+    for kind in model.collect_ctypes(active=True) - {Block, Constraint, Objective, Suffix}:
+        if issubclass(kind, ActiveComponent):
+            raise InputError(f"HiGHS cannot take the model's {kind.__name__}; reformulate it, or use --solver")
+    variables = [variable for variable in model.component_data_objects(Var) if not variable.fixed]
+    position = {id(variable): column for column, variable in enumerate(variables)}
+
+    def linear(expression: Any, owner: Any) -> tuple[list[int], Sequence[float], float]:
+        form: Any = generate_standard_repn(expression, quadratic=False)
+        if not form.is_linear():
+            raise InputError(f"{owner} is not linear, so HiGHS cannot take it; reformulate it, or use --solver")
+        if not all(map(math.isfinite, (form.constant, *form.linear_coefs))):
+            raise InputError(f"{owner} has a coefficient that is not a finite number")
+        if any(id(variable) not in position for variable in form.linear_vars):
+            raise InputError(f"{owner} uses a variable that is no longer part of the model")
+        return [position[id(variable)] for variable in form.linear_vars], form.linear_coefs, form.constant
+
+    starts, columns, coefficients, row_bounds = [0], [], [], []
+    for constraint in model.component_data_objects(Constraint, active=True):
+        try:
+            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+        except ValueError as error:
+            raise InputError(f"{constraint}: {error}") from None
+        row_columns, row_coefficients, constant = linear(body, constraint)
+        columns += row_columns
+        coefficients += row_coefficients
+        starts.append(len(columns))
+        row_bounds.append([side - constant for side in _interval(lower, upper)])
+    goals = np.zeros((2, len(variables)))
+    constants = []
+    for goal, expression in zip(goals, objectives, strict=True):
+        goal_columns, goal_coefficients, constant = linear(expression, "an objective")
+        goal[goal_columns] = goal_coefficients
+        constants.append(float(constant))
+    if (odd := next((v for v in variables if not (v.is_integer() or v.is_continuous())), None)) is not None:
+        raise InputError(f"{odd} is neither continuous nor a whole number, so HiGHS cannot take it")
+    bounds = np.array([_interval(*variable.bounds) for variable in variables], dtype=float).reshape(-1, 2)
+    sides = np.array(row_bounds, dtype=float).reshape(-1, 2)
+    program = LinearProgram(
+        lower=bounds[:, 0].copy(),
+        upper=bounds[:, 1].copy(),
+        integer=np.array([variable.is_integer() for variable in variables], dtype=bool),
+        row_lower=sides[:, 0].copy(),
+        row_upper=sides[:, 1].copy(),
+        row_starts=np.array(starts, dtype=np.intp),
+        columns=np.array(columns, dtype=np.intp),
+        coefficients=np.array(coefficients, dtype=float),
+    )
+    return HighsProblem(program, goals, (constants[0], constants[1])), variables
+
+
+def _interval(lower: float | None, upper: float | None) -> tuple[float, float]:
+    return -math.inf if lower is None else lower, math.inf if upper is None else upper

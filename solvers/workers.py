@@ -1,0 +1,181 @@
+"""Solving in a child process, which can be stopped when a solver overruns its time or ignores Ctrl-C.
+
+The children are plain subprocesses rather than `multiprocessing` ones. They never import the caller's script,
+so it needs no `__main__` guard; they inherit no solver threads; and they may be started from any thread or
+executor. An idle one is kept for the next solve, and each ends when its parent does.
+"""
+
+import atexit
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import time
+import traceback
+import uuid
+from dataclasses import dataclass, replace
+from typing import IO, Any
+
+import cloudpickle
+
+from ..models.errors import InputError, SolverError
+from .problem import Problem, Request, Solution, solve_both
+
+_GRACE_SECONDS = 1.0  # after the time limit, for the solver to stop by itself
+_idle: list["_Worker"] = []
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """A problem, pickled once for all its points. A worker keeps the last one that it unpacked."""
+
+    token: str
+    content: bytes
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Parcel":
+        try:
+            return cls(uuid.uuid4().hex, cloudpickle.dumps(problem))
+        except (TypeError, pickle.PicklingError) as error:
+            raise InputError(f"the model cannot be sent to a solver process: {error}") from None
+
+
+def solve_in_worker(parcel: Parcel, request: Request, stop: threading.Event | None = None) -> Solution:
+    """Solve within the request's time. A worker that dies, killed for its memory say, is replaced once."""
+    for last_try in (False, True):
+        if stop is not None and stop.is_set():
+            break
+        worker = _take_worker()
+        try:
+            solution = worker.solve(parcel, request, stop)
+        except (EOFError, BrokenPipeError):
+            if last_try:
+                raise SolverError("a solver process ended without an answer, twice; memory may be short") from None
+        else:
+            return solution
+        finally:
+            if worker.is_busy:
+                worker.kill()
+            else:
+                _idle.append(worker)
+    return Solution("interrupted")
+
+
+def _take_worker() -> "_Worker":
+    while True:
+        try:
+            worker = _idle.pop()
+        except IndexError:
+            return _Worker()
+        if worker.process.poll() is None:
+            return worker
+        worker.kill()
+
+
+class _Worker:
+    def __init__(self) -> None:
+        single_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+        self.process: Any = subprocess.Popen(
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | single_thread | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
+            # Out of reach of Ctrl-C, which is for the parent to handle.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        self.is_busy = False
+        self._token = ""
+        self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        with self.process.stdout as stream:
+            _forward(stream, self._inbox)
+        self._inbox.put(("ended", None))
+
+    def solve(self, parcel: Parcel, request: Request, stop: threading.Event | None) -> Solution:
+        self.is_busy = True
+        _send(self.process.stdin, (None if parcel.token == self._token else parcel.content, request))
+        self._token = ""
+        best, deadline = Solution("time_limit"), float("inf")
+        while time.monotonic() < deadline and not (stop is not None and stop.is_set()):
+            try:
+                kind, content = self._inbox.get(timeout=0.05)
+            except queue.Empty:
+                continue
+            if kind == "started":
+                deadline = time.monotonic() + 1.05 * request.seconds + _GRACE_SECONDS
+            elif kind == "better":
+                best = content
+            elif kind == "ended":
+                raise EOFError
+            else:
+                self.is_busy = False
+                if kind == "failed":
+                    raise content
+                self._token = parcel.token
+                return content
+        out_of_time = time.monotonic() >= deadline
+        return best if out_of_time or best.outcome == "solved" else replace(best, outcome="interrupted")
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        with contextlib.suppress(OSError):
+            self.process.stdin.close()
+
+
+def _send(stream: IO[bytes], message: object) -> None:
+    pickle.dump(message, stream, pickle.HIGHEST_PROTOCOL)
+    stream.flush()
+
+
+def _forward(stream: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            inbox.put(pickle.load(stream))
+
+
+def serve() -> None:
+    """The child's life: answer requests until the parent closes the pipe."""
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what a solver prints must not reach the pipe
+    inbox: queue.SimpleQueue[tuple[bytes | None, Request]] = queue.SimpleQueue()
+
+    def listen() -> None:
+        _forward(sys.stdin.buffer, inbox)
+        os._exit(0)  # even in the middle of a solve
+
+    problem: Any = None
+    content, request = pickle.load(sys.stdin.buffer)
+    listener = threading.Thread(target=listen, daemon=True)
+    while True:
+        try:
+            problem = pickle.loads(content) if content else problem
+            if not listener.is_alive():  # only now: on Windows, a blocked read of stdin stalls the loading of DLLs
+                listener.start()
+            _send(answers, ("started", None))
+            answer = "done", solve_both(problem, request, lambda found: _send(answers, ("better", found)))
+        except (InputError, SolverError) as error:
+            answer = "failed", error
+        except Exception:
+            answer = "failed", SolverError(f"a solver process failed:\n{traceback.format_exc()}")
+        try:
+            _send(answers, answer)
+        except BrokenPipeError:
+            os._exit(0)
+        content, request = inbox.get() if listener.is_alive() else pickle.load(sys.stdin.buffer)
+
+
+@atexit.register
+def _end_idle_workers() -> None:
+    while _idle:
+        _idle.pop().kill()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)  # they are the parent's

@@ -1,0 +1,67 @@
+"""The wheel is whole, and works away from the checkout."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import zipfile
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+FOLDERS = ("cli", "instances", "models", "reliability", "reports", "solvers")
+
+
+def test_the_wheel_has_every_file_and_runs_elsewhere(tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    for folder in FOLDERS:
+        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    files = {f"maintopt/{path.relative_to(source).as_posix()}" for path in source.rglob("*") if path.is_file()}
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, source)
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", source], check=True, capture_output=True
+    )
+    with zipfile.ZipFile(next((source / "dist").iterdir())) as wheel:
+        assert {name for name in wheel.namelist() if ".dist-info" not in name} == files
+        wheel.extractall(site)
+    # -S leaves out the editable install, so that the wheel's files are the only maintopt.
+    command = [
+        sys.executable,
+        "-S",
+        "-m",
+        "maintopt.cli",
+        "plan",
+        "wagons",
+        "--cost-limits=3810",
+        "--out=out",
+        "--json",
+    ]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(site), sysconfig.get_path("purelib")])}
+    ran = subprocess.run(command, cwd=tmp_path, env=environment, check=True, capture_output=True)
+    assert json.loads(ran.stdout)["front"][0]["risk"] == 10452325
+
+
+def test_help_loads_no_heavy_library():
+    script = "import sys, maintopt.cli; print([m for m in ('numpy', 'pandas', 'pyomo', 'scipy') if m in sys.modules])"
+    assert subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout == "[]\n"
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_every_public_name_is_documented(folder):
+    package = import_module(f"maintopt.{folder}")
+    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    assert [name for name in package.__all__ if not getattr(package, name).__doc__ or f"`{name}" not in manual] == []
+
+
+def test_a_bundled_case_is_copied_out_but_never_over_the_users_files(cli, tmp_path):
+    assert "wagons" in cli("example").out
+    assert cli("example", "wagons", tmp_path).code == 0
+    assert cli("check", tmp_path, "--json").json["assets"] == 985
+    (tmp_path / "budget.csv").write_text("mine")
+    assert cli("example", "wagons", tmp_path).code == 2 and (tmp_path / "budget.csv").read_text() == "mine"
+    assert cli("example", "nonesuch", tmp_path).code == 2
