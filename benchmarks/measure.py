@@ -29,7 +29,7 @@ def measure(command: Sequence[object], cap: float = 3600) -> Measured:
     largest = total = 0
     while time.perf_counter() - began < cap:
         with contextlib.suppress(psutil.TimeoutExpired):
-            if process.wait(0.1):
+            if process.wait(0.25):
                 raise RuntimeError(f"failed: {' '.join(map(str, command))}")
             return Measured(time.perf_counter() - began, True, largest / 1e6, total / 1e6)
         with contextlib.suppress(psutil.Error):

@@ -2,14 +2,19 @@
 
 import io
 import math
+import re
+import zipfile
 from collections.abc import Sequence
 from typing import Any
+from xml.sax.saxutils import escape
 
 import xlsxwriter
+from xlsxwriter.utility import xl_range
 
 from .blocks import Block, Heading, Table, Text, cell_text
 
 INK = "#1F3A5F"
+_NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _TEXT_WIDTH = 110  # characters of a sentence that fit on one line of a sheet
 
 
@@ -18,6 +23,7 @@ class Workbook:
         self._buffer = io.BytesIO()
         self.book = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
         self._styles: dict[str, Any] = {}
+        self._bulk: dict[str, tuple[str, Sequence[str]]] = {}
 
     def style(self, **properties: Any) -> Any:
         key = repr(sorted(properties.items()))
@@ -43,8 +49,8 @@ class Workbook:
         sheet.repeat_rows(0)
         return sheet
 
-    def add_story(self, name: str, title: str, blocks: Sequence[Block]) -> tuple[Any, int]:
-        """A sheet of sentences and tables, one under another. Gives it, with the first free row."""
+    def add_story(self, name: str, title: str, blocks: Sequence[Block]) -> None:
+        """A sheet of sentences and tables, one under another."""
         sheet = self.sheet(name)
         sheet.hide_gridlines(2)
         widths = self._set_widths(sheet, [block for block in blocks if isinstance(block, Table)])
@@ -69,7 +75,6 @@ class Workbook:
                     sheet.write_string(row := row + 1, 0, block.title, self.style(bold=True))
                 self._write_table(sheet, row + 1, block)
                 row += len(block.frame) + 3
-        return sheet, row
 
     def _set_widths(self, sheet: Any, tables: Sequence[Table]) -> list[int]:
         widths = [9] * max((table.frame.shape[1] for table in tables), default=0)
@@ -77,7 +82,7 @@ class Workbook:
             sample = Table("", table.frame.head(200), table.percent).text_rows()
             for position, heading in enumerate(table.frame.columns):
                 longest = max((len(row[position]) for row in sample), default=0)
-                widths[position] = max(widths[position], min(longest + 3, 50), min(len(str(heading)) + 4, 18))
+                widths[position] = max(widths[position], min(longest + 4, 50), min(len(str(heading)) + 4, 18))
         for position, width in enumerate(widths):
             sheet.set_column(position, position, width)
         return widths
@@ -86,16 +91,10 @@ class Workbook:
         sheet.set_row(top, 32)
         for position, heading in enumerate(table.frame.columns):
             numeric = table.is_numeric(position)
-            align = "center" if numeric else "left"
-            header = self.style(
-                bold=True, font_color="white", bg_color=INK, text_wrap=True, valign="vcenter", align=align
-            )
+            look: dict[str, Any] = {"valign": "top", "align": "right" if numeric else "left", "indent": 1}
+            header = self.style(**look, bold=True, font_color="white", bg_color=INK, text_wrap=True)
             sheet.write_string(top, position, str(heading), header)
-            look: dict[str, Any] = {
-                "valign": "top",
-                "text_wrap": not numeric,
-                "indent": int(not numeric and position > 0),
-            }
+            look["text_wrap"] = not numeric
             if heading in table.percent:
                 look["num_format"] = "0.0##%"
             elif table.frame.dtypes.iloc[position].kind == "f":
@@ -111,6 +110,32 @@ class Workbook:
                 else:
                     sheet.write_string(top + 1 + index, position, text, style)
 
+    def add_text_rows(self, sheet: Any, rows: Sequence[str], columns: int) -> None:
+        """Put rows made by `text_cells` under a sheet's one header row.
+
+        XlsxWriter takes over a second for the cells of the wagon case's plans, although most rows repeat.
+        These rows are spliced into the finished file instead.
+        """
+        self._bulk[f"xl/worksheets/sheet{sheet.index + 1}.xml"] = xl_range(0, 0, len(rows), columns - 1), rows
+
     def close(self) -> bytes:
         self.book.close()
-        return self._buffer.getvalue()
+        if not self._bulk:
+            return self._buffer.getvalue()
+        spliced = io.BytesIO()
+        with zipfile.ZipFile(self._buffer) as draft, zipfile.ZipFile(spliced, "w", zipfile.ZIP_DEFLATED) as final:
+            for name in draft.namelist():
+                xml = draft.read(name).decode()
+                if name in self._bulk:
+                    extent, rows = self._bulk[name]
+                    body = "".join(f'<row r="{number}">{cells}</row>' for number, cells in enumerate(rows, 2))
+                    xml = re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="{extent}"', xml, count=1)
+                    xml = xml.replace("</sheetData>", body + "</sheetData>", 1)
+                final.writestr(name, xml, compresslevel=3)
+        return spliced.getvalue()
+
+
+def text_cells(*texts: str) -> str:
+    """Cells of text, as the xlsx format spells them."""
+    safe = (_NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(text[:32_000])) for text in texts)
+    return "".join(f'<c t="inlineStr"><is><t>{text}</t></is></c>' for text in safe)

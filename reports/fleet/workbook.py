@@ -6,14 +6,14 @@ from typing import Any
 from ...models.fleet.case import FleetCase
 from ...models.fleet.plan import STATES
 from ...models.fleet.result import FleetFront
-from ...models.fleet.scoring import cell_labels, cells_of
+from ...models.fleet.scoring import cell_labels
 from ...models.text import listed
 from ..blocks import Block, Text, in_unit
-from ..workbook import INK, Workbook
+from ..workbook import INK, Workbook, text_cells
 from . import story
 from .plans import NamedPlan
 
-MOST_PLAN_CELLS = 300_000  # beyond this a workbook is slow to write, to open and to send
+MOST_PLAN_CELLS = 1_200_000  # beyond this a workbook is slow to open
 _TINTS = (
     "#AAD0E5",
     "#F7DFAA",
@@ -35,13 +35,14 @@ def workbook_bytes(front: FleetFront, title: str, summary: Sequence[Block], plan
         sheets = f"Only these have a sheet: {listed(named.name for named in included)}." if included else ""
         note = f"The plans are too large for one workbook: each is a CSV file in the folder 'plans'. {sheets}"
     workbook = Workbook()
-    sheet, row = workbook.add_story("Summary", title, [*summary, Text(note, "note"), *story.input_blocks(front)])
-    workbook.add_table("Front", story.front_table(front))
+    workbook.add_story("Summary", title, [*summary, Text(note, "note"), *story.input_blocks(front)])
+    sheet = workbook.add_table("Front", story.front_table(front))
     if plans:
-        sheet.insert_chart(row + 1, 0, _front_chart(workbook, front))
+        sheet.insert_chart(1, front.table.shape[1] + 1, _front_chart(workbook, front))
     workbook.add_table("Years", story.years_table(front))
+    id_cells = [text_cells(asset) for asset in case.assets["id"].tolist()]
     for named in included:
-        _add_plan(workbook, case, named)
+        _add_plan(workbook, case, named, id_cells)
     return workbook.close()
 
 
@@ -52,16 +53,17 @@ def _front_chart(workbook: Workbook, front: FleetFront) -> Any:
     marker = {"type": "circle", "size": 6, "fill": {"color": INK}, "border": {"color": INK}}
     series = {"categories": ["Front", 1, cost, last, cost], "values": ["Front", 1, risk, last, risk]}
     chart.add_series(series | {"line": {"color": INK, "width": 1.5}, "marker": marker})
-    grid = {"major_gridlines": {"visible": True, "line": {"color": "#E8EBEF"}}}
+    grid: dict[str, Any] = {"major_gridlines": {"visible": True, "line": {"color": "#E8EBEF"}}}
+    grid |= {"num_format": "#,##0"} if front.table["cost"].max() >= 100 else {}
     chart.set_title({"name": "Risk against cost", "name_font": {"size": 13}})
     chart.set_x_axis({"name": in_unit("Cost", front.case.currency)} | grid)
     chart.set_y_axis({"name": in_unit("Risk", front.case.currency)} | grid)
     chart.set_legend({"none": True})
-    chart.set_size({"width": 760, "height": 380})
+    chart.set_size({"width": 620, "height": 380})
     return chart
 
 
-def _add_plan(workbook: Workbook, case: FleetCase, named: NamedPlan) -> None:
+def _add_plan(workbook: Workbook, case: FleetCase, named: NamedPlan, id_cells: list[str]) -> None:
     """In the plan format, so that an edited sheet can go back to `evaluate`."""
     sheet = workbook.sheet(named.name)
     labels, ids = cell_labels(case), case.assets["id"].tolist()
@@ -71,11 +73,11 @@ def _add_plan(workbook: Workbook, case: FleetCase, named: NamedPlan) -> None:
     sheet.write_row(
         0, 0, ["asset", *case.years], workbook.style(bold=True, font_color="white", bg_color=INK, align="left")
     )
-    write = sheet.write_string
-    for row, (asset, cells) in enumerate(zip(ids, cells_of(named.plan).tolist(), strict=True), 1):
-        write(row, 0, asset)
-        for column, cell in enumerate(cells, 1):
-            write(row, column, labels[cell])
+    schedules, schedule_of = named.schedules
+    cells = [text_cells(label) for label in labels]
+    endings = ["".join(cells[code] for code in schedule) for schedule in schedules.tolist()]
+    rows = [asset + endings[schedule] for asset, schedule in zip(id_cells, schedule_of.tolist(), strict=True)]
+    workbook.add_text_rows(sheet, rows, last_column + 1)
     # Colours follow the cell's text, so they stay right when a planner edits the sheet.
     for code, label in enumerate(labels):
         work = code - len(STATES)
