@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from ..models.errors import InfeasibleError, InputError, SolverError
-from . import check, evaluate, example, export, plan
+from . import check, evaluate, example, export, fit, plan, replace
 from .console import print_json, tell
 
 _ENDINGS = (
@@ -66,7 +66,7 @@ def _add(command: Callable[..., None]) -> None:
     app.command(help=summary, epilog=example_line)(guarded)
 
 
-for _command in (example.example, check.check, plan.plan, evaluate.evaluate, export.export):
+for _command in (example.example, check.check, plan.plan, evaluate.evaluate, export.export, fit.fit, replace.replace):
     _add(_command)
 
 

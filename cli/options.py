@@ -15,6 +15,15 @@ Out = Annotated[Path | None, Option(metavar="DIR", help="Write the tables and re
 Decimal = Annotated[
     str | None, Option(metavar="point|comma", help="The decimal mark, where the numbers do not show it.")
 ]
+Dates = Annotated[
+    str | None, Option(metavar="day-first|month-first", help="The order in dates, where the column does not show it.")
+]
+DropBelow = Annotated[float | None, Option(metavar="T", help="Leave out failures at or below this time.")]
+Reliability = Annotated[float, Option(metavar="R", help="Give the time at which reliability falls to this.")]
+TomlCaseArgument = Annotated[
+    str, Argument(metavar="CASE", help="A TOML file, a folder that holds one, or the name of a bundled case.")
+]
+Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet to read, in a workbook that has several.")]
 Gap = Annotated[
     float | None,

@@ -2,5 +2,15 @@ from .bundled import copy_example, list_examples
 from .extensions import load_extension
 from .fleet.case import read_fleet
 from .fleet.plan import read_plan
+from .life import read_life_data
+from .replacement import read_replacement
 
-__all__ = ["copy_example", "list_examples", "load_extension", "read_fleet", "read_plan"]
+__all__ = [
+    "copy_example",
+    "list_examples",
+    "load_extension",
+    "read_fleet",
+    "read_life_data",
+    "read_plan",
+    "read_replacement",
+]

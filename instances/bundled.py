@@ -23,6 +23,8 @@ def list_examples() -> tuple[Example, ...]:
     return (
         Example("wagons", "plan", "985 corroding hopper wagons over ten years (Oliveira, 2020)"),
         Example("mixed-fleet", "plan", "Synthetic: three types of wagon, with every optional rule"),
+        Example("fitted-lives", "plan", "Synthetic: a fleet whose lives are fitted to its failure records"),
+        Example("metro-doors", "replace", "Three parts of a metro train, from their failure times (Moraes, 2017)"),
     )
 
 

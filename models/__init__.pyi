@@ -4,6 +4,8 @@ from .fleet.formulation import build_model
 from .fleet.result import Evaluation, FleetFront
 from .fleet.scoring import ScoredPlan
 from .fleet.textbook import build_textbook_model
+from .life import LifeRecords, LifeStudy
+from .replacement import ReplacementCase, ReplacementStudy
 
 __all__ = [
     "Evaluation",
@@ -11,6 +13,10 @@ __all__ = [
     "FleetFront",
     "InfeasibleError",
     "InputError",
+    "LifeRecords",
+    "LifeStudy",
+    "ReplacementCase",
+    "ReplacementStudy",
     "ScoredPlan",
     "SolverError",
     "build_model",

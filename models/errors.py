@@ -1,6 +1,8 @@
 """The errors that a user can meet."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
+from numbers import Integral, Real
 
 SHOWN = 20
 
@@ -32,3 +34,14 @@ def shorten(lines: Iterable[str], most: int = SHOWN) -> list[str]:
     """The first lines, then a count of the rest."""
     lines = list(lines)
     return lines if len(lines) <= most else [*lines[:most], f"... and {len(lines) - most:,} more"]
+
+
+def require(option: str, value: object, expected: str, holds: Callable[[float], bool] = math.isfinite) -> None:
+    """An option is a number that meets a condition."""
+    if not isinstance(value, Real) or not holds(float(value)):
+        raise InputError(f"{option}: found {value!r}, expected {expected}")
+
+
+def require_count(option: str, value: object, most: int, least: int = 1) -> None:
+    expected = f"a whole number from {least} to {most:,}"
+    require(option, value, expected, lambda count: isinstance(value, Integral) and least <= count <= most)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from typing import Any
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -13,7 +14,7 @@ def amount(value: float | None) -> str:
         return "-"
     if math.isinf(value):
         return "unlimited"
-    if abs(value) >= 100:
+    if 100 <= abs(value) < 1e15:
         return f"{value:,.2f}".removesuffix(".00")
     return f"{value + 0.0:.6g}"
 
@@ -51,3 +52,17 @@ def escape_cell(text: str) -> str:
 
 def unescape_cell(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def with_unit(value: float, unit: str) -> str:
+    return f"{amount(value)} {unit}".strip()
+
+
+def per_time(currency: str, time_unit: str) -> str:
+    """R$ per hour."""
+    return f"{currency or 'money'} per {time_unit.removesuffix('s') or 'unit of time'}"
+
+
+def significant(value: Any) -> float:
+    """An estimate, to five digits, or to the two decimals that `amount` shows of a large one."""
+    return round(float(value), 2) if abs(value) >= 1000 else float(f"{value:.5g}")

@@ -9,6 +9,8 @@ import pandas as pd
 
 from ..models.text import amount, percent
 
+BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#555555"  # safe for colour-blind readers
+
 
 @dataclass(frozen=True)
 class Text:
@@ -94,3 +96,20 @@ def warnings_of(messages: Sequence[str]) -> list[Block]:
 
 def in_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
+
+
+def line(name: str, x: Any, y: Any, colour: str | None = None, dash: str = "solid") -> dict[str, Any]:
+    return {"name": name, "x": x, "y": y, "mode": "lines", "line": {"color": colour, "dash": dash}}
+
+
+def marker(name: str, x: Any, y: Any, colour: str, symbol: str = "circle") -> dict[str, Any]:
+    look = {"color": colour, "size": 11, "symbol": symbol, "line": {"width": 1, "color": "#222"}}
+    return {"name": name, "x": x, "y": y, "mode": "markers", "marker": look}
+
+
+def log_axis(values: Any) -> dict[str, Any]:
+    """With labels at 1, 2 and 5 where there is room, since Plotly's own would touch."""
+    shown = [value for value in values if 0 < value < math.inf] or [1.0]
+    return {"type": "log", "minorloglabels": "complete"} | (
+        {"dtick": "D2"} if 5 < max(shown) / min(shown) < 2000 else {}
+    )

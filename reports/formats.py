@@ -1,6 +1,7 @@
 """CSV and JSON that other programs can trust."""
 
 import csv
+import hashlib
 import io
 import json
 import math
@@ -56,3 +57,8 @@ def plain(value: Any) -> Any:
 def json_text(value: Any, indent: int | None = 2) -> str:
     separators = None if indent else (",", ":")
     return json.dumps(plain(value), indent=indent, separators=separators, allow_nan=False)
+
+
+def digest(value: Any) -> str:
+    """A hash of the inputs, for run.json."""
+    return hashlib.sha256(json_text(value, indent=None).encode()).hexdigest()

@@ -19,7 +19,7 @@ FORMAT_VERSION = 1
 REPORT = "report.html"
 
 # For each kind of result, the module whose `present` tells it. It is imported only when needed.
-_PRESENTERS = {"FleetFront": "fleet.present"}
+_PRESENTERS = {"FleetFront": "fleet.present", "LifeStudy": "life.present", "ReplacementStudy": "replacement"}
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..models.editing import Extension, apply_extensions
-from ..models.errors import InfeasibleError, InputError, SolverError
+from ..models.errors import InfeasibleError, InputError, SolverError, require
 from ..models.fleet.case import FleetCase
 from ..models.fleet.feasibility import obstacles
 from ..models.fleet.formulation import build_compact_model, build_model
@@ -18,7 +18,7 @@ from ..models.fleet.scoring import ScoredPlan, score_plan
 from ..models.text import amount, counted, listed, tidy
 from .fleet_model import ModelMethod
 from .problem import MINIMISED, Solution
-from .sweep import DEFAULT_GAP, DEFAULT_SECONDS, Point, Progress, Sweep, SweepOptions, require
+from .sweep import DEFAULT_GAP, DEFAULT_SECONDS, Point, Progress, Sweep, SweepOptions
 from .translation import HIGHS
 
 

@@ -6,11 +6,10 @@ import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
-from numbers import Integral, Real
 
 import numpy as np
 
-from ..models.errors import InfeasibleError, InputError, SolverError
+from ..models.errors import InfeasibleError, InputError, SolverError, require, require_count
 from ..models.front import PROVEN, relative_gap
 from ..models.text import tidy
 from .problem import LIMITED, MINIMISED, Problem, Request, Solution
@@ -40,17 +39,6 @@ class SweepOptions:
             require_count("--workers", self.workers, MOST_WORKERS)
 
 
-def require(option: str, value: object, expected: str, holds: Callable[[float], bool] = math.isfinite) -> None:
-    if not isinstance(value, Real) or not holds(float(value)):
-        raise InputError(f"{option}: found {value!r}, expected {expected}")
-
-
-def require_count(option: str, value: object, most: int) -> None:
-    require(
-        option, value, f"a whole number from 1 to {most:,}", lambda n: isinstance(value, Integral) and 1 <= n <= most
-    )
-
-
 @dataclass(frozen=True)
 class Point:
     """The best solution found within a limit, with a proven bound on the objective that was minimised."""
@@ -76,7 +64,7 @@ class Sweep:
 
     def __post_init__(self) -> None:
         self._parcel = Parcel.of(self.problem)
-        self._done = 0
+        self._done, self._shown = 0, (0, 0)
 
     def front(self, points: int | None, limits: Iterable[float] | None, least: Solution | None = None) -> list[Point]:
         """At the limits given, or at even steps between the two ends. `least` is the low end, if it is known."""
@@ -155,10 +143,11 @@ class Sweep:
         return solutions
 
     def _wait(self, futures: list[Future[Solution]], total: int) -> None:
-        pending, shown = set(futures), -1
+        pending = set(futures)
         while True:
-            if self.options.progress and shown != self._done:
-                self.options.progress(shown := self._done, total)
+            if self.options.progress and self._shown != (self._done, total):
+                self._shown = self._done, total
+                self.options.progress(*self._shown)
             if not pending:
                 return
             finished, pending = wait(pending, timeout=0.2, return_when="FIRST_COMPLETED")  # Windows needs the timeout

@@ -15,6 +15,7 @@ from ..tables.names import fold, suggestion
 from ..tables.reader import Reader
 from ..tables.sources import PathLike, case_tables
 from ..tables.table import Table
+from .lives import fit_lives
 from .lookup import AssetIds, Names, name_key
 from .schemas import MOST_ASSETS, MOST_INTERVENTIONS, MOST_YEARS, NO_START_WORDS, SCHEMAS
 
@@ -33,11 +34,12 @@ def read_fleet(source: PathLike | Mapping[str, pd.DataFrame], *, decimal: str | 
             reader.problems.append(f"{tables.pop(name).place}: more than the limit of {most:,} rows")
     # A table that could not be read is already a problem. The rest is still checked, to report all at once.
     missing = Table("", "", "", "", [], [])
-    assets, works, risks, budget, given, promises = (tables.get(schema.name, missing) for schema in SCHEMAS)
+    assets, works, risks, budget, given, promises, failures = (tables.get(schema.name, missing) for schema in SCHEMAS)
     settings = {name: given[name][0] for name in given.columns if given[name][0] is not None}
 
     columns = _asset_columns(assets, risks, settings, reader)
     interventions = _interventions(works, columns["type"] if assets else None, reader)
+    interventions, fitted_lives = fit_lives(interventions, works, failures, reader)
     years = _years(budget)
     limits = _resource_limits(budget, works, years, reader)
     commitments = _commitments(promises, assets, works, list(years))
@@ -49,6 +51,7 @@ def read_fleet(source: PathLike | Mapping[str, pd.DataFrame], *, decimal: str | 
         budget={year: budget["budget"][index] for year, index in years.items()},
         resource_limits=limits,
         commitments=commitments,
+        fitted_lives=fitted_lives,
         reading=reading,
         **{name: value for name, value in settings.items() if name not in ASSET_COLUMNS},
     )
@@ -89,16 +92,18 @@ def _interventions(works: Table, asset_types: list[str] | None, reader: Reader) 
     rows: dict[str, dict[str, int]] = {}
     for index, name in enumerate(_one_spelling(works["name"])):
         asset_type = (types.find(works, index, "type") if asset_types else None) or works["type"][index] or ""
-        if name is None:
-            continue
+        name = name or ""
+        if works.is_filled(index, "failure_probability") == works.is_filled(index, "life"):
+            column = "life" if "life" in works else "failure_probability"
+            works.reject(index, column, "either a failure_probability or a life for each intervention, not both")
         if fold(name) in NO_START_WORDS:
             works.reject(index, "name", "another name, since plans use this word for a year without new work")
         same_name = rows.setdefault(name, {})
-        if clash := [row for other, row in same_name.items() if asset_type in ("", other) or not other]:
+        if clash := [row for other, row in same_name.items() if name and (asset_type in ("", other) or not other)]:
             works.reject(index, "name", f"each name once for a type of asset (also in row {clash[0]})")
         same_name[asset_type] = works.rows[index]
         uses = {resource: works[f"uses_{resource}"][index] or 0.0 for resource in sorted(works.family("uses_"))}
-        values = {column: works[column][index] for column in ("cost", "duration_months", "failure_probability")}
+        values = {column: works[column][index] for column in ("cost", "duration_months", "failure_probability", "life")}
         interventions.append(Intervention(name=name, type=asset_type, uses=uses, **values))
     served = {work.type for work in interventions}
     if (

@@ -1,6 +1,7 @@
 """The tables of a fleet case. docs/fleet-case.md is their data dictionary."""
 
-from ..tables.kinds import FRACTION, YES_OR_NO, Choice, Number, Text
+from ..life_tables import SHAPE_COLUMNS
+from ..tables.kinds import FRACTION, YES_OR_NO, Choice, Life, Number, Text
 from ..tables.schema import Column, Schema
 
 MOST_ASSETS = 500_000
@@ -45,7 +46,8 @@ INTERVENTIONS = Schema(
             "duration, duração, duração (meses), duração em meses",
             required=True,
         ),
-        Column("failure_probability", FRACTION, "probabilidade de falha, probabilidade falha", required=True),
+        Column("failure_probability", FRACTION, "probabilidade de falha, probabilidade falha"),
+        Column("life", Life(), "vida, distribuição, distribuição de vida"),
         TYPE,
         Column("uses_", Number(), "usa, uso"),
     ),
@@ -99,7 +101,20 @@ COMMITMENTS = Schema(
     required=False,
 )
 
-SCHEMAS = (ASSETS, INTERVENTIONS, RISKS, BUDGET, SETTINGS, COMMITMENTS)
+FAILURES = Schema(
+    "failures",
+    (
+        Column("intervention", Text(), "intervenção", required=True),
+        Column("time", Number(), "months, time (months), tempo, meses, tempo (meses)", required=True),
+        *(column for column in SHAPE_COLUMNS if column.name in ("status", "censored", "count")),
+        Column("entry", Number(), "entrada"),
+        TYPE,
+    ),
+    aliases="falhas",
+    required=False,
+)
+
+SCHEMAS = (ASSETS, INTERVENTIONS, RISKS, BUDGET, SETTINGS, COMMITMENTS, FAILURES)
 
 # The words for a year without a start, which no intervention may be named.
 NO_START_WORDS = ("none", "covered", "retired", "nenhum", "nenhuma", "coberto", "baixado")

@@ -75,6 +75,31 @@ class Number:
             return numbers.readings(cell) if self.most == 1 or "%" not in cell else {}
         return {"": float(cell)} if isinstance(cell, int | float) and not isinstance(cell, bool) else {}
 
+    def read_all(self, cells: list[object]) -> tuple[str, list[float | None]] | None:
+        """A column of plain numbers in one go, with the decimal mark that it shows. None: go cell by cell."""
+        filled = [cell for cell in cells if cell != ""]
+        kinds, mark = set(map(type, filled)), ""
+        if kinds == {str}:
+            text = "\n".join(filled)  # type: ignore[arg-type]
+            mark = "," if "," in text else "." if "." in text else ""
+            plain = re.fullmatch(rf"[0-9eE+\-\n{mark}{'inf' * self.infinite}]*", text)
+            if not plain or (
+                mark
+                and not re.search(rf"^(?!\+?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}\D)[0-9]*[{mark}]", text + "\n", re.M)
+            ):
+                return None
+            filled = text.replace(",", ".").split("\n")
+        elif not kinds <= {int, float}:
+            return None
+        try:
+            values = [float(cell) + 0.0 for cell in filled]  # type: ignore[arg-type]
+        except (ValueError, OverflowError):
+            return None
+        if len(values) + cells.count("") != len(cells) or not all(map(self.accepts, set(values))):
+            return None
+        rest = iter(values)
+        return mark, [None if cell == "" else next(rest) for cell in cells]
+
     def accepts(self, value: object) -> bool:
         if value == math.inf:
             return self.infinite
@@ -94,12 +119,12 @@ class Number:
 
 
 class Choice:
-    """One of a few words. `spellings` maps each value to its words, the usual one first."""
+    """One of a few words. `spellings` maps each value to its words, the usual ones first."""
 
     convention: ClassVar[str] = ""
 
-    def __init__(self, spellings: Mapping[object, str]) -> None:
-        self._usual = [words.split()[0] for words in spellings.values()]
+    def __init__(self, spellings: Mapping[object, str], shown: int = 1) -> None:
+        self._usual = [" or ".join(words.split()[:shown]) for words in spellings.values()]
         self._values = {fold(word): value for value, words in spellings.items() for word in words.split()}
 
     def readings(self, cell: object) -> Mapping[str, object]:
@@ -140,5 +165,28 @@ class Date:
         return "a date, such as 2027-03-25 or 25/03/2027 14:30"
 
 
+@dataclass(frozen=True)
+class Life:
+    """A distribution as text, or the word `fit`."""
+
+    convention: ClassVar[str] = ""
+
+    def readings(self, cell: object) -> Mapping[str, object]:
+        from ...reliability import parse_distribution  # scipy is slow to load, and most cases have no lives
+
+        text = as_text(cell)
+        try:
+            return {"": FIT if fold(text) in (FIT, "ajustar", "ajuste") else parse_distribution(text)}
+        except ValueError as error:
+            return {"": error}
+
+    def accepts(self, value: object) -> bool:
+        return not isinstance(value, ValueError)
+
+    def expected(self) -> str:
+        return "a distribution, or the word fit"
+
+
+FIT = "fit"
 FRACTION = Number(most=1)
 YES_OR_NO = Choice({True: "true yes y 1 sim s verdadeiro", False: "false no n 0 não falso"})

@@ -58,7 +58,9 @@ def _name_columns(table: Table, schema: Schema, header: list[object], warnings: 
     seen: dict[str, str] = {}
     for position, column in named.items():
         text = as_text(header[position])
-        if column and column.name in exact and fold(text) != fold(column.name) and column.aliases:
+        if column and present.intersection(column.gives_way_to):
+            column = None
+        elif column and column.name in exact and fold(text) != fold(column.name) and column.aliases:
             warnings.append(f"{where}: column '{text}' is not read as '{column.name}', which the table also has")
             column = None
         elif column is None and (likely := closest(text, absent) or _begins_like(text, absent)):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from ...models.errors import InputError
 from ...models.reading import Reading, TableReading
 from .dates import ORDERS
-from .kinds import as_text
+from .kinds import Number, as_text
 from .layout import find_table
 from .numbers import MARKS
 from .schema import Schema
@@ -13,6 +13,7 @@ from .sheets import Sheet
 from .table import Cells, Table
 
 _Readings = dict[tuple[type, object], Mapping[str, object]]  # keyed with the type, since True == 1
+_LONG = 200  # rows
 _ADVICE = {
     "decimal": "nothing shows whether the decimal mark is a point or a comma; "
     "say which with --decimal point or --decimal comma",
@@ -52,7 +53,7 @@ class Reader:
             except InputError as error:
                 self.problems.extend(error.problems)
                 continue
-            found.append((table, {name: _readings(cells) for name, cells in table.columns.items()}))
+            found.append((table, {name: _first_readings(cells) for name, cells in table.columns.items()}))
         for table, readings in found:
             numeric = [name for name, cells in table.columns.items() if cells.column.kind.convention == "decimal"]
             table.decimal = self._decimal or _majority(readings[name] for name in numeric)
@@ -76,7 +77,10 @@ class Reader:
             chosen = self._dates or _majority([readings])
         else:
             chosen = table.decimal or (witness.decimal if witness else "")
-        doubtful = {key for key, found in readings.items() if len(set(found.values())) > 1}
+        if cells.values and all(chosen in found for found in readings.values()):
+            return
+        readings = _readings(cells) if cells.values else readings
+        doubtful = {key for key, found in readings.items() if len(found) > 1 and len(set(found.values())) > 1}
         values = {}
         for key, found in readings.items():
             value = found.get(chosen, found.get("")) if chosen else next(iter(found.values()), None)
@@ -99,7 +103,8 @@ class Reader:
                 style = f"with a decimal {MARKS[chosen]}" if chosen in MARKS else f"written {chosen}"
                 table.reject(index, name, f"a value {style}, like the others or as --{kind.convention} says")
             elif cell != "" or cells.column.required:
-                table.reject(index, name, kind.expected())
+                reasons = "".join(f": {reason}" for reason in found.values() if isinstance(reason, ValueError))
+                table.reject(index, name, kind.expected() + reasons)
         if cells.column.unique:
             first: dict[object, int] = {}
             for index, value in enumerate(cells.values):
@@ -115,6 +120,17 @@ class Reader:
                 f"{table.where(index, name)}: {cells.written[index]!r} is read with a decimal "
                 f"{MARKS[witness.decimal]}, as in {witness.place}, which was saved in another form"
             )
+
+
+def _first_readings(cells: Cells) -> _Readings:
+    """A long column of plain numbers is read whole, and leaves only its decimal mark as evidence."""
+    column = cells.column
+    if isinstance(column.kind, Number) and len(cells.written) > _LONG and not column.unique:
+        whole = column.kind.read_all(cells.written)
+        if whole and not (column.required and None in whole[1]):
+            mark, cells.values = whole
+            return {(str, mark): {mark: None}} if mark else {}
+    return _readings(cells)
 
 
 def _readings(cells: Cells) -> _Readings:

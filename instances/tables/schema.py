@@ -21,6 +21,8 @@ class Column:
     aliases: str = ""  # other spellings, with commas between them
     required: bool = False  # the column is there and no cell is blank
     unique: bool = False
+    any_unit: bool = False  # the header may name a unit in brackets, which changes nothing
+    gives_way_to: tuple[str, ...] = ()  # it is not read when the table has one of these columns
 
     @property
     def spellings(self) -> list[str]:
@@ -52,8 +54,9 @@ class Schema:
         """The column that a header cell names."""
         words = snake(_CURRENCY_NOTE.sub("", as_text(header)[:200]))
         name = self.known.get(words.replace("_", ""))
+        bare = self.known.get(fold(re.split(r"[(\[]", as_text(header)[:200])[0])) if name is None else None
         for column in self.columns:
-            if column.name == name:
+            if column.name == name or (column.any_unit and column.name == bare):
                 return column
         for column in self.columns:
             for prefix in column.spellings if column.name.endswith("_") else ():

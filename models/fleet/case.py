@@ -5,13 +5,16 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ..reading import Reading
+
+if TYPE_CHECKING:
+    from ...reliability import Comparison, Distribution
 
 ASSET_COLUMNS = ("id", "age", "type", "service_life", "failure_cost", "covered_years", "untreated_probability")
 
@@ -23,9 +26,10 @@ class Intervention:
     name: str
     cost: float
     duration_months: float
-    failure_probability: float
+    failure_probability: float | None
     type: str = ""
     uses: Mapping[str, float] = field(default_factory=dict)
+    life: "Distribution | None" = None  # in months; instead of failure_probability
 
     @property
     def cover_years(self) -> int:
@@ -34,7 +38,20 @@ class Intervention:
     @cached_property
     def yearly_probabilities(self) -> tuple[float, ...]:
         """The probability of a failure in each year of the cover."""
-        return (self.failure_probability, *[0.0] * (self.cover_years - 1))
+        if self.life is None:
+            return (self.failure_probability or 0.0, *[0.0] * (self.cover_years - 1))
+        months = np.minimum(12.0 * np.arange(self.cover_years + 1), self.duration_months)
+        return tuple(np.diff(self.life.cdf(months)).tolist())
+
+
+@dataclass(frozen=True)
+class FittedLife:
+    """The life of an intervention, fitted to the case's own failure records."""
+
+    intervention: str
+    comparison: "Comparison"
+    dropped: int  # failures at or below `cutoff` months, taken for faulty workmanship
+    cutoff: float
 
 
 @dataclass(frozen=True)
@@ -66,6 +83,7 @@ class FleetCase:
     charge_retired: bool = False
     currency: str = ""
     note: str = ""
+    fitted_lives: tuple[FittedLife, ...] = field(default=(), repr=False)
     reading: Reading = field(default_factory=Reading, repr=False)
 
     @property

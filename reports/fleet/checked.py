@@ -8,6 +8,7 @@ from ...models.fleet.scoring import score_plan
 from ...models.text import listed
 from ..blocks import Block, Text, table_of
 from . import story
+from .lives import fitted_documents
 
 
 def checked_blocks(case: FleetCase) -> list[Block]:
@@ -29,6 +30,7 @@ def checked_blocks(case: FleetCase) -> list[Block]:
         Text(story.scope(case)),
         table_of("", rows),
         *story.assumption_blocks(case),
+        *(Text(story.fitted_sentence(life)) for life in case.fitted_lives),
         Text(f"The budgets add up to {story.money(case, budget)}. Doing nothing risks {story.money(case, idle)}."),
     ]
 
@@ -41,6 +43,7 @@ def checked_document(case: FleetCase) -> dict[str, Any]:
         "years": case.years,
         "interventions": case.intervention_names,
         "budget": list(case.budget.values()),
+        "fitted_lives": fitted_documents(case),
         "tables": case.reading.tables,
         "input_hash": fingerprint(case),
     }

@@ -12,6 +12,7 @@ from ..formats import csv_bytes
 from ..results import Presentation
 from . import story
 from .explorer import explorer
+from .lives import fitted_blocks, fitted_documents
 from .plans import named_plans, plan_files
 from .workbook import workbook_bytes
 
@@ -26,7 +27,15 @@ def present(front: FleetFront) -> Presentation:
 
     def page() -> list[Block]:
         chosen = [explorer(front, plans)] if plans else []
-        return [*opening, *warnings_of(warnings), *chosen, Heading("All points"), *points, *story.input_blocks(front)]
+        return [
+            *opening,
+            *warnings_of(warnings),
+            *chosen,
+            Heading("All points"),
+            *points,
+            *story.input_blocks(front),
+            *fitted_blocks(case),
+        ]
 
     def files() -> Iterator[tuple[str, bytes]]:
         yield "front.csv", csv_bytes(front.table)
@@ -38,6 +47,7 @@ def present(front: FleetFront) -> Presentation:
         yield "plan.xlsx", workbook_bytes(front, title, [*opening, *warnings_of(warnings), *points], plans)
 
     about = {"case": case.name, "currency": case.currency, "method": front.method, "interrupted": front.interrupted}
+    about |= {"fitted_lives": fitted_documents(case)} if case.fitted_lives else {}
     about |= {"evaluation": evaluation_document(evaluation)} if evaluation else {}
     return Presentation(
         command="plan",

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from ...models.errors import shorten
-from ...models.fleet.case import FleetCase
+from ...models.fleet.case import FittedLife, FleetCase
 from ...models.fleet.result import Evaluation, FleetFront
-from ...models.text import amount, counted, percent
+from ...models.text import amount, counted, percent, with_unit
 from ..blocks import Block, Heading, Table, Text, in_unit, table_of
 
 STATUS_NOTE = (
@@ -15,7 +15,7 @@ STATUS_NOTE = (
 
 
 def money(case: FleetCase, value: float) -> str:
-    return f"{amount(value)} {case.currency}".strip()
+    return with_unit(value, case.currency)
 
 
 def scope(case: FleetCase) -> str:
@@ -31,7 +31,7 @@ def scope(case: FleetCase) -> str:
 def headline(front: FleetFront) -> list[Block]:
     case = front.case
     solved = [point for point in front.points if point.plan]
-    blocks: list[Block] = [Text(scope(case))]
+    blocks: list[Block] = [Text(scope(case)), *(Text(fitted_sentence(life), "note") for life in case.fitted_lives)]
     if front.interrupted:
         blocks.append(Text("The run was interrupted. Points marked so show the best plan found by then.", "warning"))
     if solved and front.cost_bound is not None:
@@ -104,6 +104,7 @@ def assumption_blocks(case: FleetCase) -> list[Block]:
         | ({"Type": work.type or "all"} if any(other.type for other in case.interventions) else {})
         | {in_unit("Cost", case.currency): work.cost, "Months": work.duration_months, "Years covered": work.cover_years}
         | {"Failure probability": sum(work.yearly_probabilities)}
+        | ({"Life (months)": str(work.life or "")} if any(other.life for other in case.interventions) else {})
         | {f"Uses: {resource}": use for resource, use in work.uses.items()}
         for work in case.interventions
     ]
@@ -116,6 +117,15 @@ def assumption_blocks(case: FleetCase) -> list[Block]:
         "Work shorter than a year covers the whole year, and cover past the last year earns nothing.",
     ]
     return [table_of("", works, percent=["Failure probability"]), Text(" ".join(filter(None, rules)))]
+
+
+def fitted_sentence(life: FittedLife) -> str:
+    data = life.comparison.data
+    return (
+        f"The life of {life.intervention} is fitted as {life.comparison.best.distribution} months, from "
+        f"{counted(data.failure_count, 'failure')} in {counted(data.size, 'record')}, after dropping "
+        f"{counted(life.dropped, 'failure')} at or below {amount(life.cutoff)} months as faulty workmanship."
+    )
 
 
 def input_blocks(front: FleetFront) -> list[Block]:

@@ -1,0 +1,67 @@
+"""Interventions whose life is fitted to the case's `failures` table."""
+
+from dataclasses import replace
+
+from ...models.fleet.case import FittedLife, Intervention
+from ...models.text import listed
+from ..life_tables import life_data, records_of
+from ..tables.kinds import FIT
+from ..tables.reader import Reader
+from ..tables.table import Table
+from .lookup import Names, name_key
+
+FAULTY_WORKMANSHIP = 0.05  # of the duration: failures this early say nothing of the life of sound work
+
+
+def fit_lives(
+    interventions: tuple[Intervention, ...], works: Table, failures: Table, reader: Reader
+) -> tuple[tuple[Intervention, ...], tuple[FittedLife, ...]]:
+    """Replace each life of `fit` by the best fit. `interventions` has one for each row of `works`."""
+    if not failures and not any(work.life for work in interventions):
+        return interventions, ()
+    from ...reliability.comparison import FitError, below_zero, compare_fits
+
+    known = Names((work.name for work in interventions), "a name from the interventions table")
+    names = [known.find(failures, index, "intervention") for index in range(len(failures))] if works else []
+    types = [name_key(name or "") for name in failures["type"]]
+    records = records_of(failures, 0) if failures else None
+    if unused := set(filter(None, names)) - {work.name for work in interventions if work.life == FIT}:
+        reader.warn(
+            f"{failures.place}: the records of {listed(sorted(unused))} are not used, since their life is not 'fit'"
+        )
+    sound = not reader.problems
+    done, fitted = list(interventions), []
+    for index, work in enumerate(interventions):
+        where = works.where(index, "life")
+        rows = [
+            row
+            for row, name in enumerate(names)
+            if name == work.name and (not work.type or types[row] in ("", name_key(work.type)))
+        ]
+        if work.life != FIT:
+            cautions = below_zero(work.life) if work.life else []
+        elif records is None or not rows:
+            works.reject(index, "life", f"rows for {work.name} in a failures table (falhas), to fit the life to")
+            continue
+        elif not sound:
+            continue
+        else:
+            cutoff = FAULTY_WORKMANSHIP * work.duration_months
+            data, dropped = life_data(records, rows, cutoff * (1 + 1e-12), failures.place, reader)
+            try:
+                comparison = compare_fits(data)
+            except FitError as error:
+                reader.problems.append(f"{where}: for {work.name}, after dropping {dropped} early failures, {error}")
+                continue
+            done[index] = replace(work, life=comparison.best.distribution)
+            fitted.append(
+                FittedLife(f"{work.name} ({work.type})" if work.type else work.name, comparison, dropped, cutoff)
+            )
+            cautions = comparison.cautions
+            if data.last_time < work.duration_months:
+                cautions.append(
+                    f"the records end at {data.last_time:g} months, so the rest of the cover is extrapolated"
+                )
+        for caution in cautions:
+            reader.warn(f"{where}: {caution}")
+    return tuple(done), tuple(fitted)

@@ -1,0 +1,162 @@
+"""The three shapes of a table of failure records, and their rows as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..models.text import counted
+from .tables.kinds import Choice, Date, Number, as_text
+from .tables.names import fold
+from .tables.reader import Reader
+from .tables.schema import Column
+from .tables.table import Table
+
+if TYPE_CHECKING:
+    from ..reliability import LifeData
+
+_FAILED, _SURVIVED = (
+    "failed F failure falha falhou",
+    "suspended S suspension censored censura censurado suspenso suspensão C",
+)
+TIME_UNITS = {
+    "hours": "horas",
+    "days": "dias",
+    "months": "meses",
+    "years": "anos",
+    "cycles": "ciclos",
+    "km": "quilômetros",
+}
+SHAPE_COLUMNS = (
+    Column(
+        "time",
+        Number(),
+        "tempo, time to failure, tempo até a falha, tempo de falha, tempo entre falhas, ttf, tbf, "
+        + ", ".join(f"{english}, {portuguese}" for english, portuguese in TIME_UNITS.items()),
+        any_unit=True,
+    ),
+    Column(
+        "status",
+        Choice({True: f"1 {_FAILED} true yes sim", False: f"0 {_SURVIVED} false no não"}, shown=2),
+        "event, failed, failure, falha, evento, estado, situação",
+    ),
+    Column(
+        "censored",
+        Choice({True: f"yes 1 true sim {_SURVIVED}", False: f"no 0 false não N {_FAILED}"}),
+        "censura, censurado, suspended",
+        gives_way_to=("status",),
+    ),
+    Column("lower", Number(), "inferior, limite inferior", any_unit=True),
+    Column("upper", Number(infinite=True), "superior, limite superior", any_unit=True),
+    Column("date", Date(), "data, data da falha, data e hora, failure date", gives_way_to=("time", "lower", "upper")),
+    Column("count", Number(most=1e12, whole=True), "quantity, frequency, quantidade, contagem, frequência, qtd"),
+    Column("entry", Number(), "entrada, idade de entrada", any_unit=True),
+)
+
+
+@dataclass(frozen=True)
+class Records:
+    """A row for each row of a table. With dates, `lower` and `upper` hold the moment of failure, in hours."""
+
+    lower: NDArray[np.float64]
+    upper: NDArray[np.float64]
+    count: NDArray[np.float64]
+    entry: NDArray[np.float64]
+    dated: bool
+
+
+def records_of(table: Table, drop_below: float | None) -> Records:
+    """Check the rows of a table. The result is of use only if the reader then has no problems."""
+    dated = "date" in table
+    has_interval = "lower" in table or "upper" in table
+    if dated + ("time" in table) + has_interval != 1 or has_interval != ("lower" in table and "upper" in table):
+        table.problems.append(
+            f"{table.place}, row {table.header_row}: expected one of three shapes: a column time (tempo) with an "
+            "optional status; the two columns lower and upper; or a column date (data)"
+        )
+    if has_interval and ("status" in table or "censored" in table):
+        table.problems.append(f"{table.place}: with lower and upper there is no status: a survivor has a blank upper")
+    if dated and "entry" in table:
+        table.problems.append(f"{table.place}: entry ages do not go with dates, whose gaps each start from a failure")
+
+    def numbers(name: str, blank: float) -> NDArray[np.float64]:
+        values = np.array(table[name], dtype=float) if name in table else np.full(len(table), blank)
+        return np.where(np.isnan(values), blank, values)
+
+    def reject(rows: NDArray[np.bool_], name: str, expected: str) -> None:
+        for index in np.flatnonzero(rows).tolist():
+            table.reject(index, name, expected)
+
+    for name in ("time", "date", "status", "censored", "count"):
+        if name in table and not table.columns[name].column.required:
+            reject(_blanks(table, name), name, table.columns[name].column.kind.expected())
+    if dated:
+        moments = np.array(table["date"], dtype="datetime64[us]")
+        lower = (moments - np.datetime64("2000-01-01")) / np.timedelta64(1, "h")
+    else:
+        lower = numbers("lower", 0) if has_interval else numbers("time", np.nan)
+    upper = numbers("upper", np.inf) if has_interval else np.where(_failed(table), lower, np.inf)
+    entry = numbers("entry", 0)
+    if has_interval:
+        reject(_blanks(table, "lower") & _blanks(table, "upper"), "lower", "a time in lower, in upper or in both")
+        reject(upper < lower, "upper", "no less than lower")
+    if not dated:
+        end = "upper" if has_interval else "time"
+        if drop_below is None:
+            reject(upper == 0, end, "a time above 0 for a failure (--drop-below 0 leaves such failures out)")
+        late = (entry > lower) & ((entry >= upper) | (upper == np.inf))
+        reject(late, "entry", "an age no later than the record's own time")
+    return Records(lower, upper, numbers("count", 1), entry, dated)
+
+
+def _blanks(table: Table, name: str) -> NDArray[np.bool_]:
+    return np.array([cell == "" for cell in table.columns[name].written] if name in table else [True] * len(table))
+
+
+def _failed(table: Table) -> NDArray[np.bool_]:
+    if "censored" not in table:
+        return np.array([status is not False for status in table["status"]], dtype=bool)
+    cells = table.columns["censored"]
+    if fold(cells.header) == "censura" and any(as_text(cell)[:1].isdigit() for cell in set(cells.written)):
+        table.problems.append(
+            f"{table.place}, row {table.header_row}: in a column named '{cells.header}', 1 means a failure to some "
+            "and a survivor to others; rename it 'falha' if 1 is a failure, or 'censurado' if 1 is a survivor"
+        )
+    return np.array([not censored for censored in cells.values], dtype=bool)
+
+
+def life_data(
+    records: Records, rows: Sequence[int] | slice, drop_below: float | None, place: str, reader: Reader
+) -> tuple["LifeData", int]:
+    """Some rows as life data, and how many failures were dropped for being at or below a time."""
+    from ..reliability import LifeData
+
+    lower, upper, count, entry = (
+        column[rows] for column in (records.lower, records.upper, records.count, records.entry)
+    )
+    if records.dated:
+        failed = (upper < np.inf) & (count > 0)
+        moments = np.unique(lower[failed])
+        if same := round(count[failed].sum()) - len(moments):
+            reader.warn(
+                f"{place}: {counted(same, 'failure')} at the same moment as another, counted as one event with it"
+            )
+        lower = upper = np.round(np.diff(moments), 9)
+        watched = np.max(records.lower[rows], initial=-np.inf) - moments[-1:]
+        if watched.size and watched[0] > 0:  # the log ends with a row that is no failure
+            lower, upper = np.append(lower, watched), np.append(upper, np.inf)
+        count, entry = np.ones(len(lower)), np.zeros(len(lower))
+    kept = upper > (-1 if drop_below is None else drop_below)
+    data = LifeData.from_intervals(lower[kept], upper[kept], count=count[kept], entry=entry[kept])
+    return data, round(count[~kept].sum())
+
+
+def rows_by(values: Sequence[str | None]) -> dict[str, list[int]]:
+    """The rows of each distinct value, in the order of their names."""
+    groups: dict[str, list[int]] = {}
+    for index, value in enumerate(values):
+        if value is not None:
+            groups.setdefault(value, []).append(index)
+    return dict(sorted(groups.items()))

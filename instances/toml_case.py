@@ -1,0 +1,174 @@
+"""Cases written in TOML: reading the file, and the kinds of value that their keys take."""
+
+import math
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
+
+from ..models.errors import InputError
+from ..models.text import listed
+from ..reliability import Distribution, parse_distribution
+from .bundled import locate
+from .tables import numbers
+from .tables.names import fold, suggestion
+from .tables.sheets import clean, decode, read_bytes
+from .tables.sources import PathLike
+
+_LARGEST = 1e18
+
+
+class Section(BaseModel):
+    """A table of a TOML file. An unknown key is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+def _number(value: object) -> float:
+    """A TOML number, or text such as "R$ 1.943,52" or "10%" that has only one reading."""
+    if isinstance(value, str) and len(readings := set(numbers.readings(value.strip()).values())) == 1:
+        value = readings.pop()
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= _LARGEST:
+        raise ValueError("expected a finite number, with a decimal point and no quotation marks")
+    return float(value)
+
+
+def ranged(expected: str, least: float = 0, most: float = math.inf, above: bool = False) -> AfterValidator:
+    def check(value: float) -> float:
+        if not least <= value <= most or (above and value == least):
+            raise ValueError(f"expected {expected}")
+        return value
+
+    return AfterValidator(check)
+
+
+def _whole(value: object) -> int:
+    if not (number := _number(value)).is_integer():
+        raise ValueError("expected a whole number")
+    return int(number)
+
+
+def _summed(value: object) -> float:
+    parts = [_number(part) for part in value.values()] if isinstance(value, Mapping) else [_number(value)]
+    if not parts or min(parts) < 0:
+        raise ValueError("expected a number of 0 or more, or parts such as { labour = 78.33, material = 42.25 }")
+    return math.fsum(parts)
+
+
+def _life(value: object) -> Distribution:
+    if isinstance(value, Distribution):
+        return value
+    if not isinstance(value, str):
+        raise ValueError('expected a distribution in quotation marks, such as "weibull(shape=2.5, scale=30)"')
+    return parse_distribution(value)
+
+
+def word(*choices: str) -> BeforeValidator:
+    def choose(value: object) -> str:
+        matches = [choice for choice in choices if fold(choice) == fold(str(value))]
+        if not matches:
+            raise ValueError(f"expected one of {listed(choices, most=20)}")
+        return matches[0]
+
+    return BeforeValidator(choose)
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Whole = Annotated[int, BeforeValidator(_whole)]
+NotNegative = Annotated[Number, ranged("a number of 0 or more")]
+Positive = Annotated[Number, ranged("a number above 0", above=True)]
+Probability = Annotated[Number, ranged("a probability from 0 to 1", most=1)]
+Cost = Annotated[float, BeforeValidator(_summed)]
+Life = Annotated[Distribution, PlainValidator(_life)]
+Name = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int) else clean(value))]
+
+SectionT = TypeVar("SectionT", bound=Section)
+
+
+@dataclass(frozen=True)
+class Document:
+    """A TOML file's content, and where it came from."""
+
+    content: Mapping[str, Any]
+    name: str
+    place: str
+    folder: Path
+
+    def parse(self, section: type[SectionT]) -> SectionT:
+        """Raises InputError with every problem, each under its key."""
+        try:
+            return section.model_validate(self.content)
+        except ValidationError as error:
+            raise InputError(self._explain(section, problem) for problem in error.errors()) from None
+
+    def where(self, *keys: str | int) -> str:
+        """case.toml, component 2 (spindle), preventive_cost"""
+        text: str = self.place
+        node: Any = self.content
+        for depth, key in enumerate(keys):
+            node = node[key] if isinstance(key, int) else node.get(key) if isinstance(node, Mapping) else None
+            if isinstance(key, int):
+                text += f" {key + 1}" + (f" ({node['name']})" if isinstance(node, Mapping) and "name" in node else "")
+            else:
+                text += f".{key}" if depth and isinstance(keys[depth - 1], str) else f", {key}"
+        return text
+
+    def _explain(self, section: type[Section], problem: Any) -> str:
+        where, kind = self.where(*problem["loc"]), problem["type"]
+        if kind == "missing":
+            return f"{where}: missing"
+        if kind == "extra_forbidden":
+            keys = {fold(key): key for key in _keys(section)}
+            key = problem["loc"][-1]
+            hint = "; it belongs under another [heading]" if key in keys.values() else suggestion(key, keys)
+            return f"{where}: unknown key{hint}"
+        shapes = {
+            "model_type": "a [table] of keys",
+            "dict_type": "a [table] of keys",
+            "list_type": "a list, or [[double brackets]]",
+        }
+        cause = f"expected {shapes[kind]}" if kind in shapes else problem["msg"].removeprefix("Value error, ")
+        return f"{where}: found {repr(problem['input'])[:80]}{', ' if cause.startswith('expected') else ': '}{cause}"
+
+
+def _keys(annotation: Any) -> list[str]:
+    """Every key of a section and of the sections in it."""
+    fields = getattr(annotation, "model_fields", {})
+    inner = [*get_args(annotation), *(field.annotation for field in fields.values())]
+    return [*fields, *(key for each in inner for key in _keys(each))]
+
+
+def open_document(source: PathLike | Mapping[str, Any], command: str) -> Document:
+    """A TOML file, a folder that holds one, a bundled case, or the same content as a mapping."""
+    if isinstance(source, Mapping):
+        return Document(source, "case", "the case", Path())
+    path = locate(source, command)
+    name = path.resolve().stem
+    if path.is_dir():
+        files = [file for file in sorted(path.iterdir()) if file.suffix.lower() == ".toml" and file.name[0] != "."]
+        if len(files) != 1:
+            raise InputError(
+                f"{path}: expected one .toml file in this folder, found {listed(f.name for f in files) or 'none'}"
+            )
+        path = files[0]
+    text = re.sub(r"\r\n?", "\n", decode(read_bytes(path), path.name)[0]).rstrip("\x1a")
+    try:
+        return Document(tomllib.loads(text), name, path.name, path.parent)
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        number = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
+        hints = {
+            r"=\s*[0-9.]+,[0-9]": "write numbers with a decimal point",
+            "[“”‘’]": 'use plain quotation marks (")',
+            r"\\": "write paths with /",
+            r"(?:[^\x00-\x7f]\w*|\w \w+) *=": "put a key with accents or spaces in quotation marks",
+            r"=\s*[^\W\d]": "put text in quotation marks",
+        }
+        hint = next((f"; {advice}" for pattern, advice in hints.items() if re.search(pattern, line)), "")
+        raise InputError(
+            f"{path.name}: not valid TOML: {error}" + (f": {line[:100]!r}" if line else "") + hint
+        ) from None

@@ -1,0 +1,44 @@
+from .comparison import Comparison, compare_fits
+from .distributions import (
+    Distribution,
+    Exponential,
+    Gamma,
+    Logistic,
+    Loglogistic,
+    Lognormal,
+    Mixture,
+    Normal,
+    SmallestExtremeValue,
+    Weibull,
+)
+from .estimate import Fit
+from .fitting import fit
+from .goodness import goodness_of_fit
+from .life_data import LifeData
+from .likelihood import FitError
+from .nonparametric import survival_curve
+from .notation import parse_distribution
+from .renewal import renewal_function
+
+__all__ = [
+    "Comparison",
+    "Distribution",
+    "Exponential",
+    "Fit",
+    "FitError",
+    "Gamma",
+    "LifeData",
+    "Logistic",
+    "Loglogistic",
+    "Lognormal",
+    "Mixture",
+    "Normal",
+    "SmallestExtremeValue",
+    "Weibull",
+    "compare_fits",
+    "fit",
+    "goodness_of_fit",
+    "parse_distribution",
+    "renewal_function",
+    "survival_curve",
+]

@@ -1,0 +1,104 @@
+"""Fitting one distribution by name, with a plain reason wherever no estimate exists."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .distributions import (
+    Exponential,
+    LocationScale,
+    Logistic,
+    Loglogistic,
+    Lognormal,
+    Normal,
+    SmallestExtremeValue,
+    Weibull,
+)
+from .estimate import Estimate, Fit
+from .life_data import LifeData
+from .likelihood import FitError, Likelihood, log_likelihood
+from .numerical import fit_gamma, fit_weibull_mixture
+from .ranks import fit_by_ranks
+from .thresholds import Placed, fit_threshold
+
+METHODS = ("mle", "rank", "sample")
+_PLAIN: dict[str, type[LocationScale]] = {
+    kind.name: kind for kind in (Weibull, Lognormal, Exponential, Loglogistic, SmallestExtremeValue, Normal, Logistic)
+}
+_WITH_THRESHOLD = {
+    "weibull3": Weibull,
+    "lognormal3": Lognormal,
+    "loglogistic3": Loglogistic,
+    "exponential2": Exponential,
+}
+_NUMERICAL = {"gamma": fit_gamma, "weibull_mixture": fit_weibull_mixture}
+DISTRIBUTIONS = (*_PLAIN, *_WITH_THRESHOLD, *_NUMERICAL)
+
+
+def fit(data: LifeData, distribution: str = "weibull", *, method: str = "mle") -> Fit:
+    """Fit by maximum likelihood (mle) or rank regression (rank). Raises FitError where no estimate exists.
+
+    The method `sample` is mle, but with the sample standard deviation (n - 1) for the normal and the lognormal.
+    """
+    check_choices([distribution], method)
+    _check_records(data, distribution)
+    kind = (_PLAIN | _WITH_THRESHOLD).get(distribution)
+    try:
+        if kind is None:
+            if method == "rank":
+                raise FitError("it has no probability paper of its own, so no rank regression; use mle")
+            estimate = _NUMERICAL[distribution](data)
+        elif method == "rank":
+            estimate = fit_by_ranks(data, kind, distribution in _WITH_THRESHOLD)
+        elif distribution in _WITH_THRESHOLD:
+            estimate = fit_threshold(data, kind)
+        else:
+            estimate = _fit_plain(data, kind, method)
+        found = Fit(distribution, method, data, estimate)
+        found.standard_errors  # noqa: B018 (the estimate and its neighbours must be proper distributions)
+    except FitError:
+        raise
+    except (ValueError, OverflowError):
+        raise FitError("the estimate lies beyond what numbers can hold: these records do not pin it down") from None
+    return found
+
+
+def check_choices(distributions: list[str], method: str) -> None:
+    for name in distributions:
+        if name not in DISTRIBUTIONS:
+            raise ValueError(f"distribution: found {name!r}, expected one of {', '.join(DISTRIBUTIONS)}")
+    if method not in METHODS:
+        raise ValueError(f"method: found {method!r}, expected one of {', '.join(METHODS)}")
+
+
+def _check_records(data: LifeData, name: str) -> None:
+    if not data.failure_count:
+        raise FitError("there are no failures, so the records show only that lives are longer than the times seen")
+    if not data.last_working:
+        raise FitError("no unit is known to have worked for any time, so the records give only upper limits")
+    if name != "exponential" and data.last_working <= data.first_failure:
+        raise FitError(
+            "every failure could lie at one and the same time, with no unit known to work beyond it, "
+            "so nothing shows the spread of lives"
+        )
+    distinct = len(data.failures.counts) + len(data.intervals.counts)
+    if name.endswith("3") and distinct < 3:
+        raise FitError(f"three parameters need failures at three or more different times, and there are {distinct}")
+    if name == "exponential2" and distinct < 2:
+        raise FitError("a threshold and a mean need failures at two or more different times")
+
+
+def _fit_plain(data: LifeData, kind: type[LocationScale], method: str) -> Estimate:
+    size = 1 if kind is Exponential else 2
+    found = Likelihood(data, kind.family, kind.logged).maximise(unit_spread=kind is Exponential)
+    values = np.array([found.centre, math.log(found.spread)][:size])
+    estimate = Estimate(values, found.covariance[:size, :size], Placed(kind), found.log_likelihood)
+    if method != "sample" or kind not in (Normal, Lognormal):
+        return estimate
+    if not data.is_complete:
+        raise FitError("the sample standard deviation needs the failure time of every unit; use mle")
+    factor = data.size / (data.size - 1)
+    values = values + np.array([0, math.log(factor) / 2])
+    height = log_likelihood(estimate.make(values), data)
+    return replace(estimate, values=values, covariance=found.covariance * factor, log_likelihood=height)

@@ -1,0 +1,174 @@
+"""Distributions with a threshold, fitted along the profile of their likelihood.
+
+As the threshold nears the first failure, the likelihood can grow without limit. The estimate is then the interior
+local maximum, and where there is none, there is no estimate.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import optimize
+
+from .distributions import Exponential, LocationScale
+from .estimate import Z95, Estimate
+from .families import Floats
+from .life_data import LifeData
+from .likelihood import FitError, Likelihood, Maximum, log_likelihood
+
+_GAPS = np.linspace(math.log(1e3), math.log(1e-9), 41)  # ln((first failure - threshold) / the range of the failures)
+
+
+@dataclass
+class _Profile:
+    data: LifeData
+    kind: type[LocationScale]
+    first: float
+    unit: float
+    latest: Maximum | None = None
+
+    def threshold(self, gap: float) -> float:
+        return self.first - self.unit * math.exp(gap)
+
+    def slope(self, gap: float) -> float:
+        """d log-likelihood / d threshold at the best centre and spread, which are left in `latest`."""
+        threshold = self.threshold(gap)
+        likelihood = Likelihood(self.data, self.kind.family, True, threshold)
+        self.latest = likelihood.maximise(self.kind is Exponential, self.latest)
+        return likelihood.threshold_slope(self.latest) / (self.data.last_time - threshold)
+
+    def point(self, gap: float) -> tuple[float, float]:
+        """The slope and the height, or NaN."""
+        self.latest = None
+        try:
+            slope = self.slope(gap)
+        except FitError:
+            return math.nan, math.nan
+        assert self.latest is not None
+        return slope, self.latest.log_likelihood
+
+
+def gap_unit(data: LifeData) -> float:
+    last_failure = max(data.failures.times.max(initial=0), data.intervals.times.max(initial=0))
+    return float(last_failure - data.first_failure) or data.last_time - data.first_failure
+
+
+def fit_threshold(data: LifeData, kind: type[LocationScale]) -> Estimate:
+    first, unit = data.first_failure, gap_unit(data)
+    if kind is Exponential and not len(data.intervals.counts):
+        return _exponential_at_first_failure(data)
+    gaps = _GAPS[unit * np.exp(_GAPS) > 1e-12 * first]
+    rough = _Profile(data.thinned(), kind, first, unit)
+    slopes, heights = np.array([rough.point(gap) for gap in gaps]).reshape(-1, 2).T
+    peaks = [at for at, (before, after) in enumerate(pairwise(slopes)) if before > 0 > after]
+    profile = _Profile(data, kind, first, unit)
+    for at in sorted(peaks, key=lambda at: -heights[at : at + 2].max()):
+        # The stand-in for many records may put the peak a step away from where they all do.
+        for far, near in ((at, at + 1), (max(at - 1, 0), min(at + 2, len(gaps) - 1))):
+            if profile.point(gaps[far])[0] > 0 > profile.point(gaps[near])[0]:
+                peak = float(optimize.brentq(profile.slope, gaps[far], gaps[near], xtol=1e-9))  # type: ignore[arg-type]
+                return _at_peak(profile, peak)
+    if kind is Exponential and first in data.failures.times[:1]:
+        return _exponential_at_first_failure(data)
+    if len(slopes) and slopes[0] < 0:
+        raise FitError("the likelihood has no finite maximum: it keeps rising as the threshold falls without limit")
+    raise FitError("the likelihood has no finite maximum: it keeps rising as the threshold nears the first failure")
+
+
+def _at_peak(profile: _Profile, gap: float) -> Estimate:
+    """The threshold's variance is the profile's curvature; the other parameters move with it along the profile."""
+    size = 1 if profile.kind is Exponential else 2
+    path, slopes = [], []
+    for offset in (-1e-3, 1e-3, 0.0):
+        slopes.append(profile.slope(gap + offset))
+        assert profile.latest is not None
+        path.append([*[profile.latest.centre, math.log(profile.latest.spread)][:size], profile.threshold(gap + offset)])
+    assert profile.latest is not None
+    change = np.subtract(path[0], path[1])
+    curvature = (slopes[1] - slopes[0]) / change[-1]
+    if not curvature * profile.unit**2 > 1e-7:
+        raise FitError("the likelihood is flat in the threshold, so these records do not tell where it is")
+    along = change / change[-1]
+    covariance = np.pad(profile.latest.covariance[:size, :size], (0, 1)) + np.outer(along, along) / curvature
+    peak, notes, bounds = profile.latest, (), {}
+    if profile.kind.name == "weibull" and peak.spread >= 0.5:
+        notes = ("with a threshold and a shape of 2 or less, the bounds are only a rough guide",)
+    error = 1 / math.sqrt(curvature)
+    if profile.data.thinned() is profile.data:
+        bounds = _profile_bounds(profile, gap, peak, min(error / (profile.unit * math.exp(gap)) / 4, 0.3))
+    else:  # with this many records the profile is a parabola, up to the first failure
+        bounds = {"threshold": (path[2][-1] - Z95 * error, min(path[2][-1] + Z95 * error, profile.first))}
+    return Estimate(np.array(path[2]), covariance, Placed(profile.kind), peak.log_likelihood, notes, bounds)
+
+
+def _profile_bounds(profile: _Profile, gap: float, peak: Maximum, step: float) -> dict[str, tuple[float, float]]:
+    """The extremes of each parameter over the likelihood-ratio region, slice by slice along the profile.
+
+    Wald bounds cover far less than 95% here, because the profile is so lopsided.
+    """
+    reached: list[dict[str, float]] = []
+    open_ended = False
+    for direction in (1, -1):
+        profile.latest, at, before = peak, gap, Z95**2
+        while _GAPS[-1] < at < _GAPS[0]:
+            try:
+                profile.slope(at)
+            except FitError:
+                break
+            found, threshold = profile.latest, profile.threshold(at)
+            room = Z95**2 - 2 * (peak.log_likelihood - found.log_likelihood)
+            if room < 0:
+                reached.append({"threshold": profile.threshold(at - direction * step * room / (room - before))})
+                break
+            if direction < 0 and room > before + 1e-6:  # past the dip, on the way up to the spike
+                reached.append({"threshold": profile.first})
+                break
+            for offset in (1, -1):
+                centre, log_spread = [found.centre, math.log(found.spread)] + offset * np.sqrt(
+                    room * np.diag(found.covariance)
+                )
+                reached.append(
+                    profile.kind.placed(min(centre, 700), math.exp(log_spread)).parameters | {"threshold": threshold}
+                )
+            at, before = at + direction * step, room
+        else:
+            open_ended |= direction > 0
+            reached.append({"threshold": -math.inf if direction > 0 else profile.first})
+    values = {name: [each[name] for each in reached if name in each] for name in reached[0]}
+    bounds = {name: (min(each), max(each)) for name, each in values.items()}
+    if open_ended:  # as the threshold falls without limit, so the other parameters run off too
+        bounds = {
+            name: (0.0, high) if name == "sigma" else (low, high if name == "threshold" else math.inf)
+            for name, (low, high) in bounds.items()
+        }
+    return bounds
+
+
+def _exponential_at_first_failure(data: LifeData) -> Estimate:
+    """The likelihood rises up to the first failure, which overshoots the threshold by an exponential amount."""
+    first = data.first_failure
+    parts = ((data.survivors, 1), (data.entries, -1))
+    at_risk = data.failure_count + sum(sign * part.counts[part.times >= first].sum() for part, sign in parts)
+    if at_risk < 1:
+        raise FitError("no unit was under observation before the first failure, so the threshold is unknown")
+    found = Likelihood(data, Exponential.family, True, first - 1e-12 * max(gap_unit(data), first)).maximise(True)
+    overshoot, spare = math.exp(found.centre) / at_risk, max(data.failure_count - 1, 1)
+    lowest = first - overshoot * data.failure_count * math.expm1(math.log(20) / spare)  # exact for a complete sample
+    values, make = np.array([found.centre, first]), Placed(Exponential)
+    covariance = np.diag([found.covariance[0, 0], overshoot**2])
+    notes = ("its threshold sits on the first failure itself, which flatters its score, most of all with few failures",)
+    bounds = {"threshold": (lowest, first)}
+    return Estimate(values, covariance, make, log_likelihood(make(values), data), notes, bounds)
+
+
+@dataclass(frozen=True)
+class Placed:
+    """Makes a distribution from its centre, ln(spread) unless it is exponential, and any threshold."""
+
+    kind: type[LocationScale]
+
+    def __call__(self, values: Floats) -> LocationScale:
+        centre, *rest = values.tolist()
+        spread = 1.0 if self.kind is Exponential else math.exp(rest.pop(0))
+        return self.kind.placed(centre, spread, *rest)

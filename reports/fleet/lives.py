@@ -1,0 +1,32 @@
+"""The lives that a fleet case fitted to its own failure records."""
+
+from typing import Any
+
+from ...models.fleet.case import FleetCase
+from ..blocks import Block, Heading, Text
+from .story import fitted_sentence
+
+
+def fitted_blocks(case: FleetCase) -> list[Block]:
+    blocks: list[Block] = []
+    for life in case.fitted_lives:
+        from ..life.story import brief_fit_blocks  # loads scipy, which most plans do without
+
+        blocks += [Heading(f"Fitted life of {life.intervention}"), Text(fitted_sentence(life))]
+        blocks += brief_fit_blocks(life.comparison, "months")
+    return blocks
+
+
+def fitted_documents(case: FleetCase) -> list[dict[str, Any]]:
+    return [
+        {
+            "intervention": life.intervention,
+            "distribution": life.comparison.best.name,
+            "life": str(life.comparison.best.distribution),
+            "parameters": life.comparison.best.parameters,
+            "records": life.comparison.data.size,
+            "failures": life.comparison.data.failure_count,
+            "dropped": life.dropped,
+        }
+        for life in case.fitted_lives
+    ]

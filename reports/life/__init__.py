@@ -1,0 +1,1 @@
+"""Life-data results for people and for programs."""

@@ -1,0 +1,97 @@
+"""What a comparison of fits says, in sentences and tables."""
+
+from collections.abc import Sequence
+
+from ...models.text import counted, percent, significant
+from ...reliability import Comparison, Fit
+from ...reliability.estimate import Bounded
+from ..blocks import Block, Table, Text, in_unit, table_of
+from .charts import probability_paper, survival_chart
+
+RANKING_NOTE = (
+    "Lower AICc is better, and a difference under 2 is too small to choose by. AD* is the adjusted Anderson-Darling "
+    "statistic, which only ranks fits. A p-value under 0.05 speaks against a distribution; p-values allow for the "
+    "parameters having been estimated, and need a complete sample and at most two parameters."
+)
+
+
+def sample_sentence(comparison: Comparison) -> str:
+    data = comparison.data
+    parts = [counted(round(data.failures.total), "failure")]
+    parts += [f"{round(data.intervals.total):,} more known only within an interval"] * bool(data.intervals.total)
+    parts += [f"{round(data.survivors.total):,} still working"] * bool(data.survivors.total)
+    late = f"; {round(data.entries.total):,} came under observation late" if data.entries.total else ""
+    return f"{counted(data.size, 'unit')}: {', '.join(parts)}{late}."
+
+
+def ranking(comparison: Comparison, unit: str, tests: Sequence[str] = ()) -> Table:
+    """`tests` are those of anderson_darling, kolmogorov_smirnov and chi_square to show, where they apply."""
+    short = {"anderson_darling": "AD", "kolmogorov_smirnov": "KS", "chi_square": "χ²"}
+    rows = []
+    for found in comparison.fits:
+        row = {
+            "Distribution": found.name,
+            "Log-likelihood": found.log_likelihood,
+            "AICc": found.aicc,
+            "Evidence": comparison.weights[found.name],
+            in_unit("MTTF", unit): significant(found.distribution.mttf),
+            in_unit("B10", unit): significant(found.distribution.quantile(0.1)),
+        }
+        goodness = comparison.goodness[found.name] if tests else None
+        if goodness and not comparison.data.is_complete and goodness.adjusted_anderson_darling is not None:
+            row["AD*"] = round(goodness.adjusted_anderson_darling, 3)
+        for test in tests:
+            if verdict := getattr(goodness, test):
+                chance = float("nan") if verdict.p_value is None else round(verdict.p_value, 3)
+                row |= {short[test]: round(verdict.statistic, 3), f"{short[test]} p": chance}
+        rows.append(row)
+    return table_of("", rows, percent=["Evidence"], marked=[0])
+
+
+def notations(comparison: Comparison) -> Table:
+    rows = [
+        {"Distribution": found.name, "To paste into another case": str(found.distribution), "BIC": found.bic}
+        for found in comparison.fits
+    ]
+    return table_of("", rows)
+
+
+def estimates(found: Fit, unit: str, reliability: float, at: Sequence[float]) -> list[Table]:
+    def row(name: str, bounds: Bounded) -> dict[str, object]:
+        return {"": name} | dict(zip(("Estimate", "Lower 95%", "Upper 95%"), map(significant, bounds), strict=True))
+
+    rows = [row(name, bounds) for name, bounds in found.parameter_bounds.items()]
+    rows += [
+        row(in_unit("Mean life, MTTF", unit), found.mttf),
+        row(in_unit("B10: 10% have failed", unit), found.quantile(0.1)),
+        row(in_unit(f"Reliability falls to {percent(reliability)}", unit), found.quantile(1 - reliability)),
+    ]
+    life = found.distribution
+    moments = [
+        {in_unit("Time", unit): time}
+        | dict(zip(("R(t)", "Lower 95%", "Upper 95%"), map(significant, found.reliability(time)), strict=True))
+        | {
+            "F(t)": significant(life.cdf(time)),
+            "f(t)": significant(life.pdf(time)),
+            "h(t)": significant(life.hazard(time)),
+        }
+        for time in at
+    ]
+    return [table_of(f"The best fit, {found.name}", rows), *([table_of("At the times asked", moments)] if at else [])]
+
+
+def not_fitted(comparison: Comparison) -> list[Block]:
+    names: dict[str, list[str]] = {}
+    for name, reason in comparison.not_fitted.items():
+        names.setdefault(reason, []).append(name)
+    return [Text(f"Not fitted: {', '.join(each)}, because {reason}.", "note") for reason, each in names.items()]
+
+
+def brief_fit_blocks(comparison: Comparison, unit: str) -> list[Block]:
+    """A fit as part of another report."""
+    return [
+        Text(" ".join([sample_sentence(comparison), *comparison.reading])),
+        probability_paper(comparison, comparison.best, unit, "Probability plot"),
+        survival_chart(comparison, unit),
+        ranking(comparison, unit, ["anderson_darling"]),
+    ]
