@@ -102,9 +102,7 @@ def main() -> None:
         table = Path(folder, "million.csv")
         np.savetxt(table, np.column_stack(records(10**6)), ["%.6f", "%d"], ",", header="time,status", comments="")
         run = measure([*MAINTOPT, "fit", table, "--out", Path(folder, "out")])
-    print(
-        f"\nmaintopt fit, a million records, 13 distributions and the report: {run.seconds:.0f} s, {run.total_mb:.0f} MB"
-    )
+    print(f"\nThe whole command, a million records: {run.seconds:.0f} s, {run.total_mb:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -1,16 +1,16 @@
 """The `maintopt` command, and what each kind of failure exits with."""
 
 import functools
-import inspect
 import os
 import sys
 from collections.abc import Callable
+from inspect import getdoc
 from typing import Annotated, Any
 
 import typer
 
 from ..models.errors import InfeasibleError, InputError, SolverError
-from . import check, evaluate, example, export, fit, plan, replace
+from . import check, evaluate, example, export, fit, fmea, inspect, plan, replace, scoresheet
 from .console import print_json, tell
 
 _ENDINGS = (
@@ -62,11 +62,22 @@ def _add(command: Callable[..., None]) -> None:
                 print_json({"error": name, "problems": str(error).splitlines()})
             raise typer.Exit(code) from None
 
-    summary, _, example_line = (inspect.getdoc(command) or "").rpartition("\n\n")
+    summary, _, example_line = (getdoc(command) or "").rpartition("\n\n")
     app.command(help=summary, epilog=example_line)(guarded)
 
 
-for _command in (example.example, check.check, plan.plan, evaluate.evaluate, export.export, fit.fit, replace.replace):
+for _command in (
+    example.example,
+    check.check,
+    plan.plan,
+    evaluate.evaluate,
+    export.export,
+    fit.fit,
+    replace.replace,
+    inspect.inspect,
+    fmea.fmea,
+    scoresheet.scoresheet,
+):
     _add(_command)
 
 

@@ -32,6 +32,7 @@ Gap = Annotated[
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Time for each point. Default 60.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Points solved at once. Default: one for each core, up to 8.")]
 Points = Annotated[int | None, Option(metavar="N", help="How many points, evenly spaced in cost. Default 21.")]
+CostLimits = Annotated[str | None, Option(metavar="A,B,...", help="One point for each of these limits.")]
 Solver = Annotated[str, Option(metavar="NAME", help="Any solver that Pyomo can reach.")]
 MaxRisk = Annotated[float | None, Option(metavar="R", help="The cheapest plan whose risk is at most R.")]
 Extensions = Annotated[

@@ -1,8 +1,6 @@
 """maintopt plan"""
 
-from typing import Annotated
-
-from typer import Exit, Option
+from typer import Exit
 
 from . import options
 from .console import analysts_prints, check_out, deliver, progress
@@ -14,7 +12,7 @@ def plan(
     case: options.FleetCaseArgument,
     out: options.Out = None,
     points: options.Points = None,
-    cost_limits: Annotated[str | None, Option(metavar="A,B,...", help="One point for each of these limits.")] = None,
+    cost_limits: options.CostLimits = None,
     max_risk: options.MaxRisk = None,
     gap: options.Gap = None,
     time_limit: options.TimeLimit = None,

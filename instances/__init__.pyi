@@ -2,6 +2,8 @@ from .bundled import copy_example, list_examples
 from .extensions import load_extension
 from .fleet.case import read_fleet
 from .fleet.plan import read_plan
+from .fmea.case import read_fmea, read_modes
+from .inspection import read_inspection
 from .life import read_life_data
 from .replacement import read_replacement
 
@@ -10,7 +12,10 @@ __all__ = [
     "list_examples",
     "load_extension",
     "read_fleet",
+    "read_fmea",
+    "read_inspection",
     "read_life_data",
+    "read_modes",
     "read_plan",
     "read_replacement",
 ]

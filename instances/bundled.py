@@ -25,6 +25,10 @@ def list_examples() -> tuple[Example, ...]:
         Example("mixed-fleet", "plan", "Synthetic: three types of wagon, with every optional rule"),
         Example("fitted-lives", "plan", "Synthetic: a fleet whose lives are fitted to its failure records"),
         Example("metro-doors", "replace", "Three parts of a metro train, from their failure times (Moraes, 2017)"),
+        Example("induced-defects", "inspect", "Inspections that can cause the defect (Costa et al.)"),
+        Example("railway-switch", "inspect", "Hidden failures, false alarms and missed defects (Leite, 2023)"),
+        Example("switch-network", "inspect", "Synthetic: six classes of switch that share one crew"),
+        Example("stacker-reclaimer", "fmea", "Synthetic: 15 experts, 40 human failure modes and a dated log"),
     )
 
 

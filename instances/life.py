@@ -1,20 +1,18 @@
 """Failure records from a user's table."""
 
-import re
 from pathlib import Path
 
 import pandas as pd
 
-from ..models.errors import InputError, require
+from ..models.errors import InputError
 from ..models.life import LifeRecords
 from ..models.text import amount, counted, listed
-from .life_tables import SHAPE_COLUMNS, TIME_UNITS, life_data, records_of, rows_by
+from .life_tables import SHAPE_COLUMNS, check_drop_below, life_data, records_of, rows_by, time_unit
 from .tables.kinds import Text
 from .tables.names import fold
 from .tables.reader import Reader
 from .tables.schema import Column, Schema
 from .tables.sources import PathLike, one_table
-from .tables.table import Table
 
 MOST_GROUPS = 200
 
@@ -29,8 +27,7 @@ def read_life_data(
     dates: str | None = None,
 ) -> LifeRecords:
     """Read a table of times, of intervals or of failure dates, split into groups by a column if asked."""
-    if drop_below is not None:
-        require("--drop-below", drop_below, "a time of 0 or more", lambda time: 0 <= time < float("inf"))
+    check_drop_below(drop_below)
     grouping = (Column(fold(by) or by, Text(), required=True),) if by else ()
     if by and Schema("", SHAPE_COLUMNS).column(by):
         raise InputError(f"--by: {by!r} is part of the records themselves; give a column that names their groups")
@@ -53,14 +50,4 @@ def read_life_data(
         if dropped:
             reader.warn(f"{place}: dropped {counted(dropped, 'failure')} at or below {amount(drop_below)}")
     name = "records" if isinstance(source, pd.DataFrame) else Path(source).stem
-    return LifeRecords(name, groups, _unit(table), reader.finish())
-
-
-def _unit(table: Table) -> str:
-    """What the header says of the unit of time, if anything."""
-    if "date" in table:
-        return "hours"
-    header = table.columns["time" if "time" in table else "lower"].header
-    if bracket := re.search(r"[(\[](.+)[)\]]", header):
-        return bracket[1].strip()
-    return next((unit for unit, other in TIME_UNITS.items() if fold(header) in (unit, fold(other))), "")
+    return LifeRecords(name, groups, time_unit(table), reader.finish())

@@ -1,5 +1,6 @@
 """The three shapes of a table of failure records, and their rows as arrays."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from ..models.errors import require
 from ..models.text import counted
 from .tables.kinds import Choice, Date, Number, as_text
 from .tables.names import fold
@@ -160,3 +162,18 @@ def rows_by(values: Sequence[str | None]) -> dict[str, list[int]]:
         if value is not None:
             groups.setdefault(value, []).append(index)
     return dict(sorted(groups.items()))
+
+
+def time_unit(table: Table) -> str:
+    """What the header says of the unit of time, if anything."""
+    if "date" in table:
+        return "hours"
+    header = table.columns["time" if "time" in table else "lower"].header
+    if bracket := re.search(r"[(\[](.+)[)\]]", header):
+        return bracket[1].strip()
+    return next((unit for unit, other in TIME_UNITS.items() if fold(header) in (unit, fold(other))), "")
+
+
+def check_drop_below(drop_below: float | None) -> None:
+    if drop_below is not None:
+        require("--drop-below", drop_below, "a time of 0 or more", lambda time: 0 <= time < np.inf)

@@ -10,7 +10,7 @@ from ..models.replacement import Component, ReplacementCase
 from ..reliability.fitting import DISTRIBUTIONS
 from .life import read_life_data
 from .tables.sources import PathLike
-from .toml_case import Cost, Life, Name, Number, Positive, Section, open_document, ranged, word
+from .toml_case import Cost, Labels, Life, Name, Number, Positive, Section, open_document, ranged, word
 
 MOST_COMPONENTS = 500
 
@@ -32,11 +32,8 @@ class _Component(Section):
     ) = None
 
 
-class _Case(Section):
+class _Case(Labels):
     component: list[_Component]
-    time_unit: Name = ""
-    currency: Name = ""
-    note: Name = ""
 
 
 def read_replacement(
@@ -80,4 +77,4 @@ def read_replacement(
             components.append(Component(life=life, **settings))
     if problems:
         raise InputError(problems)
-    return ReplacementCase(document.name, tuple(components), case.time_unit, case.currency, case.note, tuple(warnings))
+    return ReplacementCase(document.name, tuple(components), warnings=tuple(warnings), **case.labels())

@@ -86,6 +86,18 @@ Cost = Annotated[float, BeforeValidator(_summed)]
 Life = Annotated[Distribution, PlainValidator(_life)]
 Name = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int) else clean(value))]
 
+
+class Labels(Section):
+    """Optional words for the reports."""
+
+    time_unit: Name = ""
+    currency: Name = ""
+    note: Name = ""
+
+    def labels(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in Labels.model_fields}
+
+
 SectionT = TypeVar("SectionT", bound=Section)
 
 
@@ -129,6 +141,7 @@ class Document:
         shapes = {
             "model_type": "a [table] of keys",
             "dict_type": "a [table] of keys",
+            "tuple_type": "a list",
             "list_type": "a list, or [[double brackets]]",
         }
         cause = f"expected {shapes[kind]}" if kind in shapes else problem["msg"].removeprefix("Value error, ")
@@ -139,7 +152,7 @@ def _keys(annotation: Any) -> list[str]:
     """Every key of a section and of the sections in it."""
     fields = getattr(annotation, "model_fields", {})
     inner = [*get_args(annotation), *(field.annotation for field in fields.values())]
-    return [*fields, *(key for each in inner for key in _keys(each))]
+    return [*(field.alias or name for name, field in fields.items()), *(key for each in inner for key in _keys(each))]
 
 
 def open_document(source: PathLike | Mapping[str, Any], command: str) -> Document:

@@ -4,6 +4,10 @@ from .fleet.formulation import build_model
 from .fleet.result import Evaluation, FleetFront
 from .fleet.scoring import ScoredPlan
 from .fleet.textbook import build_textbook_model
+from .fmea import Fmea, FmeaCase
+from .inspection.case import InspectionCase
+from .inspection.programme import Programme, ProgrammeCase
+from .inspection.result import InspectionStudy
 from .life import LifeRecords, LifeStudy
 from .replacement import ReplacementCase, ReplacementStudy
 
@@ -11,10 +15,16 @@ __all__ = [
     "Evaluation",
     "FleetCase",
     "FleetFront",
+    "Fmea",
+    "FmeaCase",
     "InfeasibleError",
     "InputError",
+    "InspectionCase",
+    "InspectionStudy",
     "LifeRecords",
     "LifeStudy",
+    "Programme",
+    "ProgrammeCase",
     "ReplacementCase",
     "ReplacementStudy",
     "ScoredPlan",

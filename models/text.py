@@ -60,7 +60,7 @@ def with_unit(value: float, unit: str) -> str:
 
 def per_time(currency: str, time_unit: str) -> str:
     """R$ per hour."""
-    return f"{currency or 'money'} per {time_unit.removesuffix('s') or 'unit of time'}"
+    return f"{currency} per {time_unit.removesuffix('s') or 'unit of time'}".strip()
 
 
 def significant(value: Any) -> float:

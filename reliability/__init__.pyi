@@ -13,6 +13,7 @@ from .distributions import (
 )
 from .estimate import Fit
 from .fitting import fit
+from .fmea import risk_priority, rv_matrix, select_experts
 from .goodness import goodness_of_fit
 from .life_data import LifeData
 from .likelihood import FitError
@@ -40,5 +41,8 @@ __all__ = [
     "goodness_of_fit",
     "parse_distribution",
     "renewal_function",
+    "risk_priority",
+    "rv_matrix",
+    "select_experts",
     "survival_curve",
 ]

@@ -332,8 +332,14 @@ class Mixture(Distribution):
     def log_reliability(self, time: ArrayLike) -> Floats:
         return self._log_sum("log_reliability", time)
 
+    def pdf(self, time: ArrayLike) -> Floats:
+        return self._sum("pdf", time)
+
     def cdf(self, time: ArrayLike) -> Floats:
         return self._sum("cdf", time)
+
+    def reliability(self, time: ArrayLike) -> Floats:
+        return self._sum("reliability", time)
 
     def limited_mean(self, time: ArrayLike) -> Floats:
         return self._sum("limited_mean", time)

@@ -145,7 +145,7 @@ class Fit:
         return [(make(values + _STEP * axis), make(values - _STEP * axis)) for axis in self._axes]
 
     @cached_property
-    def _axes(self) -> Floats:
+    def _axes(self) -> Any:
         assert self._estimate.covariance is not None
         return np.linalg.cholesky(self._estimate.covariance).T
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -76,8 +76,8 @@ class LifeData:
         exact = high - low <= 1e-9 * low
         between = ~(survived | exact)
 
-        def tally(values: Floats, rows: ArrayLike) -> Counted:
-            return _tally(values[rows], None if counts is None else counts[rows])  # type: ignore[index]
+        def tally(values: Any, rows: Any) -> Counted:
+            return _tally(values[rows], None if counts is None else counts[rows])
 
         pairs = tally(low + 1j * np.where(between, high, 0), between) if between.any() else _NONE
         return cls(

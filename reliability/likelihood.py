@@ -172,6 +172,7 @@ class Likelihood:
                 inverse = np.array([[h11, h01], [h01, 0.0 if unit_spread else h00]]) / determinant
                 return self._maximum(shift - down, slope + up, inverse, value + gain / 2)
             step = min(1.0, -0.9 * slope / up) if up < 0 else 1.0
+            trial = value, first, second
             for _ in range(60):
                 trial = self._evaluate(shift - step * down, slope + step * up)
                 if trial[0] >= value - 1e-12 * abs(value) and math.isfinite(trial[0]):

@@ -49,7 +49,7 @@ def parse_distribution(text: str) -> Distribution:
     if None in weights:
         raise ValueError(f"each part of a mixture needs its share, as in 0.1*{_EXAMPLE} + 0.9*...")
     mixture = Mixture(tuple(weights), tuple(parts))
-    return mixture if len(mixture.parts) > 1 else mixture.parts[0]
+    return mixture if len(mixture.parts) > 1 else parts[weights.index(max(weights))]
 
 
 def _single(name: str, arguments: str) -> Distribution:

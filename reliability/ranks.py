@@ -17,7 +17,7 @@ def ranked(data: LifeData) -> tuple[Floats, Floats, Floats]:
     """Each failure's time, the units at risk just before it, and (adjusted rank - 0.3) / (N + 0.4)."""
     times = np.repeat(data.failures.times, data.failures.counts.astype(int))
     withdrawn = np.append(0, data.survivors.counts.cumsum())[np.searchsorted(data.survivors.times, times)]
-    at_risk = data.size - np.arange(len(times)) - withdrawn
+    at_risk = data.size - np.arange(len(times), dtype=float) - withdrawn.astype(float)
     rank = (data.size + 1) * -np.expm1(np.cumsum(-np.log1p(1 / at_risk)))
     return times, at_risk, (rank - 0.3) / (data.size + 0.4)
 

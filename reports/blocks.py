@@ -31,6 +31,7 @@ class Table:
     frame: pd.DataFrame
     percent: Sequence[str] = ()
     marked: Sequence[int] = ()  # rows to stand out
+    folded: bool = False  # on a page, shown only when the reader opens it
 
     def is_numeric(self, position: int) -> bool:
         return self.frame.dtypes.iloc[position].kind in "iuf"
@@ -102,8 +103,8 @@ def line(name: str, x: Any, y: Any, colour: str | None = None, dash: str = "soli
     return {"name": name, "x": x, "y": y, "mode": "lines", "line": {"color": colour, "dash": dash}}
 
 
-def marker(name: str, x: Any, y: Any, colour: str, symbol: str = "circle") -> dict[str, Any]:
-    look = {"color": colour, "size": 11, "symbol": symbol, "line": {"width": 1, "color": "#222"}}
+def marker(name: str, x: Any, y: Any, colour: str, symbol: str = "circle", size: int = 11) -> dict[str, Any]:
+    look = {"color": colour, "size": size, "symbol": symbol, "line": {"width": 1, "color": "#222"}}
     return {"name": name, "x": x, "y": y, "mode": "markers", "marker": look}
 
 

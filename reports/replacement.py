@@ -81,7 +81,7 @@ def _overview(study: ReplacementStudy) -> Table:
         }
         for result in study.components
     ]
-    return table_of(f"Cost rates are in {per_time(study.case.currency, unit)}", rows, percent=["Saving"])
+    return table_of(f"Cost rates ({per_time(study.case.currency, unit)})", rows, percent=["Saving"])
 
 
 def _sentences(case: ReplacementCase, result: ComponentResult) -> list[Block]:

@@ -19,7 +19,14 @@ FORMAT_VERSION = 1
 REPORT = "report.html"
 
 # For each kind of result, the module whose `present` tells it. It is imported only when needed.
-_PRESENTERS = {"FleetFront": "fleet.present", "LifeStudy": "life.present", "ReplacementStudy": "replacement"}
+_PRESENTERS = {
+    "FleetFront": "fleet.present",
+    "LifeStudy": "life.present",
+    "ReplacementStudy": "replacement",
+    "InspectionStudy": "inspection.present",
+    "Programme": "inspection.programme",
+    "Fmea": "fmea.present",
+}
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,19 @@
 from .fleet import evaluate_plan, plan_fleet
+from .fmea import rank_modes
+from .inspection.programme import plan_programme
+from .inspection.study import plan_inspection
 from .life import fit_lives
 from .pareto import ParetoFront, pareto_front
 from .replacement import plan_replacement
 
-__all__ = ["ParetoFront", "evaluate_plan", "fit_lives", "pareto_front", "plan_fleet", "plan_replacement"]
+__all__ = [
+    "ParetoFront",
+    "evaluate_plan",
+    "fit_lives",
+    "pareto_front",
+    "plan_fleet",
+    "plan_inspection",
+    "plan_programme",
+    "plan_replacement",
+    "rank_modes",
+]

@@ -18,7 +18,7 @@ from ..models.fleet.scoring import ScoredPlan, score_plan
 from ..models.text import amount, counted, listed, tidy
 from .fleet_model import ModelMethod
 from .problem import MINIMISED, Solution
-from .sweep import DEFAULT_GAP, DEFAULT_SECONDS, Point, Progress, Sweep, SweepOptions
+from .sweep import Point, Progress, Sweep, SweepOptions
 from .translation import HIGHS
 
 
@@ -48,7 +48,7 @@ def plan_fleet(
     if max_risk is not None and (points is not None or cost_limits is not None):
         raise InputError("--max-risk gives one plan, so it does not go with --points or --cost-limits")
     cost_limits = None if cost_limits is None else list(cost_limits)
-    options = _options(gap, time_limit, workers, executor, progress)
+    options = SweepOptions.of(gap, time_limit, workers, executor, progress)
     planner = _Planner(case, model, extensions, solver, options)
     cost_bound = None
     if max_risk is None:
@@ -83,7 +83,7 @@ def evaluate_plan(
     progress: Progress | None = None,
 ) -> Evaluation:
     """Place a plan from `read_plan` against the best plans for the same money and for the same risk."""
-    options = _options(gap, time_limit, workers, None, progress)
+    options = SweepOptions.of(gap, time_limit, workers, None, progress)
     try:
         planner = _Planner(case, None, (), HIGHS, options)
     except InfeasibleError as error:
@@ -92,17 +92,6 @@ def evaluate_plan(
     if planner.sweep.interrupted:
         raise KeyboardInterrupt
     return evaluation
-
-
-def _options(
-    gap: float | None,
-    time_limit: float | None,
-    workers: int | None,
-    executor: Executor | None,
-    progress: Progress | None,
-) -> SweepOptions:
-    gap = DEFAULT_GAP if gap is None else gap
-    return SweepOptions(gap, DEFAULT_SECONDS if time_limit is None else time_limit, workers, executor, progress)
 
 
 class _Planner:

@@ -30,6 +30,8 @@ _SMALL_MODEL = {
 }
 _SMALL_COLUMNS = 1000
 _QUICK = {"mip_max_nodes": 1, "mip_heuristic_run_rins": False, "mip_heuristic_run_rens": False}
+_LARGE_LP = {"solver": "ipm"}
+_UNBOUNDED = "the model is unbounded: an objective can be lowered without end"
 _STRICT = {"mip_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10, "presolve": "off"}
 
 
@@ -49,14 +51,58 @@ class HighsProblem:
             program = program.with_row(self.objectives[other], room)
 
         def with_objectives(found: Solution) -> Solution:
-            if found.values is None:
+            if found.values is None or found is request.start:
                 return found
             first, second = (self.objectives @ found.values + self.constants).tolist()
             value = (first, second)[request.objective]
             return replace(found, objectives=(first, second), bound=value - (found.objectives[0] - found.bound))
 
         goal = self.objectives[request.objective], self.constants[request.objective]
-        return with_objectives(minimise(program, *goal, request, lambda found: report(with_objectives(found))))
+        return with_objectives(self.minimise(program, *goal, request, lambda found: report(with_objectives(found))))
+
+    def minimise(
+        self, program: LinearProgram, costs: Floats, constant: float, request: Request, report: Report
+    ) -> Solution:
+        return minimise(program, costs, constant, request, report)
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    values: Floats
+    reduced_costs: Floats
+    row_prices: Floats
+
+
+def relax(program: LinearProgram, costs: Floats, seconds: float) -> Relaxation | Solution:
+    """The LP's optimum with its prices, in the program's own units; or else why there is none."""
+    unit = _unit(program, costs)
+    relaxed = replace(program.scaled(), integer=np.zeros(len(costs), dtype=bool))
+    costs = np.where((program.lower == 0) & (program.upper == 0), 0.0, costs)
+    solver = load(
+        relaxed,
+        rounded(costs / unit),
+        0.0,
+        {"time_limit": max(seconds, 1e-3)} | (_LARGE_LP if len(costs) > 20_000 else {}),
+    )
+    solver.run()
+    status = solver.getModelStatus()
+    if status == _STATUS.kTimeLimit:
+        return Solution("time_limit")
+    if status == _STATUS.kInfeasible or (status == _STATUS.kUnboundedOrInfeasible and _is_infeasible(relaxed)):
+        return Solution("infeasible")
+    if status in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible):
+        raise InputError(_UNBOUNDED)
+    if status != _STATUS.kOptimal:
+        raise SolverError(f"HiGHS could not solve a linear program: {solver.modelStatusToString(status)}")
+    found = solver.getSolution()
+    return Relaxation(
+        np.array(found.col_value), unit * np.array(found.col_dual), unit * np.array(found.row_dual) / program.row_units
+    )
+
+
+def _unit(program: LinearProgram, costs: Floats) -> float:
+    counted = costs[(program.lower != 0) | (program.upper != 0)]
+    return float(units(np.zeros(len(counted), dtype=np.intp), counted, 1)[0])
 
 
 def minimise(program: LinearProgram, costs: Floats, constant: float, request: Request, report: Report) -> Solution:
@@ -64,7 +110,7 @@ def minimise(program: LinearProgram, costs: Floats, constant: float, request: Re
     deadline = time.monotonic() + request.seconds
     program = program.without_zeros()
     costs = np.where((program.lower == 0) & (program.upper == 0), 0.0, costs)
-    unit = float(units(np.zeros(len(costs), dtype=np.intp), costs, 1)[0])
+    unit = _unit(program, costs)
     scaled, offset = program.scaled(), float(rounded(np.array(constant / unit)))
 
     def checked(raw: Any, primal: float, dual: float) -> Solution:
@@ -81,6 +127,7 @@ def minimise(program: LinearProgram, costs: Floats, constant: float, request: Re
             report(found)
 
     options = {"mip_rel_gap": request.gap} | (_SMALL_MODEL if len(costs) <= _SMALL_COLUMNS else {})
+    options |= {"objective_target": request.target / unit} | ({"mip_max_nodes": request.nodes} if request.nodes else {})
     # A solution that only fits thanks to the solver's tolerance gets one more, stricter, solve.
     for extra in (_QUICK,) if request.quick else ({}, _STRICT):
         seconds = max(deadline - time.monotonic(), 1e-3)
@@ -100,9 +147,9 @@ def minimise(program: LinearProgram, costs: Floats, constant: float, request: Re
                 return Solution("infeasible")
             continue  # it cannot be, since the start is feasible
         if status in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible):
-            raise InputError("the model is unbounded: an objective can be lowered without end")
+            raise InputError(_UNBOUNDED)
         finished = status == _STATUS.kOptimal
-        if not finished and status not in (_STATUS.kTimeLimit, _STATUS.kSolutionLimit):
+        if not finished and status not in (_STATUS.kTimeLimit, _STATUS.kSolutionLimit, _STATUS.kObjectiveTarget):
             continue
         primal = info.objective_function_value
         dual = info.mip_dual_bound if program.integer.any() else primal if finished else -math.inf

@@ -62,9 +62,33 @@ class LinearProgram:
         fixed = (upper == 0) & (self.lower == 0)
         return replace(self, upper=upper).keeping(~fixed[self.columns] & (self.coefficients != 0))
 
+    def restricted(self, free: NDArray[np.bool_], fixed: Floats) -> "LinearProgram":
+        """The program in some of its variables, with the others at the values given (0 for the free ones)."""
+        terms = self.coefficients * fixed[self.columns]
+        taken, slack = self.row_sums(terms), _SLACK * self.row_sums(np.abs(terms))
+        lower, upper = self.row_lower - taken, self.row_upper - taken
+        inner = self.keeping(free[self.columns])
+        needed = (np.diff(inner.row_starts) > 0) | (lower > slack) | (upper < -slack)
+        starts = np.append(inner.row_starts[:-1][needed], len(inner.columns))
+        columns = (np.cumsum(free) - 1)[inner.columns]
+        return LinearProgram(
+            self.lower[free],
+            self.upper[free],
+            self.integer[free],
+            lower[needed],
+            upper[needed],
+            starts,
+            columns,
+            inner.coefficients,
+        )
+
+    @cached_property
+    def row_units(self) -> Floats:
+        return units(self.rows, self.coefficients, len(self.row_lower))
+
     def scaled(self) -> "LinearProgram":
         """Each row in its own unit, so that the solver's tolerances mean the same in any currency."""
-        size = units(self.rows, self.coefficients, len(self.row_lower))
+        size = self.row_units
         return replace(
             self,
             row_lower=rounded(self.row_lower / size),

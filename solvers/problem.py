@@ -33,6 +33,8 @@ class Request:
     seconds: float
     start: Solution | None = None  # a solution known to be feasible
     quick: bool = False  # take an improvement that is easy to find, and prove nothing
+    nodes: int | None = None  # give up after this many; unlike a time limit, that is repeatable
+    target: float = -math.inf  # a value good enough to stop at
 
 
 Report = Callable[[Solution], None]

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,11 @@ class SweepOptions:
     workers: int | None = None
     executor: Executor | None = None
     progress: Progress | None = None
+
+    @classmethod
+    def of(cls, gap: float | None, time_limit: float | None, *others: Any) -> "SweepOptions":
+        """With the defaults for whatever is None."""
+        return cls(DEFAULT_GAP if gap is None else gap, DEFAULT_SECONDS if time_limit is None else time_limit, *others)
 
     def __post_init__(self) -> None:
         require("--gap", self.gap, "a number from 0 up to 1", lambda gap: 0 <= gap < 1)

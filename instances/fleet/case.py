@@ -11,12 +11,12 @@ import pandas as pd
 from ...models.fleet.case import ASSET_COLUMNS, Commitment, FleetCase, Intervention
 from ...models.text import listed
 from ..bundled import locate
+from ..tables.lookup import AssetIds, Names, one_spelling
 from ..tables.names import fold, suggestion
 from ..tables.reader import Reader
 from ..tables.sources import PathLike, case_tables
 from ..tables.table import Table
 from .lives import fit_lives
-from .lookup import AssetIds, Names, name_key
 from .schemas import MOST_ASSETS, MOST_INTERVENTIONS, MOST_YEARS, NO_START_WORDS, SCHEMAS
 
 
@@ -75,22 +75,15 @@ def _asset_columns(assets: Table, risks: Table, settings: Mapping[str, Any], rea
     for name in dict.fromkeys((*ASSET_COLUMNS, *assets.columns)):
         default = defaults.get(name, "")
         columns[name] = [default if value is None else value for value in assets[name]]
-    columns["type"] = _one_spelling(columns["type"])
+    columns["type"] = one_spelling(columns["type"])
     return columns
-
-
-def _one_spelling(names: list[Any]) -> list[Any]:
-    """'Hopper' and 'hopper' are one name, spelt as it first appears."""
-    first: dict[str, str] = {}
-    spelling = {name: first.setdefault(name_key(name), name) for name in dict.fromkeys(names) if name}
-    return [spelling.get(name, name) for name in names]
 
 
 def _interventions(works: Table, asset_types: list[str] | None, reader: Reader) -> tuple[Intervention, ...]:
     types = Names(asset_types or (), "a type from the assets table")
     interventions: list[Intervention] = []
     rows: dict[str, dict[str, int]] = {}
-    for index, name in enumerate(_one_spelling(works["name"])):
+    for index, name in enumerate(one_spelling(works["name"])):
         asset_type = (types.find(works, index, "type") if asset_types else None) or works["type"][index] or ""
         name = name or ""
         if works.is_filled(index, "failure_probability") == works.is_filled(index, "life"):
@@ -151,7 +144,7 @@ def _commitments(table: Table, assets: Table, works: Table, years: list[int]) ->
     if not table:
         return ()
     ids = AssetIds(assets["id"], "an id from the assets table")
-    every_name = list(dict.fromkeys(filter(None, _one_spelling(works["name"]))))
+    every_name = list(dict.fromkeys(filter(None, one_spelling(works["name"]))))
     names = Names(every_name, "a name from the interventions table")
     for column in ("year", "intervention"):
         if column not in table:

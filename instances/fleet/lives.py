@@ -6,9 +6,9 @@ from ...models.fleet.case import FittedLife, Intervention
 from ...models.text import listed
 from ..life_tables import life_data, records_of
 from ..tables.kinds import FIT
+from ..tables.lookup import Names, name_key
 from ..tables.reader import Reader
 from ..tables.table import Table
-from .lookup import Names, name_key
 
 FAULTY_WORKMANSHIP = 0.05  # of the duration: failures this early say nothing of the life of sound work
 

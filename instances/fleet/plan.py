@@ -11,12 +11,12 @@ from ...models.fleet.plan import NO_START, no_starts
 from ...models.fleet.scoring import ScoredPlan, score_plan
 from ...models.text import counted, listed, unescape_cell
 from ..tables.kinds import Text
+from ..tables.lookup import AssetIds, Names
 from ..tables.names import fold
 from ..tables.reader import Reader
 from ..tables.schema import Column, Schema
 from ..tables.sources import PathLike, one_table
 from ..tables.table import Table
-from .lookup import AssetIds, Names
 from .schemas import ASSET_NAMES, NO_START_WORDS
 
 

@@ -27,7 +27,7 @@ def one_table(source: PathLike | pd.DataFrame, schema: Schema, sheet: str | None
     wanted = {fold(name) for name in ([sheet] if sheet else schema.spellings)}
     fitting = [found for found in sheets if fold(found.name) in wanted]
     if not fitting and not sheet:
-        fitting = sheets if len(sheets) == 1 else [found for found in sheets if _has_header(found, schema)]
+        fitting = sheets if len(sheets) == 1 else [found for found in sheets if has_header(found, schema)]
     if len(fitting) != 1:
         raise InputError(
             f"{path.name}: cannot tell which sheet holds the {schema.name} table. It has "
@@ -36,7 +36,7 @@ def one_table(source: PathLike | pd.DataFrame, schema: Schema, sheet: str | None
     return fitting[0]
 
 
-def _has_header(sheet: Sheet, schema: Schema) -> bool:
+def has_header(sheet: Sheet, schema: Schema) -> bool:
     least = max(1, sum(column.required for column in schema.columns))
     return any(schema.recognised(row) >= least for row in sheet.split(schema.recognised)[0][:TITLE_ROWS])
 
@@ -75,11 +75,7 @@ def _offered(source: Path | Mapping[str, pd.DataFrame], known: Mapping[str, str]
     if not isinstance(source, Path):
         return [(name, from_frame(name, frame)) for name, frame in source.items()]
     if source.is_dir():
-        try:
-            files = sorted(path for path in source.iterdir() if path.suffix.lower() in SUFFIXES)
-        except OSError as error:
-            raise InputError(f"{source}: cannot be read ({error.strerror})") from None
-        files = [path for path in files if not path.name.startswith((".", "~$"))]  # Excel's lock files
+        files = case_files(source)
         if len(files) != 1 or fold(files[0].stem) in known:
             return [(path.stem, path) for path in files]
         source = files[0]
@@ -87,3 +83,12 @@ def _offered(source: Path | Mapping[str, pd.DataFrame], known: Mapping[str, str]
     if sheets and isinstance(sheets[0].content, str):
         raise InputError(f"{source}: one table is not a case; give the folder of tables, or one workbook")
     return [(sheet.name, sheet) for sheet in sheets if not sheet.is_empty]
+
+
+def case_files(folder: Path) -> list[Path]:
+    """The files of a folder that may hold tables, without hidden ones and Excel's lock files."""
+    try:
+        files = sorted(path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read ({error.strerror})") from None
+    return [path for path in files if not path.name.startswith((".", "~$"))]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from ...models.text import per_time
 from ...reliability import Comparison, Fit, Gamma
 from ...reliability.distributions import LocationScale
 from ...reliability.families import SEV
@@ -80,8 +81,10 @@ def probability_paper(comparison: Comparison, found: Fit, unit: str, title: str 
     )
 
 
-def survival_chart(comparison: Comparison, unit: str, title: str = "Reliability", extra: tuple[Any, ...] = ()) -> Chart:
-    best, curve, times = comparison.best, comparison.curve, _times(comparison)
+def survival_chart(
+    comparison: Comparison, best: Fit, unit: str, title: str = "Reliability", extra: tuple[Any, ...] = ()
+) -> Chart:
+    curve, times = comparison.curve, _times(comparison)
     bounds = best.reliability(times)
     start = comparison.data.observed_from
     reached = float(best.distribution.reliability(start)) if start else 1.0
@@ -100,12 +103,12 @@ def survival_chart(comparison: Comparison, unit: str, title: str = "Reliability"
 def overview(comparison: Comparison, unit: str) -> list[Chart]:
     """Density, probability plot, reliability and failure rate of the best fit."""
     life, times = comparison.best.distribution, _times(comparison)
-    time, rate = in_unit("Time", unit), f"per {unit.removesuffix('s') or 'unit of time'}"
+    time, rate = in_unit("Time", unit), per_time("", unit)
     from_zero = {"yaxis": {"rangemode": "tozero", "exponentformat": "e"}}
     return [
         Chart("Density", [line("f(t)", times, life.pdf(times), BLUE)], time, f"Failures {rate}", from_zero),
         probability_paper(comparison, comparison.best, unit, "Probability plot"),
-        survival_chart(comparison, unit),
+        survival_chart(comparison, comparison.best, unit),
         Chart("Failure rate", [line("h(t)", times, life.hazard(times), BLUE)], time, f"Hazard {rate}", from_zero),
     ]
 

@@ -57,7 +57,7 @@ def notations(comparison: Comparison) -> Table:
 
 
 def estimates(found: Fit, unit: str, reliability: float, at: Sequence[float]) -> list[Table]:
-    def row(name: str, bounds: Bounded) -> dict[str, object]:
+    def row(name: str, bounds: Bounded) -> dict[str, str | float]:
         return {"": name} | dict(zip(("Estimate", "Lower 95%", "Upper 95%"), map(significant, bounds), strict=True))
 
     rows = [row(name, bounds) for name, bounds in found.parameter_bounds.items()]
@@ -92,6 +92,6 @@ def brief_fit_blocks(comparison: Comparison, unit: str) -> list[Block]:
     return [
         Text(" ".join([sample_sentence(comparison), *comparison.reading])),
         probability_paper(comparison, comparison.best, unit, "Probability plot"),
-        survival_chart(comparison, unit),
+        survival_chart(comparison, comparison.best, unit),
         ranking(comparison, unit, ["anderson_darling"]),
     ]

@@ -2,15 +2,23 @@
 
 from collections.abc import Iterable
 from functools import cached_property
+from typing import Any
 
 from ...models.text import listed
-from ..tables.names import fold, suggestion
-from ..tables.table import Table
+from .names import fold, suggestion
+from .table import Table
 
 
 def name_key(name: str) -> str:
     """Names agree without case, accents or spaces. Signs count, since 'A+' and 'A-' are two names."""
     return "".join(fold(letter) if letter.isalnum() else letter.strip(" _") for letter in name)
+
+
+def one_spelling(names: list[Any]) -> list[Any]:
+    """'Hopper' and 'hopper' are one name, spelt as it first appears."""
+    first: dict[str, str] = {}
+    spelling = {name: first.setdefault(name_key(name), name) for name in dict.fromkeys(names) if name}
+    return [spelling.get(name, name) for name in names]
 
 
 class Names:

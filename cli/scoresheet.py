@@ -1,0 +1,32 @@
+"""maintopt scoresheet"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from . import options
+from .console import show
+
+
+def scoresheet(
+    modes: Annotated[Path, Argument(metavar="MODES", help="A table of mode, and optionally description and cause.")],
+    file: Annotated[Path, Argument(metavar="FILE.xlsx", help="The workbook to write.")],
+    experts: Annotated[str, Option(metavar="A,B,...", help="The experts' names, with commas between them.")],
+    as_json: options.Json = False,
+) -> None:
+    """Write a blank workbook in which experts score failure modes for the fmea command.
+
+    Example: maintopt scoresheet modes.csv scores.xlsx --experts E1,E2,E3
+    """
+    from ..instances import read_modes
+    from ..reports import write_scoresheet
+    from ..reports.blocks import Text
+
+    write_scoresheet(read_modes(modes), experts.split(","), file)
+    show(
+        [Text(f'Wrote {file}. Once it is filled in, run: maintopt fmea "{file}" --out results')],
+        {"file": file},
+        [],
+        as_json,
+    )

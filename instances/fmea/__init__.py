@@ -1,0 +1,1 @@
+"""FMEA scores, failure logs and actions from their tables."""

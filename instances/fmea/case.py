@@ -1,0 +1,153 @@
+"""An FMEA case from its scores, failure log and actions."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...models.errors import InputError
+from ...models.fmea import Action, FmeaCase, Log, Mode
+from ...models.text import amount, counted, listed
+from ..bundled import locate
+from ..life_tables import check_drop_below, life_data, records_of, rows_by, time_unit
+from ..tables.lookup import name_key
+from ..tables.names import fold
+from ..tables.reader import Reader
+from ..tables.schema import Schema
+from ..tables.sheets import Sheet, from_frame, open_file
+from ..tables.sources import PathLike, case_files, has_header, one_table
+from ..tables.table import Table
+from .schemas import ACTIONS, FAILURES, MODES, SCORES, SETTINGS
+from .scores import NUMBER_HINT, described, score_array
+
+Source = PathLike | pd.DataFrame
+
+
+def read_fmea(
+    scores: Source,
+    *,
+    failures: Source | None = None,
+    actions: Source | None = None,
+    drop_below: float | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+) -> FmeaCase:
+    """Read the scores: a table, a workbook or folder with one for each expert, or a bundled case.
+
+    Sheets or files there named `failures` and `actions` serve for those tables, unless they are given.
+    """
+    check_drop_below(drop_below)
+    reader = Reader(decimal, dates)
+    path = None if isinstance(scores, pd.DataFrame) else locate(scores, "fmea")
+    sheets = _sheets(path) if path else [from_frame("scores", scores)]  # type: ignore[arg-type]
+    others = {fold(name): schema for schema in (FAILURES, ACTIONS, SETTINGS) for name in schema.spellings}
+    named = {
+        others[fold(sheet.name)].name: (sheet, others[fold(sheet.name)])
+        for sheet in sheets
+        if fold(sheet.name) in others
+    }
+    for source, schema in ((failures, FAILURES), (actions, ACTIONS)):
+        if source is not None:
+            named[schema.name] = one_table(source, schema), schema
+    scored = _score_sheets([sheet for sheet in sheets if fold(sheet.name) not in others], reader)
+    tables = reader.read([*((sheet, SCORES) for sheet in scored), *named.values()])
+    assumed = {sheet.place: sheet.name if len(scored) > 1 else "" for sheet in scored}
+    experts, modes, values = score_array([(t, assumed[t.place]) for t in tables if t.name == "scores"], reader.problems)
+    log, todo, settings = (
+        next((t for t in tables if t.name == schema.name), None) for schema in (FAILURES, ACTIONS, SETTINGS)
+    )
+    records = records_of(log, drop_below) if log else None
+    logged = _logged_modes(log, modes, reader) if log else []
+    by_mode = _actions(todo, modes, reader) if todo else {}
+    reader.finish()
+
+    logs = {}
+    for mode, rows in rows_by(logged).items() if log and records else ():
+        assert log and records
+        place = f"{log.place}, mode {mode}"
+        data, dropped = life_data(records, rows, drop_below, place, reader)
+        times = records.lower[rows][np.isfinite(records.upper[rows])]
+        gaps = np.diff(np.unique(times)) if records.dated else times
+        logs[mode] = Log(data, gaps[gaps > (drop_below or 0)])
+        if dropped:
+            reader.warn(f"{place}: dropped {counted(dropped, 'time')} at or below {amount(drop_below)}")
+    note = (settings["note"][0] if settings else "") or ""
+    name = path.resolve().stem if path else "fmea"
+    return FmeaCase(name, experts, modes, values, logs, by_mode, time_unit(log) if log else "", note, reader.finish())
+
+
+def read_modes(source: Source) -> tuple[Mode, ...]:
+    """A list of failure modes, in its own order, for blank score sheets."""
+    reader = Reader()
+    tables = reader.read([(one_table(source, MODES), MODES)])
+    reader.finish()
+    return described(tables[0]["mode"], tables)
+
+
+def _sheets(path: Path) -> list[Sheet]:
+    """In a folder, a file with one sheet goes by the file's name."""
+    sheets = []
+    for file in case_files(path) if path.is_dir() else [path]:
+        found = [sheet for sheet in open_file(file) if not sheet.is_empty]
+        lone = path.is_dir() and len(found) == 1
+        sheets += [Sheet(file.stem, sheet.place, sheet.form, sheet.content) if lone else sheet for sheet in found]
+    if not sheets:
+        raise InputError(f"{path}: holds no table of scores")
+    return sheets
+
+
+def _score_sheets(sheets: list[Sheet], reader: Reader) -> list[Sheet]:
+    """Among several, those with a column of modes and one of scores. So a sheet of scales is not an expert's."""
+    modes, indices = Schema("", SCORES.columns[1:2]), Schema("", SCORES.columns[2:6])
+    scored = sheets if len(sheets) == 1 else [s for s in sheets if has_header(s, modes) and has_header(s, indices)]
+    for sheet in sheets:
+        if sheet not in scored and fold(sheet.name) not in ("scales", "escalas", "modes", "modos"):
+            reader.warn(f"{sheet.place}: not read, since it lacks a column of modes or any of scores")
+    if not scored:
+        raise InputError(
+            "no table of scores: expected the columns expert, mode, occurrence, detection, severity, human_severity"
+        )
+    return scored
+
+
+def _logged_modes(table: Table, modes: tuple[Mode, ...], reader: Reader) -> list[str | None]:
+    """The scored mode that each row refers to, or None with a warning."""
+    ids = {mode.id for mode in modes}
+    by_number: dict[float, list[str]] = {}
+    for mode in modes:
+        if re.fullmatch(r"[0-9]+(?:\.[0-9]+)?", mode.id):
+            by_number.setdefault(float(mode.id), []).append(mode.id)
+    found, unknown = [], {}
+    for index, typed in enumerate(table["mode"]):
+        written = table.columns["mode"].written[index] if typed else None
+        matches = by_number.get(written, []) if isinstance(written, float) else [typed] if typed in ids else []
+        if len(matches) > 1:
+            table.reject(index, "mode", f"text, since this number could be mode {' or '.join(matches)}. {NUMBER_HINT}")
+        if typed and not matches:
+            unknown.setdefault(typed, table.rows[index])
+        found.append(matches[0] if matches else None)
+    if unknown:
+        rows = listed(f"{mode} (row {row})" for mode, row in unknown.items())
+        reader.warn(f"{table.place}: nobody scored mode {rows}, so those rows are not used")
+    return found
+
+
+def _actions(table: Table, modes: tuple[Mode, ...], reader: Reader) -> dict[str, tuple[Action, ...]]:
+    """Each mode's actions. A row applies by its cause, by its mode, or by both where it has both."""
+    by_cause: dict[str, list[Mode]] = {}
+    for mode in modes:
+        for cause in mode.causes:
+            by_cause.setdefault(name_key(cause), []).append(mode)
+    by_id = {mode.id: mode for mode in modes}
+    actions: dict[str, tuple[Action, ...]] = {}
+    for index, (cause, own) in enumerate(zip(table["cause"], _logged_modes(table, modes, reader), strict=True)):
+        if not cause and not table["mode"][index]:
+            table.reject(index, "cause", "a cause or a mode for the action to apply to")
+        applies = [by_id[own]] if own else [] if table["mode"][index] else by_cause.get(name_key(cause or ""), [])
+        if cause and not applies and not table["mode"][index]:
+            reader.warn(f"{table.where(index, 'cause')}: no mode has the cause {cause!r}, so this action is not used")
+        texts = [table[name][index] or "" for name in ("action", "goal", "owner", "due_date")]
+        for mode in applies:
+            actions[mode.id] = (*actions.get(mode.id, ()), Action(cause or "; ".join(mode.causes), *texts))
+    return actions

@@ -1,0 +1,1 @@
+"""Delay-time inspection policies, and programmes of them."""

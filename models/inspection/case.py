@@ -1,0 +1,105 @@
+"""A component that is inspected by people who make mistakes."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from ...reliability import Distribution
+
+Floats = NDArray[np.floating[Any]]
+
+SCHEDULES = ("periodic", "two-phase", "free")
+ENDINGS: tuple[str, ...] = ("failure", "defect_found", "false_alarm", "reached_age")
+MOST_INSPECTIONS = 500
+
+
+@dataclass(frozen=True)
+class Errors:
+    false_positive: float = 0.0  # a good part is replaced
+    false_negative: float = 0.0  # a defect is missed
+    induction_probability: float = 0.0  # the inspection gives a good part a defect
+    event_rate: float = 0.0  # or it does so during disturbances that arrive at this rate
+    recovery_rate: float = 0.0  # and end at this one
+
+    def induction(self, gaps: Floats) -> Floats:
+        """q = μ (exp(-μΔ) - exp(-ωΔ)) / (ω - μ) after a gap Δ, in a form that also holds when ω = μ."""
+        if not self.event_rate:
+            return np.full_like(gaps, self.induction_probability)
+        slower, faster = sorted((self.event_rate, self.recovery_rate))
+        return self.event_rate * gaps * np.exp(-slower * gaps) * special.exprel((slower - faster) * gaps)
+
+
+@dataclass(frozen=True)
+class HybridCosts:
+    """Failures show at once (Costa et al.)."""
+
+    inspection: float
+    replacement: float
+    failure_penalty: float
+
+
+@dataclass(frozen=True)
+class StandbyCosts:
+    """Failures stay hidden until the next inspection (Leite)."""
+
+    inspection: float
+    preventive: float
+    corrective: float
+    unmet_demand: float
+    demand_rate: float
+    failure_downtime: float = 0.0
+    defect_downtime: float = 0.0
+    preventive_downtime: float = 0.0
+
+
+@dataclass(frozen=True)
+class Fixed:
+    inspections: int | None = None
+    interval: float | None = None
+    replacement_age: float | None = None
+    times: tuple[float, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Floors:
+    availability: float | None = None
+    mtbf: float | None = None
+
+
+@dataclass(frozen=True)
+class InspectionCase:
+    """One component's defects, costs and inspection errors, as `read_inspection` gives them."""
+
+    name: str
+    defect: Distribution
+    delay: Distribution | None  # None: a defect is a failure at once
+    costs: HybridCosts | StandbyCosts
+    errors: Errors = Errors()
+    fix: Fixed = Fixed()
+    floors: Floors = Floors()
+    schedule: str = "periodic"
+    time_unit: str = ""
+    currency: str = ""
+    note: str = ""
+    variants: tuple[tuple[str, Any, "InspectionCase"], ...] = field(default=(), repr=False)  # key, value, case
+
+    @property
+    def is_standby(self) -> bool:
+        return isinstance(self.costs, StandbyCosts)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The ages of the inspections and of the replacement. On standby, the last inspection is the replacement."""
+
+    times: tuple[float, ...]
+    replacement_age: float
+
+    @property
+    def interval(self) -> float | None:
+        """The gap between inspections, if it is always the same."""
+        gaps = np.diff(self.times, prepend=0)
+        return self.times[0] if self.times and np.ptp(gaps) <= 1e-9 * gaps[0] else None

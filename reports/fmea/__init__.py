@@ -1,0 +1,1 @@
+"""FMEA results for people and for programs, and the blank score sheets."""

@@ -1,0 +1,57 @@
+"""The charts of an FMEA."""
+
+import numpy as np
+
+from ...models.fmea import Fmea
+from ..blocks import BLUE, GREY, RED, Chart, line, marker
+from ..life.charts import survival_chart
+
+MOST_BARS = 50
+
+
+def agreement(fmea: Fmea) -> Chart:
+    """From the expert who agrees most with the others to the one who agrees least."""
+    experts = fmea.experts.sort_values("median_agreement", ascending=False, kind="stable")
+    order = experts["expert"].tolist()
+    labels = [name if kept else f"{name} (dropped)" for name, kept in zip(order, experts["kept"], strict=True)]
+    values = fmea.agreement.loc[order, order].to_numpy().round(4)
+    heat = {
+        "type": "heatmap",
+        "x": labels,
+        "y": labels,
+        "z": values,
+        "colorscale": "Cividis",
+        "colorbar": {"title": {"text": "RV"}, "thickness": 12},
+    }
+    layout = {"xaxis": {"type": "category"}, "yaxis": {"type": "category", "autorange": "reversed"}}
+    return Chart("Agreement between experts", [heat], "", "", layout, wide=True)
+
+
+def ranking(fmea: Fmea) -> Chart:
+    top = fmea.table.head(MOST_BARS)
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": rows["mode"],
+            "y": rows["rpn"],
+            "marker": {"color": colour},
+            "hovertext": rows["description"],
+        }
+        for name, rows, colour in (
+            ("Critical", top[top["critical"]], RED),
+            ("Not critical", top[~top["critical"]], BLUE),
+        )
+    ]
+    traces.append(marker("With all experts", top["mode"], top["rpn_all_experts"], "white", "diamond", 6))
+    traces.append(line("Threshold", top["mode"], [fmea.threshold] * len(top), GREY, "dash"))
+    title = (
+        "Risk priority of each mode" if len(top) == len(fmea.table) else f"Risk priority of the first {MOST_BARS} modes"
+    )
+    return Chart(title, traces, "Mode", "RPN", {"xaxis": {"type": "category"}, "barmode": "overlay"}, wide=True)
+
+
+def reliability(fmea: Fmea, mode: str) -> Chart:
+    check = fmea.intervals[mode]
+    point = marker("Check interval", np.array([check.interval]), [fmea.reliability], RED, "diamond")
+    return survival_chart(check.comparison, check.fit, fmea.case.unit, f"Mode {mode}: reliability", (point,))

@@ -1,0 +1,1 @@
+"""Inspection results for people and for programs."""

@@ -1,0 +1,97 @@
+"""An inspection programme as a summary, a JSON document, a page and files."""
+
+from dataclasses import replace
+
+from ...models.inspection.programme import Programme, ProgrammePoint
+from ...models.text import amount, counted, per_time, significant
+from ..blocks import BLUE, Block, Chart, Heading, Table, Text, in_unit, line, table_of, warnings_of
+from ..formats import csv_bytes, digest
+from ..results import Presentation
+from .story import rounded
+
+
+def present(programme: Programme) -> Presentation:
+    case, table = programme.case, programme.table
+    solved = [point for point in programme.points if point.policies]
+    per = per_time("", case.time_unit)
+    cost = f"Cost ({per_time(case.currency, case.time_unit)})"
+    risk = "Assets down, on average" if case.risk == "downtime" else f"Failures {per}"
+    crew = f"Crew hours {per}"
+    assets = sum(each.count for each in case.classes)
+    opening: list[Block] = [
+        Text(f"{counted(len(case.classes), 'class', 'classes')} of {counted(assets, 'asset')} in all. {case.note}")
+    ]
+    if programme.interrupted:
+        opening.append(Text("The run was interrupted. Points marked so show the best found by then.", "warning"))
+    if solved:
+        first = solved[0]
+        text = (
+            f"Point {first.point} costs {amount(significant(first.cost))} {per_time(case.currency, case.time_unit)}"
+            f" and takes {amount(significant(first.totals['crew_hours']))} of the crew's "
+            f"{amount(case.crew_hours)} hours {per}."
+        )
+        opening.append(Text(text, "lead"))
+    shown = table[["point", "cost", "risk", "crew_hours", "gap", "status"]].replace({"_": " "}, regex=True)
+    shown[["risk", "crew_hours"]] = shown[["risk", "crew_hours"]].map(significant)
+    front = Table("", shown.set_axis(["Point", cost, risk, crew, "Gap", "Status"], axis="columns"), percent=["Gap"])
+    count = sum(map(len, programme.candidates.values()))
+    scope = Text(
+        f"Each gap is proven over {count:,} candidate policies, which were refined around the choices made. "
+        "A policy outside the candidates could do slightly better.",
+        "note",
+    )
+
+    def classes(point: ProgrammePoint) -> Table:
+        rows = [
+            {"Class": each.name, "Assets": each.count, "Inspections": policy.inspections}
+            | {in_unit("Interval", case.time_unit): rounded(policy.interval or float("nan"))}
+            | {in_unit("Replacement age", case.time_unit): rounded(policy.replacement_age)}
+            | {
+                name: significant(each.totals(policy)[key])
+                for name, key in ((cost, "cost"), (risk, case.risk), (crew, "crew_hours"))
+            }
+            for each in case.classes
+            for policy in [point.policies[each.name]]
+        ]
+        return table_of(f"Policies at point {point.point}", rows)
+
+    def page() -> list[Block]:
+        def chart(title: str, y: str, column: str, *extra: dict[str, object]) -> Chart:
+            trace = line("Programmes", table["cost"], table[column], BLUE) | {
+                "mode": "lines+markers",
+                "text": [f"Point {n}" for n in table["point"]],
+            }
+            return Chart(title, [trace, *extra], cost, y, {"yaxis": {"rangemode": "tozero"}})
+
+        limit = line(
+            "The crew's hours", [table["cost"].min(), table["cost"].max()], [case.crew_hours] * 2, "#111", "dot"
+        )
+        plots = [chart(f"Cost against {case.risk}", risk, "risk"), chart("Use of the crew", crew, "crew_hours", limit)]
+        tables = [replace(classes(point), folded=point is not solved[0]) for point in solved]
+        return [
+            *opening,
+            *warnings_of(programme.warnings),
+            *plots,
+            front,
+            scope,
+            Heading("The policy for each class"),
+            *tables,
+        ]
+
+    return Presentation(
+        command="inspect",
+        title=f"Inspection programme: {case.name}",
+        summary=[*opening, front, *map(classes, solved[:1]), scope],
+        document={
+            "policy": "programme",
+            "risk": case.risk,
+            "interrupted": programme.interrupted,
+            "candidates": count,
+            "front": table,
+            "policies": programme.policies,
+        },
+        warnings=programme.warnings,
+        page=page,
+        files=lambda: [("front.csv", csv_bytes(table)), ("programme.csv", csv_bytes(programme.policies))],
+        run=lambda: {"options": programme.options, "input_hash": digest(repr(replace(case, name="")))},
+    )

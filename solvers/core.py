@@ -1,0 +1,126 @@
+"""For a model with many whole-number variables and few rows between them: its LP, then a small MIP.
+
+The LP leaves only a few variables fractional. The core is those and the ones nearest to entering; the rest stay
+at their LP values. Moving any of the rest costs at least its reduced cost, so
+
+    min(the core's bound, the LP's value + the least reduced cost outside the core)
+
+bounds the whole model. The core grows until that bound is close enough, or the time is up.
+"""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..models.front import relative_gap
+from .highs import HighsProblem, minimise, relax
+from .linear import Floats, LinearProgram
+from .problem import Problem, Report, Request, Solution
+
+_FIRST_NODES = 300
+
+
+@dataclass(frozen=True)
+class CoreProblem(HighsProblem):
+    """Variables with the same number in `blocks`, such as those of one asset, join the core together."""
+
+    blocks: NDArray[np.intp] | None = None
+
+    def minimise(
+        self, program: LinearProgram, costs: Floats, constant: float, request: Request, report: Report
+    ) -> Solution:
+        if request.quick and request.start:
+            return request.start
+        return minimise_by_cores(program, costs, constant, request, report, self.blocks)
+
+
+def minimise_by_cores(
+    program: LinearProgram,
+    costs: Floats,
+    constant: float,
+    request: Request,
+    report: Report,
+    blocks: NDArray[np.intp] | None,
+) -> Solution:
+    deadline = time.monotonic() + request.seconds
+    program = program.without_zeros()
+    relaxed = relax(program, costs, request.seconds)
+    if isinstance(relaxed, Solution):
+        return relaxed
+    value = float(costs @ relaxed.values) + constant
+    best = Solution("time_limit", bound=value)
+    if request.start and request.start.values is not None:
+        known = float(costs @ request.start.values) + constant
+        best = Solution("time_limit", request.start.values, (known, known), value)
+    report(best)
+
+    movable = program.lower < program.upper
+    regret = np.where(movable, np.abs(relaxed.reduced_costs), np.inf)
+    loose = movable & (~program.integer | (np.abs(relaxed.values - np.round(relaxed.values)) > 1e-6))
+    if blocks is None:
+        blocks, urgency = np.arange(len(costs)), regret.copy()
+    else:  # every block has basic variables, whose zeros say nothing of it
+        urgency = np.full(blocks.max() + 1, np.inf)
+        np.minimum.at(urgency, blocks, np.where(regret > 1e-9 * np.abs(costs), regret, np.inf))
+    urgency[blocks[loose]] = -1
+    place = np.argsort(np.argsort(urgency, kind="stable"))[blocks]
+    settled, extra, nodes = int((urgency <= 0).sum()), 30, _FIRST_NODES
+    anchor = np.round(relaxed.values)
+    while (left := deadline - time.monotonic()) > 0:
+        free = movable & (place < settled + extra)
+        is_whole = bool((free == movable).all())
+        outside = value + float(regret[~free].min(initial=np.inf))
+        fixed = np.where(free, 0.0, anchor)
+        fits = best.values is not None and bool((best.values[~free] == anchor[~free]).all())
+
+        def lifted(
+            found: Solution, free: NDArray[np.bool_] = free, fixed: Floats = fixed, outside: float = outside
+        ) -> Solution:
+            """The better of this and the best so far, in the whole model."""
+            nonlocal best
+            best = replace(
+                best, bound=max(best.bound, min(math.inf if found.outcome == "infeasible" else found.bound, outside))
+            )
+            if found.values is not None and not found.objectives[0] >= best.objectives[0]:
+                values = fixed.copy()
+                values[free] = found.values
+                best = replace(best, values=values, objectives=found.objectives)
+            return best
+
+        smaller = Request(
+            objective=0,
+            limit=math.inf,
+            gap=request.gap if is_whole else request.gap / 2,
+            seconds=left,
+            start=replace(best, values=best.values[free]) if fits and best.values is not None else None,
+            nodes=None if is_whole else nodes,
+            target=best.bound + 0.999 * request.gap * abs(best.bound) if request.gap else -math.inf,
+        )
+        found = minimise(
+            program.restricted(free, fixed),
+            costs[free],
+            constant + float(costs @ fixed),
+            smaller,
+            lambda better: report(lifted(better)),
+        )
+        lifted(found)
+        if is_whole and found.outcome == "infeasible":
+            return found
+        if best.values is not None and relative_gap(best.objectives[0], best.bound) <= max(request.gap, 1e-12):
+            return replace(best, outcome="solved", bound=min(best.bound, best.objectives[0]))
+        if is_whole:
+            break
+        extra, nodes = 2 * extra, 2 * nodes
+    return best
+
+
+def by_cores(problem: Problem, blocks: NDArray[np.intp] | None = None) -> Problem:
+    """The same problem, solved this way if it is one for HiGHS."""
+    return (
+        CoreProblem(problem.program, problem.objectives, problem.constants, blocks)
+        if isinstance(problem, HighsProblem)
+        else problem
+    )

@@ -1,0 +1,1 @@
+"""The searches for inspection policies and programmes."""

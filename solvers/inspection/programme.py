@@ -1,0 +1,162 @@
+"""A programme: list candidate policies, let the model choose, refine around its choices, and sweep the front."""
+
+import math
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+
+import numpy as np
+
+from ...models.editing import Extension, apply_extensions
+from ...models.errors import InfeasibleError, InputError, SolverError
+from ...models.inspection.formulation import build_programme_model
+from ...models.inspection.programme import AssetClass, Programme, ProgrammeCase, ProgrammePoint
+from ...models.inspection.rates import Policy, evaluate_schedule
+from ...models.text import amount, counted, listed, tidy
+from ..core import by_cores
+from ..sweep import Point, Progress, Sweep, SweepOptions
+from ..translation import HIGHS, translate
+from .candidates import near_candidates, undominated, wide_candidates
+from .search import Search
+
+# For each round of refinement: the points solved, and the relative step of the candidates added around their choices.
+_ROUNDS = ((5, 0.08), (5, 0.03), (2, 0.01))
+_ROUGH_GAP = 2e-3
+
+Candidates = dict[str, list[Policy]]
+
+
+def plan_programme(
+    case: ProgrammeCase,
+    *,
+    points: int | None = None,
+    cost_limits: Iterable[float] | None = None,
+    extensions: Sequence[Extension] = (),
+    gap: float | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    solver: str = HIGHS,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Programme:
+    """The front of cost against downtime or failures, from the cheapest programme that fits the crew."""
+    if not isinstance(case, ProgrammeCase):
+        raise InputError("this case is one component; use plan_inspection")
+    cost_limits = None if cost_limits is None else list(cost_limits)
+    options = SweepOptions.of(gap, time_limit, workers, executor, progress)
+    rough = replace(options, gap=max(options.gap, _ROUGH_GAP), time_limit=min(options.time_limit, 10), progress=None)
+    candidates = {each.name: _first_candidates(case, each) for each in case.classes}
+
+    def solve(
+        options: SweepOptions, points: int | None, limits: list[float] | None
+    ) -> tuple[list[ProgrammePoint], bool]:
+        model = build_programme_model(case, candidates)
+        apply_extensions(model, case, extensions, "cost", "risk", "choose")
+        problem, variables = translate(model, (model.cost, model.risk), solver)
+        sweep = Sweep(by_cores(problem), options)
+        try:
+            found = sweep.front(points, limits)
+        except InfeasibleError:
+            raise _no_programme(case, candidates, bool(extensions)) from None
+        fixed = [option for option, variable in model.choose.items() if variable.fixed and variable.value]
+        keys = [variable.index() if variable.parent_component() is model.choose else None for variable in variables]
+        checked = []
+        for number, point in enumerate(found, 1):
+            taken = () if point.solution.values is None else np.flatnonzero(point.solution.values > 0.5)
+            chosen = [*filter(None, (keys[column] for column in taken)), *(fixed if len(taken) else ())]
+            checked.append(_checked(case, number, point, [(name, candidates[name][p]) for name, p in chosen]))
+        return checked, sweep.interrupted
+
+    found, interrupted = [], False
+    for count, step in _ROUNDS:
+        found, interrupted = solve(rough, count, None)
+        if cost_limits and not interrupted:
+            asked, interrupted = solve(rough, None, cost_limits[:: math.ceil(len(cost_limits) / 5)])
+            found += asked
+        if interrupted:
+            raise KeyboardInterrupt
+        for each in case.classes:
+            chosen = {
+                point.policies[each.name].schedule: point.policies[each.name] for point in found if point.policies
+            }
+            near = [policy for choice in chosen.values() for policy in near_candidates(each.case, choice, step)]
+            candidates[each.name] = _undominated(case, [*candidates[each.name], *near])
+    found, interrupted = solve(options, points, cost_limits)
+    if found and all(point.status == "infeasible" for point in found):
+        raise InfeasibleError(
+            f"no programme among the candidates fits the cost limit of {amount(found[-1].cost_limit)}"
+        )
+    used = {
+        "points": points,
+        "cost_limits": cost_limits,
+        "gap": options.gap,
+        "time_limit": options.time_limit,
+        "solver": solver,
+    }
+    used["extensions"] = [getattr(extend, "__name__", "extension") for extend in extensions]
+    return Programme(case, tuple(found), candidates, used, tuple(_warnings(case, found, bool(extensions))), interrupted)
+
+
+def _undominated(case: ProgrammeCase, found: list[Policy]) -> list[Policy]:
+    measures = ["inspection_rate", "availability" if case.risk == "downtime" else "failure_rate"]
+    return undominated(found, measures + ["availability"] * bool(case.availability_floor))
+
+
+def _first_candidates(case: ProgrammeCase, each: AssetClass) -> list[Policy]:
+    found = _undominated(case, wide_candidates(each.case))
+    if not found:  # floors so strict that the grid misses them
+        search = Search(each.case)
+        search.best()
+        found = _undominated(case, list(search.periodic.values()))
+    if not found:
+        raise InfeasibleError(f"class {each.name}: no policy was found that meets its floors")
+    return found
+
+
+def _checked(case: ProgrammeCase, number: int, point: Point, chosen: list[tuple[str, Policy]]) -> ProgrammePoint:
+    """The totals come from evaluating each chosen schedule again, without the model."""
+    if point.solution.values is None:
+        return ProgrammePoint(number, point.limit, math.nan, math.nan, point.bound, point.status, {}, {})
+    if sorted(name for name, _ in chosen) != sorted(each.name for each in case.classes):
+        raise InputError("the changed model does not give each class exactly one policy")
+    policies = {each.name: evaluate_schedule(each.case, dict(chosen)[each.name].schedule) for each in case.classes}
+    parts = [each.totals(policies[each.name]) for each in case.classes]
+    totals = {name: tidy(math.fsum(part[name] for part in parts)) for name in parts[0]}
+    cost, risk = map(tidy, point.solution.objectives)
+    return ProgrammePoint(number, point.limit, cost, risk, min(tidy(point.bound), risk), point.status, policies, totals)
+
+
+def _warnings(case: ProgrammeCase, found: list[ProgrammePoint], changed: bool) -> Iterable[str]:
+    faults: dict[str, list[int]] = {}
+    for point in (point for point in found if point.policies):
+        totals = point.totals
+        checks = {
+            "lifted the limit on crew hours": totals["crew_hours"] > case.crew_hours * (1 + 1e-8),
+            "lifted the floor on availability": totals["downtime"] > case.most_downtime * (1 + 1e-8),
+            "redefined cost or risk": not np.allclose(
+                (point.cost, point.risk), (totals["cost"], totals[case.risk]), 1e-8, 0
+            ),
+        }
+        for fault in filter(checks.get, checks):
+            faults.setdefault(fault, []).append(point.point)
+    for fault, numbers in faults.items():
+        if not changed:
+            raise SolverError(f"the programme at point {listed(numbers)} failed its check, as if something had {fault}")
+        yield f"an extension has {fault}, at point {listed(numbers)}"
+    if late := [point.point for point in found if point.status == "time_limit"]:
+        yield f"{counted(len(late), 'point')} did not reach the gap asked for ({listed(late)}); see their gap"
+
+
+def _no_programme(case: ProgrammeCase, candidates: Candidates, changed: bool) -> InfeasibleError:
+    def least(measure: str) -> float:
+        return sum(min(each.totals(policy)[measure] for policy in candidates[each.name]) for each in case.classes)
+
+    if least("crew_hours") > case.crew_hours:
+        reason = f"the classes need {amount(least('crew_hours'))} crew hours or more, of {amount(case.crew_hours)}"
+    elif least("downtime") > case.most_downtime:
+        reason = "the floor on mean availability is out of reach, even with any number of crew hours"
+    elif changed:
+        reason = "the extensions rule them all out, perhaps together with the crew's hours and the floors"
+    else:
+        reason = f"the floor on mean availability needs more than {amount(case.crew_hours)} crew hours"
+    return InfeasibleError(f"no programme among the candidate policies meets the rules: {reason}")

@@ -1,0 +1,147 @@
+"""A study of one component: its best policy, and the comparisons that put it in context."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...models.errors import InfeasibleError, InputError, require_count
+from ...models.inspection.case import SCHEDULES, Errors, Fixed, Floors, InspectionCase
+from ...models.inspection.rates import Policy, evaluate_schedule, run_to_failure_rate
+from ...models.inspection.result import ErrorPrice, InspectionStudy
+from ...models.inspection.simulation import simulate as simulate_policy
+from ...models.text import amount
+from ...reliability.comparison import below_zero
+from .candidates import near_candidates, undominated, wide_candidates
+from .search import Search, best_of
+from .tuning import Tuner, merit
+
+MOST_CYCLES = 10**8
+_FRONT_POINTS = 10
+_KINDS = {
+    "false positives": ("false_positive",),
+    "false negatives": ("false_negative",),
+    "induced defects": ("induction_probability", "event_rate", "recovery_rate"),
+}
+
+
+def plan_inspection(
+    case: InspectionCase, *, schedule: str | None = None, details: bool = True, simulate: int = 0, seed: int = 0
+) -> InspectionStudy:
+    """Optimise whatever the case does not fix. Raises InfeasibleError when no policy found meets the floors.
+
+    `details` adds the price of each kind of error and the front of cost against availability or failures.
+    `simulate` is a number of cycles with which to check the result.
+    """
+    require_count("--simulate", simulate, MOST_CYCLES, least=0)
+    require_count("--seed", seed, 2**32, least=0)
+    case = _with_schedule(case, schedule)
+    search = Search(case)
+    best = search.best()
+    fix = case.fix
+    has_ages = (
+        fix.times is not None or fix.inspections == 0 or (fix.inspections is not None and fix.interval is not None)
+    )
+    optimised = not (has_ages and (case.is_standby or fix.replacement_age is not None))
+    warnings = [*search.notes, *(text for stage in (case.defect, case.delay) if stage for text in below_zero(stage))]
+    if best.shortfall > 0:
+        reached = (
+            f"an availability of {best.availability:.4%} and " * case.is_standby + f"an MTBF of {amount(best.mtbf)}"
+        )
+        if optimised:
+            raise InfeasibleError(f"no policy was found that meets the floors; the nearest has {reached}")
+        warnings.append(f"this policy misses a floor: it has {reached}")
+    never_replaces = False
+    if optimised:
+        best, never_replaces = _without_needless_age(search, best)
+        warnings += _on_limits(search, best, never_replaces)
+    unfixed = replace(case, fix=Fixed(inspections=int(case.is_standby)), floors=Floors(), schedule="periodic")
+    return InspectionStudy(
+        case=case,
+        policy=best,
+        optimised=optimised,
+        run_to_failure=run_to_failure_rate(case),
+        age_replacement=Search(unfixed).best(),
+        by_inspections=tuple(search.periodic[count] for count in sorted(search.periodic)) or (best,),
+        warnings=tuple(warnings),
+        never_replaces=never_replaces,
+        error_prices=tuple(_error_prices(case)) if details else (),
+        front=_front(case) if details and optimised and fix.times is None else (),
+        sensitivity=tuple(
+            (key, value, _feasible(_with_schedule(variant, schedule))) for key, value, variant in case.variants
+        ),
+        simulation=simulate_policy(case, best.schedule, simulate, seed) if simulate else None,
+    )
+
+
+def _with_schedule(case: InspectionCase, schedule: str | None) -> InspectionCase:
+    if not isinstance(case, InspectionCase):
+        raise InputError("this case is a programme; use plan_programme")
+    schedule = schedule or case.schedule
+    if schedule not in SCHEDULES:
+        raise InputError(f"--schedule: found {schedule!r}, expected one of {', '.join(SCHEDULES)}")
+    if schedule != "periodic" and case.fix.interval is not None:
+        raise InputError(f"fix.interval: a {schedule} schedule has no single interval to fix")
+    return replace(case, schedule=schedule)
+
+
+def _feasible(case: InspectionCase) -> Policy | None:
+    best = Search(case).best()
+    return best if best.shortfall <= 0 else None
+
+
+def _without_needless_age(search: Search, best: Policy) -> tuple[Policy, bool]:
+    """Where no replacement age does as well, say that, rather than name one that the search happened to stop at."""
+    if search.case.is_standby or search.case.fix.replacement_age is not None:
+        return best, False
+    endless = search.tuner.with_age(best, max(search.tuner.longest, best.replacement_age))
+    chosen = best_of([endless, best])
+    return chosen, chosen is endless
+
+
+def _on_limits(search: Search, best: Policy, never_replaces: bool) -> Iterator[str]:
+    case, gaps = search.case, np.diff(best.schedule.times, prepend=0)
+    if (
+        case.is_standby
+        and best.cost_rate >= run_to_failure_rate(case)
+        and not (case.floors.availability or case.floors.mtbf)
+    ):
+        yield "no policy costs less than leaving the part failed, because unmet demand is so cheap"
+    if case.fix.interval is None and case.fix.times is None and len(gaps):
+        if gaps.max() > 0.99 * search.tuner.longest:
+            yield "the best interval lies on the search's upper limit, beyond any part's life: longer is cheaper still"
+        if gaps.min() < 1.01 * search.tuner.shortest:
+            yield "a gap between inspections lies on the search's lower limit: two inspections at once"
+    if best.inspections > 30 and best.endings["reached_age"] < 1e-4 and not never_replaces:
+        yield "hardly a part reaches the last inspection, so in effect: keep inspecting until something is found"
+
+
+def _error_prices(case: InspectionCase) -> Iterator[ErrorPrice]:
+    present = {
+        name: replace(case.errors, **dict.fromkeys(keys, 0.0))
+        for name, keys in _KINDS.items()
+        if any(getattr(case.errors, key) for key in keys[:2])
+    }
+    for name, errors in (present | ({"all errors": Errors()} if len(present) > 1 else {})).items():
+        without = Search(replace(case, errors=errors)).best()
+        yield ErrorPrice(name, without, evaluate_schedule(case, without.schedule))
+
+
+def _front(case: InspectionCase) -> tuple[Policy, ...]:
+    """A periodic policy for each of a series of stricter targets: from a wide grid, refined, then tuned."""
+    base = replace(case, floors=Floors(), schedule="periodic")
+    found = [Search(base).best()]
+    pool = [*found, *wide_candidates(base)]
+
+    def loss(policy: Policy) -> float:
+        return 1 - policy.availability if case.is_standby else policy.failure_rate
+
+    for most in (loss(found[0]) * np.geomspace(0.9, 0.3, _FRONT_POINTS)).tolist():
+        best = None
+        for step in (0.15, 0.15, 0.07, 0.07, 0.03):
+            best = min((policy for policy in pool if loss(policy) <= most), key=merit, default=None)
+            pool += near_candidates(base, best, step) if best else []
+        if best and most:
+            floors = Floors(availability=1 - most) if case.is_standby else Floors(mtbf=1 / most)
+            found.append(best_of([best, Tuner(replace(base, floors=floors)).periodic(best.inspections, best)]))
+    return tuple(undominated(found, ["availability" if case.is_standby else "failure_rate"]))
