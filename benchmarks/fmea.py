@@ -31,9 +31,8 @@ def main() -> None:
         fmea = rank_modes(case)
         ranked = time.perf_counter()
         write_results(fmea, Path(folder, "out"))
-    print(
-        f"{machine()}\nread {read - began:.2f} s, rank {ranked - read:.2f} s, write {time.perf_counter() - ranked:.2f} s"
-    )
+        written = time.perf_counter()
+    print(f"{machine()}: read {read - began:.2f} s, rank {ranked - read:.2f} s, write {written - ranked:.2f} s")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from ..models.errors import InfeasibleError, InputError, SolverError
-from . import check, evaluate, example, export, fit, fmea, inspect, plan, replace, scoresheet
+from . import check, compare, evaluate, example, export, fit, fmea, generate, inspect, plan, replace, scoresheet
 from .console import print_json, tell
 
 _ENDINGS = (
@@ -71,7 +71,9 @@ for _command in (
     check.check,
     plan.plan,
     evaluate.evaluate,
+    compare.compare,
     export.export,
+    generate.generate,
     fit.fit,
     replace.replace,
     inspect.inspect,

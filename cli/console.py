@@ -102,7 +102,7 @@ def deliver(shown: Presentation, out: Path | None, as_json: bool) -> None:
 
 
 @contextlib.contextmanager
-def progress(what: str) -> Iterator[Callable[[int, int], None]]:
+def progress(what: str = "Solves finished") -> Iterator[Callable[[int, int], None]]:
     """A bar on a terminal; elsewhere a line now and then. Both on standard error."""
     if not sys.stderr.isatty():
 

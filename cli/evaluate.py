@@ -37,13 +37,13 @@ def evaluate(
     own = read_plan(fleet, plan, sheet=sheet)
     check_out(out, *FILES)
     if out is None or obstacles(fleet):
-        with progress("Points solved") as advance:
+        with progress() as advance:
             evaluation = evaluate_plan(fleet, own, gap=gap, time_limit=time_limit, workers=workers, progress=advance)
         unwritten = [f"the case has no front, so nothing is written to {out}"] if out else []
         warnings = [*fleet.reading.warnings, *own.warnings, *evaluation.warnings, *unwritten]
         show(evaluation_blocks(fleet, evaluation), evaluation_document(evaluation), warnings, as_json)
         return
-    with progress("Points solved") as advance:
+    with progress() as advance:
         front = plan_fleet(fleet, own_plan=own, gap=gap, time_limit=time_limit, workers=workers, progress=advance)
     shown = present(front)
     deliver(replace(shown, document={**shown.document["evaluation"], "front": front.table}), out, as_json)

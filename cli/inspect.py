@@ -55,7 +55,7 @@ def inspect(
             "--schedule, --details and --simulate are only for one component, and this case is a programme"
         )
     check_out(out, "front.csv", "programme.csv")
-    with analysts_prints(), progress("Points solved") as advance:
+    with analysts_prints(), progress() as advance:
         loaded = [instances.load_extension(file) for file in extensions or ()]
         programme = solvers.plan_programme(read, extensions=loaded, solver=solver, progress=advance, **sweep)
     if not programme.points:

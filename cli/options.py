@@ -27,9 +27,11 @@ Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers."
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet to read, in a workbook that has several.")]
 Gap = Annotated[
     float | None,
-    Option(metavar="G", help="Relative gap at which a point is good enough; 0 asks for proof. Default 1e-4."),
+    Option(
+        metavar="G", help="Relative gap at which a point is good enough; 0 asks for proof. Default 1e-4, or by size."
+    ),
 ]
-TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Time for each point. Default 60.")]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Time for each point. Default 60, or by size.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Points solved at once. Default: one for each core, up to 8.")]
 Points = Annotated[int | None, Option(metavar="N", help="How many points, evenly spaced in cost. Default 21.")]
 CostLimits = Annotated[str | None, Option(metavar="A,B,...", help="One point for each of these limits.")]

@@ -1,11 +1,14 @@
 """maintopt plan"""
 
-from typer import Exit
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
 
 from . import options
 from .console import analysts_prints, check_out, deliver, progress
 
-FILES = ("front.csv", "years.csv", "plan.xlsx")
+FILES = ("front.csv", "years.csv", "plan.xlsx", "inputs.json")
 
 
 def plan(
@@ -14,6 +17,20 @@ def plan(
     points: options.Points = None,
     cost_limits: options.CostLimits = None,
     max_risk: options.MaxRisk = None,
+    recommend: Annotated[
+        str,
+        Option(metavar="total|knee|N", help="The point to defend: the least cost plus risk, the knee, or your own."),
+    ] = "total",
+    own_plan: Annotated[Path | None, Option(metavar="PLAN", help="A plan of yours, to mark against the front.")] = None,
+    sheet: options.Sheet = None,
+    side_by_side: Annotated[str | None, Option(metavar="A,B", help="Two points to set side by side.")] = None,
+    resolve: Annotated[
+        bool, Option("--resolve", help="Solve in full, not estimate, what 10% more of each tight limit buys.")
+    ] = False,
+    seed: options.Seed = 0,
+    method: Annotated[
+        str, Option(metavar="NAME", help="auto, model, relaxation or decomposition. auto chooses by size.")
+    ] = "auto",
     gap: options.Gap = None,
     time_limit: options.TimeLimit = None,
     workers: options.Workers = None,
@@ -26,20 +43,25 @@ def plan(
 
     Example: maintopt plan wagons --out results
     """
-    from ..instances import read_fleet
-    from ..instances.extensions import load_extension
+    from ..instances import load_extension, read_fleet, read_plan
     from ..reports.results import present
     from ..solvers import plan_fleet
 
     limits = options.number_list("--cost-limits", cost_limits)
     fleet = read_fleet(case, decimal=decimal)
     check_out(out, *FILES)
-    with analysts_prints(), progress("Points solved") as advance:
+    with analysts_prints(), progress() as advance:
         front = plan_fleet(
             fleet,
             points=points,
             cost_limits=limits,
             max_risk=max_risk,
+            own_plan=read_plan(fleet, own_plan, sheet=sheet) if own_plan else None,
+            recommend=int(recommend) if recommend.isdecimal() else recommend,
+            side_by_side=options.number_list("--side-by-side", side_by_side),
+            resolve=resolve,
+            seed=seed,
+            method=method,
             extensions=[load_extension(file) for file in extensions or ()],
             gap=gap,
             time_limit=time_limit,

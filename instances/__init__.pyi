@@ -1,6 +1,7 @@
 from .bundled import copy_example, list_examples
 from .extensions import load_extension
 from .fleet.case import read_fleet
+from .fleet.generator import generate_fleet
 from .fleet.plan import read_plan
 from .fmea.case import read_fmea, read_modes
 from .inspection import read_inspection
@@ -9,6 +10,7 @@ from .replacement import read_replacement
 
 __all__ = [
     "copy_example",
+    "generate_fleet",
     "list_examples",
     "load_extension",
     "read_fleet",

@@ -1,7 +1,7 @@
 """The cases that come with the package."""
 
 import os
-import shutil
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -53,14 +53,17 @@ def copy_example(name: str, folder: str | os.PathLike[str]) -> Path:
     names = [example.name for example in list_examples()]
     if name not in names:
         raise InputError(f"{name}: not a bundled case; there are {listed(names, most=20)}")
-    target = Path(folder)
-    files = sorted(path for path in (_FOLDER / name).iterdir() if path.is_file())
+    return write_case(Path(folder), {path.name: path.read_bytes() for path in (_FOLDER / name).iterdir()})
+
+
+def write_case(folder: Path, files: Mapping[str, bytes]) -> Path:
+    """No file that is already there is replaced."""
     try:
-        if taken := [file.name for file in files if (target / file.name).exists()]:
-            raise InputError(f"{target}: already holds {listed(taken)}; choose another folder")
-        target.mkdir(parents=True, exist_ok=True)
-        for file in files:
-            shutil.copyfile(file, target / file.name)
+        if taken := [name for name in sorted(files) if (folder / name).exists()]:
+            raise InputError(f"{folder}: already holds {listed(taken)}; choose another folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in files.items():
+            (folder / name).write_bytes(content)
     except OSError as error:
-        raise InputError(f"{target}: cannot be written ({error.strerror})") from None
-    return target
+        raise InputError(f"{folder}: cannot be written ({error.strerror})") from None
+    return folder

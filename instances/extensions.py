@@ -8,8 +8,6 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from pyomo.common.log import LoggingIntercept
-
 from ..models.errors import InputError
 from .tables.sheets import read_bytes
 from .tables.sources import PathLike
@@ -36,6 +34,8 @@ def load_extension(file: PathLike) -> Callable[[Any, Any], None]:
 
 @contextlib.contextmanager
 def _running(path: Path, module: types.ModuleType) -> Iterator[None]:
+    from pyomo.common.log import LoggingIntercept  # a run without extensions may need no Pyomo
+
     # While it runs, the file is a module that can import its neighbours, as a script can.
     sys.modules[module.__name__] = module
     sys.path.append(folder := str(path.resolve().parent))

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from pyomo.core import Objective
-
 from .errors import InputError
 
 Extension = Callable[[Any, Any], object]
@@ -18,6 +16,8 @@ def apply_extensions(model: Any, case: Any, extensions: Sequence[Extension], *ne
 
 def require_objectives(model: Any, *needed: str) -> None:
     """The model still has the components named, its two objectives first, and no Objective beside them."""
+    from pyomo.core import Objective  # a run that never builds a model need not load Pyomo
+
     for name in needed:
         if getattr(model, name, None) is None:
             raise InputError(f"the changed model has no model.{name}; replace it rather than remove it")

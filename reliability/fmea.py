@@ -25,7 +25,7 @@ def rv_matrix(scores: ArrayLike) -> Floats:
 
 def median_agreement(agreement: ArrayLike) -> Floats:
     """Each expert's median over the whole row, the diagonal included."""
-    return np.round(np.median(np.asarray(agreement, dtype=float), axis=1), _ROUNDING)
+    return np.round(np.median(np.asarray(agreement, dtype=float), axis=1), _ROUNDING).astype(float)
 
 
 def select_experts(agreement: ArrayLike, keep: int | None = None) -> NDArray[np.bool_]:

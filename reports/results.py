@@ -26,6 +26,7 @@ _PRESENTERS = {
     "InspectionStudy": "inspection.present",
     "Programme": "inspection.programme",
     "Fmea": "fmea.present",
+    "FrontComparison": "fleet.comparison",
 }
 
 

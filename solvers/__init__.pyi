@@ -1,4 +1,4 @@
-from .fleet import evaluate_plan, plan_fleet
+from .fleet.planning import evaluate_plan, plan_fleet
 from .fmea import rank_modes
 from .inspection.programme import plan_programme
 from .inspection.study import plan_inspection

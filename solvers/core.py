@@ -25,7 +25,10 @@ _FIRST_NODES = 300
 
 @dataclass(frozen=True)
 class CoreProblem(HighsProblem):
-    """Variables with the same number in `blocks`, such as those of one asset, join the core together."""
+    """Variables with the same number in `blocks`, such as those of one asset, join the core together.
+
+    Those with -1 are always in it.
+    """
 
     blocks: NDArray[np.intp] | None = None
 
@@ -63,7 +66,8 @@ def minimise_by_cores(
     if blocks is None:
         blocks, urgency = np.arange(len(costs)), regret.copy()
     else:  # every block has basic variables, whose zeros say nothing of it
-        urgency = np.full(blocks.max() + 1, np.inf)
+        urgency = np.full(blocks.max() + 2, np.inf)
+        loose |= blocks < 0
         np.minimum.at(urgency, blocks, np.where(regret > 1e-9 * np.abs(costs), regret, np.inf))
     urgency[blocks[loose]] = -1
     place = np.argsort(np.argsort(urgency, kind="stable"))[blocks]

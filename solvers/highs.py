@@ -28,9 +28,13 @@ _SMALL_MODEL = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
-_SMALL_COLUMNS = 1000
+_SMALL_COLUMNS = 5000
 _QUICK = {"mip_max_nodes": 1, "mip_heuristic_run_rins": False, "mip_heuristic_run_rens": False}
 _LARGE_LP = {"solver": "ipm"}
+_TOO_WIDE = (
+    f"one constraint or objective has numbers that differ by a factor above {LARGEST_SCALED:.0e}, which no solver "
+    "can be trusted with; look for a cost or a coefficient that is far larger than the others"
+)
 _UNBOUNDED = "the model is unbounded: an objective can be lowered without end"
 _STRICT = {"mip_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10, "presolve": "off"}
 
@@ -58,6 +62,9 @@ class HighsProblem:
             return replace(found, objectives=(first, second), bound=value - (found.objectives[0] - found.bound))
 
         goal = self.objectives[request.objective], self.constants[request.objective]
+        if request.relaxed:
+            lp = relax(program.without_zeros(), goal[0], request.seconds)
+            return lp if isinstance(lp, Solution) else Solution("solved", bound=float(goal[0] @ lp.values) + goal[1])
         return with_objectives(self.minimise(program, *goal, request, lambda found: report(with_objectives(found))))
 
     def minimise(
@@ -70,7 +77,6 @@ class HighsProblem:
 class Relaxation:
     values: Floats
     reduced_costs: Floats
-    row_prices: Floats
 
 
 def relax(program: LinearProgram, costs: Floats, seconds: float) -> Relaxation | Solution:
@@ -95,9 +101,7 @@ def relax(program: LinearProgram, costs: Floats, seconds: float) -> Relaxation |
     if status != _STATUS.kOptimal:
         raise SolverError(f"HiGHS could not solve a linear program: {solver.modelStatusToString(status)}")
     found = solver.getSolution()
-    return Relaxation(
-        np.array(found.col_value), unit * np.array(found.col_dual), unit * np.array(found.row_dual) / program.row_units
-    )
+    return Relaxation(np.array(found.col_value), unit * np.array(found.col_dual))
 
 
 def _unit(program: LinearProgram, costs: Floats) -> float:
@@ -173,10 +177,7 @@ def load(program: LinearProgram, costs: Floats, offset: float, options: dict[str
     if not np.isfinite(numbers).all() or np.isnan(bounds).any():
         raise InputError("the model has a coefficient or a bound that is not a finite number")
     if len(numbers) and np.abs(numbers).max() > LARGEST_SCALED:
-        raise InputError(
-            f"one constraint or objective has numbers that differ by a factor above {LARGEST_SCALED:.0e}, which no "
-            "solver can be trusted with; look for a cost or a coefficient that is far larger than the others"
-        )
+        raise InputError(_TOO_WIDE)
     solver = highspy.Highs()
     for name, value in (_OPTIONS | options).items():
         if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
@@ -201,3 +202,51 @@ def _is_infeasible(program: LinearProgram) -> bool:
     solver = load(program, np.zeros(len(program.lower)), 0.0, {})
     solver.run()
     return solver.getModelStatus() == _STATUS.kInfeasible
+
+
+class ChoiceLP:
+    """An LP in which each owner mixes its columns, and which starts from its last basis when more are added.
+
+    A column has a total for each of `limits`. One of those is the objective; those with a finite limit are rows.
+    """
+
+    def __init__(self, owners: int, limits: Floats, objective: int, scales: Floats) -> None:
+        self._owners, self._objective, self._scales = owners, objective, scales
+        self._rows = np.flatnonzero(np.isfinite(limits))
+        upper = np.append(np.ones(owners), rounded(limits / scales)[self._rows])
+        empty = LinearProgram.from_entries(np.zeros(0), np.zeros(0), upper, [])
+        lower = np.where(np.arange(len(upper)) < owners, 1.0, -np.inf)
+        self._solver = load(
+            replace(empty, row_lower=lower), np.zeros(0), 0.0, {"presolve": "off", "simplex_strategy": 4}
+        )
+
+    def add(self, owners: list[int], totals: Floats) -> None:
+        if not (count := len(owners)):
+            return
+        totals = rounded(totals / self._scales)
+        values = np.column_stack([np.ones(count), totals[:, self._rows]])
+        rows = np.column_stack([owners, np.tile(self._owners + np.arange(len(self._rows)), (count, 1))])
+        starts = np.arange(count) * values.shape[1]
+        bounds = np.zeros(count), np.full(count, np.inf)
+        added = self._solver.addCols(
+            count, totals[:, self._objective].copy(), *bounds, values.size, starts, rows.ravel(), values.ravel()
+        )
+        if added == highspy.HighsStatus.kError:
+            raise InputError(_TOO_WIDE)
+
+    def solve(self) -> tuple[float, Floats, Floats] | None:
+        """The least value, each column's share, and each total's price (1 for the objective). None if infeasible."""
+        self._solver.run()
+        if self._solver.getModelStatus() != _STATUS.kOptimal:
+            self._solver.clearSolver()  # a stale basis can fail where a fresh start does not
+            self._solver.setOptionValue("simplex_strategy", 1)
+            self._solver.run()
+        if (status := self._solver.getModelStatus()) == _STATUS.kInfeasible:
+            return None
+        if status != _STATUS.kOptimal:
+            raise SolverError(f"HiGHS could not solve a linear program: {self._solver.modelStatusToString(status)}")
+        found, unit = self._solver.getSolution(), self._scales[self._objective]
+        prices = np.zeros(len(self._scales))
+        prices[self._rows] = np.maximum(-np.array(found.row_dual)[self._owners :], 0) * unit / self._scales[self._rows]
+        prices[self._objective] = 1
+        return self._solver.getObjectiveValue() * unit, np.array(found.col_value), prices

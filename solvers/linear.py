@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,23 @@ class LinearProgram:
     row_starts: NDArray[np.intp]
     columns: NDArray[np.intp]
     coefficients: Floats
+
+    @classmethod
+    def from_entries(
+        cls, lower: Floats, upper: Floats, row_upper: Floats, entries: list[tuple[Any, Any, Any]]
+    ) -> "LinearProgram":
+        """Whole numbers x with A x <= row_upper, from batches of A's rows, columns and values."""
+        batches = [
+            (np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0)),
+            *(np.broadcast_arrays(*each) for each in entries),
+        ]
+        rows, columns, values = (
+            np.concatenate([np.ravel(each) for each in part]) for part in zip(*batches, strict=True)
+        )
+        order = np.argsort(rows, kind="stable")
+        starts = np.searchsorted(rows[order], np.arange(len(row_upper) + 1))
+        whole, row_lower = np.ones(len(lower), dtype=bool), np.full(len(row_upper), -np.inf)
+        return cls(lower, upper, whole, row_lower, row_upper, starts, columns[order], values[order])
 
     @cached_property
     def rows(self) -> NDArray[np.intp]:

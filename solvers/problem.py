@@ -33,6 +33,7 @@ class Request:
     seconds: float
     start: Solution | None = None  # a solution known to be feasible
     quick: bool = False  # take an improvement that is easy to find, and prove nothing
+    relaxed: bool = False  # give only the bound that fractional solutions reach
     nodes: int | None = None  # give up after this many; unlike a time limit, that is repeatable
     target: float = -math.inf  # a value good enough to stop at
 
@@ -54,7 +55,7 @@ def solve_both(problem: Problem, request: Request, report: Report) -> Solution:
     began = time.monotonic()
     first = problem.solve(request, report)
     left = request.seconds - (time.monotonic() - began)
-    if first.outcome != "solved" or left <= 0:
+    if first.outcome != "solved" or left <= 0 or request.relaxed:
         return first
     report(first)
     main, other = request.objective, 1 - request.objective

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..models.errors import InfeasibleError, InputError, SolverError, require, require_count
 from ..models.front import PROVEN, relative_gap
-from ..models.text import tidy
+from ..models.text import counted, listed, tidy
 from .problem import LIMITED, MINIMISED, Problem, Request, Solution
 from .workers import Parcel, solve_in_worker
 
@@ -124,6 +124,12 @@ class Sweep:
 
     def run(self, requests: Sequence[Request], later: int = 0) -> list[Solution]:
         """A solution for each request. `later` more are to follow, which counts only for the progress shown."""
+        solutions = self.aside(requests, [None] * len(requests), later)
+        self.known += [solution for solution in solutions if solution.values is not None]
+        return solutions
+
+    def aside(self, requests: Sequence[Request], parcels: Sequence[Parcel | None], later: int = 0) -> list[Solution]:
+        """The same for variants of the problem (None for itself), whose solutions are no part of the front."""
         if self.interrupted or not requests:
             return [Solution("interrupted")] * len(requests)
         own = self.options.executor is None
@@ -132,8 +138,8 @@ class Sweep:
         stop = threading.Event()
         futures: list[Future[Solution]] = []
         try:
-            for request in requests:
-                futures.append(executor.submit(solve_in_worker, self._parcel, request, stop if own else None))
+            for request, parcel in zip(requests, parcels, strict=True):
+                futures.append(executor.submit(solve_in_worker, parcel or self._parcel, request, stop if own else None))
             self._wait(futures, self._done + len(requests) + later)
         except KeyboardInterrupt:
             self.interrupted = True
@@ -144,9 +150,7 @@ class Sweep:
             if own:
                 executor.shutdown()
         solutions = [f.result() if f.done() and not f.cancelled() else Solution("interrupted") for f in futures]
-        solutions += [Solution("interrupted")] * (len(requests) - len(futures))
-        self.known += [solution for solution in solutions if solution.values is not None]
-        return solutions
+        return solutions + [Solution("interrupted")] * (len(requests) - len(futures))
 
     def _wait(self, futures: list[Future[Solution]], total: int) -> None:
         pending = set(futures)
@@ -190,6 +194,14 @@ class Sweep:
         least = min(solution.objectives[MINIMISED] for solution in solutions)
         tied = [s for s in solutions if s.objectives[MINIMISED] <= least + 1e-12 * abs(least)]
         return min(tied, key=lambda solution: solution.objectives[LIMITED])
+
+
+def lateness(points: Iterable[Any]) -> list[str]:
+    """A warning for the points that ran out of time."""
+    late = [point.point for point in points if point.status == "time_limit"]
+    return [f"{counted(len(late), 'point')} did not reach the gap asked for ({listed(late)}); see their gap"] * bool(
+        late
+    )
 
 
 def _cores() -> int:

@@ -96,7 +96,8 @@ def test_a_copy_of_our_plan_edited_in_a_brazilian_excel_reads_back(cli, tmp_path
     ran = cli("evaluate", case, tmp_path / "meu plano.csv", "--json", "--out", tmp_path / "placed")
     assert (ran.json["cost"], ran.json["risk"], ran.json["feasible"]) == (9, 410, True)
     page = open_report(tmp_path / "placed" / "report.html")
-    assert page.locator("#chosen").text_content() == "Your plan"
+    assert "Your plan" in page.locator("#front").text_content() and "Your plan" in page.locator("#pair").text_content()
+    page.select_option("#point", label="Your plan: cost 9, risk 410")
     assert page.locator("#plan tbody tr").first.locator("td").all_text_contents() == ["007", "line", "covered", "none"]
 
 

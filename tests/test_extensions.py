@@ -27,16 +27,16 @@ def most_starts_at_a_depot(front):
 
 
 @pytest.mark.parametrize(
-    ("file", "measure", "most"),
+    ("file", "cost_limit", "measure", "most"),
     [
-        ("smooth_spend.py", largest_change, 0.2 + 1e-9),
-        ("depot_cap.py", most_starts_at_a_depot, 20),
-        ("yearly_risk_cap.py", lambda front: front.years.risk.max(), 8000),
+        ("smooth_spend.py", 1600, largest_change, 0.2 + 1e-9),
+        ("depot_cap.py", 4000, most_starts_at_a_depot, 20),
+        ("yearly_risk_cap.py", 1600, lambda front: front.years.risk.max(), 8000),
     ],
 )
-def test_each_extension_of_the_guide_binds_and_holds(file, measure, most):
+def test_each_extension_of_the_guide_binds_and_holds(file, cost_limit, measure, most):
     case = read_fleet("mixed-fleet")
-    options = {"cost_limits": [2400], "gap": 0.01}
+    options = {"cost_limits": [cost_limit], "gap": 0.01}
     assert measure(plan_fleet(case, **options)) > most
     assert measure(plan_fleet(case, extensions=[load_extension(GUIDE / file)], **options)) <= most
 

@@ -49,7 +49,17 @@ def test_a_risk_that_cannot_be_reached(cli, tmp_path):
     [
         *("--points 0", "--points 5000", "--gap -1", "--gap nan", "--time-limit 0", "--workers 0"),
         *("--cost-limits 1,x", "--cost-limits 8,000", "--cost-limits inf", "--points 3 --cost-limits 1"),
-        *("--max-risk 5 --points 3", "--max-risk nan", "--solver nonesuch", "--decimal both", "--extension no.py"),
+        *(
+            "--max-risk 5 --points 3",
+            "--max-risk nan",
+            "--solver nonesuch",
+            "--decimal both",
+            "--extension no.py",
+            "--recommend 22",
+            "--recommend best",
+            "--side-by-side 1",
+            "--method fast",
+        ),
     ],
 )
 def test_a_bad_option_is_bad_input(cli, options):

@@ -18,7 +18,8 @@ import pytest
 from fleets import all_outcomes, best_within, case_of, tiny
 
 from maintopt.models import InputError, SolverError
-from maintopt.solvers import fleet_model, highs, pareto_front, plan_fleet
+from maintopt.solvers import highs, pareto_front, plan_fleet
+from maintopt.solvers.fleet import model_method
 from maintopt.solvers.problem import Solution
 from maintopt.solvers.sweep import Sweep, SweepOptions
 from maintopt.solvers.translation import translate
@@ -159,14 +160,14 @@ def test_points_share_plans_so_that_none_is_dominated():
 
 
 def test_a_plan_that_the_checker_rejects_is_never_reported(monkeypatch):
-    honest = fleet_model.translate
+    honest = model_method.translate
 
     def dropping_rows(*arguments):
         problem, variables = honest(*arguments)
         loose = replace(problem.program, row_upper=problem.program.row_upper * 2)
         return replace(problem, program=loose), variables
 
-    monkeypatch.setattr(fleet_model, "translate", dropping_rows)
+    monkeypatch.setattr(model_method, "translate", dropping_rows)
     with pytest.raises(SolverError, match="failed its check"):
         plan_fleet(case_of(tiny(assets=[{"id": str(n), "age": 1} for n in range(30)])), cost_limits=[100])
 

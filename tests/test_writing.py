@@ -37,13 +37,13 @@ def test_the_files_of_a_run(cli, small, tmp_path):
     out = tmp_path / "out"
     ran = cli("plan", small, "--out", out, "--cost-limits", "9,0", "--json")
     assert set(snapshot(out)) == {
-        *("front.csv", "years.csv", "run.json", "plan.xlsx", "report.html"),
+        *("front.csv", "years.csv", "run.json", "plan.xlsx", "report.html", "inputs.json", "ranking_plan.csv"),
         *(os.path.join("plans", f"point_0{n}.csv") for n in (1, 2)),  # noqa: PTH118
     }
     assert (out / "front.csv").read_text().splitlines() == [
-        "point,cost_limit,cost,risk,bound,gap,status",
-        "1,0,0,800,800,0,optimal",
-        "2,9,8,600,600,0,optimal",
+        "point,cost_limit,cost,risk,bound,gap,status,marginal_return",
+        "1,0,0,800,800,0,optimal,",
+        "2,9,8,600,600,0,optimal,25",
     ]
     assert (out / "plans/point_01.csv").read_text().splitlines()[::3] == ["asset,2027,2028,2029", "C,none,none,retired"]
     years = pd.read_csv(out / "years.csv")

@@ -51,6 +51,7 @@ def read_fleet(source: PathLike | Mapping[str, pd.DataFrame], *, decimal: str | 
         budget={year: budget["budget"][index] for year, index in years.items()},
         resource_limits=limits,
         commitments=commitments,
+        risks=dict(zip(risks["name"], risks["cost"], strict=True)),
         fitted_lives=fitted_lives,
         reading=reading,
         **{name: value for name, value in settings.items() if name not in ASSET_COLUMNS},

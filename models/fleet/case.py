@@ -83,6 +83,7 @@ class FleetCase:
     charge_retired: bool = False
     currency: str = ""
     note: str = ""
+    risks: Mapping[str, float] = field(default_factory=dict)  # as given; the assets hold their sum
     fitted_lives: tuple[FittedLife, ...] = field(default=(), repr=False)
     reading: Reading = field(default_factory=Reading, repr=False)
 
@@ -103,6 +104,12 @@ class FleetCase:
 def discount_weights(case: FleetCase) -> NDArray[np.float64]:
     """(1 + discount_rate)^-(t-1) for t = 1..H."""
     return (1 + case.discount_rate) ** -np.arange(len(case.years), dtype=float)
+
+
+def years_in_service(case: FleetCase) -> NDArray[np.intp]:
+    """For each asset, the years t of the horizon with age + t <= service life."""
+    left = (case.assets["service_life"] - case.assets["age"]).to_numpy(float)
+    return np.clip(left, 0, len(case.years)).astype(np.intp)
 
 
 def fingerprint(case: FleetCase) -> str:

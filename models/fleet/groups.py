@@ -1,6 +1,5 @@
 """Groups of interchangeable assets, and the way from a group's counts back to a plan for each asset."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from .case import FleetCase
+from .case import FleetCase, years_in_service
 from .plan import NO_START, Starts, no_starts
 
 _PRICED_COLUMNS = ("type", "failure_cost", "untreated_probability", "covered_years")
@@ -43,7 +42,7 @@ def group_assets(case: FleetCase, *, pool_ages: bool = False) -> dict[str, Asset
     reordering the assets gives the solver the very same model.
     """
     assets = case.assets
-    names = [name for name in assets.columns if name != "id" and (name in _PRICED_COLUMNS or not pool_ages)]
+    names = _telling_columns(case, pool_ages)
     commitments = defaultdict(list)
     for commitment in case.commitments:
         commitments[commitment.asset].append((commitment.rule, commitment.year, commitment.intervention))
@@ -51,8 +50,7 @@ def group_assets(case: FleetCase, *, pool_ages: bool = False) -> dict[str, Asset
     members = defaultdict(list)
     for row, values in enumerate(zip(*(assets[name].tolist() for name in names), strict=True)):
         members[values, tuple(sorted(commitments.get(ids[row], ())))].append(row)
-    years_left = np.clip(assets["service_life"] - assets["age"], 0, len(case.years))
-    last_years = [case.years[0] - 1 + math.floor(left) for left in years_left.tolist()]
+    last_years = (case.years[0] - 1 + years_in_service(case)).tolist()
     return {
         f"g{number}": AssetGroup(
             ids=tuple(ids[row] for row in rows),
@@ -63,6 +61,16 @@ def group_assets(case: FleetCase, *, pool_ages: bool = False) -> dict[str, Asset
         )
         for number, ((values, promised), rows) in enumerate(sorted(members.items()), 1)
     }
+
+
+def count_groups(case: FleetCase, *, pool_ages: bool) -> int:
+    """How many groups `group_assets` would make, without making them. With very many, commitments are not counted."""
+    distinct = len(case.assets.drop_duplicates(_telling_columns(case, pool_ages)))
+    return len(group_assets(case, pool_ages=pool_ages)) if case.commitments and distinct < 1000 else distinct
+
+
+def _telling_columns(case: FleetCase, pool_ages: bool) -> list[str]:
+    return [name for name in case.assets.columns if name != "id" and (name in _PRICED_COLUMNS or not pool_ages)]
 
 
 def unpack(case: FleetCase, groups: Mapping[str, AssetGroup], counts: Mapping[tuple[str, int, str], int]) -> Starts:

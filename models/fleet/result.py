@@ -7,29 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..front import relative_gap
+from .advice import Advice, marginal_returns
 from .case import FleetCase
+from .point import FrontPoint
 from .scoring import ScoredPlan
-
-
-@dataclass(frozen=True)
-class FrontPoint:
-    """One row of the front. Without a plan, `cost` and `risk` are NaN.
-
-    `cost` and `risk` are the plan's own, unless an extension has redefined them.
-    """
-
-    point: int
-    cost_limit: float
-    cost: float
-    risk: float
-    bound: float
-    status: str
-    plan: ScoredPlan | None = field(repr=False)
-
-    @property
-    def gap(self) -> float:
-        return relative_gap(self.risk, self.bound) if self.plan else np.nan
 
 
 @dataclass(frozen=True)
@@ -65,12 +46,14 @@ class FleetFront:
     interrupted: bool = False
     cost_bound: float | None = None  # with max_risk: no plan within that risk costs less
     evaluation: Evaluation | None = None
+    advice: Advice | None = None  # None when no point has a plan
 
     @property
     def table(self) -> pd.DataFrame:
         """The rows of front.csv."""
         names = ["point", "cost_limit", "cost", "risk", "bound", "gap", "status"]
         table = pd.DataFrame([[getattr(point, name) for name in names] for point in self.points], columns=names)
+        table["marginal_return"] = marginal_returns(self.points)
         if self.cost_bound is not None:
             table["cost_bound"] = self.cost_bound
         if any(p.plan and (p.plan.cost, p.plan.risk) != (p.cost, p.risk) for p in self.points):

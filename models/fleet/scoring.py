@@ -77,6 +77,15 @@ def work_index(case: FleetCase) -> NDArray[np.intp]:
 
 def score_plan(case: FleetCase, starts: Starts) -> ScoredPlan:
     """Score any plan. Work that breaks a rule is paid for, and takes effect while the asset is in service."""
+    return _walk(case, starts)[0]
+
+
+def failure_probabilities(plan: ScoredPlan) -> NDArray[np.float64]:
+    """For each asset and year. They are worked out again, since keeping them for every plan would fill the memory."""
+    return _walk(plan._case, np.maximum(plan._cells - len(STATES), NO_START).astype(np.int16))[1]
+
+
+def _walk(case: FleetCase, starts: Starts) -> tuple[ScoredPlan, NDArray[np.float64]]:
     assets, works, horizon = case.assets, case.interventions, len(case.years)
     meant = work_index(case)
     untreated = assets["untreated_probability"].to_numpy(float)[:, None]
@@ -113,7 +122,7 @@ def score_plan(case: FleetCase, starts: Starts) -> ScoredPlan:
     states = np.where(retired, RETIRED, np.where(covered, COVERED, NONE))
     cells = np.where(starts == NO_START, states, starts + len(STATES)).astype(np.int16)
     cost, risk = (tidy(discount_weights(case) @ years[name].to_numpy()) for name in ("spend", "risk"))
-    return ScoredPlan(cost, risk, tuple(violations), years, case, cells)
+    return ScoredPlan(cost, risk, tuple(violations), years, case, cells), probability
 
 
 def when(year: int) -> str:

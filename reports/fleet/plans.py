@@ -1,5 +1,6 @@
 """The plans that a report shows, and their CSV files."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,18 +8,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models.fleet.case import FleetCase
-from ...models.fleet.result import FleetFront, FrontPoint
+from ...models.fleet.point import FrontPoint
+from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import ScoredPlan, cell_labels, cells_of
 from ...models.text import escape_cell
 from ..formats import csv_lines
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class NamedPlan:
     name: str
     file: str
     plan: ScoredPlan
-    point: FrontPoint | None = None  # None for the planner's own plan
+    point: FrontPoint | None = None  # None for a plan that was not optimised
+    is_own: bool = False
+
+    @property
+    def cost(self) -> float:
+        return (self.point or self.plan).cost
+
+    @property
+    def risk(self) -> float:
+        return (self.point or self.plan).risk
 
     @property
     def on_front(self) -> bool:
@@ -40,24 +51,31 @@ def named_plans(front: FleetFront) -> list[NamedPlan]:
         if point.plan
     ]
     if evaluation := front.evaluation:
-        plans.append(NamedPlan("Your plan", "plans/own.csv", evaluation.plan))
+        plans.append(NamedPlan("Your plan", "own_plan.csv", evaluation.plan, is_own=True))
         for name, stem, point in (
             ("Same money", "same_cost", evaluation.same_cost),
             ("Same risk", "same_risk", evaluation.same_risk),
         ):
             if point and point.plan:
-                plans.append(NamedPlan(name, f"plans/{stem}.csv", point.plan, point))
+                plans.append(NamedPlan(name, f"{stem}_plan.csv", point.plan, point))
+    if front.advice and front.advice.ranking:
+        plans.append(NamedPlan("Spreadsheet method", "ranking_plan.csv", front.advice.ranking.plan))
     return plans
 
 
-def plan_files(case: FleetCase, plans: list[NamedPlan]) -> dict[str, bytes]:
+def plan_files(case: FleetCase, plans: list[NamedPlan]) -> Iterator[tuple[str, bytes]]:
     """Each id and each distinct schedule is formatted once, which matters at 100,000 assets."""
     ids = [csv_lines([[escape_cell(asset)]])[:-1] + "," for asset in case.assets["id"].tolist()]
     labels = np.array([escape_cell(label) for label in cell_labels(case)], dtype=object)
     header = csv_lines([["asset", *case.years]])
-    files = {}
     for named in plans:
         schedules, schedule_of = named.schedules
         endings = np.array([csv_lines([row]) for row in labels[schedules]], dtype=object)
-        files[named.file] = (header + "".join(map(str.__add__, ids, endings[schedule_of]))).encode()
-    return files
+        yield named.file, (header + "".join(map(str.__add__, ids, endings[schedule_of]))).encode()
+
+
+def marked_plans(front: FleetFront, plans: list[NamedPlan]) -> dict[str, NamedPlan]:
+    """The plans that stand out on a chart of the front, by the name of their mark."""
+    points = {"Recommended": front.advice.recommended, "Knee": front.advice.knee} if front.advice else {}
+    marks = {name: named for name, point in points.items() for named in plans if point and named.point is point}
+    return marks | {named.name: named for named in plans if named.point is None}

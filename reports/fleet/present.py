@@ -6,12 +6,16 @@ from typing import Any
 import pandas as pd
 
 from ...models.fleet.case import fingerprint
-from ...models.fleet.result import Evaluation, FleetFront, FrontPoint
+from ...models.fleet.point import FrontPoint
+from ...models.fleet.result import Evaluation, FleetFront
+from ...models.text import percent
 from ..blocks import Block, Heading, Text, warnings_of
-from ..formats import csv_bytes
+from ..formats import csv_bytes, json_text
 from ..results import Presentation
-from . import story
+from . import advice, story
+from .comparison import INPUTS
 from .explorer import explorer
+from .inputs import inputs_of
 from .lives import fitted_blocks, fitted_documents
 from .plans import named_plans, plan_files
 from .workbook import workbook_bytes
@@ -21,46 +25,43 @@ def present(front: FleetFront) -> Presentation:
     case, evaluation = front.case, front.evaluation
     title = f"Maintenance plan: {case.name}"
     warnings = [*case.reading.warnings, *(evaluation.plan.warnings if evaluation else ()), *front.warnings]
-    opening = story.headline(front) + (story.evaluation_blocks(case, evaluation) if evaluation else [])
+    opening = story.headline(front) + (advice.recommendation(case, front.advice) if front.advice else [])
+    opening += story.evaluation_blocks(case, evaluation) if evaluation else []
     points = [story.front_table(front), Text(story.STATUS_NOTE, "note")]
     plans = named_plans(front)
+    pair = advice.usual_pair(front, plans)
+    defence, beside = advice.defence(front, plans), advice.side_by_side(case, pair)
 
     def page() -> list[Block]:
-        chosen = [explorer(front, plans)] if plans else []
-        return [
-            *opening,
-            *warnings_of(warnings),
-            *chosen,
-            Heading("All points"),
-            *points,
-            *story.input_blocks(front),
-            *fitted_blocks(case),
-        ]
+        chosen = [explorer(front, plans, pair)] if plans else []
+        closing = [Heading("All points"), *points, *story.input_blocks(front), *fitted_blocks(case)]
+        return [*opening, *warnings_of(warnings), *chosen, *defence, *closing]
 
     def files() -> Iterator[tuple[str, bytes]]:
         yield "front.csv", csv_bytes(front.table)
         yield "years.csv", csv_bytes(front.years)
-        yield from plan_files(case, plans).items()
+        yield from plan_files(case, plans)
         if evaluation:
             columns = ["rule", "message", "year", "asset", "excess"]
             yield "violations.csv", csv_bytes(pd.DataFrame(list(evaluation.plan.violations), columns=columns))
-        yield "plan.xlsx", workbook_bytes(front, title, [*opening, *warnings_of(warnings), *points], plans)
+        yield INPUTS, json_text(inputs_of(case), indent=None).encode()
+        yield "plan.xlsx", workbook_bytes(front, title, [*opening, *warnings_of(warnings), *defence, *beside], plans)
 
-    about = {"case": case.name, "currency": case.currency, "method": front.method, "interrupted": front.interrupted}
-    about |= {"fitted_lives": fitted_documents(case)} if case.fitted_lives else {}
-    about |= {"evaluation": evaluation_document(evaluation)} if evaluation else {}
+    document = {"case": case.name, "currency": case.currency, "method": front.method, "interrupted": front.interrupted}
+    document |= {"front": front.table, **advice.advice_document(front)}
+    document |= {"fitted_lives": fitted_documents(case)} if case.fitted_lives else {}
+    document |= {"evaluation": evaluation_document(evaluation)} if evaluation else {}
+    run = {"options": front.options, "timings": {"solve_seconds": front.seconds}}
+    method = f"Method: {front.method}, to a gap of {percent(front.options['gap'])}. Solved in {front.seconds:.1f} s."
     return Presentation(
         command="plan",
         title=title,
-        summary=[*opening, points[0], Text(f"Method: {front.method}. Solved in {front.seconds:.1f} s.", "note")],
-        document=about | {"front": front.table},
+        summary=[*opening, story.front_table(front, brief=True), *defence, *beside, Text(method, "note")],
+        document=document,
         warnings=warnings,
         page=page,
         files=files,
-        run=lambda: (
-            about
-            | {"options": front.options, "input_hash": fingerprint(case), "timings": {"solve_seconds": front.seconds}}
-        ),
+        run=lambda: run | {"input_hash": fingerprint(case)} | document,
     )
 
 

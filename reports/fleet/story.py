@@ -5,7 +5,7 @@ import pandas as pd
 from ...models.errors import shorten
 from ...models.fleet.case import FittedLife, FleetCase
 from ...models.fleet.result import Evaluation, FleetFront
-from ...models.text import amount, counted, percent, with_unit
+from ...models.text import amount, counted, percent, significant, with_unit
 from ..blocks import Block, Heading, Table, Text, in_unit, table_of
 
 STATUS_NOTE = (
@@ -50,10 +50,17 @@ def headline(front: FleetFront) -> list[Block]:
     return blocks
 
 
-def front_table(front: FleetFront) -> Table:
-    table = front.table
+def front_table(front: FleetFront, brief: bool = False) -> Table:
+    """The brief one fits a terminal."""
+    table = front.table.drop(columns=["cost_limit", "bound"] if brief else [])
     table["status"] = table["status"].astype(str).str.replace("_", " ")
-    return Table("", _headed(table, front.case.currency), percent=["Gap"])
+    table["marginal_return"] = table["marginal_return"].map(significant)
+    advice, rows = front.advice, []
+    if advice:
+        marks = {"recommended": advice.recommended, "knee": advice.knee}
+        table["mark"] = [", ".join(name for name, marked in marks.items() if marked is point) for point in front.points]
+        rows = [advice.recommended.point - 1]
+    return Table("", _headed(table, "" if brief else front.case.currency), percent=["Gap"], marked=rows)
 
 
 def years_table(front: FleetFront) -> Table:
@@ -62,6 +69,8 @@ def years_table(front: FleetFront) -> Table:
 
 def _headed(table: pd.DataFrame, currency: str) -> pd.DataFrame:
     def heading(name: str) -> str:
+        if name == "marginal_return":
+            return "Risk removed per 1 more spent"
         family, _, rest = name.partition("_")
         if family in ("starts", "uses", "limit"):
             return f"{family.capitalize()}: {rest}"

@@ -8,12 +8,18 @@ from ...models.fleet.plan import STATES
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import cell_labels
 from ...models.text import listed
-from ..blocks import Block, Text, in_unit
+from ..blocks import GREEN, GREY, ORANGE, RED, Block, Text, in_unit, table_of
 from ..workbook import INK, Workbook, text_cells
 from . import story
-from .plans import NamedPlan
+from .plans import NamedPlan, marked_plans
 
 MOST_PLAN_CELLS = 1_200_000  # beyond this a workbook is slow to open
+_MARKS = {
+    "Recommended": ("circle", ORANGE),
+    "Knee": ("triangle", GREEN),
+    "Your plan": ("diamond", RED),
+    "Spreadsheet method": ("square", GREY),
+}
 _TINTS = (
     "#AAD0E5",
     "#F7DFAA",
@@ -29,16 +35,24 @@ _TINTS = (
 def workbook_bytes(front: FleetFront, title: str, summary: Sequence[Block], plans: list[NamedPlan]) -> bytes:
     case = front.case
     room = MOST_PLAN_CELLS // (len(case.assets) * (len(case.years) + 1))
-    included = plans if len(plans) <= room else [named for named in plans if not named.on_front][:room]
+    advice = front.advice
+    notable = [advice.recommended, None, advice.knee] if advice else []  # None: a plan that was not optimised
+    included = plans if len(plans) <= room else [named for point in notable for named in plans if named.point is point]
+    included = list(
+        {named.name: named for named in included if len(plans) <= room or named.point or named.is_own}.values()
+    )[:room]
     note = "Each plan has a sheet, with a row for each asset and a column for each year."
     if len(included) < len(plans):
         sheets = f"Only these have a sheet: {listed(named.name for named in included)}." if included else ""
-        note = f"The plans are too large for one workbook: each is a CSV file in the folder 'plans'. {sheets}"
+        note = (
+            f"The plans are too large for one workbook: each is a CSV file beside it or in the folder 'plans'. {sheets}"
+        )
     workbook = Workbook()
     workbook.add_story("Summary", title, [*summary, Text(note, "note"), *story.input_blocks(front)])
-    sheet = workbook.add_table("Front", story.front_table(front))
-    if plans:
-        sheet.insert_chart(1, front.table.shape[1] + 1, _front_chart(workbook, front))
+    table = story.front_table(front)
+    sheet = workbook.add_table("Front", table)
+    if front.advice:
+        sheet.insert_chart(1, table.frame.shape[1] + 1, _front_chart(workbook, front, plans))
     workbook.add_table("Years", story.years_table(front))
     id_cells = [text_cells(asset) for asset in case.assets["id"].tolist()]
     for named in included:
@@ -46,19 +60,31 @@ def workbook_bytes(front: FleetFront, title: str, summary: Sequence[Block], plan
     return workbook.close()
 
 
-def _front_chart(workbook: Workbook, front: FleetFront) -> Any:
+def _front_chart(workbook: Workbook, front: FleetFront, plans: list[NamedPlan]) -> Any:
     chart: Any = workbook.book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
     cost, risk = (list(front.table.columns).index(name) for name in ("cost", "risk"))
     last = len(front.points)
     marker = {"type": "circle", "size": 6, "fill": {"color": INK}, "border": {"color": INK}}
     series = {"categories": ["Front", 1, cost, last, cost], "values": ["Front", 1, risk, last, risk]}
-    chart.add_series(series | {"line": {"color": INK, "width": 1.5}, "marker": marker})
+    chart.add_series(series | {"name": "Best plans", "line": {"color": INK, "width": 1.5}, "marker": marker})
+    marks = marked_plans(front, plans)
+    rows = [{"Mark": name, "Plan": named.name, "Cost": named.cost, "Risk": named.risk} for name, named in marks.items()]
+    workbook.add_table("Marks", table_of("", rows))
+    for row, name in enumerate(marks, 1):
+        shape, colour = _MARKS[name]
+        look = {"type": shape, "size": 11, "fill": {"color": colour}, "border": {"color": "#222222"}}
+        cells = {
+            "name": ["Marks", row, 0],
+            "categories": ["Marks", row, 2, row, 2],
+            "values": ["Marks", row, 3, row, 3],
+        }
+        chart.add_series(cells | {"marker": look, "line": {"none": True}})
     grid: dict[str, Any] = {"major_gridlines": {"visible": True, "line": {"color": "#E8EBEF"}}}
     grid |= {"num_format": "#,##0"} if front.table["cost"].max() >= 100 else {}
     chart.set_title({"name": "Risk against cost", "name_font": {"size": 13}})
     chart.set_x_axis({"name": in_unit("Cost", front.case.currency)} | grid)
     chart.set_y_axis({"name": in_unit("Risk", front.case.currency)} | grid)
-    chart.set_legend({"none": True})
+    chart.set_legend({"position": "top"})
     chart.set_size({"width": 620, "height": 380})
     return chart
 

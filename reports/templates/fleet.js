@@ -1,6 +1,10 @@
 "use strict";
 document.addEventListener("DOMContentLoaded", () => {
   const PAGE = 25;
+  const MARKS = {
+    Recommended: ["star", COLOURS[1]], Knee: ["triangle-up", COLOURS[2]],
+    "Your plan": ["diamond", COLOURS[5]], "Spreadsheet method": ["square", COLOURS[7]],
+  };
   const byId = (id) => document.getElementById(id);
   const data = JSON.parse(byId("fleet-data").textContent);
   const money = (label) => (data.currency ? `${label} (${data.currency})` : label);
@@ -18,8 +22,8 @@ document.addEventListener("DOMContentLoaded", () => {
       hoverinfo: "text", mode: "markers", cliponaxis: false, ...style,
     });
     const front = data.plans.filter((p) => p.on_front);
-    const marks = data.marks.map((mark, n) => trace([data.plans[mark.plan]], {
-      name: mark.name, marker: { symbol: mark.symbol, size: 13, color: COLOURS[n + 1], line: { width: 1, color: "#222" } },
+    const marks = Object.entries(data.marks).map(([name, index]) => trace([data.plans[index]], {
+      name, marker: { symbol: MARKS[name][0], color: MARKS[name][1], size: 14, line: { width: 1, color: "#222" } },
     }));
     const traces = [
       trace(front, { name: "Best plans", mode: "lines+markers", marker: { size: 9, color: COLOURS[0] } }),
@@ -79,6 +83,22 @@ document.addEventListener("DOMContentLoaded", () => {
     byId("next").disabled = (page + 1) * PAGE >= matches.length;
   }
 
+  function drawPair() {
+    const other = data.plans[byId("other").value];
+    const row = (tag, [label, ...numbers]) => {
+      const line = make("tr");
+      line.append(make(tag, label), ...numbers.map((text) => make(tag, text, "number")));
+      return line;
+    };
+    byId("pair").tHead.replaceChildren(row("th", ["", plan.name, other.name, "Difference"]));
+    byId("pair").tBodies[0].replaceChildren(...plan.measures.map(([label, value], n) => {
+      const beside = other.measures[n][1];
+      return row("td", [label, ...[value, beside, beside - value].map(amount)]);
+    }));
+    const traces = [plan, other].map((p) => ({ type: "bar", name: p.name, x: data.years, y: p.years.spend }));
+    draw(byId("pair-spend"), { traces, x: "Year", y: money("Spend"), layout: yearly });
+  }
+
   function pick(index) {
     plan = data.plans[index];
     byId("point").value = index;
@@ -93,10 +113,15 @@ document.addEventListener("DOMContentLoaded", () => {
     page = 0;
     drawYears();
     drawPlan();
+    drawPair();
     return drawFront();
   }
 
-  data.plans.forEach((p, index) => byId("point").add(new Option(`${p.name}: cost ${amount(p.cost)}, risk ${amount(p.risk)}`, index)));
+  for (const select of [byId("point"), byId("other")]) {
+    data.plans.forEach((p, index) => select.add(new Option(`${p.name}: cost ${amount(p.cost)}, risk ${amount(p.risk)}`, index)));
+  }
+  byId("other").value = data.second;
+  byId("other").addEventListener("change", drawPair);
   byId("plan").tHead.insertRow().append(...[...data.asset_columns, ...data.years].map((text) => make("th", text)));
   byId("point").addEventListener("change", (event) => pick(Number(event.target.value)));
   byId("search").addEventListener("input", () => { page = 0; drawPlan(); });

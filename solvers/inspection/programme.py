@@ -12,9 +12,9 @@ from ...models.errors import InfeasibleError, InputError, SolverError
 from ...models.inspection.formulation import build_programme_model
 from ...models.inspection.programme import AssetClass, Programme, ProgrammeCase, ProgrammePoint
 from ...models.inspection.rates import Policy, evaluate_schedule
-from ...models.text import amount, counted, listed, tidy
+from ...models.text import amount, listed, tidy
 from ..core import by_cores
-from ..sweep import Point, Progress, Sweep, SweepOptions
+from ..sweep import Point, Progress, Sweep, SweepOptions, lateness
 from ..translation import HIGHS, translate
 from .candidates import near_candidates, undominated, wide_candidates
 from .search import Search
@@ -143,8 +143,7 @@ def _warnings(case: ProgrammeCase, found: list[ProgrammePoint], changed: bool) -
         if not changed:
             raise SolverError(f"the programme at point {listed(numbers)} failed its check, as if something had {fault}")
         yield f"an extension has {fault}, at point {listed(numbers)}"
-    if late := [point.point for point in found if point.status == "time_limit"]:
-        yield f"{counted(len(late), 'point')} did not reach the gap asked for ({listed(late)}); see their gap"
+    yield from lateness(found)
 
 
 def _no_programme(case: ProgrammeCase, candidates: Candidates, changed: bool) -> InfeasibleError:

@@ -1,0 +1,62 @@
+"""Fleets whose assets all differ: the whole `plan` command by size, against the plain MIP and the spreadsheet method.
+
+    python benchmarks/scale.py [SIZE...]
+
+The plain MIP is the per-asset Pyomo model on Pyomo's own HiGHS interface, in one process, asked for the same gap at the
+same 21 cost limits. It is stopped once it has taken 25 times as long as `plan`, so its ratio is a lower bound.
+"""
+
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+from measure import MAINTOPT, machine, measure
+
+SIZES = (1000, 10_000, 100_000)
+RACED = 10_000
+
+
+def plain_mip(folder: Path) -> None:
+    import pyomo.environ as pyo
+    from pyomo.contrib.solver.solvers.highs import Highs
+
+    from maintopt.instances import read_fleet
+    from maintopt.models import build_model
+
+    run = json.loads((folder / "out" / "run.json").read_text())
+    model = build_model(read_fleet(folder / "case"))
+    model.epsilon = pyo.Param(initialize=0, mutable=True)
+    model.cost_limit = pyo.Constraint(expr=model.cost <= model.epsilon)
+    model.least_risk = pyo.Objective(expr=model.risk)
+    solver = Highs()
+    for point in run["front"]:
+        model.epsilon = point["cost_limit"]
+        solver.solve(model, rel_gap=run["options"]["gap"], threads=1, load_solutions=False)
+        (folder / "reached").write_text(str(point["point"]))
+
+
+def main(sizes: list[int]) -> None:
+    print(machine())
+    for size in sizes:
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path(scratch)
+            measure([*MAINTOPT, "generate", folder / "case", "--assets", size])
+            ours = measure([*MAINTOPT, "plan", folder / "case", "--out", folder / "out"])
+            run = json.loads((folder / "out" / "run.json").read_text())
+            worst, ranking = max(point["gap"] for point in run["front"]), run["ranking"]
+            print(f"\n{size:,} assets: {ours.seconds:.0f} s, {ours.total_mb:.0f} MB in all, worst gap {worst:.4%}")
+            same, least = ranking["best_risk_at_same_cost"], run["front"][-1]["risk"]
+            print(f"  spreadsheet method: {ranking['risk'] / same:.3f} times our risk at equal cost, ", end="")
+            print(f"{ranking['risk'] / least:.1f} times our risk within the same budgets", flush=True)
+            if size == RACED:
+                plain = measure([sys.executable, __file__, "--plain", folder], cap=25 * ours.seconds)
+                reached = (folder / "reached").read_text() if (folder / "reached").exists() else 0
+                print(
+                    f"  plain MIP: {reached} of 21 points in {plain.seconds / ours.seconds:.0f} times as long",
+                    flush=True,
+                )
+
+
+if __name__ == "__main__":
+    plain_mip(Path(sys.argv[2])) if "--plain" in sys.argv else main([int(size) for size in sys.argv[1:]] or list(SIZES))

@@ -1,0 +1,98 @@
+"""Choosing a point of the front, and what holds its plan back."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..text import amount, significant, tidy, with_unit
+from .case import FleetCase
+from .outcomes import Outcomes
+from .point import FrontPoint
+from .scoring import ScoredPlan, limited_totals
+
+MORE = 0.1  # how much more of a limit is tried
+_NEARLY_ALL = 0.95
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    """A year's budget (with a blank `resource`) or resource that a plan uses up, and what `extra` more would buy."""
+
+    resource: str
+    year: int
+    used: float  # with carry-over, money is summed up to that year
+    limit: float
+    extra: float
+    risk_removed: float = math.nan
+    basis: str = "not computed"  # or "estimated" from the LP, or "re-solved"
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """The spreadsheet method's plan, and the best plan for the same money."""
+
+    plan: ScoredPlan
+    same_cost: FrontPoint | None
+
+
+@dataclass(frozen=True, eq=False)
+class Advice:
+    recommended: FrontPoint
+    reason: str
+    knee: FrontPoint | None
+    pair: tuple[FrontPoint, ...]  # two points that the user asked to see side by side
+    ranking: Ranking | None
+    bottlenecks: tuple[Bottleneck, ...]
+    outcomes: Mapping[ScoredPlan, Outcomes] = field(repr=False)
+
+
+def marginal_returns(points: Sequence[FrontPoint]) -> list[float]:
+    """The risk removed by each further unit of spend since the point before. NaN where spend did not rise."""
+    returns, before = [], None
+    for point in points:
+        rose = before is not None and point.cost > before.cost
+        returns.append(tidy((before.risk - point.risk) / (point.cost - before.cost)) if before and rose else math.nan)
+        before = point if point.plan else before
+    return returns
+
+
+def knee(points: Sequence[FrontPoint]) -> FrontPoint | None:
+    """The point furthest below the straight line between the front's ends, if the front bends at all."""
+    low, high = points[0], points[-1]
+    if high.cost <= low.cost or high.risk >= low.risk:
+        return None
+    depths = [
+        (low.risk - p.risk) / (low.risk - high.risk) - (p.cost - low.cost) / (high.cost - low.cost) for p in points
+    ]
+    return points[int(np.argmax(depths))] if max(depths) > 1e-6 else None
+
+
+def recommended(
+    points: Sequence[FrontPoint], rule: str | int, bend: FrontPoint | None, currency: str
+) -> tuple[FrontPoint, str]:
+    """A point, with its reason as the end of a sentence. A rule that finds no point falls back on the least total."""
+    if len(points) == 1:
+        return points[0], "it is the only plan solved"
+    if asked := [point for point in points if point.point == rule]:
+        return asked[0], "you chose it"
+    if rule == "knee" and bend:
+        return bend, "it is the knee of the front, where further spending starts to buy much less"
+    best = min(points, key=lambda point: tidy(point.cost + point.risk))
+    reason = f"its cost plus risk, {with_unit(best.cost + best.risk, currency)}, is the least of these points"
+    if dearer := [point for point in points if point.cost > best.cost]:
+        rate = (best.risk - dearer[0].risk) / (dearer[0].cost - best.cost)
+        return best, f"{reason}: beyond it, each 1 spent removes only {amount(significant(rate))} of risk"
+    return best, f"{reason}: even the last step removes more risk than it costs"
+
+
+def tight_limits(case: FleetCase, plan: ScoredPlan) -> Iterator[Bottleneck]:
+    """Those that are nearly used up, or that have no room left for the largest piece of work."""
+    for resource, (taken, allowed) in limited_totals(case, plan.years).items():
+        own = case.resource_limits[resource] if resource else case.budget
+        sizes = [work.uses.get(resource, 0.0) if resource else work.cost for work in case.interventions]
+        for year, used, limit in zip(case.years, taken.tolist(), allowed.tolist(), strict=True):
+            largest = max((size for size in sizes if size <= (1 + MORE) * limit), default=0)
+            if 0 < own[year] < math.inf and (used >= _NEARLY_ALL * limit or used + largest > limit):
+                yield Bottleneck(resource, year, used, limit, tidy(MORE * own[year]))

@@ -1,0 +1,169 @@
+"""Stored fronts read back, and set beside each other."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...models.errors import InputError
+from ...models.text import amount
+from ..blocks import Block, Chart, Heading, Table, Text, in_unit, table_of, warnings_of
+from ..folder import RUN, recover
+from ..formats import csv_bytes
+from ..results import FORMAT_VERSION, Presentation
+from .inputs import Inputs, changes
+
+INPUTS = "inputs.json"
+MOST_RUNS = 8  # as many as there are colours to tell apart
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", "cross", "pentagon")
+_COMPARED_OPTIONS = ("extensions", "model_changed", "gap", "max_risk", "solver")
+
+
+@dataclass(frozen=True, eq=False)
+class _Stored:
+    name: str
+    front: pd.DataFrame  # the points that have a plan
+    run: Mapping[str, Any]
+    inputs: Inputs
+
+
+@dataclass(frozen=True, eq=False)
+class FrontComparison:
+    """Several runs' fronts in `table`, and in `changes` how each run's inputs differ from the first's."""
+
+    table: pd.DataFrame
+    changes: pd.DataFrame
+    warnings: tuple[str, ...]
+    _runs: tuple[_Stored, ...] = field(repr=False)
+
+
+def compare_results(folders: Iterable[str | os.PathLike[str]]) -> FrontComparison:
+    """Compare folders that `plan --out` wrote. The first is the base."""
+    paths = [Path(folder) for folder in folders]
+    if not 2 <= len({path.resolve() for path in paths}) == len(paths) <= MOST_RUNS:
+        raise InputError(f"expected 2 to {MOST_RUNS} different folders of results")
+    names = [path.resolve().name for path in paths]
+    runs, problems = [], []
+    for path, name in zip(paths, names if len(set(names)) == len(names) else map(str, paths), strict=True):
+        try:
+            runs.append(_read(path, name))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(problems)
+    table = (
+        pd.concat({each.name: each.front for each in runs}, names=["run"])
+        .reset_index(level="run")
+        .reset_index(drop=True)
+    )
+    found = [(each.name, *change) for each in runs[1:] for change in changes(runs[0].inputs, each.inputs)]
+    warnings = [
+        f"{each.name} was interrupted, so its front may be incomplete" for each in runs if each.run["interrupted"]
+    ]
+    if any(part == "budget" and " row" in text and ("added" in text or "removed" in text) for _, part, text in found):
+        warnings.append("the runs cover different years, so their costs and risks are not like for like")
+    if any(part == "settings" and text.startswith(("currency", "discount_rate")) for _, part, text in found):
+        warnings.append("the runs differ in currency or discount rate, so their money is not like for like")
+    return FrontComparison(table, pd.DataFrame(found, columns=["run", "table", "change"]), tuple(warnings), tuple(runs))
+
+
+def _read(folder: Path, name: str) -> _Stored:
+    """From the JSON files alone, since a CSV file may have been through Excel."""
+    try:
+        recover(folder)
+        run = json.loads((folder / RUN).read_bytes())
+        if run["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{folder}: written by a newer maintopt, in format {run['format_version']}; upgrade to read it"
+            )
+        if run["command"] != "plan":
+            raise InputError(f"{folder}: holds results of '{run['command']}', and only those of 'plan' can be compared")
+        options = {
+            key: ", ".join(value) if isinstance(value := run["options"][key], list) else value
+            for key in _COMPARED_OPTIONS
+        }
+        inputs = json.loads((folder / INPUTS).read_bytes())
+        inputs["options"] = {"rows": list(options), "columns": {"value": list(options.values())}}
+        front = pd.DataFrame(run["front"])[["point", "cost_limit", "cost", "risk", "bound", "gap", "status"]]
+        front = front.dropna(subset="risk").astype(dict.fromkeys(("cost_limit", "cost", "risk", "bound", "gap"), float))
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(
+            f"{error.filename}: {error.strerror}; expected a folder that 'maintopt plan --out' wrote"
+        ) from None
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{folder}: its {RUN} or {INPUTS} is damaged, or not maintopt's ({error!r})") from None
+    if front.empty:
+        raise InputError(f"{folder}: none of its points has a plan")
+    return _Stored(name, front, run, inputs)
+
+
+def present(comparison: FrontComparison) -> Presentation:
+    runs, currency = comparison._runs, comparison._runs[0].run["currency"]
+    cost, risk = in_unit("Cost", currency), in_unit("Risk", currency)
+    rows = [
+        {
+            "Run": each.name,
+            in_unit("Least risk", currency): each.front["risk"].min(),
+            "Recommended point": best["point"],
+            cost: best["cost"],
+            risk: best["risk"],
+        }
+        for each in runs
+        for best in [each.run["recommended"]]
+    ]
+    story: list[Block] = [table_of("", rows), Heading(f"What changed from {runs[0].name}")]
+    for each in runs[1:]:
+        own = comparison.changes[comparison.changes["run"] == each.name]
+        story.append(Text(f"{each.name}: the inputs are the same." if own.empty else f"{each.name}:", "lead"))
+        story += [Text(f"- {row.table}: {row.change}") for row in own.itertuples()]
+    story += [Heading("Risk at the same cost"), _at_the_same_cost(runs, cost)]
+    story.append(
+        Text(
+            "Estimates, from straight lines between each run's points. A dash is outside a run's range.",
+            "note",
+        )
+    )
+    traces = [
+        {
+            "name": each.name,
+            "x": each.front["cost"],
+            "y": each.front["risk"],
+            "mode": "lines+markers",
+            "marker": {"symbol": symbol, "size": 8},
+        }
+        | {
+            "text": [
+                f"Point {row['point']}: cost {amount(row['cost'])}, risk {amount(row['risk'])}"
+                for row in each.front.to_dict("records")
+            ],
+            "hoverinfo": "text+name",
+        }
+        for each, symbol in zip(runs, _SYMBOLS, strict=False)
+    ]
+    chart = Chart("Risk against cost", traces, cost, risk, {"yaxis": {"rangemode": "tozero"}}, wide=True)
+    described = [{"name": each.name, "recommended": each.run["recommended"], "front": each.front} for each in runs]
+    return Presentation(
+        command="compare",
+        title="Comparison of maintenance plans",
+        summary=story,
+        document={"runs": described, "changes": comparison.changes},
+        warnings=comparison.warnings,
+        page=lambda: [*warnings_of(comparison.warnings), chart, *story],
+        files=lambda: [("fronts.csv", csv_bytes(comparison.table)), ("changes.csv", csv_bytes(comparison.changes))],
+        run=lambda: {"input_hashes": {each.name: each.run["input_hash"] for each in runs}},
+    )
+
+
+def _at_the_same_cost(runs: tuple[_Stored, ...], heading: str) -> Table:
+    """At some costs of the first run, and at each run's highest."""
+    base = runs[0].front["cost"].to_numpy()
+    costs = np.union1d(base[:: max(1, len(base) // 5)], [each.front["cost"].max() for each in runs])
+    columns = [np.interp(costs, each.front["cost"], each.front["risk"], left=np.nan, right=np.nan) for each in runs]
+    return Table("", pd.DataFrame(np.column_stack([costs, *columns]), columns=[heading, *(each.name for each in runs)]))

@@ -1,0 +1,71 @@
+"""inputs.json: a case's values as they were understood, so that two runs can be compared."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ...models.fleet.case import FleetCase
+from ...models.text import amount, counted, listed
+from ..blocks import cell_text
+
+Inputs = Mapping[str, Mapping[str, Any]]
+"""For each table: `rows`, the name of each row, and `columns`, each a list of values."""
+
+_MOST_LISTED = 6  # changes in one column, beyond which they are summed up
+
+
+def inputs_of(case: FleetCase) -> Inputs:
+    works = case.interventions
+    work_columns = {
+        name: [getattr(work, name) for work in works] for name in ("cost", "duration_months", "failure_probability")
+    }
+    work_columns["life"] = [work.life and str(work.life) for work in works]
+    work_columns |= {f"uses_{name}": [work.uses.get(name, 0.0) for work in works] for name in case.resource_limits}
+    limits = {f"limit_{name}": list(by_year.values()) for name, by_year in case.resource_limits.items()}
+    settings = {name: getattr(case, name) for name in ("discount_rate", "carry_over", "charge_retired", "currency")}
+    tables = {
+        "settings": (settings, {"value": list(settings.values())}),
+        "budget": (case.years, {"budget": list(case.budget.values()), **limits}),
+        "risks": (case.risks, {"cost": list(case.risks.values())}),
+        "interventions": ([f"{work.name} ({work.type})" if work.type else work.name for work in works], work_columns),
+        "commitments": ([f"{c.asset} {c.rule} {c.intervention} in {c.year}" for c in case.commitments], {}),
+        "assets": (case.assets["id"], case.assets.drop(columns="id").to_dict("list")),
+    }
+    return {name: {"rows": list(map(str, rows)), "columns": columns} for name, (rows, columns) in tables.items()}
+
+
+def changes(before: Inputs, after: Inputs) -> Iterator[tuple[str, str]]:
+    """Each difference, as a table's name and a sentence."""
+    for table in after:
+        old, new = before.get(table, {"rows": [], "columns": {}}), after[table]
+        was, now = ({row: at for at, row in enumerate(each["rows"])} for each in (old, new))
+        for verb, rows in (("added", [r for r in now if r not in was]), ("removed", [r for r in was if r not in now])):
+            if rows:
+                yield table, f"{counted(len(rows), 'row')} {verb}: {listed(rows, most=_MOST_LISTED)}"
+        for column in dict.fromkeys([*old["columns"], *new["columns"]]):
+            first, second = (each["columns"].get(column) or [None] * len(each["rows"]) for each in (old, new))
+            moved = {
+                row: (first[was[row]], second[at])
+                for row, at in now.items()
+                if row in was and first[was[row]] != second[at]
+            }
+            for sentence in _described(column, moved):
+                yield table, sentence
+
+
+def _described(column: str, moved: Mapping[str, tuple[Any, Any]]) -> Iterator[str]:
+    by_change: dict[tuple[Any, Any], list[str]] = {}
+    for row, change in moved.items():
+        by_change.setdefault(change, []).append(row)
+    many = f"{column} of {counted(len(moved), 'row')} ({listed(moved, most=3)})"
+    if len(by_change) <= _MOST_LISTED:
+        for change, rows in by_change.items():
+            subject = (
+                listed(rows) if column == "value" else f"{column} of {listed(rows, most=10 if len(rows) <= 10 else 3)}"
+            )
+            old, new = ("none" if value in (None, "") else cell_text(value) for value in change)
+            yield f"{subject}: from {old} to {new}" if old != new else f"{subject}: from {change[0]!r} to {change[1]!r}"
+    elif all(isinstance(value, int | float) for change in by_change for value in change):
+        old, new = (sum(values) / len(moved) for values in zip(*moved.values(), strict=True))
+        yield f"{many}: on average from {amount(old)} to {amount(new)}"
+    else:
+        yield f"{many} changed"

@@ -1,0 +1,1 @@
+"""Fleets whose assets all differ: column generation for the bound, then a small MIP for the plan."""

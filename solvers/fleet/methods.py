@@ -1,0 +1,61 @@
+"""Which method suits a case, and how close and how long it should go by default."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ...models.editing import Extension, apply_extensions
+from ...models.errors import InputError
+from ...models.fleet.case import FleetCase
+from ...models.fleet.groups import count_groups
+from ..decomposition.arrays import Decomposition
+from ..sweep import DEFAULT_GAP, DEFAULT_SECONDS
+
+if TYPE_CHECKING:
+    from .model_method import ModelMethod
+
+METHODS = ("auto", "model", "relaxation", "decomposition")
+_FEW_GROUPS = 30
+_MANY_GROUPS = 100  # beyond these, branching on the whole model gets nowhere
+_MOST_VARIABLES = 1_500_000  # that a Pyomo model is built with: about 3 GB
+
+
+class Chosen(NamedTuple):
+    method: "ModelMethod | Decomposition"
+    gap: float
+    time_limit: float
+
+
+def choose(case: FleetCase, method: str, model: Any, extensions: Sequence[Extension], solver: str) -> Chosen:
+    """The decomposition knows only the base rules and HiGHS, so it is never used where it would ignore a change."""
+    if method not in METHODS:
+        raise InputError(f"--method: found {method!r}, expected one of {', '.join(METHODS)}")
+    changed, is_highs = model is not None or bool(extensions), solver.lower() == "highs"
+    groups = len(model.groups) if model is not None else count_groups(case, pool_ages=not extensions)
+    if method == "auto":
+        method = "model" if groups <= _MANY_GROUPS or not is_highs else "relaxation" if changed else "decomposition"
+    if (method == "decomposition" and changed) or (method != "model" and not is_highs):
+        raise InputError(
+            f"--method {method} cannot honour {'an extension or an edited model' if is_highs else 'another solver'}"
+        )
+    gap, seconds = DEFAULT_GAP, DEFAULT_SECONDS if groups <= _FEW_GROUPS else 15.0
+    if groups > _MANY_GROUPS:
+        # Whole assets cannot fill each budget exactly. That loss hardly grows with the fleet, so its share falls.
+        gap = float(f"{np.clip(2.5e-3 * (len(case.assets) / 1000) ** -0.7, DEFAULT_GAP, 5e-3):.2g}")
+        seconds = round(10 + groups / (5000 if method == "decomposition" else 50))
+    if method == "decomposition":
+        return Chosen(Decomposition(case), gap, seconds)
+
+    from ...models.fleet.formulation import build_compact_model, build_model  # the decomposition does without Pyomo
+    from .model_method import ModelMethod
+
+    if model is None:
+        if (size := groups * len(case.years) * len(case.intervention_names)) > _MOST_VARIABLES:
+            raise InputError(
+                f"the Pyomo model would have {size:,} variables, over the limit of {_MOST_VARIABLES:,}; drop or round "
+                "the asset columns that tell assets apart, or plan without extensions and with HiGHS"
+            )
+        model = build_model(case) if extensions else build_compact_model(case)
+    apply_extensions(model, case, extensions, "cost", "risk", "start")
+    return Chosen(ModelMethod(case, model, solver, method == "relaxation"), gap, seconds)

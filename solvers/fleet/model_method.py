@@ -1,0 +1,69 @@
+"""A fleet case as a Problem, by way of its Pyomo model."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...models.errors import InputError
+from ...models.fleet.case import FleetCase
+from ...models.fleet.groups import unpack
+from ...models.fleet.plan import Starts
+from ..core import by_cores
+from ..problem import Problem
+from ..translation import translate
+from ..workers import Parcel
+
+_MOST_TO_TRANSLATE_AGAIN = 50_000  # variables
+
+
+class ModelMethod:
+    """Solves the Pyomo model, whole or by its LP and cores of groups, and turns its solutions into plans."""
+
+    def __init__(self, case: FleetCase, model: Any, solver: str, relaxation: bool) -> None:
+        if sorted(asset for group in model.group.values() for asset in group.ids) != sorted(case.assets["id"]):
+            raise InputError("the model was built for another case: their assets differ")
+        self.name = (
+            "the LP, then a small whole-number model" if relaxation else "whole-number model over groups of assets"
+        )
+        self._case, self._model, self._solver, self._relaxation = case, model, solver, relaxation
+        self.problem, variables = self._translated()
+        position = {id(variable): column for column, variable in enumerate(variables)}
+        free = {key: position[id(start)] for key, start in model.start.items() if not start.fixed}
+        self._keys, self._columns = list(free), np.array(list(free.values()), dtype=np.intp)
+        self._fixed = {key: start.value for key, start in model.start.items() if start.fixed and start.value}
+
+    def _translated(self) -> tuple[Problem, list[Any]]:
+        model = self._model
+        problem, variables = translate(model, (model.cost, model.risk), self._solver)
+        if not self._relaxation:
+            return problem, variables
+        # A group's starts are one block. The analyst's own variables are always in the core.
+        number = {group: at for at, group in enumerate(model.groups)}
+        blocks = {id(start): number[group] for (group, _, _), start in model.start.items()}
+        return by_cores(problem, np.array([blocks.get(id(variable), -1) for variable in variables])), variables
+
+    def committed_values(self) -> NDArray[np.float64]:
+        """The solution that does the committed work alone, for a model that nobody has changed."""
+        model = self._model
+        return np.array([model.group[key[0]].size if key in model.must else 0 for key in self._keys], dtype=float)
+
+    def starts(self, values: NDArray[np.float64]) -> Starts:
+        values = values[self._columns]
+        counts = self._fixed | {self._keys[index]: values[index] for index in np.flatnonzero(np.abs(values) > 1e-6)}
+        if any(abs(count - round(count)) > 1e-6 for count in counts.values()):
+            raise InputError("the changed model starts work on a fraction of an asset; keep model.start whole")
+        return unpack(self._case, self._model.group, {key: round(count) for key, count in counts.items()})
+
+    def with_more(self, resource: str, year: int, extra: float) -> Parcel | None:
+        """The problem with more money, or more of a resource, in one year. None if that cannot be had quickly."""
+        parameter = self._model.component("limit" if resource else "budget")
+        if len(self._keys) > _MOST_TO_TRANSLATE_AGAIN or not getattr(parameter, "mutable", False):
+            return None
+        entry = parameter[(resource, year) if resource else year]
+        before = entry.value
+        try:
+            entry.value = before + extra
+            return Parcel.of(self._translated()[0])
+        finally:
+            entry.value = before

@@ -1,0 +1,123 @@
+"""A fleet's sweep, with every plan passed through the checker."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from ...models.editing import Extension
+from ...models.errors import InfeasibleError, SolverError, require
+from ...models.fleet.case import FleetCase
+from ...models.fleet.feasibility import obstacles
+from ...models.fleet.plan import committed_starts, no_starts
+from ...models.fleet.point import FrontPoint
+from ...models.fleet.result import Evaluation
+from ...models.fleet.scoring import ScoredPlan, score_plan
+from ...models.text import amount, tidy
+from ..problem import MINIMISED, Solution
+from ..sweep import Point, Sweep, SweepOptions
+from .methods import choose
+
+
+class Planner:
+    def __init__(
+        self,
+        case: FleetCase,
+        options: SweepOptions,
+        given: tuple[float | None, float | None],
+        method: str = "auto",
+        model: Any = None,
+        extensions: Sequence[Extension] = (),
+        solver: str = "highs",
+    ) -> None:
+        """`given` is the gap and the time limit as the caller gave them: None is chosen by the case's size."""
+        self.case = case
+        self.changed = model is not None or bool(extensions)
+        self._obstacles = obstacles(case)
+        if self._obstacles and not self.changed:
+            raise InfeasibleError(self._obstacles)
+        self.method, *defaults = choose(case, method, model, extensions, solver)
+        self.can_relax = solver.lower() == "highs"
+        gap, seconds = (default if value is None else value for value, default in zip(given, defaults, strict=True))
+        self.sweep = Sweep(self.method.problem, replace(options, gap=gap, time_limit=seconds))
+        self._least = None
+        if not self.changed:
+            committed = score_plan(case, committed_starts(case))
+            self._least = Solution("solved", self.method.committed_values(), (committed.cost, committed.risk))
+            self.sweep.known.append(self._least)
+        self._rounding = 1e-11 * score_plan(case, no_starts(case)).risk  # risk is that, less what the work removes
+
+    def front(self, points: int | None, cost_limits: list[float] | None) -> list[Point]:
+        try:
+            found = self.sweep.front(points, cost_limits, self._least)
+        except InfeasibleError:
+            raise self._no_plan("") from None
+        if found and all(point.status == "infeasible" for point in found):
+            limit = f"the cost limit of {amount(found[-1].limit)}"
+            if self._least:
+                least = amount(self._least.objectives[0])
+                raise InfeasibleError(f"no plan fits {limit}: the commitments alone cost {least}")
+            raise self._no_plan(f" within {limit}")
+        return found
+
+    def cheapest(self, max_risk: float) -> tuple[list[Point], float | None]:
+        require("--max-risk", max_risk, "a finite number")
+        cheapest, point = self.sweep.within(max_risk)
+        if point is not None:
+            return [point], tidy(cheapest.bound if self.changed else max(cheapest.bound, 0.0))
+        if cheapest.outcome == "time_limit":
+            raise SolverError("no plan within that risk was found in the time limit; raise --time-limit")
+        [safest] = self.sweep.run([self.sweep.request(MINIMISED, math.inf)])
+        if self.sweep.interrupted:
+            return [], None
+        if safest.outcome == "infeasible":
+            raise self._no_plan("")
+        reason = f"no plan keeps risk within {amount(max_risk)}"
+        if safest.values is not None:
+            reason += f": the least risk found within the budgets and rules is {amount(safest.objectives[1])}"
+        raise InfeasibleError(reason)
+
+    def _no_plan(self, within: str) -> InfeasibleError:
+        cause = self._obstacles or ([] if within else ["the case alone has plans, so the changes rule them all out"])
+        return InfeasibleError([f"no plan meets the changed model{within}", *cause])
+
+    def evaluate(self, plan: ScoredPlan) -> Evaluation:
+        return Evaluation(
+            plan, self.for_the_same_money(plan), self._rival(plan, self.sweep.within(plan.risk)[1], "cost")
+        )
+
+    def for_the_same_money(self, plan: ScoredPlan) -> FrontPoint | None:
+        [point] = self.sweep.settle([plan.cost], self.sweep.run([self.sweep.request(MINIMISED, plan.cost)]))
+        return self._rival(plan, point, "risk")
+
+    def _rival(self, plan: ScoredPlan, found: Point | None, measure: str) -> FrontPoint | None:
+        if found is None or found.solution.values is None:
+            return None
+        point = self.checked(0, found)
+        # Within the gap, the solver's plan may be a shade worse than the one that it is to be measured against.
+        if plan.feasible and not self.changed and getattr(point, measure) > getattr(plan, measure):
+            return replace(point, cost=plan.cost, risk=plan.risk, bound=min(point.bound, plan.risk), plan=plan)
+        return point
+
+    def checked(self, number: int, point: Point) -> FrontPoint:
+        """The point with its plan, scored and checked by code that does not use the model."""
+        floor = -math.inf if self.changed else 0.0
+        bound = point.bound if math.isnan(point.bound) else max(point.bound, floor)
+        if point.solution.values is None:
+            return FrontPoint(number, point.limit, math.nan, math.nan, bound, point.status, None)
+        plan = score_plan(self.case, self.method.starts(point.solution.values))
+        cost, risk = (
+            scored if math.isclose(scored, modelled, rel_tol=1e-9, abs_tol=rounding) else tidy(modelled)
+            for scored, modelled, rounding in zip(
+                (plan.cost, plan.risk), point.solution.objectives, (0.0, self._rounding), strict=True
+            )
+        )
+        faults = [] if self.changed else [violation.message for violation in plan.violations[:3]]
+        if not self.changed and (cost, risk) != (plan.cost, plan.risk):
+            faults.append(f"the solver gives cost {cost} and risk {risk}, the checker {plan.cost} and {plan.risk}")
+        if cost > point.limit + 1e-9 * abs(point.limit) + (1e-6 if self.changed else 0):
+            faults.append(f"it costs {cost}")
+        if faults:
+            raise SolverError(f"the plan for cost limit {amount(point.limit)} failed its check: {'; '.join(faults)}")
+        bound = risk if point.status == "optimal" else min(tidy(bound), risk)
+        return FrontPoint(number, point.limit, cost, risk, bound, point.status, plan)

@@ -1,0 +1,115 @@
+"""The two things that a caller asks of a fleet: its front, or the place of a plan against it."""
+
+import time
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from typing import Any
+
+from ...models.editing import Extension
+from ...models.errors import InfeasibleError, InputError, require_count
+from ...models.fleet.case import FleetCase
+from ...models.fleet.point import FrontPoint
+from ...models.fleet.result import Evaluation, FleetFront
+from ...models.fleet.scoring import ScoredPlan
+from ...models.text import listed
+from ..sweep import DEFAULT_POINTS, MOST_POINTS, Progress, SweepOptions, lateness
+from .advice import advise, check_choices
+from .planner import Planner
+
+
+def plan_fleet(
+    case: FleetCase,
+    *,
+    points: int | None = None,
+    cost_limits: Iterable[float] | None = None,
+    max_risk: float | None = None,
+    own_plan: ScoredPlan | None = None,
+    recommend: str | int = "total",
+    side_by_side: Sequence[float] | None = None,
+    resolve: bool = False,
+    seed: int = 0,
+    model: Any = None,
+    extensions: Sequence[Extension] = (),
+    method: str = "auto",
+    gap: float | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    solver: str = "highs",
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> FleetFront:
+    """The least risk at each cost limit, or with `max_risk` the cheapest plan within that risk.
+
+    `model` is one from `build_model`, perhaps edited. Each extension is called as extend(model, case).
+    `own_plan`, from `read_plan`, is placed against the front. After Ctrl-C the points found so far are
+    returned, with `interrupted` set. Raises InfeasibleError when no point has a plan.
+    """
+    began = time.perf_counter()
+    if max_risk is not None and (points is not None or cost_limits is not None):
+        raise InputError("--max-risk gives one plan, so it does not go with --points or --cost-limits")
+    limits = None if cost_limits is None else list(cost_limits)
+    require_count("--points", DEFAULT_POINTS if points is None else points, MOST_POINTS)
+    require_count("--seed", seed, 2**32, least=0)
+    check_choices(recommend, side_by_side, 1 if max_risk is not None else len(limits or ()) or points or DEFAULT_POINTS)
+    options = SweepOptions.of(gap, time_limit, workers, executor, progress)
+    planner = Planner(case, options, (gap, time_limit), method, model, extensions, solver)
+    found, cost_bound = (planner.front(points, limits), None) if max_risk is None else planner.cheapest(max_risk)
+    checked = tuple(planner.checked(number, point) for number, point in enumerate(found, 1))
+    evaluation = planner.evaluate(own_plan) if own_plan else None
+    advice = advise(planner, checked, own_plan, recommend, side_by_side, resolve, seed)
+    options = planner.sweep.options
+    asked = {"points": points, "cost_limits": limits and list(map(float, limits)), "max_risk": max_risk}
+    used = {"gap": options.gap, "time_limit": options.time_limit, "workers": workers, "solver": solver, "seed": seed}
+    names = [getattr(extend, "__name__", "extension") for extend in extensions]
+    return FleetFront(
+        case=case,
+        points=checked,
+        method=planner.method.name,
+        options=asked | used | {"recommend": recommend, "extensions": names, "model_changed": planner.changed},
+        seconds=time.perf_counter() - began,
+        warnings=tuple(_warnings(checked)),
+        interrupted=planner.sweep.interrupted,
+        cost_bound=cost_bound,
+        evaluation=evaluation,
+        advice=advice,
+    )
+
+
+def evaluate_plan(
+    case: FleetCase,
+    plan: ScoredPlan,
+    *,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Evaluation:
+    """Place a plan from `read_plan` against the best plans for the same money and for the same risk."""
+    options = SweepOptions.of(gap, time_limit, workers, None, progress)
+    try:
+        planner = Planner(case, options, (gap, time_limit))
+    except InfeasibleError as error:
+        return Evaluation(plan, None, None, tuple(f"no plan can keep the rules: {why}" for why in error.problems))
+    evaluation = planner.evaluate(plan)
+    if planner.sweep.interrupted:
+        raise KeyboardInterrupt
+    return evaluation
+
+
+def _warnings(points: Sequence[FrontPoint]) -> Iterable[str]:
+    breaking: dict[str, dict[int, str]] = {}
+    for point in points:
+        for violation in point.plan.violations if point.plan else ():
+            breaking.setdefault(violation.rule, {}).setdefault(point.point, violation.message)
+    for rule, examples in breaking.items():
+        first, message = next(iter(examples.items()))
+        yield (
+            f"an extension or edit has lifted the base rule '{rule}': it is broken at point {listed(examples)}. "
+            f"At point {first}, {message}"
+        )
+    if any(point.plan and (point.cost, point.risk) != (point.plan.cost, point.plan.risk) for point in points):
+        yield (
+            "an extension or edit has redefined cost or risk. The front shows the model's values; "
+            "base_cost, base_risk and the yearly figures follow the base rules"
+        )
+    yield from lateness(points)

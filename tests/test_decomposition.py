@@ -1,0 +1,111 @@
+"""Fleets whose assets all differ: valid bounds, true plans, and the choice of method."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+import pytest
+from fleets import all_outcomes, best_within, case_of, random_tables
+
+from maintopt.instances import generate_fleet, read_fleet
+from maintopt.models import InputError
+from maintopt.reports import write_results
+from maintopt.reports.fleet import explorer, workbook
+from maintopt.solvers import plan_fleet
+from maintopt.solvers.decomposition.arrays import Decomposition
+from maintopt.solvers.decomposition.master import Master
+from maintopt.solvers.decomposition.totals import bound_on_totals
+from maintopt.solvers.problem import Request
+
+FEASIBLE = [seed for seed in range(400, 480) if all_outcomes(random_tables(seed))]
+
+
+@pytest.mark.parametrize("seed", FEASIBLE)
+def test_bound_and_plan_bracket_the_optimum_and_meet_it_with_no_gap(seed):
+    tables = random_tables(seed)
+    case, outcomes = case_of(tables), all_outcomes(tables)
+    method, gap = ("decomposition", "decomposition", "relaxation")[seed % 3], (0, 0.2)[seed % 2]
+    for row in plan_fleet(case, points=4, method=method, gap=gap).table.itertuples():
+        cost, risk = best_within(outcomes, row.cost_limit)
+        assert row.bound - 1e-7 <= risk <= row.risk + 1e-7 and row.status in ("optimal", "within_gap")
+        assert gap or (row.cost, row.risk) == pytest.approx((cost, risk), abs=1e-7)
+    most = float(np.median([risk for _, risk in outcomes]))
+    front = plan_fleet(case, max_risk=most, method=method, gap=gap)
+    cheapest = min(cost for cost, risk in outcomes if risk <= most + 1e-9)
+    assert front.cost_bound - 1e-7 <= cheapest <= front.points[0].cost + 1e-7 and front.points[0].risk <= most + 1e-7
+
+
+@pytest.mark.parametrize("seed", FEASIBLE)
+def test_each_bound_is_valid_even_when_its_search_is_cut_short(seed):
+    tables = random_tables(seed)
+    outcomes = all_outcomes(tables)
+    limit = float(np.median([cost for cost, _ in outcomes]))
+    least = best_within(outcomes, limit)[1]
+    for deadline in (0, math.inf):
+        master = Master(Decomposition(case_of(tables)).fleet)
+        master.solve(1, limit, 1e-9, deadline)
+        assert master.bound <= bound_on_totals(master, Request(1, limit, 0, 9), 1.5 * least + 1, 9) <= least + 1e-6
+
+
+def test_on_the_wagons_it_brackets_the_proven_optimum():
+    case = read_fleet("wagons")
+    table = plan_fleet(case, cost_limits=[38100, 60960], method="decomposition", gap=0.002).table
+    assert (table.bound <= [3349325.20, 1463308.60]).all() and (table.risk >= [3349325.20, 1463308.60]).all()
+    assert table.gap.max() <= 0.002
+    master = Master(Decomposition(case).fleet)
+    master.solve(1, 68580, 1e-9, math.inf)
+    assert master.bound == pytest.approx(1240396.92)  # the LP of the grouped model
+    assert master.bound + 100 < bound_on_totals(master, Request(1, 68580, 0, 60), 1.25e6, 60) <= 1243528.65
+
+
+def test_a_large_fleet_is_decomposed_unasked_and_its_reports_say_what_they_leave_out(
+    tmp_path, monkeypatch, open_report
+):
+    tables = generate_fleet(3000, years=5, seed=1)
+    front = plan_fleet(read_fleet(tables), points=3)
+    assert "column generation" in front.method and front.table.gap.max() <= front.options["gap"] == 0.0012
+    shuffled = tables | {"assets": tables["assets"].sample(frac=1, random_state=0)}
+    again = plan_fleet(read_fleet(shuffled), cost_limits=front.table.cost_limit[1:2])
+    assert again.points[0].risk == pytest.approx(front.points[1].risk, rel=1e-12)
+    monkeypatch.setattr(explorer, "MOST_ROWS", 400)
+    monkeypatch.setattr(workbook, "MOST_PLAN_CELLS", 20_000)
+    assert "the first 100 of 3,000 assets" in open_report(write_results(front, tmp_path)).locator("#count").inner_text()
+    sheets = pd.read_excel(tmp_path / "plan.xlsx", None, header=None)
+    assert [name for name in sheets if name.startswith("Point")] == ["Point 3"]
+    assert sheets["Summary"][0].str.contains("too large for one workbook").any()
+    assert len(pd.read_csv(tmp_path / "plans" / "point_02.csv")) == 3000
+
+
+def test_an_extension_takes_the_path_that_honours_it():
+    def no_early_lining(model, case):
+        model.lined = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(0, 3))
+        model.few = pyo.Constraint(expr=sum(model.start[g, 1, "line"] for g in model.groups) <= model.lined)
+
+    case = read_fleet(generate_fleet(150, years=4))
+    front = plan_fleet(case, cost_limits=[4000], extensions=[no_early_lining], gap=0.02)
+    assert (
+        "the LP, then" in front.method
+        and front.years.starts_line[0] <= 3 < plan_fleet(case, cost_limits=[4000], gap=0.02).years.starts_line[0]
+        and front.points[0].gap <= 0.02
+    )
+    with pytest.raises(InputError, match="cannot honour an extension"):
+        plan_fleet(case, extensions=[no_early_lining], method="decomposition")
+
+
+def test_the_generator_is_seeded_and_labelled(cli, tmp_path):
+    for name, seed in (("a", 1), ("b", 1), ("c", 2)):
+        assert cli("generate", tmp_path / name, "--assets", 50, "--seed", seed).code == 0
+    first, same, other = (read_fleet(tmp_path / name) for name in "abc")
+    assert first.assets.equals(same.assets) and not first.assets.equals(other.assets)
+    assert first.assets.failure_cost.nunique() == 50 and "Synthetic" in first.note
+    assert cli("generate", tmp_path / "a", "--assets", 5).code == 2
+
+
+def test_points_spread_over_a_dask_cluster():
+    distributed = pytest.importorskip("distributed")
+    case = read_fleet("mixed-fleet")
+    options = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 1, "threads_per_worker": 2}
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        table = plan_fleet(case, points=4, executor=client.get_executor(pure=False)).table
+    pd.testing.assert_frame_equal(table, plan_fleet(case, points=4).table)
