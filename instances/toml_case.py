@@ -168,7 +168,7 @@ def open_document(source: PathLike | Mapping[str, Any], command: str) -> Documen
                 f"{path}: expected one .toml file in this folder, found {listed(f.name for f in files) or 'none'}"
             )
         path = files[0]
-    text = re.sub(r"\r\n?", "\n", decode(read_bytes(path), path.name)[0]).rstrip("\x1a")
+    text = re.sub(r"\r\n?", "\n", decode(read_bytes(path), path.name)[0]).rstrip("\x1a").replace("\xa0", " ")
     try:
         return Document(tomllib.loads(text), name, path.name, path.parent)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:

@@ -78,19 +78,16 @@ def test_a_large_fleet_is_decomposed_unasked_and_its_reports_say_what_they_leave
 
 
 def test_an_extension_takes_the_path_that_honours_it():
-    def no_early_lining(model, case):
-        model.lined = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(0, 3))
-        model.few = pyo.Constraint(expr=sum(model.start[g, 1, "line"] for g in model.groups) <= model.lined)
+    def early_lining(model, case):
+        model.lined = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(20, 25))
+        model.many = pyo.Constraint(expr=sum(model.start[g, 1, "line"] for g in model.groups) == model.lined)
 
     case = read_fleet(generate_fleet(150, years=4))
-    front = plan_fleet(case, cost_limits=[4000], extensions=[no_early_lining], gap=0.02)
-    assert (
-        "the LP, then" in front.method
-        and front.years.starts_line[0] <= 3 < plan_fleet(case, cost_limits=[4000], gap=0.02).years.starts_line[0]
-        and front.points[0].gap <= 0.02
-    )
+    assert plan_fleet(case, cost_limits=[4000], gap=0.02).years.starts_line[0] < 20
+    front = plan_fleet(case, cost_limits=[4000], extensions=[early_lining], gap=0.02)
+    assert "the LP, then" in front.method and 20 <= front.years.starts_line[0] <= 25 and front.points[0].gap <= 0.02
     with pytest.raises(InputError, match="cannot honour an extension"):
-        plan_fleet(case, extensions=[no_early_lining], method="decomposition")
+        plan_fleet(case, extensions=[early_lining], method="decomposition")
 
 
 def test_the_generator_is_seeded_and_labelled(cli, tmp_path):

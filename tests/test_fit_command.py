@@ -30,7 +30,7 @@ def table(tmp_path):
         "Falhas\nTempo (h);Falha;Quantidade\n10,5;sim;1\n20;falha;2\n30;não;1\nTotal;;4\n",
         "tempo;censura\n10,5;não\n20;F\n20;falha\n30;censura\n",
         "hours,censored,date\n10.5,0,whenever\n20,0,\n20,no,\n30,1,\n",
-        "lower,upper,count\n10.5,10.5,1\n20,20,2\n30,inf,1\n40,,0\n",
+        "lower,upper,count,\n10.5,10.5,1\n20,20,2\n30,inf,1\n40,,0\n",
         "date,status\n14/1/24 06:30,F\n13/1/24,F\n13/1/24 10:30,F\n15/1/24 02:30,F\n16/1/24 08:30,S\n",
     ],
 )
@@ -154,3 +154,8 @@ def test_bad_lives(work, failures, message):
     with pytest.raises(InputError) as caught:
         case_of(tiny(interventions=[{"name": "line", "cost": 9, "duration_months": 24} | work], failures=failures))
     assert message in str(caught.value)
+
+
+@pytest.mark.parametrize("text", ["time,\n1.5,\n2,\n", "tempo\n1,5\n2\n", "tempo;\n1,5;\n2;\n"])
+def test_a_single_column(table, text):
+    assert read_life_data(table(text)).groups[""].failures.times.tolist() == [1.5, 2]

@@ -138,6 +138,6 @@ def test_a_bad_case_names_its_key(cli, tmp_path, old, new, message):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_case_saved_by_notepad(cli, tmp_path, encoding):
     text = GOOD.replace("motor", "pantógrafo").replace("= 5", '= { "peça" = "R$ 3,50", labour = 1.5 }')
-    (tmp_path / "case.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    (tmp_path / "case.toml").write_bytes(text.replace("\n", "\r\n").replace("= ", "=\xa0").encode(encoding))
     [part] = cli("replace", tmp_path, "--json").json["components"]
     assert (part["name"], round(part["age"]["interval"], 2)) == ("pantógrafo", 493.05)

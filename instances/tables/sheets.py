@@ -91,8 +91,10 @@ def _rows(text: str, delimiter: str, strict: bool) -> Iterator[list[object]]:
         yield [clean(cell) for cell in row]
 
 
-def _best_header(head: str, delimiter: str, recognised: Callable[[list[object]], int]) -> int:
-    return max(map(recognised, itertools.islice(_rows(head, delimiter, strict=False), TITLE_ROWS)), default=0)
+def _best_header(head: str, delimiter: str, recognised: Callable[[list[object]], int]) -> tuple[int, int]:
+    """The most known columns in any row, and then the most cells, which shows up a header such as 'time,'."""
+    rows = itertools.islice(_rows(head, delimiter, strict=False), TITLE_ROWS)
+    return max(((known := recognised(row), len(row) * bool(known)) for row in rows), default=(0, 0))
 
 
 def read_bytes(path: Path) -> bytes:

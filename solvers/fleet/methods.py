@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .model_method import ModelMethod
 
 METHODS = ("auto", "model", "relaxation", "decomposition")
-_FEW_GROUPS = 30
+_FEW_GROUPS = 12  # measured: with more, if they are small, the decomposition closes the gap sooner
 _MANY_GROUPS = 100  # beyond these, branching on the whole model gets nowhere
 _MOST_VARIABLES = 1_500_000  # that a Pyomo model is built with: about 3 GB
 
@@ -33,8 +33,11 @@ def choose(case: FleetCase, method: str, model: Any, extensions: Sequence[Extens
         raise InputError(f"--method: found {method!r}, expected one of {', '.join(METHODS)}")
     changed, is_highs = model is not None or bool(extensions), solver.lower() == "highs"
     groups = len(model.groups) if model is not None else count_groups(case, pool_ages=not extensions)
-    if method == "auto":
-        method = "model" if groups <= _MANY_GROUPS or not is_highs else "relaxation" if changed else "decomposition"
+    if method == "auto" and is_highs and changed:
+        method = "relaxation" if groups > _MANY_GROUPS else "model"
+    elif method == "auto":
+        varied = groups > _MANY_GROUPS or (groups > _FEW_GROUPS and len(case.assets) <= 4 * groups)
+        method = "decomposition" if varied and is_highs else "model"
     if (method == "decomposition" and changed) or (method != "model" and not is_highs):
         raise InputError(
             f"--method {method} cannot honour {'an extension or an edited model' if is_highs else 'another solver'}"
