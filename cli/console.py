@@ -74,9 +74,9 @@ def _print_table(console: Console, block: Table) -> None:
     rows = block.text_rows()
     for index, row in enumerate(rows):
         shown.add_row(*map(_printable, row), style="bold" if index in block.marked else "")
-    for position, column in enumerate(shown.columns):  # a number is never folded or cut
-        if block.is_numeric(position):
-            column.min_width = max((len(row[position]) for row in rows), default=0)
+    for position, column in enumerate(shown.columns):  # a number or a name is never folded or cut
+        words = [word for text in (str(column.header), *(row[position] for row in rows)) for word in text.split()]
+        column.min_width = min(max(map(len, words), default=0), 24)
     console.print(shown, crop=False)
 
 

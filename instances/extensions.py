@@ -1,6 +1,7 @@
 """Analysts' files that change a model: each has a function `extend(model, case)`."""
 
 import contextlib
+import hashlib
 import sys
 import traceback
 import types
@@ -29,6 +30,7 @@ def load_extension(file: PathLike) -> Callable[[Any, Any], None]:
             module.extend(model, case)
 
     extend.__name__ = path.name
+    extend.__dict__["digest"] = hashlib.sha256(source).hexdigest()[:12]
     return extend
 
 

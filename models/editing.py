@@ -14,6 +14,12 @@ def apply_extensions(model: Any, case: Any, extensions: Sequence[Extension], *ne
     require_objectives(model, *needed)
 
 
+def described(extensions: Sequence[Extension]) -> dict[str, list[str]]:
+    """For run.json: their names, and for files a hash of their text."""
+    names = [getattr(extend, "__name__", "extension") for extend in extensions]
+    return {"extensions": names, "extension_hashes": [getattr(extend, "digest", "") for extend in extensions]}
+
+
 def require_objectives(model: Any, *needed: str) -> None:
     """The model still has the components named, its two objectives first, and no Objective beside them."""
     from pyomo.core import Objective  # a run that never builds a model need not load Pyomo

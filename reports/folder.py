@@ -14,7 +14,6 @@ import shutil
 import signal
 import tempfile
 import threading
-import time
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -26,7 +25,6 @@ from .formats import json_text
 RUN = "run.json"
 _STAGE = ".maintopt-writing-"
 _JOURNAL = "moves.json"
-_ABANDONED_SECONDS = 600
 
 
 def check_folder(folder: Path, names: Iterable[str] = ()) -> None:
@@ -37,7 +35,8 @@ def check_folder(folder: Path, names: Iterable[str] = ()) -> None:
             raise InputError(f"{existing}: a file, where a folder for the results is expected")
         with tempfile.TemporaryFile(dir=existing):
             pass
-        recover(folder)
+        for stage in folder.glob(f"{_STAGE}*"):  # left by a run that was killed
+            _undo(folder, stage)
         ours = _manifest(folder)
         if taken := [name for name in (RUN, *names) if name not in ours and os.path.lexists(folder / name)]:
             raise InputError(f"{folder}: holds {listed(taken)}, which maintopt did not write; choose another folder")
@@ -71,16 +70,15 @@ def write_file(path: Path, content: bytes) -> None:
     """One file, whole or not at all."""
     with _explained(path, InputError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=_STAGE, dir=path.parent) as stage:
+        with tempfile.TemporaryDirectory(prefix=".maintopt-", dir=path.parent) as stage:
             _write(Path(stage, path.name), content)
             Path(stage, path.name).replace(path)
 
 
 def recover(folder: Path) -> None:
     """Put back the earlier results after a run that was killed while writing."""
-    for stage in folder.glob(f"{_STAGE}*"):
-        if (stage / _JOURNAL).exists() or time.time() - stage.stat().st_mtime > _ABANDONED_SECONDS:
-            _undo(folder, stage)
+    for journal in folder.glob(f"{_STAGE}*/{_JOURNAL}"):
+        _undo(folder, journal.parent)
 
 
 def _moves(folder: Path, stage: str, names: list[str]) -> tuple[list[tuple[str, str]], list[str]]:
@@ -97,6 +95,7 @@ def _moves(folder: Path, stage: str, names: list[str]) -> tuple[list[tuple[str, 
             moves.append((name, kept))
             notes.append(f"{path} was edited or is not from an earlier run, so it is kept as {kept}")
         if name in names:
+            (folder / stage / "new" / name).stat()  # another run into the same folder may have cleared it away
             moves.append((f"{stage}/new/{name}", name))
     return moves, notes
 

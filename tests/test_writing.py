@@ -113,6 +113,8 @@ write_folder(pathlib.Path({str(earlier)!r}), [("front.csv", b"new"), ("years.csv
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 9
     folder.recover(earlier)
     assert {name: content for name, content in snapshot(earlier).items() if not name.startswith(".")} == before
+    folder.check_folder(earlier)
+    assert snapshot(earlier) == before
 
 
 @pytest.fixture(scope="module")

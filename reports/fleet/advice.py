@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from ...models.fleet.advice import MORE, Advice, Bottleneck
+from ...models.fleet.advice import MORE, Advice
 from ...models.fleet.case import FleetCase
 from ...models.fleet.outcomes import ASSUMPTIONS, SAMPLES
 from ...models.fleet.point import FrontPoint
@@ -49,11 +49,8 @@ def _bottlenecks(case: FleetCase, advice: Advice) -> list[Block]:
             Text("No year's budget or resource is used up, so more of them would buy nothing at this cost."),
         ]
 
-    def name(limit: Bottleneck) -> str:
-        return limit.resource or ("budget so far" if case.carry_over else "budget")
-
     rows = [
-        {"Limit": name(limit), "Year": limit.year, "Used": limit.used, "Available": limit.limit}
+        {"Limit": limit.resource or "budget", "Year": limit.year, "Used": limit.used, "Available": limit.limit}
         | {
             f"{percent(MORE)} more": limit.extra,
             in_unit("Risk removed", case.currency): significant(limit.risk_removed),
@@ -69,6 +66,7 @@ def _bottlenecks(case: FleetCase, advice: Advice) -> list[Block]:
             f"remove {money(case, significant(top.risk_removed))} of risk ({top.basis})."
         )
     notes = ["Each row raises one limit alone. More budget raises the point's cost limit by as much."]
+    notes += ["Money is summed up to each year, since it carries over."] * case.carry_over
     notes += [_BASES[basis] for basis in dict.fromkeys(limit.basis for limit in advice.bottlenecks)]
     return [heading, Text(text), table_of("", rows), Text(" ".join(notes), "note")]
 

@@ -21,7 +21,7 @@ from .inputs import Inputs, changes
 INPUTS = "inputs.json"
 MOST_RUNS = 8  # as many as there are colours to tell apart
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", "cross", "pentagon")
-_COMPARED_OPTIONS = ("extensions", "model_changed", "gap", "max_risk", "solver")
+_COMPARED_OPTIONS = ("extensions", "extension_hashes", "model_changed", "gap", "max_risk", "solver")
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
-from ...models.editing import Extension
+from ...models.editing import Extension, described
 from ...models.errors import InfeasibleError, InputError, require_count
 from ...models.fleet.case import FleetCase
 from ...models.fleet.point import FrontPoint
@@ -60,12 +60,11 @@ def plan_fleet(
     options = planner.sweep.options
     asked = {"points": points, "cost_limits": limits and list(map(float, limits)), "max_risk": max_risk}
     used = {"gap": options.gap, "time_limit": options.time_limit, "workers": workers, "solver": solver, "seed": seed}
-    names = [getattr(extend, "__name__", "extension") for extend in extensions]
     return FleetFront(
         case=case,
         points=checked,
         method=planner.method.name,
-        options=asked | used | {"recommend": recommend, "extensions": names, "model_changed": planner.changed},
+        options=asked | used | described(extensions) | {"recommend": recommend, "model_changed": planner.changed},
         seconds=time.perf_counter() - began,
         warnings=tuple(_warnings(checked)),
         interrupted=planner.sweep.interrupted,

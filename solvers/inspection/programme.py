@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...models.editing import Extension, apply_extensions
+from ...models.editing import Extension, apply_extensions, described
 from ...models.errors import InfeasibleError, InputError, SolverError
 from ...models.inspection.formulation import build_programme_model
 from ...models.inspection.programme import AssetClass, Programme, ProgrammeCase, ProgrammePoint
@@ -93,7 +93,7 @@ def plan_programme(
         "time_limit": options.time_limit,
         "solver": solver,
     }
-    used["extensions"] = [getattr(extend, "__name__", "extension") for extend in extensions]
+    used |= described(extensions)
     return Programme(case, tuple(found), candidates, used, tuple(_warnings(case, found, bool(extensions))), interrupted)
 
 
