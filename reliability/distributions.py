@@ -369,3 +369,8 @@ class Mixture(Distribution):
 
     def __str__(self) -> str:
         return " + ".join(f"{weight:.6g}*{part}" for weight, part in zip(self.weights, self.parts, strict=True))
+
+
+def parts_of(life: Distribution) -> tuple[Distribution, ...]:
+    """The populations of a mixture, or else the one distribution."""
+    return life.parts if isinstance(life, Mixture) else (life,)

@@ -25,8 +25,9 @@ from ..models.replacement import (
     run_to_failure_rate,
 )
 from ..models.text import percent
-from ..reliability import Comparison, Distribution, Fit, FitError, LifeData, Mixture, compare_fits, fit
+from ..reliability import Comparison, Distribution, Fit, FitError, LifeData, compare_fits, fit
 from ..reliability.comparison import below_zero
+from ..reliability.distributions import parts_of
 from ..reliability.renewal import Renewal
 
 _LEAST_SAVING = 1e-6  # below this, a saving is rounding or of no use to anyone
@@ -98,7 +99,7 @@ def best_block(
     life: Distribution, preventive: float, corrective: float, steps: int = 4096, ranged: bool = True
 ) -> Policy:
     """Past a few mean lives the curve only settles towards running to failure, so the search ends at eight."""
-    longest = max(min(float(part.uptime(math.inf)), float(part.quantile(1 - 1e-6))) for part in _parts(life))
+    longest = max(min(float(part.uptime(math.inf)), float(part.quantile(1 - 1e-6))) for part in parts_of(life))
     ages = _ages(life)
     # H >= F and H >= T / mean - 1 put a floor under the cost, which rules out most intervals unseen.
     failing = run_to_failure_rate(life, corrective)
@@ -109,13 +110,9 @@ def best_block(
     return _best(curve, intervals, life, preventive, corrective, ranged, compulsory=False)
 
 
-def _parts(life: Distribution) -> tuple[Distribution, ...]:
-    return life.parts if isinstance(life, Mixture) else (life,)
-
-
 def _ages(life: Distribution) -> NDArray[np.float64]:
     """A grid that follows each population's own quantiles, so that no unit or shape can slip through it."""
-    ages = np.concatenate([part.quantile(_FRACTIONS) for part in _parts(life)])
+    ages = np.concatenate([part.quantile(_FRACTIONS) for part in parts_of(life)])
     ages = ages[(ages > 1e-280) & (ages < 1e280)]
     return np.unique(np.concatenate([ages, np.geomspace(min(ages.min(), np.median(ages) * 1e-6), ages.max(), 60)]))
 

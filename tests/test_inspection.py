@@ -17,6 +17,7 @@ from maintopt.models.inspection.case import Errors, Floors, Schedule
 from maintopt.models.inspection.rates import evaluate_schedule, rates
 from maintopt.models.inspection.simulation import simulate
 from maintopt.solvers import plan_inspection, plan_replacement
+from maintopt.solvers.inspection import search
 
 DATA = Path(__file__).parent / "data"
 
@@ -272,6 +273,7 @@ def test_the_report_prices_the_errors(cli, tmp_path, open_report):
         (hybrid(fix={"inspections": 10**6}), "from 0 to 500"),
         (hybrid(fix={"times": [2, 1]}), "rising order"),
         (hybrid(floors={"availability": 0.9}), "floors.availability"),
+        (hybrid(defect="loglogistic(mu=1, sigma=1.2)"), "has no finite mean"),
         (hybrid(policy="hidden"), "policy: found 'hidden'"),
         (hybrid(demand_rate=1), "demand_rate: unknown key"),
         (hybrid(sensitivity={"costs.inspektion": [1]}), "sensitivity, costs.inspektion: unknown key"),
@@ -293,3 +295,9 @@ def test_a_fixed_policy_below_its_floor_is_still_evaluated():
         read_inspection(standby(fix={"inspections": 2, "interval": 9})), floors=Floors(0.999), errors=Errors()
     )
     assert "misses a floor" in plan_inspection(case).warnings[0]
+
+
+def test_a_search_that_is_cut_short_says_so(monkeypatch):
+    monkeypatch.setattr(search, "_EFFORT", 1000)
+    study = plan_inspection(read_inspection(standby()), schedule="two-phase", details=False)
+    assert "two-phase schedules reached its limit of effort" in study.warnings[-1] and study.policy.cost_rate < 4.05

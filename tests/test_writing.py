@@ -149,3 +149,13 @@ def test_text_stays_text_in_the_page(hostile, open_report):
 def test_text_stays_text_in_the_terminal(cli, tmp_path):
     case = write_case(tmp_path / "case", tiny(settings={"currency": "[/red]\x1b[2J"}))
     assert "[/red]?[2J" in cli("plan", case, "--points", 2).out
+
+
+def test_an_unwritable_folder_is_found_before_the_solve(cli, small, earlier, monkeypatch):
+    def denied(**_):
+        raise PermissionError(13, "Permission denied")
+
+    before = snapshot(earlier)
+    monkeypatch.setattr(folder.tempfile, "TemporaryFile", denied)
+    ran = cli("plan", small, "--out", earlier)
+    assert ran.code == 2 and "Permission denied" in ran.err and "Solves" not in ran.err and snapshot(earlier) == before

@@ -39,12 +39,20 @@ class Cycles:
     intervals_time: Floats  # to the end of the interval in which the cycle ends
 
 
+def _depth(case: InspectionCase, count: int) -> int:
+    """How many intervals back a defect can have begun and still be missed often enough to count."""
+    beta = case.errors.false_negative
+    return min(count, 1 if not beta else count if beta == 1 else math.ceil(math.log(1e-11) / math.log(beta)))
+
+
+def cells(case: InspectionCase, count: int) -> int:
+    """About how many panels a schedule of `count` intervals may need, which measures the work of evaluating it."""
+    return count * (_depth(case, count) + 30)
+
+
 def evaluate_cycles(case: InspectionCase, ages: Floats) -> Cycles:
     """Each row of `ages` is a schedule: its inspections in order, then its replacement age."""
-    beta, count = case.errors.false_negative, ages.shape[1]
-    # How many intervals back a defect can have begun and still be missed often enough to count.
-    depth = min(count, 1 if not beta else count if beta == 1 else math.ceil(math.log(1e-11) / math.log(beta)))
-    batch = max(1, _CELLS_AT_ONCE // (count * (depth + 30)))
+    depth, batch = _depth(case, ages.shape[1]), max(1, _CELLS_AT_ONCE // cells(case, ages.shape[1]))
     if len(ages) <= batch:
         return _evaluate(case, ages, depth)
     parts = [_evaluate(case, ages[start : start + batch], depth) for start in range(0, len(ages), batch)]

@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import legendre
 
-from ...reliability import Distribution, Mixture
+from ...reliability import Distribution
+from ...reliability.distributions import parts_of
 from .case import Floats
 
 ORDER = 8
@@ -37,12 +38,8 @@ def density_cuts(life: Distribution) -> Floats:
 @lru_cache(maxsize=256)
 def reliability_cuts(life: Distribution) -> Floats:
     """The same for its reliability, where an error matters less in a panel far narrower than a typical life."""
-    typical = min(float(part.quantile((1 + part.cdf(0.0)) / 2)) for part in _parts(life))
+    typical = min(float(part.quantile((1 + part.cdf(0.0)) / 2)) for part in parts_of(life))
     return _cuts(life, life.reliability, life.limited_mean, lambda widths: np.sqrt(np.minimum(widths / typical, 1)))
-
-
-def _parts(life: Distribution) -> tuple[Distribution, ...]:
-    return life.parts if isinstance(life, Mixture) else (life,)
 
 
 @np.errstate(all="ignore")
@@ -53,8 +50,8 @@ def _cuts(
     importance: Callable[[Floats], Floats],
 ) -> Floats:
     """Make each panel as wide as it can be. The exact integral shows up a narrow peak that the nodes would miss."""
-    starts = [float(part.quantile(0.0)) for part in _parts(life)]  # a threshold is a kink
-    options = np.concatenate([[0.0], starts, *(part.quantile(_FRACTIONS) for part in _parts(life))])
+    starts = [float(part.quantile(0.0)) for part in parts_of(life)]  # a threshold is a kink
+    options = np.concatenate([[0.0], starts, *(part.quantile(_FRACTIONS) for part in parts_of(life))])
     options = np.unique(options[(options >= 0) & (options < 1e290)])
     totals = integral(options)
     chosen = [0]

@@ -112,8 +112,8 @@ def present(comparison: FrontComparison) -> Presentation:
             "Run": each.name,
             in_unit("Least risk", currency): each.front["risk"].min(),
             "Recommended point": best["point"],
-            cost: best["cost"],
-            risk: best["risk"],
+            in_unit("Its cost", currency): best["cost"],
+            in_unit("Its risk", currency): best["risk"],
         }
         for each in runs
         for best in [each.run["recommended"]]

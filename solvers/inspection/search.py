@@ -15,6 +15,7 @@ _USUAL_REACH = 30
 _REACH_UNDER_FLOORS = 100  # a floor can make many inspections pay again, after a range in which they do not
 _GRIDDED = (0, 1, 2, 3, 5, 9, 16, 28)  # the other counts start from their neighbours' dips
 MOST_FREE = 60
+_EFFORT = 30_000_000  # for each stage of the search: ten seconds or so
 _SAME = 1e-7  # relative: a smaller gain is not worth a further inspection
 
 
@@ -56,6 +57,12 @@ class Search:
             best = best_of([best, self._two_phase(best)])
         return best_of([best, self._free(best)]) if self.case.schedule == "free" else best
 
+    def _is_spent(self, stage: str) -> bool:
+        note = f"the search of {stage} schedules reached its limit of effort, so a better one may exist"
+        if self.tuner.effort > _EFFORT and note not in self.notes:
+            self.notes.append(note)
+        return self.tuner.effort > _EFFORT
+
     def _given_times(self, times: tuple[float, ...]) -> Policy:
         tuner, fix = self.tuner, self.case.fix
         if self.case.is_standby or fix.replacement_age:
@@ -71,18 +78,14 @@ class Search:
             dips = self._try(count, dips, gridded=count in _GRIDDED or count > _USUAL_REACH or not dips)
             best = self._leader()
             settled = count >= max(reach, 1.5 * best.inspections) and not self._is_gaining(count)
-            if settled or count == self._most:
+            if settled or count == self._most or (count >= _USUAL_REACH and self._is_spent("periodic")):
                 break
             count = min(self._most, count + 1 if count < _USUAL_REACH else round(1.4 * count))
         counts = sorted(self.periodic, reverse=True)
         for later, earlier in pairwise(counts):  # a dip found late may reach back
-            if (
-                self.periodic[later].schedule.times
-                and earlier
-                and _differ(self.periodic[later], self.periodic[earlier])
-            ):
+            if earlier and _differ(self.periodic[later], self.periodic[earlier]) and not self._is_spent("periodic"):
                 self._try(earlier, [self.periodic[later]], gridded=False)
-        while gaps := self._untried_beside(self._leader().inspections):
+        while (gaps := self._untried_beside(self._leader().inspections)) and not self._is_spent("periodic"):
             for count in gaps:
                 self._try(count, [self._leader()], gridded=False)
         if self._fewest < self._leader().inspections == MOST_INSPECTIONS:
@@ -127,10 +130,13 @@ class Search:
         if total > self._most:
             return periodic
         tuner, tried = self.tuner, {}
+        tuner.effort = 0
         totals = {max(2, round(share * total)) for share in (0.6, 1, 1.6, 2.4)} | {total + 2}
         for count in sorted(count for count in totals if self._fewest <= count <= self._most):
             gaps, tail = tuner.stretched(periodic, count)
             for first in np.unique(np.round((count - 2) * np.linspace(0, 1, 6) ** 1.5).astype(int) + 1).tolist():
+                if tried and self._is_spent("two-phase"):
+                    break
                 phases = (first, count - first)
                 starts = (np.array([ratio, 1]) * gaps.sum() / (first * ratio + count - first) for ratio in (4, 1 / 3))
                 tried[phases] = best_of(tuner.tune(phases, start, tail) for start in starts)
@@ -142,7 +148,7 @@ class Search:
 
         moves = [(a, b) for a in (-1, 0, 1) for b in (-1, 0, 1) if a or b]
         for origin in sorted(tried, key=lambda phases: merit(tried[phases]))[:3]:
-            self._climb(tried, origin, moves, moved)
+            self._climb("two-phase", tried, origin, moves, moved)
         return best_of(tried.values())
 
     def _free(self, start: Policy) -> Policy:
@@ -158,9 +164,10 @@ class Search:
         def moved(counts: tuple[int, ...], _: tuple[int, ...], like: Policy) -> Policy:
             return self.tuner.tune([1] * counts[0], *self.tuner.stretched(like, counts[0]))
 
+        self.tuner.effort = 0
         tried = {(count,): moved((count,), (), start)}
         self._most = min(self._most, MOST_FREE)
-        self._climb(tried, (count,), [(-1,), (1,), (2,)], moved)
+        self._climb("free", tried, (count,), [(-1,), (1,), (2,)], moved)
         best = best_of(tried.values())
         if self._fewest < best.inspections == MOST_FREE:
             self.notes.append(f"the best number of inspections lies on the free search's limit of {MOST_FREE}")
@@ -168,12 +175,13 @@ class Search:
 
     def _climb(
         self,
+        stage: str,
         tried: dict[tuple[int, ...], Policy],
         here: tuple[int, ...],
         moves: list[tuple[int, ...]],
         moved: Callable[[tuple[int, ...], tuple[int, ...], Policy], Policy],
     ) -> None:
-        while True:
+        while not self._is_spent(stage):
             near = [tuple(a + b for a, b in zip(here, move, strict=True)) for move in moves]
             near = [counts for counts in near if min(counts) >= 1 and self._fewest <= sum(counts) <= self._most]
             for counts in near:

@@ -10,7 +10,8 @@ import numpy as np
 from scipy import optimize
 
 from ...models.inspection.case import Floats, InspectionCase
-from ...models.inspection.rates import Policy, ages_of, policies, rates, shortfall
+from ...models.inspection.cycle import cells
+from ...models.inspection.rates import Policy, Rates, ages_of, policies, rates, shortfall
 
 _STEP = 1e-6
 
@@ -20,11 +21,16 @@ def merit(policy: Policy) -> tuple[float, float]:
     return policy.shortfall, policy.cost_rate
 
 
-@dataclass(frozen=True)
+@dataclass
 class Tuner:
     """All times are measured in the part's own typical life, so no answer depends on their unit."""
 
     case: InspectionCase
+    effort: int = 0  # spent so far. It is counted, not timed, so that a search always ends at the same place.
+
+    def _rates(self, ages: Floats) -> Rates:
+        self.effort += len(ages) * cells(self.case, ages.shape[1])
+        return rates(self.case, ages)
 
     def _life(self, fraction: Any) -> Any:
         stages = [stage for stage in (self.case.defect, self.case.delay) if stage]
@@ -82,7 +88,7 @@ class Tuner:
         span, end = np.meshgrid(spans, ends, indexing="ij")
         tried = (end >= span) | (end == end.max())
         ages = self.ages([count], span[tried][:, None] / max(count, 1), np.maximum(end - span, 0)[tried])
-        found = rates(self.case, ages)
+        found = self._rates(ages)
         heights = np.full((span.shape[0] + 2, span.shape[1] + 2), np.inf)
         inner = heights[1:-1, 1:-1]
         inner[tried] = np.log(found.cost + 1e-300) + 5 * shortfall(self.case, found).max(axis=0, initial=0)
@@ -124,7 +130,7 @@ class Tuner:
         @lru_cache(maxsize=2)
         def measured(point: tuple[float, ...]) -> tuple[Floats, Floats]:
             """The log of the cost rate and the room above each floor, with their gradients from the same batch."""
-            found = rates(case, schedules(np.array(point) + _STEP * np.eye(len(free) + 1, len(free), -1)))
+            found = self._rates(schedules(np.array(point) + _STEP * np.eye(len(free) + 1, len(free), -1)))
             values = np.vstack([np.log(found.cost + 1e-300), -shortfall(case, found) - 1e-8])
             return values[:, 0], (values[:, 1:] - values[:, :1]) / _STEP
 
