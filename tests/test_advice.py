@@ -124,7 +124,13 @@ def test_the_advice_is_in_the_summary_the_workbook_and_the_page(cli, tmp_path, o
     (tmp_path / "own.csv").write_text("asset,2027\nHOP-002,patch\n")
     options = ("--points", 5, "--own-plan", tmp_path / "own.csv", "--side-by-side", "2,4", "--out", tmp_path / "out")
     summary = cli("plan", "mixed-fleet", *options).out
-    sheet = " ".join(pd.read_excel(tmp_path / "out/plan.xlsx", header=None).fillna("").astype(str).to_numpy().ravel())
+    sheet = " ".join(
+        pd.read_excel(tmp_path / "out/plan.xlsx", header=None, engine="openpyxl")
+        .fillna("")
+        .astype(str)
+        .to_numpy()
+        .ravel()
+    )
     page = open_report(tmp_path / "out/report.html")
     for text in (
         "Recommended: point 5",

@@ -202,6 +202,6 @@ def test_the_bundled_case_and_its_outputs(cli, tmp_path, open_report):
     assert (
         "Synthetic" in page.locator("main").inner_text() and page.locator(".chart").count() == 2 + 2 * len(fitted) > 2
     )
-    plan = pd.read_excel(tmp_path / "fmea.xlsx", "Improvement plan", dtype=str)
+    plan = pd.read_excel(tmp_path / "fmea.xlsx", "Improvement plan", dtype=str, engine="openpyxl")
     assert plan.Mode.tolist() == [mode["mode"] for mode in found["modes"] if mode["critical"]]
     assert {"Owner", "Due date"} <= set(plan.columns)
