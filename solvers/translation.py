@@ -20,14 +20,14 @@ HIGHS = "highs"
 def translate(model: Any, objectives: Sequence[Any], solver: str) -> tuple[Problem, list[Any]]:
     """The problem, and the Pyomo variable behind each of a solution's values."""
     if solver.lower() == HIGHS:
-        return _as_matrix(model, objectives)
+        return as_matrix(model, objectives)
     from .other_solver import OtherSolverProblem  # loads all of Pyomo's solver interfaces
 
     problem = OtherSolverProblem(model, objectives, solver)
     return problem, problem.variables
 
 
-def _as_matrix(model: Any, objectives: Sequence[Any]) -> tuple[HighsProblem, list[Any]]:
+def as_matrix(model: Any, objectives: Sequence[Any]) -> tuple[HighsProblem, list[Any]]:
     """Workers then need numpy and highspy alone, and nothing of the analyst's code has to be pickled."""
     for kind in model.collect_ctypes(active=True) - {Block, Constraint, Objective, Suffix}:
         if issubclass(kind, ActiveComponent):

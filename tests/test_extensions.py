@@ -12,6 +12,7 @@ from fleets import all_outcomes, best_within, case_of, random_tables, tiny, writ
 from maintopt.instances import load_extension, read_fleet
 from maintopt.models import InfeasibleError, InputError, build_model
 from maintopt.solvers import plan_fleet
+from maintopt.solvers.fleet.methods import choose
 
 GUIDE = Path(__file__).parents[1] / "docs" / "extensions"
 
@@ -116,6 +117,7 @@ def test_an_edit_may_rescue_an_infeasible_case():
 def solved_by_highspy(path):
     solver = highspy.Highs()
     solver.silent()
+    solver.setOptionValue("threads", 1)  # as other tests in this process have it; HiGHS cannot change over
     solver.setOptionValue("mip_rel_gap", 0)
     assert solver.readModel(str(path)) != highspy.HighsStatus.kError
     solver.run()
@@ -161,3 +163,46 @@ def test_another_solver_takes_what_highs_cannot():
     outcomes = all_outcomes(tiny(), lambda spend: sum(each**2 for each in spend) <= 100)
     [point] = plan_fleet(case_of(tiny()), extensions=[even_spend], solver="scip", cost_limits=[99], gap=0).points
     assert (point.cost, point.risk) == pytest.approx(best_within(outcomes, 99))
+
+
+def test_groups_that_an_extension_treats_alike_are_pooled_and_no_others():
+    def pooled_sizes(extend):
+        chosen = choose(read_fleet("wagons"), "auto", None, [extend], "highs")
+        return sorted(group.size for group in chosen.method.pools.groups.values())
+
+    def cap_the_oldest(model, case):
+        model.cap = pyo.Constraint(expr=sum(model.start[g, 1, "patch"] for g in ("g11", "g12")) <= 1)
+
+    assert pooled_sizes(load_extension(GUIDE / "smooth_spend.py")) == [985]
+    assert pooled_sizes(cap_the_oldest) == [2, 983]
+    assert pooled_sizes(lambda model, case: model.start["g12", 1, "patch"].setub(0)) == [1, 984]
+    assert pooled_sizes(lambda model, case: model.start["g12", 1, "patch"].fix(1)) == [1, 984]
+    assert pooled_sizes(lambda model, case: model.one_cover_at_a_time["g12", 3].deactivate()) == [1, 984]
+    front = plan_fleet(read_fleet("wagons"), extensions=[lambda model, case: None], cost_limits=[49530], gap=0)
+    assert front.points[0].risk == 2185612
+
+
+@pytest.mark.parametrize("seed", range(700, 760))
+def test_an_extension_that_bars_work_on_some_assets_equals_brute_force(seed):
+    tables = random_tables(seed)
+    tables["assets"] = [
+        tables["assets"][0] | {"id": asset["id"], "age": asset["age"], "serial": asset["id"]}
+        for asset in tables["assets"]
+    ]
+    tables["interventions"] = [work | {"type": None} for work in tables["interventions"]]
+    year, barred = tables["budget"][0]["year"], ["W0", "W1"][: seed % 3]
+
+    def bar(model, case):
+        starts = [model.start[g, year, "patch"] for g in model.groups if model.group[g].ids[0] in barred]
+        model.bar = pyo.Constraint(expr=sum(starts) <= 0 if starts else pyo.Constraint.Skip)
+
+    never = [{"asset": asset, "year": year, "intervention": "patch", "rule": "never"} for asset in barred]
+    if not (outcomes := all_outcomes(tables | {"commitments": tables["commitments"] + never})):
+        with pytest.raises(InfeasibleError):
+            plan_fleet(case_of(tables), extensions=[bar])
+        return
+    front = plan_fleet(case_of(tables), extensions=[bar], points=3, gap=0)
+    assert front.warnings == ()
+    for point in front.points:
+        assert (point.cost, point.risk) == pytest.approx(best_within(outcomes, point.cost_limit), abs=1e-7)
+        assert "patch" not in front.plan(point.point).set_index("asset")[year][barred].tolist()

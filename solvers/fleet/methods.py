@@ -32,23 +32,13 @@ def choose(case: FleetCase, method: str, model: Any, extensions: Sequence[Extens
     if method not in METHODS:
         raise InputError(f"--method: found {method!r}, expected one of {', '.join(METHODS)}")
     changed, is_highs = model is not None or bool(extensions), solver.lower() == "highs"
-    groups = len(model.groups) if model is not None else count_groups(case, pool_ages=not extensions)
-    if method == "auto" and is_highs and changed:
-        method = "relaxation" if groups > _MANY_GROUPS else "model"
-    elif method == "auto":
-        varied = groups > _MANY_GROUPS or (groups > _FEW_GROUPS and len(case.assets) <= 4 * groups)
-        method = "decomposition" if varied and is_highs else "model"
-    if (method == "decomposition" and changed) or (method != "model" and not is_highs):
-        raise InputError(
-            f"--method {method} cannot honour {'an extension or an edited model' if is_highs else 'another solver'}"
-        )
-    gap, seconds = DEFAULT_GAP, DEFAULT_SECONDS if groups <= _FEW_GROUPS else 15.0
-    if groups > _MANY_GROUPS:
-        # Whole assets cannot fill each budget exactly. That loss hardly grows with the fleet, so its share falls.
-        gap = float(f"{np.clip(2.5e-3 * (len(case.assets) / 1000) ** -0.7, DEFAULT_GAP, 5e-3):.2g}")
-        seconds = round(10 + groups / (5000 if method == "decomposition" else 50))
-    if method == "decomposition":
-        return Chosen(Decomposition(case), gap, seconds)
+    if (method == "decomposition" and changed) or (method not in ("auto", "model") and not is_highs):
+        changes = "an extension or an edited model" if is_highs else "another solver"
+        raise InputError(f"--method {method} cannot honour {changes}")
+    groups = count_groups(case, pool_ages=not extensions)
+    varied = groups > _MANY_GROUPS or (groups > _FEW_GROUPS and len(case.assets) <= 4 * groups)
+    if method == "decomposition" or (method == "auto" and varied and is_highs and not changed):
+        return Chosen(Decomposition(case), *_defaults(case, groups, groups_a_second=5000))
 
     from ...models.fleet.formulation import build_compact_model, build_model  # the decomposition does without Pyomo
     from .model_method import ModelMethod
@@ -61,4 +51,16 @@ def choose(case: FleetCase, method: str, model: Any, extensions: Sequence[Extens
             )
         model = build_model(case) if extensions else build_compact_model(case)
     apply_extensions(model, case, extensions, "cost", "risk", "start")
-    return Chosen(ModelMethod(case, model, solver, method == "relaxation"), gap, seconds)
+    chosen = ModelMethod(case, model, solver)
+    groups = len(chosen.pools.groups)
+    chosen.by_cores = method == "relaxation" or (method == "auto" and is_highs and groups > _MANY_GROUPS)
+    return Chosen(chosen, *_defaults(case, groups, groups_a_second=50))
+
+
+def _defaults(case: FleetCase, groups: int, groups_a_second: int) -> tuple[float, float]:
+    """The gap, and the seconds for each point."""
+    if groups <= _MANY_GROUPS:
+        return DEFAULT_GAP, DEFAULT_SECONDS if groups <= _FEW_GROUPS else 15.0
+    # Whole assets cannot fill each budget exactly. That loss hardly grows with the fleet, so its share falls.
+    gap = np.clip(2.5e-3 * (len(case.assets) / 1000) ** -0.7, DEFAULT_GAP, 5e-3)
+    return float(f"{gap:.2g}"), round(10 + groups / groups_a_second)

@@ -10,9 +10,11 @@ from ...models.fleet.case import FleetCase
 from ...models.fleet.groups import unpack
 from ...models.fleet.plan import Starts
 from ..core import by_cores
+from ..highs import HighsProblem
 from ..problem import Problem
 from ..translation import translate
 from ..workers import Parcel
+from .pooling import Pools, find_pools
 
 _MOST_TO_TRANSLATE_AGAIN = 50_000  # variables
 
@@ -20,28 +22,37 @@ _MOST_TO_TRANSLATE_AGAIN = 50_000  # variables
 class ModelMethod:
     """Solves the Pyomo model, whole or by its LP and cores of groups, and turns its solutions into plans."""
 
-    def __init__(self, case: FleetCase, model: Any, solver: str, relaxation: bool) -> None:
+    def __init__(self, case: FleetCase, model: Any, solver: str) -> None:
         if sorted(asset for group in model.group.values() for asset in group.ids) != sorted(case.assets["id"]):
             raise InputError("the model was built for another case: their assets differ")
-        self.name = (
-            "the LP, then a small whole-number model" if relaxation else "whole-number model over groups of assets"
-        )
-        self._case, self._model, self._solver, self._relaxation = case, model, solver, relaxation
-        self.problem, variables = self._translated()
+        self._case, self._model, self._solver = case, model, solver
+        self._whole, variables = translate(model, (model.cost, model.risk), solver)
+        self.pools = Pools(model.group)
+        if isinstance(self._whole, HighsProblem):
+            self.pools = find_pools(case, model, self._whole, variables)
+        self.by_cores = False
+        # A group's starts are one block. The analyst's own variables are in none, and so always in the core.
+        number = {group: at for at, group in enumerate(model.groups)}
+        blocks = {id(start): number[group] for (group, _, _), start in model.start.items()}
+        self._blocks = np.array([blocks.get(id(variable), -1) for variable in variables])
         position = {id(variable): column for column, variable in enumerate(variables)}
         free = {key: position[id(start)] for key, start in model.start.items() if not start.fixed}
         self._keys, self._columns = list(free), np.array(list(free.values()), dtype=np.intp)
         self._fixed = {key: start.value for key, start in model.start.items() if start.fixed and start.value}
 
-    def _translated(self) -> tuple[Problem, list[Any]]:
-        model = self._model
-        problem, variables = translate(model, (model.cost, model.risk), self._solver)
-        if not self._relaxation:
-            return problem, variables
-        # A group's starts are one block. The analyst's own variables are always in the core.
-        number = {group: at for at, group in enumerate(model.groups)}
-        blocks = {id(start): number[group] for (group, _, _), start in model.start.items()}
-        return by_cores(problem, np.array([blocks.get(id(variable), -1) for variable in variables])), variables
+    @property
+    def name(self) -> str:
+        return (
+            "the LP, then a small whole-number model" if self.by_cores else "whole-number model over groups of assets"
+        )
+
+    @property
+    def problem(self) -> Problem:
+        return self._prepared(self._whole)
+
+    def _prepared(self, problem: Problem) -> Problem:
+        problem = self.pools.applied(problem) if isinstance(problem, HighsProblem) else problem
+        return by_cores(problem, self._blocks) if self.by_cores else problem
 
     def committed_values(self) -> NDArray[np.float64]:
         """The solution that does the committed work alone, for a model that nobody has changed."""
@@ -53,7 +64,7 @@ class ModelMethod:
         counts = self._fixed | {self._keys[index]: values[index] for index in np.flatnonzero(np.abs(values) > 1e-6)}
         if any(abs(count - round(count)) > 1e-6 for count in counts.values()):
             raise InputError("the changed model starts work on a fraction of an asset; keep model.start whole")
-        return unpack(self._case, self._model.group, {key: round(count) for key, count in counts.items()})
+        return unpack(self._case, self.pools.groups, {key: round(count) for key, count in counts.items()})
 
     def with_more(self, resource: str, year: int, extra: float) -> Parcel | None:
         """The problem with more money, or more of a resource, in one year. None if that cannot be had quickly."""
@@ -64,6 +75,8 @@ class ModelMethod:
         before = entry.value
         try:
             entry.value = before + extra
-            return Parcel.of(self._translated()[0])
+            return Parcel.of(
+                self._prepared(translate(self._model, (self._model.cost, self._model.risk), self._solver)[0])
+            )
         finally:
             entry.value = before
