@@ -19,6 +19,7 @@ from ..models.front import relative_gap
 from .highs import HighsProblem, minimise, relax
 from .linear import Floats, LinearProgram
 from .problem import Problem, Report, Request, Solution
+from .totals_first import minimise_totals_first
 
 _FIRST_NODES = 300
 
@@ -31,13 +32,14 @@ class CoreProblem(HighsProblem):
     """
 
     blocks: NDArray[np.intp] | None = None
+    kinds: NDArray[np.intp] | None = None  # see totals_first.py
 
     def minimise(
         self, program: LinearProgram, costs: Floats, constant: float, request: Request, report: Report
     ) -> Solution:
         if request.quick and request.start:
             return request.start
-        return minimise_by_cores(program, costs, constant, request, report, self.blocks)
+        return minimise_by_cores(program, costs, constant, request, report, self.blocks, self.kinds)
 
 
 def minimise_by_cores(
@@ -47,6 +49,7 @@ def minimise_by_cores(
     request: Request,
     report: Report,
     blocks: NDArray[np.intp] | None,
+    kinds: NDArray[np.intp] | None,
 ) -> Solution:
     deadline = time.monotonic() + request.seconds
     program = program.without_zeros()
@@ -103,14 +106,12 @@ def minimise_by_cores(
             nodes=None if is_whole else nodes,
             target=best.bound + 0.999 * request.gap * abs(best.bound) if request.gap else -math.inf,
         )
-        found = minimise(
-            program.restricted(free, fixed),
-            costs[free],
-            constant + float(costs @ fixed),
-            smaller,
-            lambda better: report(lifted(better)),
-        )
-        lifted(found)
+        core = program.restricted(free, fixed), costs[free], constant + float(costs @ fixed)
+        if kinds is None or is_whole:
+            found = minimise(*core, smaller, lambda better: report(lifted(better)))
+        else:
+            found = minimise_totals_first(*core, smaller, kinds[free])
+        report(lifted(found))
         if is_whole and found.outcome == "infeasible":
             return found
         if best.values is not None and relative_gap(best.objectives[0], best.bound) <= max(request.gap, 1e-12):
@@ -121,10 +122,12 @@ def minimise_by_cores(
     return best
 
 
-def by_cores(problem: Problem, blocks: NDArray[np.intp] | None = None) -> Problem:
+def by_cores(
+    problem: Problem, blocks: NDArray[np.intp] | None = None, kinds: NDArray[np.intp] | None = None
+) -> Problem:
     """The same problem, solved this way if it is one for HiGHS."""
     return (
-        CoreProblem(problem.program, problem.objectives, problem.constants, blocks)
+        CoreProblem(problem.program, problem.objectives, problem.constants, blocks, kinds)
         if isinstance(problem, HighsProblem)
         else problem
     )

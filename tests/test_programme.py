@@ -87,7 +87,9 @@ def test_cores_give_valid_bounds_and_with_no_gap_the_optimum(seed):
     problem, _ = translate(model, (total(cost), total(risk)), "highs")
     exact = problem.solve(Request(1, 120, 0, 60), lambda _: None)
     for gap, blocks in itertools.product((0, 0.2), (None, np.repeat(np.arange(80), 2))):
-        found = by_cores(problem, blocks).solve(Request(1, 120, gap, 60), lambda _: None)
+        found = by_cores(problem, blocks, None if blocks is None else np.arange(160) % 5).solve(
+            Request(1, 120, gap, 60), lambda _: None
+        )
         assert found.outcome == exact.outcome
         if exact.values is not None:
             assert found.bound - 1e-6 <= exact.objectives[1] <= found.objectives[1] <= found.bound / (1 - gap) + 1e-6

@@ -14,7 +14,7 @@ from ..highs import HighsProblem
 from ..problem import Problem
 from ..translation import translate
 from ..workers import Parcel
-from .pooling import Pools, find_pools
+from .pooling import Pools, find_pools, groups_and_kinds
 
 _MOST_TO_TRANSLATE_AGAIN = 50_000  # variables
 
@@ -32,9 +32,7 @@ class ModelMethod:
             self.pools = find_pools(case, model, self._whole, variables)
         self.by_cores = False
         # A group's starts are one block. The analyst's own variables are in none, and so always in the core.
-        number = {group: at for at, group in enumerate(model.groups)}
-        blocks = {id(start): number[group] for (group, _, _), start in model.start.items()}
-        self._blocks = np.array([blocks.get(id(variable), -1) for variable in variables])
+        self._blocks, self._kinds = groups_and_kinds(model, variables)
         position = {id(variable): column for column, variable in enumerate(variables)}
         free = {key: position[id(start)] for key, start in model.start.items() if not start.fixed}
         self._keys, self._columns = list(free), np.array(list(free.values()), dtype=np.intp)
@@ -52,7 +50,7 @@ class ModelMethod:
 
     def _prepared(self, problem: Problem) -> Problem:
         problem = self.pools.applied(problem) if isinstance(problem, HighsProblem) else problem
-        return by_cores(problem, self._blocks) if self.by_cores else problem
+        return by_cores(problem, self._blocks, self._kinds) if self.by_cores else problem
 
     def committed_values(self) -> NDArray[np.float64]:
         """The solution that does the committed work alone, for a model that nobody has changed."""

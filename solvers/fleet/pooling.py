@@ -71,14 +71,17 @@ def find_pools(case: FleetCase, model: Any, problem: HighsProblem, variables: li
     return Pools(groups, tuple(tuple(places[label] for label in labels) for labels in pools))
 
 
+def groups_and_kinds(model: Any, variables: list[Any]) -> NDArray[np.intp]:
+    """Two rows: each variable's group, and its year and intervention, as numbers. Both are -1 if it is no start."""
+    groups = {label: at for at, label in enumerate(model.group)}
+    kinds: dict[tuple[Any, ...], int] = {}
+    starts = {id(start): (groups[key[0]], kinds.setdefault(key[1:], len(kinds))) for key, start in model.start.items()}
+    return np.array([starts.get(id(variable), (-1, -1)) for variable in variables], dtype=np.intp).reshape(-1, 2).T
+
+
 def _places(model: Any, problem: HighsProblem, variables: list[Any]) -> dict[str, _Place]:
     program, labels = problem.program, list(model.group)
-    number = {label: at for at, label in enumerate(labels)}
-    slots = {key: at for at, key in enumerate((year, name) for year in model.years for name in model.interventions)}
-    starts = {id(start): (number[key[0]], slots[key[1:]]) for key, start in model.start.items()}
-    owner, slot = (
-        np.array([starts.get(id(variable), (-1, -1)) for variable in variables], dtype=np.intp).reshape(-1, 2).T
-    )
+    owner, slot = groups_and_kinds(model, variables)
     entry_owner = owner[program.columns]
     is_own = (program.row_sums(entry_owner != entry_owner[program.row_starts[program.rows]]) == 0)[program.rows]
     order = np.lexsort((slot[program.columns], program.rows, entry_owner))

@@ -1,0 +1,63 @@
+"""A quick way to good solutions when many variables are nearly alike: settle their totals first.
+
+Variables of one kind, such as all starts of one intervention in one year, get a whole-number total. Branching on the
+totals, with the variables left continuous, is a relaxation that wastes no nodes on which of two similar assets gets
+the work. Whole values that meet those totals are then easy to find, and seldom worse.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .highs import minimise
+from .linear import Floats, LinearProgram
+from .problem import Request, Solution
+
+
+def minimise_totals_first(
+    program: LinearProgram, costs: Floats, constant: float, request: Request, kinds: NDArray[np.intp]
+) -> Solution:
+    """`kinds` numbers each variable's kind, or is -1. The outcome is never "solved", but the bound is valid."""
+    size = len(costs)
+    members = np.flatnonzero((kinds >= 0) & program.integer)
+    kind = np.full(size, -1)
+    kind[members] = np.unique(kinds[members], return_inverse=True)[1]
+    extended = _with_totals(program, kind)
+    costs = np.append(costs, np.zeros(len(extended.lower) - size))
+    start = request.start
+    if start is not None and start.values is not None:
+        start = replace(start, values=np.append(start.values, np.bincount(kind[members], start.values[members])))
+    loose = replace(extended, integer=np.append(program.integer & (kind < 0), extended.integer[size:]))
+    asked = replace(request, start=start, gap=request.gap / 10, seconds=0.8 * request.seconds)
+    totals = minimise(loose, costs, constant, asked, lambda _: None)
+    if totals.values is None:
+        return totals
+    lower, upper = (np.append(side[:size], totals.values[size:]) for side in (extended.lower, extended.upper))
+    asked = replace(request, start=None, gap=request.gap / 100, seconds=0.2 * request.seconds)
+    found = minimise(replace(extended, lower=lower, upper=upper), costs, constant, asked, lambda _: None)
+    return Solution("time_limit", None if found.values is None else found.values[:size], found.objectives, totals.bound)
+
+
+def _with_totals(program: LinearProgram, kind: NDArray[np.intp]) -> LinearProgram:
+    """A row that counts all of a kind alike, as a budget does, counts their total instead."""
+    size, count, rows = len(kind), int(kind.max(initial=-1)) + 1, len(program.row_lower)
+    members = np.flatnonzero(kind >= 0)
+    entry_kind = kind[program.columns]
+    pairs, first, pair = np.unique(program.rows * (count + 1) + entry_kind + 1, return_index=True, return_inverse=True)
+    alike = np.bincount(pair, program.coefficients == program.coefficients[first][pair], len(pairs))
+    whole = (entry_kind[first] >= 0) & (alike == np.bincount(kind + 1)[entry_kind[first] + 1])
+    kept, moved = ~whole[pair], first[whole]
+    extended = LinearProgram.from_entries(
+        lower=np.append(program.lower, np.bincount(kind[members], program.lower[members])),
+        upper=np.append(program.upper, np.bincount(kind[members], program.upper[members])),
+        row_upper=np.append(program.row_upper, np.zeros(count)),
+        entries=[
+            (program.rows[kept], program.columns[kept], program.coefficients[kept]),
+            (program.rows[moved], size + entry_kind[moved], program.coefficients[moved]),
+            (rows + kind[members], members, 1.0),
+            (rows + np.arange(count), size + np.arange(count), -1.0),
+        ],
+    )
+    integer = np.append(program.integer, np.ones(count, dtype=bool))
+    return replace(extended, integer=integer, row_lower=np.append(program.row_lower, np.zeros(count)))
