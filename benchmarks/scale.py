@@ -14,7 +14,8 @@ from pathlib import Path
 from measure import MAINTOPT, machine, measure
 
 SIZES = (1000, 10_000, 100_000)
-RACED = 10_000
+RACED, EXTENDED = 10_000, 1000
+EXTENSION = Path(__file__).parents[1] / "docs" / "extensions" / "smooth_spend.py"
 
 
 def plain_mip(folder: Path) -> None:
@@ -49,6 +50,12 @@ def main(sizes: list[int]) -> None:
             same, least = ranking["best_risk_at_same_cost"], run["front"][-1]["risk"]
             print(f"  spreadsheet method: {ranking['risk'] / same:.3f} times our risk at equal cost, ", end="")
             print(f"{ranking['risk'] / least:.1f} times our risk within the same budgets", flush=True)
+            if size == EXTENDED:
+                changed = measure(
+                    [*MAINTOPT, "plan", folder / "case", "--extension", EXTENSION, "--out", folder / "ext"]
+                )
+                worst = max(point["gap"] for point in json.loads((folder / "ext" / "run.json").read_text())["front"])
+                print(f"  with an extension: {changed.seconds:.0f} s, worst gap {worst:.4%}", flush=True)
             if size == RACED:
                 plain = measure([sys.executable, __file__, "--plain", folder], cap=25 * ours.seconds)
                 reached = (folder / "reached").read_text() if (folder / "reached").exists() else 0

@@ -49,8 +49,8 @@ def _with_totals(program: LinearProgram, kind: NDArray[np.intp]) -> LinearProgra
     whole = (entry_kind[first] >= 0) & (alike == np.bincount(kind + 1)[entry_kind[first] + 1])
     kept, moved = ~whole[pair], first[whole]
     extended = LinearProgram.from_entries(
-        lower=np.append(program.lower, np.bincount(kind[members], program.lower[members])),
-        upper=np.append(program.upper, np.bincount(kind[members], program.upper[members])),
+        lower=np.append(program.lower, np.bincount(kind[members], program.lower[members])).astype(float),
+        upper=np.append(program.upper, np.bincount(kind[members], program.upper[members])).astype(float),
         row_upper=np.append(program.row_upper, np.zeros(count)),
         entries=[
             (program.rows[kept], program.columns[kept], program.coefficients[kept]),

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ...models.front import relative_gap
 from ..highs import minimise
 from ..problem import LIMITED, MINIMISED, Report, Request, Solution
+from ..totals_first import minimise_totals_first
 from .core_model import core_model
 from .master import Master
 from .pricing import Choices, Fleet
@@ -119,24 +120,16 @@ class _Rounding:
                 self.best = replace(self.best, values=model.choices(found.values), objectives=(cost, risk))
             self._raise_bound(found.bound if is_whole else -math.inf)
 
-        def asking(gap: float, share: float = 1.0, nodes: int | None = nodes) -> Request:
+        def asking(nodes: int | None) -> Request:
+            start = Solution("time_limit", model.values(choices)) if self.best.values is choices else None
             target = self.best.bound * (1 + 0.99 * request.gap) if request.gap else -math.inf
-            return Request(0, math.inf, gap, share * (self.deadline - time.monotonic()), nodes=nodes, target=target)
-
-        start = Solution("time_limit", model.values(choices)) if self.best.values is choices else None
-        totals = minimise(
-            model.with_loose_starts(), *goal, replace(asking(request.gap / 10, 0.8), start=start), lambda _: None
-        )
-        if totals.values is not None:
-            keep(
-                replace(
-                    minimise(model.with_totals(totals.values), *goal, asking(request.gap / 100), lambda _: None),
-                    bound=totals.bound,
-                )
+            return Request(
+                0, math.inf, request.gap, self.deadline - time.monotonic(), start, nodes=nodes, target=target
             )
+
+        keep(minimise_totals_first(model.program, *goal, asking(nodes), model.kind))
         if not is_whole or self.is_close_enough:
             return "time_limit"
-        start = Solution("time_limit", model.values(choices)) if self.best.values is choices else None
-        found = minimise(model.program, *goal, replace(asking(request.gap, nodes=None), start=start), keep)
+        found = minimise(model.program, *goal, asking(None), keep)
         keep(replace(found, bound=math.inf) if found.outcome == "infeasible" else found)
         return found.outcome
