@@ -17,8 +17,8 @@ RANKING_NOTE = (
 
 def sample_sentence(comparison: Comparison) -> str:
     data = comparison.data
-    parts = [counted(round(data.failures.total), "failure")]
-    parts += [f"{round(data.intervals.total):,} more known only within an interval"] * bool(data.intervals.total)
+    vague = f" ({round(data.intervals.total):,} known only within an interval)" if data.intervals.total else ""
+    parts = [counted(data.failure_count, "failure") + vague]
     parts += [f"{round(data.survivors.total):,} still working"] * bool(data.survivors.total)
     late = f"; {round(data.entries.total):,} came under observation late" if data.entries.total else ""
     return f"{counted(data.size, 'unit')}: {', '.join(parts)}{late}."
