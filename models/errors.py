@@ -45,3 +45,7 @@ def require(option: str, value: object, expected: str, holds: Callable[[float], 
 def require_count(option: str, value: object, most: int, least: int = 1) -> None:
     expected = f"a whole number from {least} to {most:,}"
     require(option, value, expected, lambda count: isinstance(value, Integral) and least <= count <= most)
+
+
+def require_reliability(value: object) -> None:
+    require("--reliability", value, "a fraction above 0 and below 1, such as 0.85", lambda target: 0 < target < 1)

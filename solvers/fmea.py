@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..models.errors import require, require_count
+from ..models.errors import require, require_count, require_reliability
 from ..models.fmea import INDICES, Action, CheckInterval, Fmea, FmeaCase, Log
 from ..models.text import listed, percent
 from ..reliability import FitError, compare_fits
@@ -20,7 +20,7 @@ PLAN_COLUMNS = ["mode", "description", "rpn", "cause", "action", "goal", "owner"
 def rank_modes(case: FmeaCase, *, threshold: float = 100, reliability: float = 0.85, keep: int | None = None) -> Fmea:
     """Rank the modes by the kept experts' RPN. Those above `threshold` are critical."""
     require("--threshold", threshold, "an RPN from 0 to 1,000", lambda value: 0 <= value <= 1000)
-    require("--reliability", reliability, "a fraction above 0 and below 1, such as 0.85", lambda value: 0 < value < 1)
+    require_reliability(reliability)
     if keep is not None:
         require_count("--keep", keep, len(case.experts))
     warnings = list(case.reading.warnings)

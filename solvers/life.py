@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from ..models.errors import InputError, require
+from ..models.errors import InputError, require, require_reliability
 from ..models.life import LifeRecords, LifeStudy
 from ..reliability import FitError, compare_fits
 from ..reliability.fitting import check_choices
@@ -19,7 +19,7 @@ def fit_lives(
 ) -> LifeStudy:
     """Fit and rank distributions for each group. A group that cannot be fitted gets a warning, unless all are so."""
     names, times = [name.strip().lower() for name in distributions or ()], tuple(at)
-    require("--reliability", reliability, "a fraction above 0 and below 1, such as 0.85", lambda value: 0 < value < 1)
+    require_reliability(reliability)
     for time in times:
         require("--at", time, "a time of 0 or more", lambda value: 0 <= value < math.inf)
     try:

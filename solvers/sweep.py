@@ -199,9 +199,9 @@ class Sweep:
 def lateness(points: Iterable[Any]) -> list[str]:
     """A warning for the points that ran out of time."""
     late = [point.point for point in points if point.status == "time_limit"]
-    return [f"{counted(len(late), 'point')} did not reach the gap asked for ({listed(late)}); see their gap"] * bool(
-        late
-    )
+    if not late:
+        return []
+    return [f"{counted(len(late), 'point')} did not reach the gap asked for ({listed(late)}); see their gap"]
 
 
 def _cores() -> int:

@@ -16,7 +16,7 @@ from ..tables.names import fold, suggestion
 from ..tables.reader import Reader
 from ..tables.sources import PathLike, case_tables
 from ..tables.table import Table
-from .lives import fit_lives
+from .lives import with_fitted_lives
 from .schemas import MOST_ASSETS, MOST_INTERVENTIONS, MOST_YEARS, NO_START_WORDS, SCHEMAS
 
 
@@ -39,7 +39,7 @@ def read_fleet(source: PathLike | Mapping[str, pd.DataFrame], *, decimal: str | 
 
     columns = _asset_columns(assets, risks, settings, reader)
     interventions = _interventions(works, columns["type"] if assets else None, reader)
-    interventions, fitted_lives = fit_lives(interventions, works, failures, reader)
+    interventions, fitted_lives = with_fitted_lives(interventions, works, failures, reader)
     years = _years(budget)
     limits = _resource_limits(budget, works, years, reader)
     commitments = _commitments(promises, assets, works, list(years))

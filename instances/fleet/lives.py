@@ -13,7 +13,7 @@ from ..tables.table import Table
 FAULTY_WORKMANSHIP = 0.05  # of the duration: failures this early say nothing of the life of sound work
 
 
-def fit_lives(
+def with_fitted_lives(
     interventions: tuple[Intervention, ...], works: Table, failures: Table, reader: Reader
 ) -> tuple[tuple[Intervention, ...], tuple[FittedLife, ...]]:
     """Replace each life of `fit` by the best fit. `interventions` has one for each row of `works`."""

@@ -14,6 +14,7 @@ from . import story
 from .plans import NamedPlan, marked_plans
 
 MOST_PLAN_CELLS = 1_200_000  # beyond this a workbook is slow to open
+_FIRST_TO_KEEP = ("Recommended", "Your plan", "Knee")
 _MARKS = {
     "Recommended": ("circle", ORANGE),
     "Knee": ("triangle", GREEN),
@@ -35,12 +36,10 @@ _TINTS = (
 def workbook_bytes(front: FleetFront, title: str, summary: Sequence[Block], plans: list[NamedPlan]) -> bytes:
     case = front.case
     room = MOST_PLAN_CELLS // (len(case.assets) * (len(case.years) + 1))
-    advice = front.advice
-    notable = [advice.recommended, None, advice.knee] if advice else []  # None: a plan that was not optimised
-    included = plans if len(plans) <= room else [named for point in notable for named in plans if named.point is point]
-    included = list(
-        {named.name: named for named in included if len(plans) <= room or named.point or named.is_own}.values()
-    )[:room]
+    included = plans
+    if len(plans) > room:
+        marks = marked_plans(front, plans)
+        included = list(dict.fromkeys(marks[name] for name in _FIRST_TO_KEEP if name in marks))[:room]
     note = "Each plan has a sheet, with a row for each asset and a column for each year."
     if len(included) < len(plans):
         sheets = f"Only these have a sheet: {listed(named.name for named in included)}." if included else ""
