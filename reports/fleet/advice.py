@@ -46,7 +46,7 @@ def _bottlenecks(case: FleetCase, advice: Advice) -> list[Block]:
     if not advice.bottlenecks:
         return [
             heading,
-            Text("No year's budget or resource is used up, so more of them would buy nothing at this cost."),
+            Text("No year's budget or resource is nearly used up, so none was tried with more."),
         ]
 
     rows = [

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 METHODS = ("auto", "model", "relaxation", "decomposition")
 _FEW_GROUPS = 12  # measured: with more, if they are small, the decomposition closes the gap sooner
 _MANY_GROUPS = 100  # beyond these, branching on the whole model gets nowhere
-_MOST_VARIABLES = 1_500_000  # that a Pyomo model is built with: about 3 GB
+_MOST_VARIABLES = 1_500_000  # that a Pyomo model is built with
 
 
 class Chosen(NamedTuple):
