@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..models.errors import InfeasibleError, InputError, SolverError
+from ..models.messages.errors import InfeasibleError, InputError, SolverError
 from . import check, compare, evaluate, example, export, fit, fmea, generate, inspect, plan, replace, scoresheet
 from .console import print_json, tell
 

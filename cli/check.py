@@ -10,8 +10,8 @@ def check(case: options.FleetCaseArgument, decimal: options.Decimal = None, as_j
     Example: maintopt check my-fleet
     """
     from ..instances import read_fleet
-    from ..models.errors import InfeasibleError
     from ..models.fleet.feasibility import obstacles
+    from ..models.messages.errors import InfeasibleError
     from ..reports.fleet.checked import checked_blocks, checked_document
 
     fleet = read_fleet(case, decimal=decimal)

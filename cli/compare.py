@@ -22,7 +22,7 @@ def compare(
     """
     from ..models import InputError
     from ..reports import compare_results
-    from ..reports.results import present
+    from ..reports.output.results import present
 
     comparison = compare_results(folders)
     if out and out.resolve() in [folder.resolve() for folder in folders]:

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from ..reports.blocks import Block, Table
-    from ..reports.results import Presentation
+    from ..reports.output.blocks import Block, Table
+    from ..reports.output.results import Presentation
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -37,15 +37,15 @@ def tell(message: str, style: str = "") -> None:
 
 
 def print_json(document: Any) -> None:
-    from ..reports.formats import json_text
+    from ..reports.output.formats import json_text
 
     print(json_text(document))
 
 
 def show(blocks: Sequence[Block], document: Any, warnings: Sequence[str], as_json: bool) -> None:
     """A command's answer: the blocks for people, or with --json the document for programs."""
-    from ..models.errors import shorten
-    from ..reports.blocks import Heading, Table, Text
+    from ..models.messages.errors import shorten
+    from ..reports.output.blocks import Heading, Table, Text
 
     if as_json:
         print_json({**document, "warnings": warnings})
@@ -82,8 +82,8 @@ def _print_table(console: Console, block: Table) -> None:
 
 def check_out(out: Path | None, *names: str) -> None:
     """Before the work starts: the results can be written, and will replace no file of the user's."""
-    from ..reports.folder import check_folder
-    from ..reports.results import REPORT
+    from ..reports.output.folder import check_folder
+    from ..reports.output.results import REPORT
 
     if out is not None:
         check_folder(out, [REPORT, *names])
@@ -91,8 +91,8 @@ def check_out(out: Path | None, *names: str) -> None:
 
 def deliver(shown: Presentation, out: Path | None, as_json: bool) -> None:
     """Write a result's files, if asked, and print it."""
-    from ..reports.blocks import Text
-    from ..reports.results import REPORT, write_presentation
+    from ..reports.output.blocks import Text
+    from ..reports.output.results import REPORT, write_presentation
 
     notes = write_presentation(shown, out) if out else []
     report = str((out / REPORT).resolve()) if out else None

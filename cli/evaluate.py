@@ -30,7 +30,7 @@ def evaluate(
     from ..models.fleet.feasibility import obstacles
     from ..reports.fleet.present import evaluation_document
     from ..reports.fleet.story import evaluation_blocks
-    from ..reports.results import present
+    from ..reports.output.results import present
     from ..solvers import evaluate_plan, plan_fleet
 
     fleet = read_fleet(case, decimal=decimal)

@@ -19,7 +19,7 @@ def example(
     Example: maintopt example wagons my-fleet
     """
     from ..instances import copy_example, list_examples
-    from ..reports.blocks import Text, table_of
+    from ..reports.output.blocks import Text, table_of
 
     examples = list_examples()
     if name is None:

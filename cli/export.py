@@ -25,7 +25,7 @@ def export(
     from ..instances import load_extension, read_fleet
     from ..models.fleet.formulation import build_compact_model, build_model
     from ..reports import export_model
-    from ..reports.blocks import Text
+    from ..reports.output.blocks import Text
 
     fleet = read_fleet(case, decimal=decimal)
     model = build_model(fleet) if extensions else build_compact_model(fleet)

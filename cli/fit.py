@@ -35,7 +35,7 @@ def fit(
     Example: maintopt fit failures.csv --at 1000 --out results
     """
     from ..instances import read_life_data
-    from ..reports.results import present
+    from ..reports.output.results import present
     from ..solvers import fit_lives
 
     records = read_life_data(data, by=by, drop_below=drop_below, sheet=sheet, decimal=decimal, dates=dates)

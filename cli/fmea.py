@@ -29,7 +29,7 @@ def fmea(
     Example: maintopt fmea stacker-reclaimer --out results
     """
     from ..instances import read_fmea
-    from ..reports.results import present
+    from ..reports.output.results import present
     from ..solvers import rank_modes
 
     case = read_fmea(scores, failures=failures, actions=actions, drop_below=drop_below, decimal=decimal, dates=dates)

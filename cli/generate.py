@@ -22,8 +22,8 @@ def generate(
     """
     from ..instances import generate_fleet
     from ..instances.bundled import write_case
-    from ..reports.blocks import Text
-    from ..reports.formats import csv_bytes
+    from ..reports.output.blocks import Text
+    from ..reports.output.formats import csv_bytes
 
     tables = generate_fleet(assets, years=years, seed=seed)
     write_case(folder, {f"{name}.csv": csv_bytes(table) for name, table in tables.items()})

@@ -36,7 +36,7 @@ def inspect(
     """
     from .. import instances, solvers
     from ..models import InputError, ProgrammeCase
-    from ..reports.results import present
+    from ..reports.output.results import present
 
     read = instances.read_inspection(case)
     limits = options.number_list("--cost-limits", cost_limits)

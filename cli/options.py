@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..models.errors import InputError
+from ..models.messages.errors import InputError
 
 FleetCaseArgument = Annotated[
     str, Argument(metavar="CASE", help="A folder of tables, a workbook, or the name of a bundled case.")

@@ -44,7 +44,7 @@ def plan(
     Example: maintopt plan wagons --out results
     """
     from ..instances import load_extension, read_fleet, read_plan
-    from ..reports.results import present
+    from ..reports.output.results import present
     from ..solvers import plan_fleet
 
     limits = options.number_list("--cost-limits", cost_limits)

@@ -22,7 +22,7 @@ def replace(
     Example: maintopt replace metro-doors --out results
     """
     from ..instances import read_replacement
-    from ..reports.results import present
+    from ..reports.output.results import present
     from ..solvers import plan_replacement
 
     components = read_replacement(case, decimal=decimal, dates=dates)

@@ -21,7 +21,7 @@ def scoresheet(
     """
     from ..instances import read_modes
     from ..reports import write_scoresheet
-    from ..reports.blocks import Text
+    from ..reports.output.blocks import Text
 
     write_scoresheet(read_modes(modes), experts.split(","), file)
     show(

@@ -4,8 +4,8 @@ from .fleet.case import read_fleet
 from .fleet.generator import generate_fleet
 from .fleet.plan import read_plan
 from .fmea.case import read_fmea, read_modes
-from .inspection import read_inspection
-from .life import read_life_data
+from .inspection.case import read_inspection
+from .life.records import read_life_data
 from .replacement import read_replacement
 
 __all__ = [

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..models.errors import InputError
-from ..models.text import listed
+from ..models.messages.errors import InputError
+from ..models.messages.wording import listed
 
 _FOLDER = Path(__file__).parent / "cases"
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ..models.errors import InputError
+from ..models.messages.errors import InputError
 from .tables.sheets import read_bytes
 from .tables.sources import PathLike
 

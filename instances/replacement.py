@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 import pandas as pd
 
-from ..models.errors import InputError
+from ..models.messages.errors import InputError
 from ..models.replacement import Component, ReplacementCase
 from ..reliability.fitting import DISTRIBUTIONS
-from .life import read_life_data
+from .life.records import read_life_data
 from .tables.sources import PathLike
 from .toml_case import Cost, Labels, Life, Name, Number, Positive, Section, open_document, ranged, word
 

@@ -10,8 +10,8 @@ from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 
-from ..models.errors import InputError
-from ..models.text import listed
+from ..models.messages.errors import InputError
+from ..models.messages.wording import listed
 from ..reliability import Distribution, parse_distribution
 from .bundled import locate
 from .tables import numbers

@@ -1,4 +1,3 @@
-from .errors import InfeasibleError, InputError, SolverError
 from .fleet.case import FleetCase
 from .fleet.formulation import build_model
 from .fleet.result import Evaluation, FleetFront
@@ -9,6 +8,7 @@ from .inspection.case import InspectionCase
 from .inspection.programme import Programme, ProgrammeCase
 from .inspection.result import InspectionStudy
 from .life import LifeRecords, LifeStudy
+from .messages.errors import InfeasibleError, InputError, SolverError
 from .replacement import ReplacementCase, ReplacementStudy
 
 __all__ = [

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .errors import InputError
+from .messages.errors import InputError
 
 Extension = Callable[[Any, Any], object]
 

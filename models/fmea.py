@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..reliability import Comparison, Fit, LifeData
-from .reading import Reading
+from .messages.reading import Reading
 
 INDICES = ("occurrence", "detection", "severity", "human_severity")
 GRAVE = 8  # a human severity of permanent disability or death

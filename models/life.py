@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ..reliability import Comparison, LifeData
-from .reading import Reading
+from .messages.reading import Reading
 
 
 @dataclass(frozen=True, eq=False)

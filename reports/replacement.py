@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..models.messages.wording import amount, per_time, percent, significant, with_unit
 from ..models.replacement import (
     ComponentResult,
     Policy,
@@ -16,12 +17,25 @@ from ..models.replacement import (
     age_cost_rate,
     block_cost_rate,
 )
-from ..models.text import amount, per_time, percent, significant, with_unit
 from ..reliability.renewal import Renewal
-from .blocks import BLUE, GREY, ORANGE, Block, Chart, Heading, Table, Text, in_unit, line, marker, table_of, warnings_of
-from .formats import csv_bytes, digest
 from .life.story import brief_fit_blocks
-from .results import Presentation
+from .output.blocks import (
+    BLUE,
+    GREY,
+    ORANGE,
+    Block,
+    Chart,
+    Heading,
+    Table,
+    Text,
+    in_unit,
+    line,
+    marker,
+    table_of,
+    warnings_of,
+)
+from .output.formats import csv_bytes, digest
+from .output.results import Presentation
 
 _MOST_CHARTED = 30
 

@@ -1,9 +1,9 @@
-from .fleet.planning import evaluate_plan, plan_fleet
+from .engine.pareto import ParetoFront, pareto_front
+from .fleet.front import evaluate_plan, plan_fleet
 from .fmea import rank_modes
 from .inspection.programme import plan_programme
 from .inspection.study import plan_inspection
 from .life import fit_lives
-from .pareto import ParetoFront, pareto_front
 from .replacement import plan_replacement
 
 __all__ = [

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..models.errors import require, require_count, require_reliability
 from ..models.fmea import INDICES, Action, CheckInterval, Fmea, FmeaCase, Log
-from ..models.text import listed, percent
+from ..models.messages.errors import require, require_count, require_reliability
+from ..models.messages.wording import listed, percent
 from ..reliability import FitError, compare_fits
 from ..reliability.comparison import below_zero
 from ..reliability.fmea import median_agreement, risk_priority, rv_matrix, select_experts, trend_in_gaps

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from ..models.errors import InputError, require, require_reliability
 from ..models.life import LifeRecords, LifeStudy
+from ..models.messages.errors import InputError, require, require_reliability
 from ..reliability import FitError, compare_fits
 from ..reliability.fitting import check_choices
 

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize
 
-from ..models.errors import InfeasibleError, InputError, require_count
+from ..models.messages.errors import InfeasibleError, InputError, require_count
+from ..models.messages.wording import percent
 from ..models.replacement import (
     Availability,
     Component,
@@ -24,7 +25,6 @@ from ..models.replacement import (
     block_cost_rate,
     run_to_failure_rate,
 )
-from ..models.text import percent
 from ..reliability import Comparison, Distribution, Fit, FitError, LifeData, compare_fits, fit
 from ..reliability.comparison import below_zero
 from ..reliability.distributions import parts_of

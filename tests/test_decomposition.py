@@ -13,10 +13,10 @@ from maintopt.models import InputError
 from maintopt.reports import write_results
 from maintopt.reports.fleet import explorer, workbook
 from maintopt.solvers import plan_fleet
-from maintopt.solvers.decomposition.arrays import Decomposition
-from maintopt.solvers.decomposition.master import Master
-from maintopt.solvers.decomposition.totals import bound_on_totals
-from maintopt.solvers.problem import Request
+from maintopt.solvers.engine.problem import Request
+from maintopt.solvers.fleet.decomposition.master import Master
+from maintopt.solvers.fleet.decomposition.method import Decomposition
+from maintopt.solvers.fleet.decomposition.totals_bound import bound_on_totals
 
 FEASIBLE = [seed for seed in range(400, 480) if all_outcomes(random_tables(seed))]
 

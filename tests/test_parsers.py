@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from maintopt.instances.tables import dates, numbers
 from maintopt.instances.tables.kinds import Date, Number
-from maintopt.models.text import escape_cell, unescape_cell
+from maintopt.models.messages.wording import escape_cell, unescape_cell
 
 
 @pytest.mark.parametrize(

@@ -10,9 +10,9 @@ import pytest
 from maintopt.instances import read_inspection
 from maintopt.models import InfeasibleError, InputError
 from maintopt.solvers import plan_inspection, plan_programme
-from maintopt.solvers.core import by_cores
-from maintopt.solvers.problem import Request
-from maintopt.solvers.translation import translate
+from maintopt.solvers.engine.lp_then_mip import by_cores
+from maintopt.solvers.engine.problem import Request
+from maintopt.solvers.engine.translation import translate
 
 SWITCHES = {
     "name": "switches",

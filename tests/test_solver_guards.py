@@ -18,11 +18,12 @@ import pytest
 from fleets import all_outcomes, best_within, case_of, tiny
 
 from maintopt.models import InputError, SolverError
-from maintopt.solvers import highs, pareto_front, plan_fleet
+from maintopt.solvers import pareto_front, plan_fleet
+from maintopt.solvers.engine import highs
+from maintopt.solvers.engine.problem import Solution
+from maintopt.solvers.engine.sweep import Sweep, SweepOptions
+from maintopt.solvers.engine.translation import translate
 from maintopt.solvers.fleet import model_method
-from maintopt.solvers.problem import Solution
-from maintopt.solvers.sweep import Sweep, SweepOptions
-from maintopt.solvers.translation import translate
 
 
 def knapsack():

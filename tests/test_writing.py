@@ -12,7 +12,8 @@ import pytest
 from fleets import case_of, tiny, write_case
 
 from maintopt.instances import read_plan
-from maintopt.reports import folder, write_results
+from maintopt.reports import write_results
+from maintopt.reports.output import folder
 from maintopt.solvers import plan_fleet
 
 HOSTILE = ["=1+1", "'=2", "-3", "@x", "000123", "NA", 'a,"b"', "</script><img src=x onerror=alert(1)>", "[bold]é"]
@@ -105,7 +106,7 @@ def test_a_kill_while_writing_loses_nothing(earlier, target, call):
     before = snapshot(earlier)
     script = f"""
 import os, pathlib
-from maintopt.reports.folder import write_folder
+from maintopt.reports.output.folder import write_folder
 calls, real = [], os.{target}
 os.{target} = lambda *a: os._exit(9) if calls.append(1) or len(calls) == {call} else real(*a)
 write_folder(pathlib.Path({str(earlier)!r}), [("front.csv", b"new"), ("years.csv", b"new")], {{}})

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ...models.fleet.case import ASSET_COLUMNS, Commitment, FleetCase, Intervention
-from ...models.text import listed
+from ...models.messages.wording import listed
 from ..bundled import locate
 from ..tables.lookup import AssetIds, Names, one_spelling
 from ..tables.names import fold, suggestion

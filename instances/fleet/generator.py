@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...models.errors import require_count
+from ...models.messages.errors import require_count
 from .schemas import MOST_ASSETS, MOST_YEARS
 
 

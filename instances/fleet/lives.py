@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from ...models.fleet.case import FittedLife, Intervention
-from ...models.text import listed
-from ..life_tables import life_data, records_of
+from ...models.messages.wording import listed
+from ..life.tables import life_data, records_of
 from ..tables.kinds import FIT
 from ..tables.lookup import Names, name_key
 from ..tables.reader import Reader

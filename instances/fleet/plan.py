@@ -9,7 +9,7 @@ import pandas as pd
 from ...models.fleet.case import FleetCase
 from ...models.fleet.plan import NO_START, no_starts
 from ...models.fleet.scoring import ScoredPlan, score_plan
-from ...models.text import counted, listed, unescape_cell
+from ...models.messages.wording import counted, listed, unescape_cell
 from ..tables.kinds import Text
 from ..tables.lookup import AssetIds, Names
 from ..tables.names import fold

@@ -1,6 +1,6 @@
 """The tables of a fleet case. docs/fleet-case.md is their data dictionary."""
 
-from ..life_tables import SHAPE_COLUMNS
+from ..life.tables import SHAPE_COLUMNS
 from ..tables.kinds import FRACTION, YES_OR_NO, Choice, Life, Number, Text
 from ..tables.schema import Column, Schema
 

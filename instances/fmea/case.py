@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...models.errors import InputError
 from ...models.fmea import Action, FmeaCase, Log, Mode
-from ...models.text import amount, counted, listed
+from ...models.messages.errors import InputError
+from ...models.messages.wording import amount, counted, listed
 from ..bundled import locate
-from ..life_tables import check_drop_below, life_data, records_of, rows_by, time_unit
+from ..life.tables import check_drop_below, life_data, records_of, rows_by, time_unit
 from ..tables.lookup import name_key
 from ..tables.names import fold
 from ..tables.reader import Reader

@@ -1,6 +1,6 @@
 """The tables of an FMEA. docs/commands/fmea.md is their data dictionary."""
 
-from ..life_tables import SHAPE_COLUMNS
+from ..life.tables import SHAPE_COLUMNS
 from ..tables.kinds import Number, Text
 from ..tables.schema import Column, Schema
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.errors import InputError
 from ...models.fmea import INDICES, Mode
-from ...models.text import listed
+from ...models.messages.errors import InputError
+from ...models.messages.wording import listed
 from ..tables.lookup import name_key, one_spelling
 from ..tables.table import Table
 from .schemas import MOST_EXPERTS, MOST_MODES

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from typing import ClassVar, Protocol
 
-from ...models.text import amount, listed
+from ...models.messages.wording import amount, listed
 from . import dates, numbers
 from .names import fold
 

@@ -5,8 +5,8 @@ import re
 
 from xlsxwriter.utility import xl_col_to_name
 
-from ...models.errors import InputError
-from ...models.text import listed
+from ...models.messages.errors import InputError
+from ...models.messages.wording import listed
 from .kinds import Number, as_text
 from .names import closest, fold, snake, suggestion
 from .schema import Column, Schema

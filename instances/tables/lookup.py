@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from ...models.text import listed
+from ...models.messages.wording import listed
 from .names import fold, suggestion
 from .table import Table
 

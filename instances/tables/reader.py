@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from ...models.errors import InputError
-from ...models.reading import Reading, TableReading
+from ...models.messages.errors import InputError
+from ...models.messages.reading import Reading, TableReading
 from .dates import ORDERS
 from .kinds import Number, as_text
 from .layout import find_table

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...models.errors import InputError
+from ...models.messages.errors import InputError
 from .workbooks import Rows, is_workbook, read_sheets
 
 MOST_BYTES = 200_000_000

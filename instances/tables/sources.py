@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...models.errors import InputError
-from ...models.text import listed
+from ...models.messages.errors import InputError
+from ...models.messages.wording import listed
 from .names import closest, fold
 from .reader import Reader
 from .schema import Schema

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
 
-from ...models.errors import InputError
+from ...models.messages.errors import InputError
 
 MOST_UNPACKED_BYTES = 500_000_000
 MOST_CELLS = 50_000_000

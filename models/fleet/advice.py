@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..text import amount, significant, tidy, with_unit
+from ..messages.wording import amount, significant, tidy, with_unit
 from .case import FleetCase
 from .outcomes import Outcomes
 from .point import FrontPoint

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..reading import Reading
+from ..messages.reading import Reading
 
 if TYPE_CHECKING:
     from ...reliability import Comparison, Distribution

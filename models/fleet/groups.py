@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..messages.errors import InputError
 from .case import FleetCase, years_in_service
 from .plan import NO_START, Starts, no_starts
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..text import amount, tidy
+from ..messages.wording import amount, tidy
 from .case import FleetCase, discount_weights
 from .plan import NO_START, STATES, Starts, commitment_cells
 

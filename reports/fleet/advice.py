@@ -9,8 +9,8 @@ from ...models.fleet.outcomes import ASSUMPTIONS, SAMPLES
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import cells_of, when
-from ...models.text import amount, counted, percent, significant
-from ..blocks import Block, Heading, Text, in_unit, table_of
+from ...models.messages.wording import amount, counted, percent, significant
+from ..output.blocks import Block, Heading, Text, in_unit, table_of
 from .plans import NamedPlan
 from .story import money
 

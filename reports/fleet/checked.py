@@ -5,8 +5,8 @@ from typing import Any
 from ...models.fleet.case import FleetCase, fingerprint
 from ...models.fleet.plan import no_starts
 from ...models.fleet.scoring import score_plan
-from ...models.text import listed
-from ..blocks import Block, Text, table_of
+from ...models.messages.wording import listed
+from ..output.blocks import Block, Text, table_of
 from . import story
 from .lives import fitted_documents
 

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...models.errors import InputError
-from ...models.text import amount
-from ..blocks import Block, Chart, Heading, Table, Text, in_unit, table_of, warnings_of
-from ..folder import RUN, recover
-from ..formats import csv_bytes
-from ..results import FORMAT_VERSION, Presentation
+from ...models.messages.errors import InputError
+from ...models.messages.wording import amount
+from ..output.blocks import Block, Chart, Heading, Table, Text, in_unit, table_of, warnings_of
+from ..output.folder import RUN, recover
+from ..output.formats import csv_bytes
+from ..output.results import FORMAT_VERSION, Presentation
 from .inputs import Inputs, changes
 
 INPUTS = "inputs.json"

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ...models.fleet.case import FleetCase
-from ...models.text import amount, counted, listed
-from ..blocks import cell_text
+from ...models.messages.wording import amount, counted, listed
+from ..output.blocks import cell_text
 
 Inputs = Mapping[str, Mapping[str, Any]]
 """For each table: `rows`, the name of each row, and `columns`, each a list of values."""

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...models.fleet.case import FleetCase
-from ..blocks import Block, Heading, Text
+from ..output.blocks import Block, Heading, Text
 from .story import fitted_sentence
 
 

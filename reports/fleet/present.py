@@ -8,10 +8,10 @@ import pandas as pd
 from ...models.fleet.case import fingerprint
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation, FleetFront
-from ...models.text import percent
-from ..blocks import Block, Heading, Text, warnings_of
-from ..formats import csv_bytes, json_text
-from ..results import Presentation
+from ...models.messages.wording import percent
+from ..output.blocks import Block, Heading, Text, warnings_of
+from ..output.formats import csv_bytes, json_text
+from ..output.results import Presentation
 from . import advice, story
 from .comparison import INPUTS
 from .explorer import explorer

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from ...models.errors import shorten
 from ...models.fleet.case import FittedLife, FleetCase
 from ...models.fleet.result import Evaluation, FleetFront
-from ...models.text import amount, counted, percent, significant, with_unit
-from ..blocks import Block, Heading, Table, Text, in_unit, table_of
+from ...models.messages.errors import shorten
+from ...models.messages.wording import amount, counted, percent, significant, with_unit
+from ..output.blocks import Block, Heading, Table, Text, in_unit, table_of
 
 STATUS_NOTE = (
     "Risk is the expected cost of failures. No plan within a point's cost limit has a risk below its bound; "

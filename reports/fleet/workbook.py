@@ -7,9 +7,9 @@ from ...models.fleet.case import FleetCase
 from ...models.fleet.plan import STATES
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import cell_labels
-from ...models.text import listed
-from ..blocks import GREEN, GREY, ORANGE, RED, Block, Text, in_unit, table_of
-from ..workbook import INK, Workbook, text_cells
+from ...models.messages.wording import listed
+from ..output.blocks import GREEN, GREY, ORANGE, RED, Block, Text, in_unit, table_of
+from ..output.workbook import INK, Workbook, text_cells
 from . import story
 from .plans import NamedPlan, marked_plans
 

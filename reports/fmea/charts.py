@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...models.fmea import Fmea
-from ..blocks import BLUE, GREY, RED, Chart, line, marker
 from ..life.charts import survival_chart
+from ..output.blocks import BLUE, GREY, RED, Chart, line, marker
 
 MOST_BARS = 50
 

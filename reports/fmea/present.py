@@ -7,13 +7,13 @@ from datetime import datetime
 import pandas as pd
 
 from ...models.fmea import GRAVE, INDICES, Fmea
-from ...models.text import amount, counted, listed, percent, significant, with_unit
-from ..blocks import Block, Heading, Table, Text, in_unit, warnings_of
-from ..formats import csv_bytes, digest
+from ...models.messages.wording import amount, counted, listed, percent, significant, with_unit
 from ..life.charts import probability_paper
 from ..life.story import ranking
-from ..results import Presentation
-from ..workbook import Workbook
+from ..output.blocks import Block, Heading, Table, Text, in_unit, warnings_of
+from ..output.formats import csv_bytes, digest
+from ..output.results import Presentation
+from ..output.workbook import Workbook
 from . import charts
 
 _MOST_SHOWN = 20

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...models.errors import InputError
 from ...models.fmea import INDICES, Mode
-from ..blocks import Table, Text
-from ..folder import write_file
-from ..workbook import Workbook
+from ...models.messages.errors import InputError
+from ..output.blocks import Table, Text
+from ..output.folder import write_file
+from ..output.workbook import Workbook
 
 _MEANINGS = {
     "occurrence": "How often does the error happen? 1: almost never. 10: nearly every time.",

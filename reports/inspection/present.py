@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from ...models.inspection.result import InspectionStudy, policy_row
-from ..blocks import Block, Heading, warnings_of
-from ..formats import csv_bytes, digest
-from ..results import Presentation
+from ..output.blocks import Block, Heading, warnings_of
+from ..output.formats import csv_bytes, digest
+from ..output.results import Presentation
 from . import charts, story
 
 

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from ...models.inspection.programme import Programme, ProgrammePoint
-from ...models.text import amount, counted, per_time, significant
-from ..blocks import BLUE, Block, Chart, Heading, Table, Text, in_unit, line, table_of, warnings_of
-from ..formats import csv_bytes, digest
-from ..results import Presentation
+from ...models.messages.wording import amount, counted, per_time, significant
+from ..output.blocks import BLUE, Block, Chart, Heading, Table, Text, in_unit, line, table_of, warnings_of
+from ..output.formats import csv_bytes, digest
+from ..output.results import Presentation
 from .story import rounded
 
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from ...models.life import LifeStudy
 from ...reliability import Comparison, Fit
-from ..blocks import Block, Heading, Text, warnings_of
-from ..formats import csv_bytes, digest
-from ..results import Presentation
+from ..output.blocks import Block, Heading, Text, warnings_of
+from ..output.formats import csv_bytes, digest
+from ..output.results import Presentation
 from . import story
 from .charts import overview, probability_paper
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ...models.text import counted, percent, significant
+from ...models.messages.wording import counted, percent, significant
 from ...reliability import Comparison, Fit
 from ...reliability.estimate import Bounded
-from ..blocks import Block, Table, Text, in_unit, table_of
+from ..output.blocks import Block, Table, Text, in_unit, table_of
 from .charts import probability_paper, survival_chart
 
 RANKING_NOTE = (

@@ -4,17 +4,17 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ...models.errors import InputError
 from ...models.fleet.advice import Advice, Bottleneck, Ranking, knee, recommended, tight_limits
 from ...models.fleet.case import discount_weights
 from ...models.fleet.outcomes import simulate_outcomes
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.scoring import ScoredPlan, score_plan
-from ...models.text import tidy
-from ..decomposition.arrays import Decomposition
-from ..decomposition.ranking import ranked_choices
-from ..problem import MINIMISED
-from .planner import Planner
+from ...models.messages.errors import InputError
+from ...models.messages.wording import tidy
+from ..engine.problem import MINIMISED
+from .checked_sweep import CheckedSweep
+from .decomposition.method import Decomposition
+from .ranking import ranked_choices
 
 
 def check_choices(recommend: str | int, side_by_side: Sequence[float] | None, count: int) -> None:
@@ -26,7 +26,7 @@ def check_choices(recommend: str | int, side_by_side: Sequence[float] | None, co
 
 
 def advise(
-    planner: Planner,
+    checked_sweep: CheckedSweep,
     points: Sequence[FrontPoint],
     own_plan: ScoredPlan | None,
     recommend: str | int,
@@ -38,37 +38,39 @@ def advise(
     if not solved:
         return None
     bend = knee(solved)
-    chosen, reason = recommended(solved, recommend, bend, planner.case.currency)
+    chosen, reason = recommended(solved, recommend, bend, checked_sweep.case.currency)
     plans = [point.plan for point in solved if point.plan]
-    outcomes = simulate_outcomes(planner.case, [chosen.plan, own_plan], plans, seed)
+    outcomes = simulate_outcomes(checked_sweep.case, [chosen.plan, own_plan], plans, seed)
     pair = tuple(point for number in side_by_side or () for point in solved if point.point == number)
     return Advice(
         recommended=chosen,
         reason=reason,
         knee=bend,
         pair=pair if len(pair) == 2 else (),
-        ranking=None if planner.changed else _ranking(planner),
-        bottlenecks=tuple(_bottlenecks(planner, chosen, resolve)),
+        ranking=None if checked_sweep.changed else _ranking(checked_sweep),
+        bottlenecks=tuple(_bottlenecks(checked_sweep, chosen, resolve)),
         outcomes=outcomes,
     )
 
 
-def _ranking(planner: Planner) -> Ranking:
-    arrays = planner.method if isinstance(planner.method, Decomposition) else Decomposition(planner.case)
-    plan = score_plan(planner.case, arrays.starts(ranked_choices(arrays.fleet)))
-    return Ranking(plan, planner.for_the_same_money(plan))
+def _ranking(checked_sweep: CheckedSweep) -> Ranking:
+    arrays = (
+        checked_sweep.method if isinstance(checked_sweep.method, Decomposition) else Decomposition(checked_sweep.case)
+    )
+    plan = score_plan(checked_sweep.case, arrays.starts(ranked_choices(arrays.fleet)))
+    return Ranking(plan, checked_sweep.for_the_same_money(plan))
 
 
-def _bottlenecks(planner: Planner, point: FrontPoint, resolve: bool) -> Iterator[Bottleneck]:
+def _bottlenecks(checked_sweep: CheckedSweep, point: FrontPoint, resolve: bool) -> Iterator[Bottleneck]:
     """Solve again with more of each tight limit in turn. More money also raises the cost limit by as much."""
     assert point.plan is not None
-    case, sweep = planner.case, planner.sweep
-    resolve = resolve or not planner.can_relax
+    case, sweep = checked_sweep.case, checked_sweep.sweep
+    resolve = resolve or not checked_sweep.can_relax
     tight = list(tight_limits(case, point.plan))
     base = replace(sweep.request(MINIMISED, point.cost_limit), relaxed=not resolve)
     asked = {}
     for index, limit in enumerate(tight):
-        if (parcel := planner.method.with_more(limit.resource, limit.year, limit.extra)) is not None:
+        if (parcel := checked_sweep.method.with_more(limit.resource, limit.year, limit.extra)) is not None:
             money = 0.0 if limit.resource else limit.extra * discount_weights(case)[limit.year - case.years[0]]
             asked[index] = replace(base, limit=base.limit + money), parcel
     requests, parcels = [each[0] for each in asked.values()], [each[1] for each in asked.values()]

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ...models.editing import Extension, apply_extensions
-from ...models.errors import InputError
 from ...models.fleet.case import FleetCase
 from ...models.fleet.groups import count_groups
-from ..decomposition.arrays import Decomposition
-from ..sweep import DEFAULT_GAP, DEFAULT_SECONDS
+from ...models.messages.errors import InputError
+from ..engine.sweep import DEFAULT_GAP, DEFAULT_SECONDS
+from .decomposition.method import Decomposition
 
 if TYPE_CHECKING:
     from .model_method import ModelMethod

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.errors import InputError
 from ...models.fleet.case import FleetCase
 from ...models.fleet.groups import unpack
 from ...models.fleet.plan import Starts
-from ..core import by_cores
-from ..highs import HighsProblem
-from ..problem import Problem
-from ..translation import translate
-from ..workers import Parcel
+from ...models.messages.errors import InputError
+from ..engine.highs import HighsProblem
+from ..engine.lp_then_mip import by_cores
+from ..engine.problem import Problem
+from ..engine.translation import translate
+from ..engine.workers import Parcel
 from .pooling import Pools, find_pools, groups_and_kinds
 
 _MOST_TO_TRANSLATE_AGAIN = 50_000  # variables

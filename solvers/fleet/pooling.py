@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from ...models.fleet.case import FleetCase
 from ...models.fleet.formulation import formulate
 from ...models.fleet.groups import AssetGroup, group_assets
-from ..highs import HighsProblem
-from ..translation import as_matrix
+from ..engine.highs import HighsProblem
+from ..engine.translation import as_matrix
 
 
 @dataclass(frozen=True)

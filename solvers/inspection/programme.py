@@ -8,14 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.editing import Extension, apply_extensions, described
-from ...models.errors import InfeasibleError, InputError, SolverError
 from ...models.inspection.formulation import build_programme_model
 from ...models.inspection.programme import AssetClass, Programme, ProgrammeCase, ProgrammePoint
 from ...models.inspection.rates import Policy, evaluate_schedule
-from ...models.text import amount, listed, tidy
-from ..core import by_cores
-from ..sweep import Point, Progress, Sweep, SweepOptions, lateness
-from ..translation import HIGHS, translate
+from ...models.messages.errors import InfeasibleError, InputError, SolverError
+from ...models.messages.wording import amount, listed, tidy
+from ..engine.lp_then_mip import by_cores
+from ..engine.sweep import Point, Progress, Sweep, SweepOptions, lateness
+from ..engine.translation import HIGHS, translate
 from .candidates import near_candidates, undominated, wide_candidates
 from .search import Search
 

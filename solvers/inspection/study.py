@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...models.errors import InfeasibleError, InputError, require_count
 from ...models.inspection.case import SCHEDULES, Errors, Fixed, Floors, InspectionCase
 from ...models.inspection.rates import Policy, evaluate_schedule, run_to_failure_rate
 from ...models.inspection.result import ErrorPrice, InspectionStudy
 from ...models.inspection.simulation import simulate as simulate_policy
-from ...models.text import amount
+from ...models.messages.errors import InfeasibleError, InputError, require_count
+from ...models.messages.wording import amount
 from ...reliability.comparison import below_zero
 from .candidates import near_candidates, undominated, wide_candidates
 from .search import Search, best_of

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..models.front import relative_gap
+from ...models.front import relative_gap
 from .sweep import DEFAULT_GAP, DEFAULT_SECONDS, Point, Progress, Sweep, SweepOptions
 from .translation import HIGHS, translate
 

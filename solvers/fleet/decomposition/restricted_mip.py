@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..linear import Floats, LinearProgram
+from ...engine.linear import Floats, LinearProgram
 from .master import Master
 from .pricing import Choices
 

@@ -4,15 +4,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..models.errors import InputError
-from ..models.life import LifeRecords
-from ..models.text import amount, counted, listed
-from .life_tables import SHAPE_COLUMNS, check_drop_below, life_data, records_of, rows_by, time_unit
-from .tables.kinds import Text
-from .tables.names import fold
-from .tables.reader import Reader
-from .tables.schema import Column, Schema
-from .tables.sources import PathLike, one_table
+from ...models.life import LifeRecords
+from ...models.messages.errors import InputError
+from ...models.messages.wording import amount, counted, listed
+from ..tables.kinds import Text
+from ..tables.names import fold
+from ..tables.reader import Reader
+from ..tables.schema import Column, Schema
+from ..tables.sources import PathLike, one_table
+from .tables import SHAPE_COLUMNS, check_drop_below, life_data, records_of, rows_by, time_unit
 
 MOST_GROUPS = 200
 

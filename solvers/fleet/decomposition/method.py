@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.fleet.case import FleetCase, discount_weights, years_in_service
-from ...models.fleet.plan import NO_START, Starts, commitment_cells, committed_starts, no_starts
-from ..workers import Parcel
+from ....models.fleet.case import FleetCase, discount_weights, years_in_service
+from ....models.fleet.plan import NO_START, Starts, commitment_cells, committed_starts, no_starts
+from ...engine.workers import Parcel
 from .pricing import Choices, Fleet, Segment
 from .problem import DecomposedProblem
 

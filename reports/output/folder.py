@@ -18,8 +18,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from ..models.errors import InputError
-from ..models.text import listed
+from ...models.messages.errors import InputError
+from ...models.messages.wording import listed
 from .formats import json_text
 
 RUN = "run.json"

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..linear import Floats
+from ...engine.linear import Floats
 
 Choices = NDArray[np.int16]  # years × assets: the work started, as an index among all interventions, or -1
 Assets = slice | NDArray[np.intp]

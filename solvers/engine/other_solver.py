@@ -10,7 +10,7 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.core.expr.numvalue import is_potentially_variable
 
-from ..models.errors import InputError, SolverError
+from ...models.messages.errors import InputError, SolverError
 from .problem import Report, Request, Solution
 
 # Pyomo's older interfaces have no common names for the relative gap and the time limit.

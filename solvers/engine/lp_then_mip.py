@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..models.front import relative_gap
+from ...models.front import relative_gap
 from .highs import HighsProblem, minimise, relax
 from .linear import Floats, LinearProgram
 from .problem import Problem, Report, Request, Solution

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .pricing import Choices, Fleet
+from .decomposition.pricing import Choices, Fleet
 
 
 def ranked_choices(fleet: Fleet) -> Choices:

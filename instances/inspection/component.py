@@ -8,8 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from ..models.errors import InputError
-from ..models.inspection.case import (
+from ...models.inspection.case import (
     MOST_INSPECTIONS,
     SCHEDULES,
     Errors,
@@ -19,7 +18,8 @@ from ..models.inspection.case import (
     InspectionCase,
     StandbyCosts,
 )
-from .toml_case import (
+from ...models.messages.errors import InputError
+from ..toml_case import (
     Cost,
     Document,
     Labels,

@@ -12,14 +12,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.front import relative_gap
-from ..highs import minimise
-from ..problem import LIMITED, MINIMISED, Report, Request, Solution
-from ..totals_first import minimise_totals_first
-from .core_model import core_model
+from ....models.front import relative_gap
+from ...engine.highs import minimise
+from ...engine.problem import LIMITED, MINIMISED, Report, Request, Solution
+from ...engine.totals_first import minimise_totals_first
 from .master import Master
 from .pricing import Choices, Fleet
-from .totals import bound_on_totals
+from .restricted_mip import core_model
+from .totals_bound import bound_on_totals
 
 _FIRST_NODES = 200
 

@@ -6,15 +6,15 @@ from concurrent.futures import Executor
 from typing import Any
 
 from ...models.editing import Extension, described
-from ...models.errors import InfeasibleError, InputError, require_count
 from ...models.fleet.case import FleetCase
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation, FleetFront
 from ...models.fleet.scoring import ScoredPlan
-from ...models.text import listed
-from ..sweep import DEFAULT_POINTS, MOST_POINTS, Progress, SweepOptions, lateness
+from ...models.messages.errors import InfeasibleError, InputError, require_count
+from ...models.messages.wording import listed
+from ..engine.sweep import DEFAULT_POINTS, MOST_POINTS, Progress, SweepOptions, lateness
 from .advice import advise, check_choices
-from .planner import Planner
+from .checked_sweep import CheckedSweep
 
 
 def plan_fleet(
@@ -52,22 +52,24 @@ def plan_fleet(
     require_count("--seed", seed, 2**32, least=0)
     check_choices(recommend, side_by_side, 1 if max_risk is not None else len(limits or ()) or points or DEFAULT_POINTS)
     options = SweepOptions.of(gap, time_limit, workers, executor, progress)
-    planner = Planner(case, options, (gap, time_limit), method, model, extensions, solver)
-    found, cost_bound = (planner.front(points, limits), None) if max_risk is None else planner.cheapest(max_risk)
-    checked = tuple(planner.checked(number, point) for number, point in enumerate(found, 1))
-    evaluation = planner.evaluate(own_plan) if own_plan else None
-    advice = advise(planner, checked, own_plan, recommend, side_by_side, resolve, seed)
-    options = planner.sweep.options
+    checked_sweep = CheckedSweep(case, options, (gap, time_limit), method, model, extensions, solver)
+    found, cost_bound = (
+        (checked_sweep.front(points, limits), None) if max_risk is None else checked_sweep.cheapest(max_risk)
+    )
+    checked = tuple(checked_sweep.checked(number, point) for number, point in enumerate(found, 1))
+    evaluation = checked_sweep.evaluate(own_plan) if own_plan else None
+    advice = advise(checked_sweep, checked, own_plan, recommend, side_by_side, resolve, seed)
+    options = checked_sweep.sweep.options
     asked = {"points": points, "cost_limits": limits and list(map(float, limits)), "max_risk": max_risk}
     used = {"gap": options.gap, "time_limit": options.time_limit, "workers": workers, "solver": solver, "seed": seed}
     return FleetFront(
         case=case,
         points=checked,
-        method=planner.method.name,
-        options=asked | used | described(extensions) | {"recommend": recommend, "model_changed": planner.changed},
+        method=checked_sweep.method.name,
+        options=asked | used | described(extensions) | {"recommend": recommend, "model_changed": checked_sweep.changed},
         seconds=time.perf_counter() - began,
         warnings=tuple(_warnings(checked)),
-        interrupted=planner.sweep.interrupted,
+        interrupted=checked_sweep.sweep.interrupted,
         cost_bound=cost_bound,
         evaluation=evaluation,
         advice=advice,
@@ -86,11 +88,11 @@ def evaluate_plan(
     """Place a plan from `read_plan` against the best plans for the same money and for the same risk."""
     options = SweepOptions.of(gap, time_limit, workers, None, progress)
     try:
-        planner = Planner(case, options, (gap, time_limit))
+        checked_sweep = CheckedSweep(case, options, (gap, time_limit))
     except InfeasibleError as error:
         return Evaluation(plan, None, None, tuple(f"no plan can keep the rules: {why}" for why in error.problems))
-    evaluation = planner.evaluate(plan)
-    if planner.sweep.interrupted:
+    evaluation = checked_sweep.evaluate(plan)
+    if checked_sweep.sweep.interrupted:
         raise KeyboardInterrupt
     return evaluation
 

@@ -21,7 +21,7 @@ from typing import IO, Any
 
 import cloudpickle
 
-from ..models.errors import InputError, SolverError
+from ...models.messages.errors import InputError, SolverError
 from .problem import Problem, Request, Solution, solve_both
 
 _GRACE_SECONDS = 1.0  # after the time limit, for the solver to stop by itself

@@ -12,7 +12,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ..models.errors import InputError, SolverError
+from ...models.messages.errors import InputError, SolverError
 from .linear import LARGEST_SCALED, Floats, LinearProgram, rounded, units
 from .problem import Report, Request, Solution
 

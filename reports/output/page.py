@@ -12,7 +12,7 @@ from markupsafe import Markup
 from .blocks import Block, Chart
 from .formats import json_text
 
-_TEMPLATES = Path(__file__).parent / "templates"
+_TEMPLATES = Path(__file__).parents[1] / "templates"
 
 
 def page_bytes(title: str, blocks: Sequence[Block]) -> bytes:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..models.text import escape_cell
+from ...models.messages.wording import escape_cell
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:

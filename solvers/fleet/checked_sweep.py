@@ -6,20 +6,20 @@ from dataclasses import replace
 from typing import Any
 
 from ...models.editing import Extension
-from ...models.errors import InfeasibleError, SolverError, require
 from ...models.fleet.case import FleetCase
 from ...models.fleet.feasibility import obstacles
 from ...models.fleet.plan import committed_starts, no_starts
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation
 from ...models.fleet.scoring import ScoredPlan, score_plan
-from ...models.text import amount, tidy
-from ..problem import MINIMISED, Solution
-from ..sweep import Point, Sweep, SweepOptions
+from ...models.messages.errors import InfeasibleError, SolverError, require
+from ...models.messages.wording import amount, tidy
+from ..engine.problem import MINIMISED, Solution
+from ..engine.sweep import Point, Sweep, SweepOptions
 from .methods import choose
 
 
-class Planner:
+class CheckedSweep:
     def __init__(
         self,
         case: FleetCase,

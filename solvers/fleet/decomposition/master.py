@@ -14,9 +14,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ..highs import ChoiceLP
-from ..linear import Floats
-from ..problem import LIMITED, MINIMISED
+from ...engine.highs import ChoiceLP
+from ...engine.linear import Floats
+from ...engine.problem import LIMITED, MINIMISED
 from .pricing import Choices, Fleet, Segment
 
 _BLOCKS = 48

@@ -11,10 +11,10 @@ from pyomo.core import Constraint, Objective, Var
 from pyomo.repn.plugins.lp_writer import LPWriter
 from pyomo.repn.plugins.mps import ProblemWriter_mps
 
-from ..models.editing import require_objectives
-from ..models.errors import InputError
-from ..models.text import counted, listed
-from .folder import write_file
+from ...models.editing import require_objectives
+from ...models.messages.errors import InputError
+from ...models.messages.wording import counted, listed
+from ..output.folder import write_file
 
 
 def export_model(

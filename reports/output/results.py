@@ -47,7 +47,7 @@ class Presentation:
 def present(result: object) -> Presentation:
     if type(result).__name__ not in _PRESENTERS:
         raise TypeError(f"not a result that maintopt writes: {type(result).__name__}")
-    return import_module(f".{_PRESENTERS[type(result).__name__]}", __package__).present(result)
+    return import_module(f"..{_PRESENTERS[type(result).__name__]}", __package__).present(result)
 
 
 def as_json(result: object) -> dict[str, Any]:

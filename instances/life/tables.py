@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from ..models.errors import require
-from ..models.text import counted
-from .tables.kinds import Choice, Date, Number, as_text
-from .tables.names import fold
-from .tables.reader import Reader
-from .tables.schema import Column
-from .tables.table import Table
+from ...models.messages.errors import require
+from ...models.messages.wording import counted
+from ..tables.kinds import Choice, Date, Number, as_text
+from ..tables.names import fold
+from ..tables.reader import Reader
+from ..tables.schema import Column
+from ..tables.table import Table
 
 if TYPE_CHECKING:
-    from ..reliability import LifeData
+    from ...reliability import LifeData
 
 _FAILED, _SURVIVED = (
     "failed F failure falha falhou",
@@ -133,7 +133,7 @@ def life_data(
     records: Records, rows: Sequence[int] | slice, drop_below: float | None, place: str, reader: Reader
 ) -> tuple["LifeData", int]:
     """Some rows as life data, and how many failures were dropped for being at or below a time."""
-    from ..reliability import LifeData
+    from ...reliability import LifeData
 
     lower, upper, count, entry = (
         column[rows] for column in (records.lower, records.upper, records.count, records.entry)

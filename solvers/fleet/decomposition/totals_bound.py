@@ -15,9 +15,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..highs import minimise
-from ..linear import LinearProgram
-from ..problem import Request
+from ...engine.highs import minimise
+from ...engine.linear import LinearProgram
+from ...engine.problem import Request
 from .master import Master
 
 _NODES = 500

@@ -9,7 +9,7 @@ from pyomo.core import Block, Constraint, Objective, Suffix, Var
 from pyomo.core.base.component import ActiveComponent
 from pyomo.repn import generate_standard_repn
 
-from ..models.errors import InputError
+from ...models.messages.errors import InputError
 from .highs import HighsProblem
 from .linear import LinearProgram
 from .problem import Problem

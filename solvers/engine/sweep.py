@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..models.errors import InfeasibleError, InputError, SolverError, require, require_count
-from ..models.front import PROVEN, relative_gap
-from ..models.text import counted, listed, tidy
+from ...models.front import PROVEN, relative_gap
+from ...models.messages.errors import InfeasibleError, InputError, SolverError, require, require_count
+from ...models.messages.wording import counted, listed, tidy
 from .problem import LIMITED, MINIMISED, Problem, Request, Solution
 from .workers import Parcel, solve_in_worker
 

@@ -5,14 +5,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
 
-from ..models.errors import InputError
-from ..models.inspection.case import (
+from ...models.inspection.case import (
     InspectionCase,
 )
-from ..models.inspection.programme import RISKS, AssetClass, ProgrammeCase
-from .inspection_component import Availability, Kind, component_case, merged
-from .tables.sources import PathLike
-from .toml_case import (
+from ...models.inspection.programme import RISKS, AssetClass, ProgrammeCase
+from ...models.messages.errors import InputError
+from ..tables.sources import PathLike
+from ..toml_case import (
     Document,
     Labels,
     Name,
@@ -23,6 +22,7 @@ from .toml_case import (
     ranged,
     word,
 )
+from .component import Availability, Kind, component_case, merged
 
 MOST_CLASSES = 1000
 

@@ -1,0 +1,1 @@
+"""Inspection cases and programmes from TOML files."""

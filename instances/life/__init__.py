@@ -1,0 +1,1 @@
+"""Failure records from users' tables."""

@@ -1,0 +1,1 @@
+"""What users are told beside a result: errors, how their tables were read, and the wording of both."""

@@ -1,0 +1,1 @@
+"""The forms that every result is written in: blocks, the page, the workbook, CSV, JSON and the results folder."""
