@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..models.messages.wording import amount, per_time, percent, significant, with_unit
+from ..models.messages.wording import amount, percent, with_unit
 from ..models.replacement import (
     ComponentResult,
     Policy,
@@ -17,6 +17,7 @@ from ..models.replacement import (
     age_cost_rate,
     block_cost_rate,
 )
+from ..models.rounding import significant
 from ..reliability.renewal import Renewal
 from .life.story import brief_fit_blocks
 from .output.blocks import (
@@ -31,6 +32,7 @@ from .output.blocks import (
     in_unit,
     line,
     marker,
+    per_time,
     table_of,
     warnings_of,
 )

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from maintopt.instances.fleet.plan import unescape_cell
 from maintopt.instances.tables import dates, numbers
 from maintopt.instances.tables.kinds import Date, Number
-from maintopt.models.messages.wording import escape_cell, unescape_cell
+from maintopt.reports.output.formats import escape_cell
 
 
 @pytest.mark.parametrize(

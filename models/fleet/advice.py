@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..messages.wording import amount, significant, tidy, with_unit
+from ..messages.wording import amount, with_unit
+from ..rounding import significant, tidy
 from .case import FleetCase
 from .outcomes import Outcomes
 from .point import FrontPoint

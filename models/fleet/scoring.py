@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..messages.wording import amount, tidy
+from ..messages.wording import amount
+from ..rounding import tidy
 from .case import FleetCase, discount_weights
 from .plan import NO_START, STATES, Starts, commitment_cells
 

@@ -1,11 +1,7 @@
-"""Numbers and lists as they appear in messages, reports and workbooks."""
+"""Numbers and lists inside the sentences of errors, warnings and advice."""
 
 import math
-import re
 from collections.abc import Iterable
-from typing import Any
-
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 def amount(value: float | None) -> str:
@@ -40,29 +36,5 @@ def listed(items: Iterable[object], most: int = 8) -> str:
     return ", ".join(names[:most]) + rest
 
 
-def tidy(value: float) -> float:
-    """Drop the rounding noise of a long sum: 1161365.4000000001 becomes 1161365.4."""
-    return float(f"{value:.14g}") + 0.0
-
-
-def escape_cell(text: str) -> str:
-    """Text for a CSV file, with an apostrophe before anything that a spreadsheet would run as a formula."""
-    return "'" + text if _FORMULA.match(text) else text
-
-
-def unescape_cell(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
-
-
 def with_unit(value: float, unit: str) -> str:
     return f"{amount(value)} {unit}".strip()
-
-
-def per_time(currency: str, time_unit: str) -> str:
-    """R$ per hour."""
-    return f"{currency} per {time_unit.removesuffix('s') or 'unit of time'}".strip()
-
-
-def significant(value: Any) -> float:
-    """An estimate, to five digits, or to the two decimals that `amount` shows of a large one."""
-    return round(float(value), 2) if abs(value) >= 1000 else float(f"{value:.5g}")

@@ -9,7 +9,8 @@ from ...models.fleet.outcomes import ASSUMPTIONS, SAMPLES
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import cells_of, when
-from ...models.messages.wording import amount, counted, percent, significant
+from ...models.messages.wording import amount, counted, percent
+from ...models.rounding import significant
 from ..output.blocks import Block, Heading, Text, in_unit, table_of
 from .plans import NamedPlan
 from .story import money

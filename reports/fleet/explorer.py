@@ -8,7 +8,8 @@ from ...models.fleet.case import ASSET_COLUMNS
 from ...models.fleet.plan import STATES
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import COVERED, NONE, RETIRED, cell_labels, cells_of
-from ...models.messages.wording import amount, counted, percent, significant
+from ...models.messages.wording import amount, counted, percent
+from ...models.rounding import significant
 from ..output.blocks import Custom, in_unit
 from .advice import measures
 from .plans import NamedPlan, marked_plans

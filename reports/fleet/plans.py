@@ -11,8 +11,7 @@ from ...models.fleet.case import FleetCase
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import ScoredPlan, cell_labels, cells_of
-from ...models.messages.wording import escape_cell
-from ..output.formats import csv_lines
+from ..output.formats import csv_lines, escape_cell
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,8 @@ import pandas as pd
 from ...models.fleet.case import FittedLife, FleetCase
 from ...models.fleet.result import Evaluation, FleetFront
 from ...models.messages.errors import shorten
-from ...models.messages.wording import amount, counted, percent, significant, with_unit
+from ...models.messages.wording import amount, counted, percent, with_unit
+from ...models.rounding import significant
 from ..output.blocks import Block, Heading, Table, Text, in_unit, table_of
 
 STATUS_NOTE = (

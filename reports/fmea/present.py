@@ -7,7 +7,8 @@ from datetime import datetime
 import pandas as pd
 
 from ...models.fmea import GRAVE, INDICES, Fmea
-from ...models.messages.wording import amount, counted, listed, percent, significant, with_unit
+from ...models.messages.wording import amount, counted, listed, percent, with_unit
+from ...models.rounding import significant
 from ..life.charts import probability_paper
 from ..life.story import ranking
 from ..output.blocks import Block, Heading, Table, Text, in_unit, warnings_of

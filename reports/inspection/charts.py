@@ -4,8 +4,7 @@ import numpy as np
 
 from ...models.inspection.rates import ages_of, rates
 from ...models.inspection.result import InspectionStudy
-from ...models.messages.wording import per_time
-from ..output.blocks import BLUE, GREEN, GREY, ORANGE, RED, Chart, in_unit, line, marker
+from ..output.blocks import BLUE, GREEN, GREY, ORANGE, RED, Chart, in_unit, line, marker, per_time
 
 _ENDINGS = {
     "failure": ("Failure", RED),

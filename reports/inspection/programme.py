@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from ...models.inspection.programme import Programme, ProgrammePoint
-from ...models.messages.wording import amount, counted, per_time, significant
-from ..output.blocks import BLUE, Block, Chart, Heading, Table, Text, in_unit, line, table_of, warnings_of
+from ...models.messages.wording import amount, counted
+from ...models.rounding import significant
+from ..output.blocks import BLUE, Block, Chart, Heading, Table, Text, in_unit, line, per_time, table_of, warnings_of
 from ..output.formats import csv_bytes, digest
 from ..output.results import Presentation
 from .story import rounded

@@ -8,8 +8,9 @@ import numpy as np
 from ...models.inspection.case import InspectionCase
 from ...models.inspection.rates import Policy
 from ...models.inspection.result import InspectionStudy
-from ...models.messages.wording import amount, listed, per_time, significant, with_unit
-from ..output.blocks import Block, Heading, Table, Text, in_unit, table_of
+from ...models.messages.wording import amount, listed, with_unit
+from ...models.rounding import significant
+from ..output.blocks import Block, Heading, Table, Text, in_unit, per_time, table_of
 
 
 def rounded(value: float) -> float:

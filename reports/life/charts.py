@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ...models.messages.wording import per_time
 from ...reliability import Comparison, Fit, Gamma
 from ...reliability.distributions import LocationScale
 from ...reliability.families import SEV
 from ...reliability.nonparametric import plotting_positions
-from ..output.blocks import BLUE, ORANGE, Chart, in_unit, line, log_axis
+from ..output.blocks import BLUE, ORANGE, Chart, in_unit, line, log_axis, per_time
 
 _MOST_MARKERS = 400
 _TICKS = np.array([1e-7, 1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.05, 0.1, 0.2, 0.5, 0.8, 0.9, 0.99, 0.999])

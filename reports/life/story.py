@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from ...models.messages.wording import counted, percent, significant
+from ...models.messages.wording import counted, percent
+from ...models.rounding import significant
 from ...reliability import Comparison, Fit
 from ...reliability.estimate import Bounded
 from ..output.blocks import Block, Table, Text, in_unit, table_of

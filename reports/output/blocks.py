@@ -99,6 +99,11 @@ def in_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
 
 
+def per_time(currency: str, time_unit: str) -> str:
+    """R$ per hour."""
+    return f"{currency} per {time_unit.removesuffix('s') or 'unit of time'}".strip()
+
+
 def line(name: str, x: Any, y: Any, colour: str | None = None, dash: str = "solid") -> dict[str, Any]:
     return {"name": name, "x": x, "y": y, "mode": "lines", "line": {"color": colour, "dash": dash}}
 

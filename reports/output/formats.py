@@ -5,6 +5,7 @@ import hashlib
 import io
 import json
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, is_dataclass
 from typing import Any
@@ -12,7 +13,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...models.messages.wording import escape_cell
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def escape_cell(text: str) -> str:
+    """Text for a CSV file, with an apostrophe before anything that a spreadsheet would run as a formula."""
+    return "'" + text if _FORMULA.match(text) else text
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:

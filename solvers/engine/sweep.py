@@ -12,7 +12,8 @@ import numpy as np
 
 from ...models.front import PROVEN, relative_gap
 from ...models.messages.errors import InfeasibleError, InputError, SolverError, require, require_count
-from ...models.messages.wording import counted, listed, tidy
+from ...models.messages.wording import counted, listed
+from ...models.rounding import tidy
 from .problem import LIMITED, MINIMISED, Problem, Request, Solution
 from .workers import Parcel, solve_in_worker
 

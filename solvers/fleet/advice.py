@@ -10,7 +10,7 @@ from ...models.fleet.outcomes import simulate_outcomes
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.scoring import ScoredPlan, score_plan
 from ...models.messages.errors import InputError
-from ...models.messages.wording import tidy
+from ...models.rounding import tidy
 from ..engine.problem import MINIMISED
 from .checked_sweep import CheckedSweep
 from .decomposition.method import Decomposition

@@ -13,7 +13,8 @@ from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation
 from ...models.fleet.scoring import ScoredPlan, score_plan
 from ...models.messages.errors import InfeasibleError, SolverError, require
-from ...models.messages.wording import amount, tidy
+from ...models.messages.wording import amount
+from ...models.rounding import tidy
 from ..engine.problem import MINIMISED, Solution
 from ..engine.sweep import Point, Sweep, SweepOptions
 from .methods import choose

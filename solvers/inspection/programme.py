@@ -12,7 +12,8 @@ from ...models.inspection.formulation import build_programme_model
 from ...models.inspection.programme import AssetClass, Programme, ProgrammeCase, ProgrammePoint
 from ...models.inspection.rates import Policy, evaluate_schedule
 from ...models.messages.errors import InfeasibleError, InputError, SolverError
-from ...models.messages.wording import amount, listed, tidy
+from ...models.messages.wording import amount, listed
+from ...models.rounding import tidy
 from ..engine.lp_then_mip import by_cores
 from ..engine.sweep import Point, Progress, Sweep, SweepOptions, lateness
 from ..engine.translation import HIGHS, translate

@@ -1,0 +1,13 @@
+"""How many digits of a result mean something."""
+
+from typing import Any
+
+
+def tidy(value: float) -> float:
+    """Drop the rounding noise of a long sum: 1161365.4000000001 becomes 1161365.4."""
+    return float(f"{value:.14g}") + 0.0
+
+
+def significant(value: Any) -> float:
+    """An estimate, to five digits, or to the two decimals that `amount` shows of a large one."""
+    return round(float(value), 2) if abs(value) >= 1000 else float(f"{value:.5g}")
