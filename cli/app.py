@@ -1,6 +1,8 @@
 """The `maintopt` command, and what each kind of failure exits with."""
 
+import atexit
 import functools
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -88,4 +90,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # a console that cannot show a letter must not end the run
+    # The libraries and a large table are millions of objects that live to the end, so collecting them is wasted time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     app(prog_name="maintopt")

@@ -10,11 +10,12 @@ def check(case: options.FleetCaseArgument, decimal: options.Decimal = None, as_j
     Example: maintopt check my-fleet
     """
     from ..instances import read_fleet
+    from ..models.fleet.compilation import compile_networks
     from ..models.fleet.feasibility import obstacles
     from ..models.messages.errors import InfeasibleError
     from ..reports.fleet.checked import checked_blocks, checked_document
 
     fleet = read_fleet(case, decimal=decimal)
-    if reasons := obstacles(fleet):
+    if reasons := obstacles(fleet, compile_networks(fleet)):
         raise InfeasibleError(reasons)
     show(checked_blocks(fleet), checked_document(fleet), fleet.reading.warnings, as_json)

@@ -27,6 +27,7 @@ def evaluate(
     Example: maintopt evaluate wagons our-plan.xlsx --out results
     """
     from ..instances import read_fleet, read_plan
+    from ..models.fleet.compilation import compile_networks
     from ..models.fleet.feasibility import obstacles
     from ..reports.fleet.present import evaluation_document
     from ..reports.fleet.story import evaluation_blocks
@@ -36,7 +37,7 @@ def evaluate(
     fleet = read_fleet(case, decimal=decimal)
     own = read_plan(fleet, plan, sheet=sheet)
     check_out(out, *FILES)
-    if out is None or obstacles(fleet):
+    if out is None or obstacles(fleet, compile_networks(fleet)):
         with progress() as advance:
             evaluation = evaluate_plan(fleet, own, gap=gap, time_limit=time_limit, workers=workers, progress=advance)
         unwritten = [f"the case has no front, so nothing is written to {out}"] if out else []

@@ -24,6 +24,7 @@ def list_examples() -> tuple[Example, ...]:
         Example("wagons", "plan", "985 corroding hopper wagons over ten years (Oliveira, 2020)"),
         Example("mixed-fleet", "plan", "Synthetic: three types of wagon, with every optional rule"),
         Example("fitted-lives", "plan", "Synthetic: a fleet whose lives are fitted to its failure records"),
+        Example("water-network", "plan", "Synthetic: 2,000 water mains that age, differ in size and get renewed"),
         Example("metro-doors", "replace", "Three parts of a metro train, from their failure times (Moraes, 2017)"),
         Example("induced-defects", "inspect", "Inspections that can cause the defect (Costa et al.)"),
         Example("railway-switch", "inspect", "Hidden failures, false alarms and missed defects (Leite, 2023)"),

@@ -10,13 +10,18 @@ from fleets import all_outcomes, best_within, case_of, random_tables
 
 from maintopt.instances import generate_fleet, read_fleet
 from maintopt.models import InputError
+from maintopt.models.fleet.compilation import compile_networks
 from maintopt.reports import write_results
 from maintopt.reports.fleet import explorer, workbook
 from maintopt.solvers import plan_fleet
-from maintopt.solvers.engine.problem import Request
 from maintopt.solvers.fleet.decomposition.master import Master
 from maintopt.solvers.fleet.decomposition.method import Decomposition
 from maintopt.solvers.fleet.decomposition.totals_bound import bound_on_totals
+
+
+def master_of(case, cost_limit):
+    return Master(Decomposition(case, compile_networks(case)).fleet, 1, cost_limit)
+
 
 FEASIBLE = [seed for seed in range(400, 480) if all_outcomes(random_tables(seed))]
 
@@ -43,9 +48,9 @@ def test_each_bound_is_valid_even_when_its_search_is_cut_short(seed):
     limit = float(np.median([cost for cost, _ in outcomes]))
     least = best_within(outcomes, limit)[1]
     for deadline in (0, math.inf):
-        master = Master(Decomposition(case_of(tables)).fleet)
-        master.solve(1, limit, 1e-9, deadline)
-        assert master.bound <= bound_on_totals(master, Request(1, limit, 0, 9), 1.5 * least + 1, 9) <= least + 1e-6
+        master = master_of(case_of(tables), limit)
+        master.solve(1e-9, deadline)
+        assert master.bound <= bound_on_totals(master, 1.5 * least + 1, 9) <= least + 1e-6
 
 
 def test_on_the_wagons_it_brackets_the_proven_optimum():
@@ -53,10 +58,10 @@ def test_on_the_wagons_it_brackets_the_proven_optimum():
     table = plan_fleet(case, cost_limits=[38100, 60960], method="decomposition", gap=0.002).table
     assert (table.bound <= [3349325.20, 1463308.60]).all() and (table.risk >= [3349325.20, 1463308.60]).all()
     assert table.gap.max() <= 0.002
-    master = Master(Decomposition(case).fleet)
-    master.solve(1, 68580, 1e-9, math.inf)
+    master = master_of(case, 68580)
+    master.solve(1e-9, math.inf)
     assert master.bound == pytest.approx(1240396.92)  # the LP of the grouped model
-    assert master.bound + 100 < bound_on_totals(master, Request(1, 68580, 0, 60), 1.25e6, 60) <= 1243528.65
+    assert master.bound + 100 < bound_on_totals(master, 1.25e6, 60) <= 1243528.65
 
 
 def test_a_large_fleet_is_decomposed_unasked_and_its_reports_say_what_they_leave_out(

@@ -11,6 +11,7 @@ from fleets import all_outcomes, best_within, case_of, random_tables, tiny, writ
 
 from maintopt.instances import load_extension, read_fleet
 from maintopt.models import InfeasibleError, InputError, build_model
+from maintopt.models.fleet.compilation import compile_networks
 from maintopt.solvers import plan_fleet
 from maintopt.solvers.fleet.methods import choose
 
@@ -167,7 +168,8 @@ def test_another_solver_takes_what_highs_cannot():
 
 def test_groups_that_an_extension_treats_alike_are_pooled_and_no_others():
     def pooled_sizes(extend):
-        chosen = choose(read_fleet("wagons"), "auto", None, [extend], "highs")
+        case = read_fleet("wagons")
+        chosen = choose(case, compile_networks(case), "auto", None, [extend], "highs")
         return sorted(group.size for group in chosen.method.pools.groups.values())
 
     def cap_the_oldest(model, case):

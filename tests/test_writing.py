@@ -48,7 +48,16 @@ def test_the_files_of_a_run(cli, small, tmp_path):
     ]
     assert (out / "plans/point_01.csv").read_text().splitlines()[::3] == ["asset,2027,2028,2029", "C,none,none,retired"]
     years = pd.read_csv(out / "years.csv")
-    assert list(years.columns) == ["point", "year", "spend", "budget", "risk", "starts_patch", "starts_line"]
+    assert list(years.columns) == [
+        "point",
+        "year",
+        "spend",
+        "budget",
+        "risk",
+        "starts_patch",
+        "starts_line",
+        "failures",
+    ]
     assert years.groupby("point")[["spend", "risk"]].sum().to_numpy().tolist() == [[0, 800], [8, 600]]
     run = json.loads((out / "run.json").read_text())
     assert (run["format_version"], run["options"]["cost_limits"]) == (1, [9, 0])

@@ -2,22 +2,26 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ...models.fleet.case import ASSET_COLUMNS, Commitment, FleetCase, Intervention
-from ...models.messages.wording import listed
+from ...models.fleet.case import ASSET_COLUMNS, Commitment, FleetCase
 from ..bundled import locate
+from ..tables.kinds import Number
 from ..tables.lookup import AssetIds, Names, one_spelling
 from ..tables.names import fold, suggestion
 from ..tables.reader import Reader
 from ..tables.sources import PathLike, case_tables
 from ..tables.table import Table
+from .interventions import check_against_assets, read_interventions
 from .lives import with_fitted_lives
-from .schemas import MOST_ASSETS, MOST_INTERVENTIONS, MOST_YEARS, NO_START_WORDS, SCHEMAS
+from .optional import note_unused_columns, settle_options
+from .schemas import MOST_ASSETS, MOST_INTERVENTIONS, MOST_YEARS, SCHEMAS
+from .types import DEFAULTS, check_types, read_types, type_defaults
 
 
 def read_fleet(source: PathLike | Mapping[str, pd.DataFrame], *, decimal: str | None = None) -> FleetCase:
@@ -28,23 +32,31 @@ def read_fleet(source: PathLike | Mapping[str, pd.DataFrame], *, decimal: str | 
     """
     reader = Reader(decimal)
     place = source if isinstance(source, Mapping) else locate(source, "plan")
-    tables = {table.name: table for table in reader.read(case_tables(place, SCHEMAS, reader))}
+    sources, unused = settle_options(case_tables(place, SCHEMAS, reader), reader)
+    tables = {table.name: table for table in reader.read(sources)}
     for name, most in (("assets", MOST_ASSETS), ("budget", MOST_YEARS), ("interventions", MOST_INTERVENTIONS)):
         if len(tables.get(name, ())) > most:
             reader.problems.append(f"{tables.pop(name).place}: more than the limit of {most:,} rows")
     # A table that could not be read is already a problem. The rest is still checked, to report all at once.
     missing = Table("", "", "", "", [], [])
-    assets, works, risks, budget, given, promises, failures = (tables.get(schema.name, missing) for schema in SCHEMAS)
+    assets, kinds, works, risks, budget, given, promises, failures = (
+        tables.get(each.name, missing) for each in SCHEMAS
+    )
     settings = {name: given[name][0] for name in given.columns if given[name][0] is not None}
+    settings["outlook_years"] = int(settings.get("outlook_years", 0))
 
-    columns = _asset_columns(assets, risks, settings, reader)
-    interventions = _interventions(works, columns["type"] if assets else None, reader)
+    note_unused_columns(assets, unused, reader)
+    asset_types = one_spelling([name or "" for name in assets["type"]])
+    types = read_types(kinds, asset_types)
+    by_type = {name: type_defaults(kinds, types, asset_types, name) for name in DEFAULTS if name in kinds}
+    columns = _asset_columns(assets, by_type, risks, settings, reader) | {"type": asset_types}
+    interventions = read_interventions(works, assets, asset_types, [kind.name for kind in types], reader)
     interventions, fitted_lives = with_fitted_lives(interventions, works, failures, reader)
     years = _years(budget)
     limits = _resource_limits(budget, works, years, reader)
     commitments = _commitments(promises, assets, works, list(years))
-    reading = reader.finish()
-    return FleetCase(
+    reader.finish()  # the remaining checks need a whole case
+    case = FleetCase(
         name=place.resolve().stem if isinstance(place, Path) else "fleet",
         assets=pd.DataFrame(columns).astype({"age": int, "covered_years": int}),
         interventions=interventions,
@@ -53,60 +65,48 @@ def read_fleet(source: PathLike | Mapping[str, pd.DataFrame], *, decimal: str | 
         commitments=commitments,
         risks=dict(zip(risks["name"], risks["cost"], strict=True)),
         fitted_lives=fitted_lives,
-        reading=reading,
+        types=types,
         **{name: value for name, value in settings.items() if name not in ASSET_COLUMNS},
     )
+    check_types(case, kinds, works, reader)
+    check_against_assets(case, works, assets, reader)
+    if any(work.age_after is not None for work in interventions) and not case.outlook_years:
+        reader.warn(
+            "the case renews assets but has no outlook_years, so a renewal earns nothing after the last budget year "
+            "and will seldom be planned; set outlook_years in settings, to 30 say"
+        )
+    return replace(case, reading=reader.finish())
 
 
-def _asset_columns(assets: Table, risks: Table, settings: Mapping[str, Any], reader: Reader) -> dict[str, list[Any]]:
-    unpriced = [index for index in range(len(assets)) if not assets.is_filled(index, "failure_cost")]
+def _asset_columns(
+    assets: Table, by_type: Mapping[str, list[Any]], risks: Table, settings: Mapping[str, Any], reader: Reader
+) -> dict[str, list[Any]]:
+    """Each column, with its blanks filled in: from `by_type` where that has a value, and else from the case."""
+    typical_costs = by_type.get("failure_cost") or [None] * len(assets)
+    unpriced = [
+        at for at, cost in enumerate(typical_costs) if cost is None and not assets.is_filled(at, "failure_cost")
+    ]
     if unpriced and not risks and not any("risks" in problem for problem in reader.problems):
         reader.problems.append(
             f"{assets.where(unpriced[0], 'failure_cost')}: this asset has no failure_cost of its own, and the case "
-            "has no risks table (riscos) with rows of name and cost to give it one"
+            "has no risks table (riscos) with rows of name and cost, or failure_cost for its type, to give it one"
         )
     defaults = {
-        "type": "",
         "service_life": settings.get("service_life", math.inf),
         "failure_cost": math.fsum(cost or 0 for cost in risks["cost"]),
         "covered_years": 0,
         "untreated_probability": settings.get("untreated_probability", 1.0),
     }
+    for name, cells in assets.columns.items():
+        if isinstance(cells.column.kind, Number):  # of the optional ones, a factor is 1 and an own cost is not there
+            defaults.setdefault(name, math.nan if name.startswith("cost_") else 1.0)
     columns = {}
     for name in dict.fromkeys((*ASSET_COLUMNS, *assets.columns)):
-        default = defaults.get(name, "")
-        columns[name] = [default if value is None else value for value in assets[name]]
-    columns["type"] = one_spelling(columns["type"])
+        values, default = assets[name], defaults.get(name, "")
+        if name in by_type:
+            values = [typical if own is None else own for own, typical in zip(values, by_type[name], strict=True)]
+        columns[name] = [default if value is None else value for value in values]
     return columns
-
-
-def _interventions(works: Table, asset_types: list[str] | None, reader: Reader) -> tuple[Intervention, ...]:
-    types = Names(asset_types or (), "a type from the assets table")
-    interventions: list[Intervention] = []
-    rows: dict[str, dict[str, int]] = {}
-    for index, name in enumerate(one_spelling(works["name"])):
-        asset_type = (types.find(works, index, "type") if asset_types else None) or works["type"][index] or ""
-        name = name or ""
-        if works.is_filled(index, "failure_probability") == works.is_filled(index, "life"):
-            column = "life" if "life" in works else "failure_probability"
-            works.reject(index, column, "either a failure_probability or a life for each intervention, not both")
-        if fold(name) in NO_START_WORDS:
-            works.reject(index, "name", "another name, since plans use this word for a year without new work")
-        same_name = rows.setdefault(name, {})
-        if clash := [row for other, row in same_name.items() if name and (asset_type in ("", other) or not other)]:
-            works.reject(index, "name", f"each name once for a type of asset (also in row {clash[0]})")
-        same_name[asset_type] = works.rows[index]
-        uses = {resource: works[f"uses_{resource}"][index] or 0.0 for resource in sorted(works.family("uses_"))}
-        values = {column: works[column][index] for column in ("cost", "duration_months", "failure_probability", "life")}
-        interventions.append(Intervention(name=name, type=asset_type, uses=uses, **values))
-    served = {work.type for work in interventions}
-    if (
-        works
-        and "" not in served
-        and (idle := [name for name in dict.fromkeys(asset_types or ()) if name not in served])
-    ):
-        reader.warn(f"{works.place}: no intervention applies to assets of type {listed(map(repr, idle))}")
-    return tuple(interventions)
 
 
 def _years(budget: Table) -> dict[int, int]:

@@ -54,9 +54,7 @@ def with_fitted_lives(
                 reader.problems.append(f"{where}: for {work.name}, after dropping {dropped} early failures, {error}")
                 continue
             done[index] = replace(work, life=comparison.best.distribution)
-            fitted.append(
-                FittedLife(f"{work.name} ({work.type})" if work.type else work.name, comparison, dropped, cutoff)
-            )
+            fitted.append(FittedLife(work.label, comparison, dropped, cutoff))
             cautions = comparison.cautions
             if data.last_time < work.duration_months:
                 cautions.append(

@@ -1,5 +1,6 @@
 """The tables of a fleet case. docs/fleet-case.md is their data dictionary."""
 
+from ...models.fleet.laws import LONGEST_RUN, OLDEST
 from ..life.tables import SHAPE_COLUMNS
 from ..tables.kinds import FRACTION, YES_OR_NO, Choice, Life, Number, Text
 from ..tables.schema import Column, Schema
@@ -10,11 +11,12 @@ MOST_INTERVENTIONS = 200
 
 MONEY = Number()
 YEAR = Number(most=9999, whole=True)
-YEARS = Number(most=1000, whole=True)
+YEARS = Number(most=OLDEST, whole=True)
 
 ASSET_NAMES = "wagon, vagão, ativo, equipamento, asset id, wagon id"
 TYPE = Column("type", Text(), "tipo, asset type, tipo de ativo, tipo de vagão")
-SERVICE_LIFE = Column("service_life", Number(most=1000), "vida útil, vida útil (anos), service life (years)")
+FAILURE_COST = Column("failure_cost", MONEY, "custo de falha, custo da falha")
+SERVICE_LIFE = Column("service_life", Number(most=OLDEST), "vida útil, vida útil (anos), service life (years)")
 UNTREATED = Column(
     "untreated_probability",
     FRACTION,
@@ -28,28 +30,61 @@ ASSETS = Schema(
         Column("age", YEARS, "idade, idade (anos), age (years)", required=True),
         TYPE,
         SERVICE_LIFE,
-        Column("failure_cost", MONEY, "custo de falha, custo da falha"),
+        FAILURE_COST,
         Column("covered_years", YEARS, "anos cobertos, anos de cobertura"),
         UNTREATED,
     ),
     aliases="wagons, fleet, ativos, vagões, frota",
     others=Text(),
 )
+# These join the columns of ASSETS, as `cost_<intervention>` does, in a case that uses them: see optional.py.
+SIZE = Column("size", Number(), "tamanho, dimensão", any_unit=True)
+EXPOSURE = Column("exposure", Number(), "exposição", any_unit=True)
+FAILURE_FACTOR = Column("failure_factor", Number(), "fator de falha, fator de falhas")
+
+TYPES = Schema(
+    "types",
+    (
+        TYPE,
+        Column("life", Life(), "life (years), vida, vida (anos), distribuição, distribuição de vida"),
+        Column(
+            "after_failure",
+            Choice({"repaired": "repaired reparado reparada", "replaced": "replaced substituído substituída trocado"}),
+            "após falha, após a falha, depois da falha",
+        ),
+        FAILURE_COST,
+        SERVICE_LIFE,
+        UNTREATED,
+    ),
+    aliases="asset types, tipos, tipos de ativo",
+    required=False,
+    may_be_a_stray=True,
+)
+AGEING_OPTIONS = (
+    Column("unit_cost", MONEY, "custo unitário"),
+    Column("age_after", YEARS, "idade após, idade depois"),
+    Column("years_gained", YEARS, "anos ganhos"),
+    Column("becomes", Text(), "torna-se, passa a ser, novo tipo"),
+    Column("min_age", YEARS, "minimum age, idade mínima"),
+    Column("max_age", YEARS, "maximum age, idade máxima"),
+    Column("only_if", Text(), "somente se, apenas se, só se"),
+)
 INTERVENTIONS = Schema(
     "interventions",
     (
         Column("name", Text(), "intervention, nome, intervenção", required=True),
-        Column("cost", MONEY, "custo", required=True),
+        Column("cost", MONEY, "custo", refuses_lookalikes=True),
         Column(
             "duration_months",
             Number(most=12_000, above_least=True),
             "duration, duração, duração (meses), duração em meses",
-            required=True,
+            refuses_lookalikes=True,
         ),
         Column("failure_probability", FRACTION, "probabilidade de falha, probabilidade falha"),
         Column("life", Life(), "vida, distribuição, distribuição de vida"),
         TYPE,
         Column("uses_", Number(), "usa, uso"),
+        *AGEING_OPTIONS,
     ),
     aliases="intervenções",
 )
@@ -83,6 +118,10 @@ SETTINGS = Schema(
         SERVICE_LIFE,
         UNTREATED,
         Column("discount_rate", FRACTION, "taxa de desconto"),
+        Column("inflation", FRACTION, "inflação"),
+        Column(
+            "outlook_years", Number(most=LONGEST_RUN - MOST_YEARS, whole=True), "anos de projeção, anos de perspectiva"
+        ),
         Column("carry_over", YES_OR_NO, "acumular saldo, transferir saldo"),
         Column("charge_retired", YES_OR_NO, "cobrar baixados, cobrar aposentados"),
         Column("currency", Text(), "moeda"),
@@ -114,7 +153,7 @@ FAILURES = Schema(
     required=False,
 )
 
-SCHEMAS = (ASSETS, INTERVENTIONS, RISKS, BUDGET, SETTINGS, COMMITMENTS, FAILURES)
+SCHEMAS = (ASSETS, TYPES, INTERVENTIONS, RISKS, BUDGET, SETTINGS, COMMITMENTS, FAILURES)
 
 # The words for a year without a start, which no intervention may be named.
 NO_START_WORDS = ("none", "covered", "retired", "nenhum", "nenhuma", "coberto", "baixado")

@@ -56,6 +56,7 @@ def _name_columns(table: Table, schema: Schema, header: list[object], warnings: 
     absent = {spelling: name for spelling, name in schema.known.items() if name not in present}
     columns: dict[int, Column] = {}
     seen: dict[str, str] = {}
+    resembled: set[str] = set()
     for position, column in named.items():
         text = as_text(header[position])
         if column and present.intersection(column.gives_way_to):
@@ -65,6 +66,7 @@ def _name_columns(table: Table, schema: Schema, header: list[object], warnings: 
             column = None
         elif column is None and (likely := closest(text, absent) or _begins_like(text, absent)):
             warnings.append(f"{where}: column '{text}' is not read as '{likely}'; rename it if that was meant")
+            resembled.add(likely)
         if column is None and schema.others is not None:
             column = Column(snake(text) or text, schema.others)
         if column is None:
@@ -74,7 +76,7 @@ def _name_columns(table: Table, schema: Schema, header: list[object], warnings: 
         else:
             columns[position], seen[column.name] = column, text
     for column in schema.columns:
-        if column.required and column.name not in seen:
+        if column.name not in seen and (column.required or (column.refuses_lookalikes and column.name in resembled)):
             found = listed((as_text(header[position]) for position in named), most=12)
             table.problems.append(f"{where}: no column '{column.name}' among {found}")
     return columns

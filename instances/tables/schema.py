@@ -23,6 +23,7 @@ class Column:
     unique: bool = False
     any_unit: bool = False  # the header may name a unit in brackets, which changes nothing
     gives_way_to: tuple[str, ...] = ()  # it is not read when the table has one of these columns
+    refuses_lookalikes: bool = False  # it may be left out, but not under a header that nearly names it
 
     @property
     def spellings(self) -> list[str]:
@@ -39,6 +40,7 @@ class Schema:
     required: bool = True  # a case needs the table, with at least one row
     others: Kind | None = None  # how to read any other column; None leaves them out
     keys: tuple[Column, ...] = ()  # for a table of key and value: the keys that it may hold
+    may_be_a_stray: bool = False  # a file of this name that holds no table draws only a warning
 
     @property
     def spellings(self) -> list[str]:

@@ -46,7 +46,8 @@ def case_tables(
 ) -> list[tuple[Sheet, Schema]]:
     """The tables of a case: a folder of files, one workbook, or DataFrames by name."""
     known = {fold(spelling): schema.name for schema in schemas for spelling in schema.spellings}
-    offered = _offered(source, known)
+    strays = {schema.name for schema in schemas if schema.may_be_a_stray}
+    offered = _offered(source, {spelling: name for spelling, name in known.items() if name not in strays})
     where = str(source) if isinstance(source, Path) else "the tables given"
     for name, _ in offered:
         likely = closest(name, known)
@@ -67,7 +68,10 @@ def case_tables(
                     f"{where}: no {schema.name} table; expected a file or sheet named {listed(schema.spellings)}"
                 )
         except InputError as error:
-            reader.problems.extend(error.problems)
+            if schema.name in strays and len(matches) == 1:
+                reader.warn(f"not read as the {schema.name} table: {error}")
+            else:
+                reader.problems.extend(error.problems)
     return tables
 
 

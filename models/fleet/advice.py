@@ -8,7 +8,8 @@ import numpy as np
 
 from ..messages.wording import amount, with_unit
 from ..rounding import significant, tidy
-from .case import FleetCase
+from .case import FleetCase, price_levels
+from .network import Network
 from .outcomes import Outcomes
 from .point import FrontPoint
 from .scoring import ScoredPlan, limited_totals
@@ -88,12 +89,16 @@ def recommended(
     return best, f"{reason}: even the last step removes more risk than it costs"
 
 
-def tight_limits(case: FleetCase, plan: ScoredPlan) -> Iterator[Bottleneck]:
-    """Those that are nearly used up, or that have no room left for the largest piece of work."""
+def tight_limits(case: FleetCase, networks: Sequence[Network], plan: ScoredPlan) -> Iterator[Bottleneck]:
+    """Those that are nearly used up, or that have no room left for the largest kind of work on a typical asset."""
+    costs = [float(np.median(by_asset)) for network in networks for by_asset in network.base_costs.values()]
     for resource, (taken, allowed) in limited_totals(case, plan.years).items():
         own = case.resource_limits[resource] if resource else case.budget
-        sizes = [work.uses.get(resource, 0.0) if resource else work.cost for work in case.interventions]
-        for year, used, limit in zip(case.years, taken.tolist(), allowed.tolist(), strict=True):
+        uses = [work.uses.get(resource, 0.0) for work in case.interventions]
+        for year, used, limit, level in zip(
+            case.years, taken.tolist(), allowed.tolist(), price_levels(case), strict=False
+        ):
+            sizes = uses if resource else [level * cost for cost in costs]
             largest = max((size for size in sizes if size <= (1 + MORE) * limit), default=0)
             if 0 < own[year] < math.inf and (used >= _NEARLY_ALL * limit or used + largest > limit):
                 yield Bottleneck(resource, year, used, limit, tidy(MORE * own[year]))

@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..messages.reading import Reading
+from .laws import ConstantProbability, Law, MinimalRepair, ReplacedOnFailure
 
 if TYPE_CHECKING:
     from ...reliability import Comparison, Distribution
@@ -21,7 +22,7 @@ ASSET_COLUMNS = ("id", "age", "type", "service_life", "failure_cost", "covered_y
 
 @dataclass(frozen=True)
 class Intervention:
-    """One kind of work, on one type of asset or (with a blank `type`) on all."""
+    """One kind of work, on one type of asset or (with a blank `type`) on all. docs/fleet-case.md has each field."""
 
     name: str
     cost: float
@@ -30,6 +31,31 @@ class Intervention:
     type: str = ""
     uses: Mapping[str, float] = field(default_factory=dict)
     life: "Distribution | None" = None  # in months; instead of failure_probability
+    # The fields below are kept out of the repr, which `fingerprint` hashes.
+    unit_cost: float = field(default=0.0, repr=False)
+    age_after: int | None = field(default=None, repr=False)
+    years_gained: int | None = field(default=None, repr=False)
+    becomes: str = field(default="", repr=False)
+    min_age: int | None = field(default=None, repr=False)
+    max_age: int | None = field(default=None, repr=False)
+    only_if: str = field(default="", repr=False)
+    filtered_out: frozenset[str] = field(default=frozenset(), repr=False)  # the ids that fail `only_if`
+
+    @property
+    def label(self) -> str:
+        """Its name, with its type if it has one."""
+        return f"{self.name} ({self.type})" if self.type else self.name
+
+    @property
+    def outlasts_its_cover(self) -> bool:
+        """Whether it changes the asset's age or type."""
+        return self.age_after is not None or bool(self.years_gained or self.becomes)
+
+    @property
+    def given_options(self) -> dict[str, object]:
+        """The optional fields from `unit_cost` to `only_if`, where they were given."""
+        optional = (each for each in fields(self) if not each.repr and each.name != "filtered_out")
+        return {each.name: getattr(self, each.name) for each in optional if getattr(self, each.name) != each.default}
 
     @property
     def cover_years(self) -> int:
@@ -37,11 +63,28 @@ class Intervention:
 
     @cached_property
     def yearly_probabilities(self) -> tuple[float, ...]:
-        """The probability of a failure in each year of the cover."""
+        """The probability of a failure in each year of the cover. Empty where the asset's own law goes on."""
         if self.life is None:
-            return (self.failure_probability or 0.0, *[0.0] * (self.cover_years - 1))
+            return (
+                () if self.failure_probability is None else (self.failure_probability, *[0.0] * (self.cover_years - 1))
+            )
         months = np.minimum(12.0 * np.arange(self.cover_years + 1), self.duration_months)
         return tuple(np.diff(self.life.cdf(months)).tolist())
+
+
+@dataclass(frozen=True)
+class AssetType:
+    """How a type of asset fails. One with a blank `name` serves every type that has none of its own."""
+
+    name: str
+    life: "Distribution | None" = None  # in years
+    after_failure: Literal["repaired", "replaced"] = "repaired"
+
+    @cached_property
+    def law(self) -> Law:
+        if self.life is None:
+            return ConstantProbability()
+        return ReplacedOnFailure(self.life) if self.after_failure == "replaced" else MinimalRepair(self.life)
 
 
 @dataclass(frozen=True)
@@ -68,8 +111,9 @@ class Commitment:
 class FleetCase:
     """A validated fleet case, as `maintopt.instances.read_fleet` gives it.
 
-    `assets` has every column of ASSET_COLUMNS with its defaults filled in (no service life is inf),
-    and then the user's own columns as text.
+    `assets` has every column of ASSET_COLUMNS with its defaults filled in (no service life is inf). Then come
+    the user's own columns as text and, as numbers, those of `size`, `exposure`, `failure_factor` and
+    `cost_<intervention>` that the case uses.
     """
 
     name: str
@@ -86,6 +130,9 @@ class FleetCase:
     risks: Mapping[str, float] = field(default_factory=dict)  # as given; the assets hold their sum
     fitted_lives: tuple[FittedLife, ...] = field(default=(), repr=False)
     reading: Reading = field(default_factory=Reading, repr=False)
+    types: tuple[AssetType, ...] = ()
+    inflation: float = 0.0
+    outlook_years: int = 0
 
     @property
     def years(self) -> tuple[int, ...]:
@@ -100,21 +147,49 @@ class FleetCase:
         """The work that applies to a type of asset, by name."""
         return {work.name: work for work in self.interventions if work.type in ("", asset_type)}
 
+    def type_of(self, name: str) -> AssetType:
+        """The row of `types` that serves a type, or else one without a life."""
+        rows = {kind.name: kind for kind in self.types}
+        return rows.get(name) or rows.get("") or AssetType("")
+
+    def law_of(self, asset_type: str) -> Law:
+        return self.type_of(asset_type).law
+
+    def uses_column(self, column: str) -> bool:
+        """Whether the assets have these numbers. A user's own column of that name, which is text, does not count."""
+        return column in self.assets and self.assets[column].dtype.kind in "fi"
+
+    def asset_numbers(self, column: str, default: float) -> NDArray[np.float64]:
+        """An optional column of the assets, such as `size`."""
+        return self.assets[column].to_numpy(float) if self.uses_column(column) else np.full(len(self.assets), default)
+
+    @property
+    def has_ageing(self) -> bool:
+        """Whether age or type matters to more than retirement."""
+        return any(kind.life for kind in self.types) or any(work.outlasts_its_cover for work in self.interventions)
+
+
+def own_cost_column(name: str) -> str:
+    """The column of the assets that holds their own cost for an intervention, with NaN where they have none."""
+    return f"cost_{name}"
+
 
 def discount_weights(case: FleetCase) -> NDArray[np.float64]:
-    """(1 + discount_rate)^-(t-1) for t = 1..H."""
-    return (1 + case.discount_rate) ** -np.arange(len(case.years), dtype=float)
+    """(1 + discount_rate)^-(t-1) for t = 1, 2... through the budget years and then the outlook."""
+    return (1 + case.discount_rate) ** -np.arange(len(case.years) + case.outlook_years, dtype=float)
 
 
-def years_in_service(case: FleetCase) -> NDArray[np.intp]:
-    """For each asset, the years t of the horizon with age + t <= service life."""
-    left = (case.assets["service_life"] - case.assets["age"]).to_numpy(float)
-    return np.clip(left, 0, len(case.years)).astype(np.intp)
+def price_levels(case: FleetCase) -> NDArray[np.float64]:
+    """(1 + inflation)^(t-1) for the same years."""
+    return (1 + case.inflation) ** np.arange(len(case.years) + case.outlook_years, dtype=float)
 
 
 def fingerprint(case: FleetCase) -> str:
-    """A hash of what the case means, whichever way its files were saved."""
+    """A hash of what the case means, whichever way its files were saved. An option that is not used has no part."""
     rules = (case.interventions, case.budget, case.resource_limits, case.commitments)
     settings = (case.discount_rate, case.carry_over, case.charge_retired)
-    assets = case.assets.sort_index(axis="columns").to_dict("list")
-    return hashlib.sha256(repr((assets, rules, settings)).encode()).hexdigest()
+    meaning = [case.assets.sort_index(axis="columns").to_dict("list"), rules, settings]
+    options = [work.given_options for work in case.interventions]
+    if any(options) or case.types or case.inflation or case.outlook_years:
+        meaning += [options, case.types, case.inflation, case.outlook_years]
+    return hashlib.sha256(repr(tuple(meaning)).encode()).hexdigest()

@@ -1,26 +1,50 @@
 """Why a case has no plan, in the planner's terms."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 import numpy as np
 
 from .case import FleetCase
-from .plan import committed_starts
-from .scoring import TOLERANCE, limited_totals, over_limit, score_plan, when
+from .network import Network
+from .paths import rows_without_a_path
+from .plan import committed_starts, when
+from .scoring import TOLERANCE, limited_totals, over_limit, score_plan
 
 
-def obstacles(case: FleetCase) -> list[str]:
-    """Every reason why the commitments cannot be kept. With none, the case has a plan."""
-    starts = committed_starts(case)
-    least = score_plan(case, starts)
+def committed_work_is_least(case: FleetCase) -> bool:
+    """Whether no plan takes less money or resources in any year than the committed work alone.
+
+    Only a change of type can lower them, by turning committed work into another type's work of the same name.
+    """
+    definitions = Counter(work.name for work in case.interventions)
+    is_ambiguous = any(each.rule == "must" and definitions[each.intervention] > 1 for each in case.commitments)
+    return not (is_ambiguous and any(work.becomes for work in case.interventions))
+
+
+def obstacles(case: FleetCase, networks: Sequence[Network]) -> list[str]:
+    """Every reason why the commitments cannot be kept that shows without a solve.
+
+    Committed work may need other work before it, such as the renewal of a retired asset. Whether the budgets
+    can pay for that too is for the solver to find.
+    """
+    if not case.commitments:
+        return []
+    least = score_plan(case, committed_starts(case))
     reasons = [
         over_limit(case, resource, case.years[t], taken[t], allowed[t], subject="commitments")
         for resource, (taken, allowed) in limited_totals(case, least.years).items()
         for t in np.flatnonzero(taken > allowed * (1 + TOLERANCE))
+        if committed_work_is_least(case)
     ]
+    if least.feasible:
+        return reasons
+    stuck = {asset for network in networks for asset in case.assets["id"].iloc[rows_without_a_path(case, network)]}
     for broken in least.violations:
         if broken.rule == "must":
             reasons.append(f"{broken.asset} is committed to two different interventions in {when(broken.year)}")
         elif broken.rule == "never":
             reasons.append(f"{broken.asset} has both a must and a never for the same work in {when(broken.year)}")
-        elif broken.asset is not None:
+        elif broken.asset in stuck:
             reasons.append(f"by its commitments, {broken.message}")
     return reasons

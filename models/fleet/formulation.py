@@ -1,6 +1,11 @@
 """The fleet model over groups of interchangeable assets. docs/formulation.md has the same mathematics.
 
-g is a group, t and s are years, i is an intervention and r a resource. x[g,t,i] is `model.start`.
+g is a group, t and s are years, i is an intervention, r a resource, a an arc and v a node of the group's network.
+x[g,t,i] is `model.start`, and y[g,a] is `model.flow`. A group whose work leaves no trace after its cover takes the
+compact form, in which the starts are the only variables.
+
+The decomposition reads the objectives, and every rule on the totals, from this file. It stops if any other rule
+differs from the arcs.
 """
 
 import math
@@ -11,7 +16,9 @@ from pyomo.core import ConcreteModel, Constraint, Expression, Param, Set, Var, q
 from pyomo.core.base.set import NonNegativeIntegers  # type: ignore[attr-defined]
 
 from .case import FleetCase, discount_weights
+from .compilation import compile_networks
 from .groups import AssetGroup, group_assets
+from .network import Arc
 
 Model: TypeAlias = Any  # a ConcreteModel, whose components exist only at run time
 Term: TypeAlias = Any  # a Pyomo expression
@@ -23,32 +30,33 @@ def build_model(case: FleetCase) -> Model:
     Assets share a group only when all their columns but `id` agree, so an edit may depend on any of them.
     The model has no Objective: its two objectives are the expressions `cost` and `risk`.
     """
-    return formulate(case, group_assets(case))
+    return formulate(case, group_assets(case, compile_networks(case)))
 
 
 def build_compact_model(case: FleetCase) -> Model:
-    """The same model in its quickest form, which is right only as long as nobody edits it."""
-    model = formulate(case, group_assets(case, pool_ages=True))
-    for (group, year, name), start in model.start.items():
-        if start.ub and (group, year, name) not in model.must and not lowers_risk(model, group, year, name):
-            start.setub(0)
-    return model
+    """The same model with the fewest groups, whose `columns` hold only what enters the cost and the risk."""
+    return formulate(case, group_assets(case, compile_networks(case), pool_ages=True))
 
 
 def formulate(case: FleetCase, groups: Mapping[str, AssetGroup]) -> Model:
+    """The model of some groups of a case's assets, by their labels."""
     model: Model = ConcreteModel(name=case.name)
     add_data(model, case, groups)
 
     model.start = Var(model.groups, model.years, model.interventions, domain=NonNegativeIntegers, bounds=most_starts)
+    model.flow = Var(model.arcs, domain=NonNegativeIntegers, bounds=most_flow)
 
     model.covered = Expression(model.groups, model.years, rule=covered)
     model.spend = Expression(model.years, rule=spend)
     model.resource_use = Expression(model.resources, model.years, rule=resource_use)
     model.yearly_risk = Expression(model.years, rule=yearly_risk)
+    model.outlook_risk = Expression(rule=outlook_risk)
     model.cost = Expression(rule=cost)
     model.risk = Expression(rule=risk)
 
     model.one_cover_at_a_time = Constraint(model.groups, model.years, rule=one_cover_at_a_time)
+    model.flow_balance = Constraint(model.nodes, rule=flow_balance)
+    model.starts_are_flows = Constraint(model.groups, model.years, model.interventions, rule=starts_are_flows)
     add_limits(model, case)
     model.must_start = Constraint(model.must, rule=must_start)
     model.never_start = Constraint(model.never, rule=never_start)
@@ -57,23 +65,25 @@ def formulate(case: FleetCase, groups: Mapping[str, AssetGroup]) -> Model:
 
 def add_data(model: Model, case: FleetCase, groups: Mapping[str, AssetGroup]) -> None:
     """Sets and parameters."""
+    arcs = [(g, arc) for g, group in groups.items() if not group.network.is_intervals for arc in group.arcs]
     model.groups = Set(initialize=list(groups))
     model.years = Set(initialize=case.years)
     model.interventions = Set(initialize=case.intervention_names)
     model.resources = Set(initialize=list(case.resource_limits))
+    model.arcs = Set(dimen=2, initialize=[(g, arc.number) for g, arc in arcs])
+    model.nodes = Set(dimen=2, initialize=list(dict.fromkeys((g, arc.tail) for g, arc in arcs)))
     model.must = Set(dimen=3, initialize=committed(groups, "must"))
     model.never = Set(dimen=3, initialize=committed(groups, "never"))
 
     model.group = dict(groups)
-    model.work = {label: case.interventions_for(group.columns["type"]) for label, group in groups.items()}
-    model.charge_retired = case.charge_retired
-    model.weight = dict(zip(case.years, discount_weights(case).tolist(), strict=True))
+    model.weight = dict(zip(case.years, discount_weights(case).tolist(), strict=False))
     model.budget = Param(model.years, initialize=dict(case.budget), mutable=True)
     limits = {(name, year): most for name, by_year in case.resource_limits.items() for year, most in by_year.items()}
     model.limit = Param(model.resources, model.years, initialize=limits, mutable=True)
 
 
 def add_limits(model: Model, case: FleetCase) -> None:
+    """The rules that tie the assets together."""
     model.annual_budget = Constraint(model.years, rule=cumulative_budget if case.carry_over else annual_budget)
     model.resource_limit = Constraint(model.resources, model.years, rule=resource_limit)
 
@@ -82,78 +92,79 @@ def committed(groups: Mapping[str, AssetGroup], rule: str) -> list[tuple[str, in
     return [(g, t, i) for g, group in groups.items() for kind, t, i in group.commitments if kind == rule]
 
 
-# Constants
+# Bounds
+
+
+def is_compact(model: Model, group: str) -> bool:
+    return model.group[group].network.is_intervals
 
 
 def available(model: Model, group: str, year: int) -> int:
-    """n[g,t]: the assets in service, unless earlier work still covers them."""
-    assets = model.group[group]
-    return 0 if year < model.years.first() + assets.columns["covered_years"] else assets.in_service(year)
+    """n[g,t]: in the compact form, the assets in service that no earlier work covers. Otherwise all of them."""
+    return model.group[group].available(year) if is_compact(model, group) else model.group[group].size
 
 
 def most_starts(model: Model, group: str, year: int, name: str) -> tuple[int, int]:
-    """0 <= x[g,t,i] <= n[g,t], and x[g,t,i] = 0 where the work is for another type of asset."""
-    return 0, available(model, group, year) if name in model.work[group] else 0
+    """0 <= x[g,t,i] <= n[g,t], and x[g,t,i] = 0 where the group has no such arc."""
+    return 0, available(model, group, year) if (year, name) in model.group[group].possible_starts else 0
 
 
-def lowers_risk(model: Model, group: str, year: int, name: str) -> bool:
-    """Whether sum over the cover of w[s] (u[g] - p[i,s-t]) f[g] is above zero."""
-    columns = model.group[group].columns
-    cover = zip(range(year, model.years.last() + 1), model.work[group][name].yearly_probabilities, strict=False)
-    removed = sum(model.weight[s] * (columns["untreated_probability"] - probability) for s, probability in cover)
-    return removed > 1e-15 and columns["failure_cost"] > 0
-
-
-def covering(model: Model, group: str, year: int) -> list[tuple[Term, float]]:
-    """Each x[g,s,i] whose cover includes year t, that is t - d[i] < s <= t, with p[i,t-s]."""
-    return [
-        (model.start[group, started, name], work.yearly_probabilities[year - started])
-        for name, work in model.work[group].items()
-        for started in range(max(model.years.first(), year - work.cover_years + 1), year + 1)
-    ]
+def most_flow(model: Model, group: str, arc: int) -> tuple[int, int]:
+    """0 <= y[g,a] <= size[g]."""
+    return 0, model.group[group].size
 
 
 # Expressions
 
 
+def taken(model: Model, group: str, arc: Arc) -> Term:
+    """y[g,a], the assets that take an arc. In the compact form it is the x[g,t,i] of the arc's work."""
+    if arc.work and is_compact(model, group):
+        return model.start[group, model.group[group].first_year + arc.start, arc.work.name]
+    return model.flow[group, arc.number]
+
+
 def covered(model: Model, group: str, year: int) -> Term:
-    """covered[g,t] = sum of x[g,s,i] over i and t - d[i] < s <= t."""
-    return quicksum(start for start, _ in covering(model, group, year))
+    """covered[g,t] = sum of y[g,a] over the arcs whose work covers t."""
+    return quicksum(taken(model, group, arc) for arc in model.group[group].work_covering(year))
 
 
 def spend(model: Model, year: int) -> Term:
-    """Work is paid for in the year that it starts: spend[t] = sum of c[i] x[g,t,i]."""
-    return quicksum(work.cost * model.start[g, year, i] for g in model.groups for i, work in model.work[g].items())
+    """Work is paid for in the year that it starts: spend[t] = sum of c[g,a] y[g,a] over the arcs that start in t."""
+    return quicksum(
+        group.cost(arc) * taken(model, g, arc) for g, group in model.group.items() for arc in group.work_starting(year)
+    )
 
 
 def resource_use(model: Model, resource: str, year: int) -> Term:
-    """So are resources: use[r,t] = sum of a[r,i] x[g,t,i]."""
+    """So are resources: use[r,t] = sum of q[r,a] y[g,a] over the arcs that start in t."""
     return quicksum(
-        work.uses[resource] * model.start[g, year, i]
-        for g in model.groups
-        for i, work in model.work[g].items()
-        if work.uses.get(resource)
+        arc.work.uses[resource] * taken(model, g, arc)
+        for g, group in model.group.items()
+        for arc in group.work_starting(year)
+        if arc.work.uses.get(resource)
     )
 
 
 def yearly_risk(model: Model, year: int) -> Term:
-    """risk[t] = sum over g of f[g] (u[g] m[g,t] - sum of (u[g] - p[i,t-s]) x[g,s,i] over the covers of t).
+    """risk[t] = sum of f[g,a,t] y[g,a] over the arcs that span t.
 
-    Each cover swaps the untreated probability u for its own p. m[g,t] is `exposed`.
+    The compact form has no variables for waiting, so it counts the risk of doing nothing and what each cover adds to it.
     """
     terms = []
-    for g in model.groups:
-        columns = model.group[g].columns
-        failure_cost, untreated = columns["failure_cost"], columns["untreated_probability"]
-        terms.append(failure_cost * untreated * exposed(model, g, year))
-        terms += [-failure_cost * (untreated - p) * start for start, p in covering(model, g, year)]
+    for g, group in model.group.items():
+        arcs = group.arcs_through(year)
+        if is_compact(model, g):
+            terms.append(group.idle_risk(year))
+            terms += [group.added_risk(arc, year) * taken(model, g, arc) for arc in arcs if arc.work]
+        else:
+            terms += [group.risk(arc, year) * taken(model, g, arc) for arc in arcs]
     return quicksum(terms)
 
 
-def exposed(model: Model, group: str, year: int) -> int:
-    """m[g,t]: the assets at risk if nothing is done. That is n[g,t], plus the retired with `charge_retired`."""
-    retired = model.group[group].size - model.group[group].in_service(year)
-    return available(model, group, year) + (retired if model.charge_retired else 0)
+def outlook_risk(model: Model) -> Term:
+    """The outlook is one more period after the last year. Its f[g,a,t] sums its years, already discounted."""
+    return yearly_risk(model, model.years.last() + 1)
 
 
 def cost(model: Model) -> Term:
@@ -162,16 +173,32 @@ def cost(model: Model) -> Term:
 
 
 def risk(model: Model) -> Term:
-    """risk = sum of w[t] risk[t]."""
-    return quicksum(model.weight[year] * model.yearly_risk[year] for year in model.years)
+    """risk = sum of w[t] risk[t], plus the outlook's."""
+    return quicksum(model.weight[year] * model.yearly_risk[year] for year in model.years) + model.outlook_risk
 
 
 # Constraints
 
 
 def one_cover_at_a_time(model: Model, group: str, year: int) -> Term:
-    """No asset has two covers at once, or a cover once retired: covered[g,t] <= n[g,t]."""
+    """No asset has two covers at once, or a cover once retired: covered[g,t] <= n[g,t]. A flow implies it."""
     return model.covered[group, year] <= available(model, group, year)
+
+
+def flow_balance(model: Model, group: str, node: int) -> Term:
+    """Assets leave a node as they reach it: y[g, out of v] - y[g, into v] = size[g] at node 0, and 0 elsewhere."""
+    assets = model.group[group]
+    leaving = quicksum(model.flow[group, arc.number] for arc in assets.arcs_out_of[node])
+    arriving = quicksum(model.flow[group, arc.number] for arc in assets.arcs_into[node])
+    return leaving - arriving == (assets.size if node == 0 else 0)
+
+
+def starts_are_flows(model: Model, group: str, year: int, name: str) -> Term:
+    """x[g,t,i] = sum of y[g,a] over the arcs that start i in t, from whichever state."""
+    if is_compact(model, group):
+        return Constraint.Skip
+    arcs = [arc for arc in model.group[group].work_starting(year) if arc.work.name == name]
+    return model.start[group, year, name] == quicksum(model.flow[group, arc.number] for arc in arcs)
 
 
 def annual_budget(model: Model, year: int) -> Term:

@@ -1,103 +1,202 @@
-"""Groups of interchangeable assets, and the way from a group's counts back to a plan for each asset."""
+"""Groups of interchangeable assets: their view of the network, for the Pyomo model."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from ..messages.errors import InputError
-from .case import FleetCase, years_in_service
-from .plan import NO_START, Starts, no_starts
+from .case import FleetCase
+from .network import Arc, Indices, Network
 
-_PRICED_COLUMNS = ("type", "failure_cost", "untreated_probability", "covered_years")
+_AGE_COLUMNS = ("age", "service_life")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class AssetGroup:
-    """Assets that the model need not tell apart."""
+    """Assets that the model need not tell apart. Years are as in `budget`; the one after the last is the outlook."""
 
     ids: tuple[str, ...]
     columns: Mapping[str, Any]  # the asset columns on which the group agrees
-    rows: tuple[int, ...] = field(repr=False)  # positions in case.assets
-    last_years: tuple[int, ...] = field(repr=False)  # each asset's last year in service, within the horizon
     commitments: tuple[tuple[str, int, str], ...] = field(repr=False)  # rule, year, intervention
+    network: Network = field(repr=False)
+    members: tuple[int, ...] = field(repr=False)  # positions among the network's assets
+    stand_in: int = field(repr=False)  # the class whose arcs serve every member; see `stand_ins`
+    first_year: int = field(repr=False)
 
-    @cached_property
+    @property
     def size(self) -> int:
         return len(self.ids)
 
-    def in_service(self, year: int) -> int:
-        """How many have age + t <= service life."""
-        return sum(last >= year for last in self.last_years)
+    @cached_property
+    def classes(self) -> Indices:
+        return self.network.class_of[list(self.members)]
+
+    @cached_property
+    def arcs(self) -> list[Arc]:
+        """Those that its assets can take."""
+        return [arc for arc in self.network.arcs if arc.allowed[self.stand_in]]
+
+    @cached_property
+    def arcs_out_of(self) -> dict[int, list[Arc]]:
+        return _by_node(self.arcs, [arc.tail for arc in self.arcs])
+
+    @cached_property
+    def arcs_into(self) -> dict[int, list[Arc]]:
+        return _by_node(self.arcs, [arc.head for arc in self.arcs])
+
+    def arcs_through(self, year: int) -> list[Arc]:
+        """Those that span a year. The compact form keeps the barred ones too, since its rows and bounds bar them."""
+        spanning = self.network.spanning[year - self.first_year]
+        return spanning if self.network.is_intervals else [arc for arc in spanning if arc.allowed[self.stand_in]]
+
+    def work_covering(self, year: int) -> list[Arc]:
+        """The arcs of work whose cover includes a year."""
+        t = year - self.first_year
+        return [arc for arc in self.arcs_through(year) if arc.work and t < arc.start + arc.work.cover_years]
+
+    def work_starting(self, year: int) -> list[Arc]:
+        """The arcs of work that start in a year."""
+        return [arc for arc in self.arcs_through(year) if arc.work and arc.start == year - self.first_year]
+
+    @cached_property
+    def possible_starts(self) -> set[tuple[int, str]]:
+        """Each year and intervention that it has an arc for."""
+        return {(self.first_year + arc.start, arc.work.name) for arc in self.arcs if arc.work}
+
+    def committed_path(self) -> list[Arc]:
+        """The arcs from node 0 that do the committed work and no other, for as far as there are such arcs."""
+        must = {year - self.first_year: name for rule, year, name in self.commitments if rule == "must"}
+        path: list[Arc] = []
+        for arc in self.arcs:
+            if arc.tail == (path[-1].head if path else 0) and (arc.work and arc.work.name) == must.get(arc.start):
+                path.append(arc)
+        return path
+
+    def available(self, year: int) -> int:
+        """How many are in service and not covered by earlier work, if nothing is done."""
+        return self._available[year - self.first_year]
+
+    def cost(self, arc: Arc) -> float:
+        """Of an arc's work on one asset, in money of its year."""
+        return float(self.network.costs(arc, self.members[0]))
+
+    def risk(self, arc: Arc, year: int) -> float:
+        """Of one asset on an arc, in one of the years that it spans."""
+        return self._stake * float(arc.unit_risk[year - self.first_year - arc.start, self.stand_in])
+
+    def added_risk(self, arc: Arc, year: int) -> float:
+        """The same, less the risk of that year without the arc's work."""
+        added = self.network.added_risks[arc.number]
+        return self._stake * float(added[year - self.first_year - arc.start, self.stand_in])
+
+    def idle_risk(self, year: int) -> float:
+        """Of all its assets in a year, if nothing is ever done."""
+        return self._idle_risk[year - self.first_year]
+
+    @cached_property
+    def _stake(self) -> float:
+        return float(self.network.stake[self.members[0]])
+
+    @cached_property
+    def _available(self) -> list[int]:
+        return self.network.available[:, self.classes].sum(axis=1).tolist()
+
+    @cached_property
+    def _idle_risk(self) -> list[float]:
+        return (self._stake * self.network.idle_risk[:, np.sort(self.classes)].sum(axis=1)).tolist()
 
 
-def group_assets(case: FleetCase, *, pool_ages: bool = False) -> dict[str, AssetGroup]:
+def _by_node(arcs: list[Arc], nodes: list[int]) -> dict[int, list[Arc]]:
+    by_node = defaultdict(list)
+    for arc, node in zip(arcs, nodes, strict=True):
+        by_node[node].append(arc)
+    return by_node
+
+
+def group_assets(
+    case: FleetCase, networks: Sequence[Network], *, pool_ages: bool = False, rows: Indices | None = None
+) -> dict[str, AssetGroup]:
     """Groups g1, g2... of assets that agree in their commitments and in all their columns but `id`.
 
-    With `pool_ages` they need agree only in what enters the cost and the risk, and may retire in different
-    years. That loses nothing: see `unpack`. Groups are ordered by their data, so that renaming or
-    reordering the assets gives the solver the very same model.
+    Groups are ordered by their data, so that renaming or reordering the assets gives the solver the very same model.
+
+    Args:
+        pool_ages: They need agree only in what enters the cost and the risk, and may retire in different years.
+        rows: The positions in `case.assets` of the assets to group. Default: all.
     """
-    assets = case.assets
-    names = _telling_columns(case, pool_ages)
+    places = _places(case, networks)
+    assets = case.assets[["id", *_telling_columns(case, pool_ages)]]
+    if rows is not None:
+        assets, places = assets.iloc[rows], places.iloc[rows]
     commitments = defaultdict(list)
     for commitment in case.commitments:
         commitments[commitment.asset].append((commitment.rule, commitment.year, commitment.intervention))
-    ids = assets["id"].tolist()
-    members = defaultdict(list)
-    for row, values in enumerate(zip(*(assets[name].tolist() for name in names), strict=True)):
-        members[values, tuple(sorted(commitments.get(ids[row], ())))].append(row)
-    last_years = (case.years[0] - 1 + years_in_service(case)).tolist()
+    ids, names = assets["id"].tolist(), list(assets.columns[1:])
+    network_of, member, stand_in = (places[name].tolist() for name in ("network", "member", "stand_in"))
+    # No own cost is NaN, which equals nothing, so it is compared as -1.
+    alike = defaultdict(list)
+    for at, values in enumerate(zip(*(assets[name].fillna(-1).tolist() for name in names), strict=True)):
+        alike[values, tuple(sorted(commitments.get(ids[at], ()))), stand_in[at]].append(at)
+    columns = {name: assets[name].tolist() for name in names}
     return {
         f"g{number}": AssetGroup(
-            ids=tuple(ids[row] for row in rows),
-            columns=dict(zip(names, values, strict=True)),
-            rows=tuple(rows),
-            last_years=tuple(last_years[row] for row in rows),
+            ids=tuple(ids[at] for at in positions),
+            columns={name: values[positions[0]] for name, values in columns.items()},
             commitments=promised,
+            network=networks[network_of[positions[0]]],
+            members=tuple(member[at] for at in positions),
+            stand_in=serving,
+            first_year=case.years[0],
         )
-        for number, ((values, promised), rows) in enumerate(sorted(members.items()), 1)
+        for number, ((_, promised, serving), positions) in enumerate(sorted(alike.items()), 1)
     }
 
 
-def count_groups(case: FleetCase, *, pool_ages: bool) -> int:
+def count_groups(case: FleetCase, networks: Sequence[Network], *, pool_ages: bool) -> int:
     """How many groups `group_assets` would make, without making them. With very many, commitments are not counted."""
-    distinct = len(case.assets.drop_duplicates(_telling_columns(case, pool_ages)))
-    return len(group_assets(case, pool_ages=pool_ages)) if case.commitments and distinct < 1000 else distinct
+    telling = case.assets[_telling_columns(case, pool_ages)].set_index(_places(case, networks)["stand_in"].to_numpy())
+    distinct = len(telling.reset_index(names="the stand-in").drop_duplicates())
+    return len(group_assets(case, networks, pool_ages=pool_ages)) if case.commitments and distinct < 1000 else distinct
+
+
+def stand_ins(network: Network) -> Indices:
+    """For each class, the class whose arcs serve it: itself, or the longest-lived of its kin.
+
+    In a network of intervals a retirement is one more interval, which runs to the horizon. So a class needs no arcs
+    of its own if its kin's, cut off where it retires, are the same as its own. That is read off the arcs.
+    """
+    itself = np.arange(len(network.kin))
+    if not network.is_intervals:
+        return itself
+    by_life = np.argsort(network.in_service.sum(axis=0), kind="stable")
+    longest_lived = np.empty(network.kin.max() + 1, dtype=np.intp)
+    longest_lived[network.kin[by_life]] = by_life
+    other = longest_lived[network.kin]
+    is_served = np.ones(len(itself), dtype=bool)
+    for arc in network.work_arcs if (other != itself).any() else ():
+        added = network.added_risk(arc)
+        is_served &= arc.allowed == (arc.allowed[other] & network.available[arc.start : arc.end].all(axis=0))
+        is_served &= ~arc.allowed | (added == added[:, other]).all(axis=0)
+    return np.where(is_served, other, itself)
+
+
+def _places(case: FleetCase, networks: Sequence[Network]) -> pd.DataFrame:
+    """For each asset: its network, its position there, and its stand-in."""
+    places = np.empty((3, len(case.assets)), dtype=np.intp)
+    for number, network in enumerate(networks):
+        places[0, network.rows] = number
+        places[1, network.rows] = np.arange(len(network.rows))
+        places[2, network.rows] = stand_ins(network)[network.class_of]
+    return pd.DataFrame(places.T, columns=["network", "member", "stand_in"])
 
 
 def _telling_columns(case: FleetCase, pool_ages: bool) -> list[str]:
-    return [name for name in case.assets.columns if name != "id" and (name in _PRICED_COLUMNS or not pool_ages)]
-
-
-def unpack(case: FleetCase, groups: Mapping[str, AssetGroup], counts: Mapping[tuple[str, int, str], int]) -> Starts:
-    """A plan for each asset, from how many of each group start each intervention in each year.
-
-    Covers are handed out from the last-ending to the first. When one that ends in year e comes up, the only
-    busy assets are those covered in e, so the model's row for year e guarantees a free asset in service in e;
-    and that asset is free and in service in all earlier years too. Where an extension has lifted that row,
-    the work goes on any asset that has no other start that year, and the checker reports it.
-    """
-    starts = no_starts(case)
-    names, first_year, last_year = case.intervention_names, case.years[0], case.years[-1]
-    covers = defaultdict(list)
-    for (label, year, name), count in counts.items():
-        work = case.interventions_for(groups[label].columns["type"]).get(name)
-        end = min(year + (work.cover_years if work else 1) - 1, last_year)
-        covers[label].append((end, year, names.index(name), count))
-    for label, batches in covers.items():
-        rows, free_until = np.array(groups[label].rows), np.array(groups[label].last_years)
-        for end, year, work, count in sorted(batches, reverse=True):
-            open_cells = np.flatnonzero(starts[rows, year - first_year] == NO_START)
-            if not 0 <= count <= len(open_cells):
-                raise InputError(
-                    f"the changed model starts more work in year {year} than group {label} has assets, "
-                    "or a negative amount; no plan for each asset can show that"
-                )
-            chosen = open_cells[np.argsort(free_until[open_cells] < end, kind="stable")[:count]]
-            starts[rows[chosen], year - first_year] = work
-            free_until[chosen] = np.minimum(free_until[chosen], year - 1)
-    return starts
+    names = [name for name in case.assets.columns if name != "id"]
+    if not pool_ages:
+        return names
+    numbers = [name for name in names if case.uses_column(name) and name not in _AGE_COLUMNS]
+    return ["type", *numbers]

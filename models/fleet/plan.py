@@ -12,6 +12,11 @@ NO_START = -1
 STATES = ("none", "covered", "retired")  # what a cell of a plan says when nothing starts
 
 
+def when(year: int) -> str:
+    """'2028', or 'year 2' where the years are only numbered."""
+    return str(year) if year >= 1000 else f"year {year}"
+
+
 def no_starts(case: FleetCase) -> Starts:
     return np.full((len(case.assets), len(case.years)), NO_START, dtype=np.int16)
 
@@ -26,10 +31,7 @@ def commitment_cells(case: FleetCase, rule: str) -> NDArray[np.intp]:
 
 
 def committed_starts(case: FleetCase) -> Starts:
-    """The plan that does the committed work and nothing else.
-
-    More work never frees money, resources or assets, so a case is feasible exactly when this plan is.
-    """
+    """The plan that does the committed work and nothing else."""
     starts = no_starts(case)
     asset, year, work = commitment_cells(case, "must").T
     starts[asset, year] = work

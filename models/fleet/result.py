@@ -56,6 +56,8 @@ class FleetFront:
         table["marginal_return"] = marginal_returns(self.points)
         if self.cost_bound is not None:
             table["cost_bound"] = self.cost_bound
+        for name in ("horizon_risk", "outlook_risk") if self.case.outlook_years else ():
+            table[name] = [getattr(point.plan, name) if point.plan else np.nan for point in self.points]
         if any(p.plan and (p.plan.cost, p.plan.risk) != (p.cost, p.risk) for p in self.points):
             table["base_cost"] = [point.plan.cost if point.plan else np.nan for point in self.points]
             table["base_risk"] = [point.plan.risk if point.plan else np.nan for point in self.points]

@@ -1,9 +1,6 @@
-"""Scoring a plan and checking it against the rules, without the Pyomo model.
+"""The checker: a plan's cost and risk, and the rules that it breaks, without the network or the Pyomo model."""
 
-It walks through the years as a planner would, so that a fault in a formulation cannot hide here too.
-"""
-
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,30 +9,25 @@ from numpy.typing import NDArray
 
 from ..messages.wording import amount
 from ..rounding import tidy
-from .case import FleetCase, discount_weights
-from .plan import NO_START, STATES, Starts, commitment_cells
+from .case import FleetCase, discount_weights, price_levels
+from .plan import NO_START, STATES, Starts, commitment_cells, when
+from .walk import Batch, Violation, Walk
 
 TOLERANCE = 1e-10  # relative; enough for the rounding of a sum, and less than a cent in a hundred million
 NONE, COVERED, RETIRED = range(len(STATES))
 
 
-@dataclass(frozen=True)
-class Violation:
-    """One broken rule: budget, resource, overlap, retirement, type, must or never."""
-
-    rule: str
-    message: str
-    year: int
-    asset: str | None = None
-    excess: float | None = None
-
-
 @dataclass(frozen=True, eq=False)
 class ScoredPlan:
-    """A plan with its cost, its risk, its totals by year and the rules that it breaks."""
+    """A plan with its cost, its risk, its totals by year and the rules that it breaks.
+
+    `risk` is `horizon_risk`, that of the budget years, plus `outlook_risk`. All four totals are discounted.
+    """
 
     cost: float
     risk: float
+    horizon_risk: float
+    outlook_risk: float
     violations: tuple[Violation, ...]
     years: pd.DataFrame = field(repr=False)
     _case: FleetCase = field(repr=False)
@@ -63,87 +55,56 @@ def cells_of(plan: ScoredPlan) -> NDArray[np.int16]:
     return plan._cells
 
 
-def work_index(case: FleetCase) -> NDArray[np.intp]:
-    """For each asset and intervention name, the position in `case.interventions` of the work that is meant.
+def starts_of(plan: ScoredPlan) -> Starts:
+    return starts_in(plan._cells)
 
-    A name that the asset's type does not have stands for its first definition, so that such a plan has a score.
-    """
-    types, distinct = pd.factorize(case.assets["type"])
-    rows = []
-    for asset_type in distinct:
-        meant = {work.name: work for work in reversed(case.interventions)} | case.interventions_for(asset_type)
-        rows.append([case.interventions.index(meant[name]) for name in case.intervention_names])
-    return np.array(rows, dtype=np.intp)[types]
+
+def starts_in(cells: NDArray[np.int16]) -> Starts:
+    """The starts that some cells of a plan show."""
+    return np.maximum(cells - len(STATES), NO_START).astype(np.int16)
 
 
 def score_plan(case: FleetCase, starts: Starts) -> ScoredPlan:
-    """Score any plan. Work that breaks a rule is paid for, and takes effect while the asset is in service."""
-    return _walk(case, starts)[0]
+    """Score any plan, even one that breaks the rules."""
+    walk, horizon, weights = Walk(case, starts), len(case.years), discount_weights(case)
+    risk = yearly_risk(case, walk)
+    years = _yearly_totals(case, walk, risk[:horizon])
+    violations = (*_over_limits(case, years), *walk.violations, *_broken_commitments(case, starts))
+    states = np.where(walk.retired[:horizon], np.int16(RETIRED), walk.covered[:horizon] * np.int16(COVERED)).T
+    cells = np.ascontiguousarray(np.where(starts == NO_START, states, starts + len(STATES)), dtype=np.int16)
+    cost, within = (tidy(weights[:horizon] @ years[name].to_numpy()) for name in ("spend", "risk"))
+    outlook = tidy(weights[horizon:] @ risk[horizon:])
+    return ScoredPlan(cost, tidy(within + outlook), within, outlook, violations, years, case, cells)
 
 
-def failure_probabilities(plan: ScoredPlan) -> NDArray[np.float64]:
-    """For each asset and year. They are worked out again, since keeping them for every plan would fill the memory."""
-    return _walk(plan._case, np.maximum(plan._cells - len(STATES), NO_START).astype(np.int16))[1]
+def yearly_risk(case: FleetCase, walk: Walk) -> NDArray[np.float64]:
+    """The expected cost of failures in each year of the budget and of the outlook, in money of that year."""
+    return walk.failures @ case.assets["failure_cost"].to_numpy(float) * price_levels(case)
 
 
-def _walk(case: FleetCase, starts: Starts) -> tuple[ScoredPlan, NDArray[np.float64]]:
-    assets, works, horizon = case.assets, case.interventions, len(case.years)
-    meant = work_index(case)
-    untreated = assets["untreated_probability"].to_numpy(float)[:, None]
-    elapsed = np.arange(1, horizon + 1)
-    retired = assets["age"].to_numpy(float)[:, None] + elapsed > assets["service_life"].to_numpy(float)[:, None]
-    covered = elapsed <= assets["covered_years"].to_numpy()[:, None]
-    probability = np.where(covered, 0.0, untreated)
-    counts = np.zeros((horizon, len(works)))
-    violations: list[Violation] = []
-    for t, year in enumerate(case.years):
-        starting = np.flatnonzero(starts[:, t] != NO_START)
-        chosen = meant[starting, starts[starting, t]]
-        for index, work in enumerate(works):
-            rows = starting[chosen == index]
-            end = min(t + work.cover_years, horizon)
-            broken = {
-                "overlap": (covered[rows, t], "while earlier work still covers it"),
-                "retirement": (retired[rows, end - 1], "but it retires before that cover ends"),
-            }
-            if work.type and len(rows):
-                other_type = assets["type"].iloc[rows].to_numpy() != work.type
-                broken["type"] = (other_type, f"but that work is only for type {work.type}")
-            for rule, (mask, reason) in broken.items():
-                for asset in assets["id"].iloc[rows[mask]] if mask.any() else ():
-                    violations.append(
-                        Violation(rule, f"{asset} starts {work.name} in {when(year)} {reason}", year, asset)
-                    )
-            covered[rows, t:end] = True
-            probability[rows, t:end] = work.yearly_probabilities[: end - t]
-            counts[t, index] = len(rows)
-    probability = np.where(retired, untreated if case.charge_retired else 0.0, probability)
-    years = _yearly_totals(case, counts, assets["failure_cost"].to_numpy(float) @ probability)
-    violations = [*_over_limits(case, years), *violations, *_broken_commitments(case, starts)]
-    states = np.where(retired, RETIRED, np.where(covered, COVERED, NONE))
-    cells = np.where(starts == NO_START, states, starts + len(STATES)).astype(np.int16)
-    cost, risk = (tidy(discount_weights(case) @ years[name].to_numpy()) for name in ("spend", "risk"))
-    return ScoredPlan(cost, risk, tuple(violations), years, case, cells), probability
+def _yearly_totals(case: FleetCase, walk: Walk, risk: NDArray[np.float64]) -> pd.DataFrame:
+    def summed(amount: Callable[[Batch], float]) -> list[float]:
+        years = [batch.year for batch in walk.batches]
+        return list(
+            map(tidy, np.bincount(np.array(years, dtype=np.intp), list(map(amount, walk.batches)), len(case.years)))
+        )
 
-
-def when(year: int) -> str:
-    """'2028', or 'year 2' where the years are only numbered."""
-    return str(year) if year >= 1000 else f"year {year}"
-
-
-def _yearly_totals(case: FleetCase, counts: NDArray[np.float64], risk: NDArray[np.float64]) -> pd.DataFrame:
-    works = case.interventions
     totals: dict[str, object] = {
         "year": case.years,
-        "spend": list(map(tidy, counts @ [work.cost for work in works])),
+        "spend": summed(lambda batch: batch.costs.sum()),
         "budget": list(case.budget.values()),
         "risk": list(map(tidy, risk)),
     }
     for resource, limits in case.resource_limits.items():
-        totals[f"uses_{resource}"] = list(map(tidy, counts @ [work.uses.get(resource, 0.0) for work in works]))
+        totals[f"uses_{resource}"] = summed(lambda batch, of=resource: len(batch.rows) * batch.work.uses.get(of, 0.0))
         totals[f"limit_{resource}"] = [limit if limit < np.inf else np.nan for limit in limits.values()]
     for name in case.intervention_names:
-        totals[f"starts_{name}"] = counts[:, [work.name == name for work in works]].sum(axis=1).astype(int)
+        counts = summed(lambda batch, of=name: len(batch.rows) if batch.work.name == of else 0)
+        totals[f"starts_{name}"] = list(map(int, counts))
+    totals["failures"] = list(map(tidy, walk.failures[: len(case.years)].sum(axis=1)))
+    if any(work.age_after == 0 for work in case.interventions):
+        size = case.asset_numbers("size", 1.0)
+        totals["size_renewed"] = summed(lambda batch: size[batch.rows].sum() if batch.work.age_after == 0 else 0)
     return pd.DataFrame(totals)
 
 

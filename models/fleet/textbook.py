@@ -9,18 +9,26 @@ from dataclasses import replace
 
 from pyomo.core import Binary, ConcreteModel, Constraint, Expression, Var, quicksum  # type: ignore[attr-defined]
 
+from ..messages.errors import InputError
 from . import formulation as shared
 from .case import FleetCase
+from .compilation import compile_networks
 from .formulation import Model, Term
 from .groups import group_assets
 
 
 def build_textbook_model(case: FleetCase) -> Model:
-    """The per-asset model, with the same `start`, `spend`, `cost` and `risk` as the grouped one."""
+    """The per-asset model, with the same `start`, `spend`, `cost` and `risk` as the grouped one.
+
+    The study has no work that changes an asset's age or type, so a case with such work raises InputError.
+    """
+    networks = compile_networks(case)
+    if not all(network.is_intervals for network in networks):
+        raise InputError("the textbook model has no age_after, years_gained or becomes; use build_model for this case")
     singles = {
-        asset: replace(group, ids=(asset,), rows=(row,), last_years=(last_year,))
-        for group in group_assets(case).values()
-        for asset, row, last_year in zip(group.ids, group.rows, group.last_years, strict=True)
+        asset: replace(group, ids=(asset,), members=(member,))
+        for group in group_assets(case, networks).values()
+        for asset, member in zip(group.ids, group.members, strict=True)
     }
     model: Model = ConcreteModel(name=case.name)
     shared.add_data(model, case, {asset: singles[asset] for asset in case.assets["id"]})
@@ -33,6 +41,7 @@ def build_textbook_model(case: FleetCase) -> Model:
     model.spend = Expression(years, rule=shared.spend)
     model.resource_use = Expression(model.resources, years, rule=shared.resource_use)
     model.yearly_risk = Expression(years, rule=yearly_risk)
+    model.outlook_risk = Expression(rule=shared.outlook_risk)
     model.cost = Expression(rule=shared.cost)
     model.risk = Expression(rule=shared.risk)
 
@@ -52,13 +61,11 @@ def not_covered(model: Model, asset: str, year: int) -> Term:
 
 
 def yearly_risk(model: Model, year: int) -> Term:
-    """risk[t] = sum over a of f[a] (u[a] none[a,t] + sum of p[i,t-s] x[a,s,i] over the covers of t)."""
+    """risk[t] = sum over a of (the risk of an untreated year) none[a,t] + sum of f[a,i,t-s] x[a,s,i] over covers of t."""
     terms = []
-    for asset in model.groups:
-        columns = model.group[asset].columns
-        if shared.exposed(model, asset, year):
-            terms.append(columns["failure_cost"] * columns["untreated_probability"] * model.none[asset, year])
-        terms += [columns["failure_cost"] * p * start for start, p in shared.covering(model, asset, year) if p]
+    for asset, single in model.group.items():
+        terms.append(single.idle_risk(year) * model.none[asset, year])
+        terms += [single.risk(arc, year) * shared.taken(model, asset, arc) for arc in single.work_covering(year)]
     return quicksum(terms)
 
 
@@ -69,13 +76,13 @@ def one_state(model: Model, asset: str, year: int) -> Term:
 
 def covered_by_earlier_start(model: Model, asset: str, year: int) -> Term:
     """covered[a,t] <= sum of x[a,s,i] over t - d[i] < s < t."""
-    earlier = [start for start, _ in shared.covering(model, asset, year) if start.index()[1] < year]
-    return model.covered[asset, year] <= quicksum(earlier)
+    covering = [shared.taken(model, asset, arc) for arc in model.group[asset].work_covering(year)]
+    return model.covered[asset, year] <= quicksum(start for start in covering if start.index()[1] < year)
 
 
 def nothing_else_starts(model: Model, asset: str, year: int, name: str) -> Term:
     """The states other than covered, over years t..t+d-1, sum to at most (d - 1)(1 - x[a,t,i]) + 1."""
-    work = model.work[asset].get(name)
+    work = next((arc.work for arc in model.group[asset].work_starting(year) if arc.work.name == name), None)
     if work is None or work.cover_years == 1:
         return Constraint.Skip
     cover = [later for later in model.years if year <= later < year + work.cover_years]

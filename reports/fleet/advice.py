@@ -5,13 +5,15 @@ from typing import Any
 
 from ...models.fleet.advice import MORE, Advice
 from ...models.fleet.case import FleetCase
-from ...models.fleet.outcomes import ASSUMPTIONS, SAMPLES
+from ...models.fleet.outcomes import SAMPLES, assumptions
+from ...models.fleet.plan import when
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import FleetFront
-from ...models.fleet.scoring import cells_of, when
+from ...models.fleet.scoring import ScoredPlan, cells_of
 from ...models.messages.wording import amount, counted, percent
 from ...models.rounding import significant
 from ..output.blocks import Block, Heading, Text, in_unit, table_of
+from .ageing import against_doing_nothing
 from .plans import NamedPlan
 from .story import money
 
@@ -23,13 +25,14 @@ _BASES = {
 }
 
 
-def recommendation(case: FleetCase, advice: Advice) -> list[Block]:
+def recommendation(case: FleetCase, advice: Advice, idle: ScoredPlan) -> list[Block]:
     best, bend = advice.recommended, advice.knee
 
     def named(point: FrontPoint) -> str:
         return f"point {point.point} (cost {amount(point.cost)}, risk {money(case, point.risk)})"
 
     blocks: list[Block] = [Text(f"Recommended: {named(best)}, because {advice.reason}.", "lead")]
+    blocks += against_doing_nothing(case, best.plan, idle) if best.plan else []
     if bend and bend is not best:
         blocks.append(Text(f"The knee, where further spending starts to buy much less, is {named(bend)}."))
     return blocks
@@ -91,8 +94,11 @@ def _outcomes(case: FleetCase, advice: Advice, plans: list[NamedPlan]) -> list[B
         }
         for named in shown
     ]
-    title = in_unit("Cost of failures over all years" + ", discounted" * bool(case.discount_rate), case.currency)
-    note = f"From {SAMPLES:,} seeded simulations; one in a hundred is worse than the 99th percentile. {ASSUMPTIONS}"
+    period = "the budget years and the outlook" if case.outlook_years else "all years"
+    title = in_unit(f"Cost of failures over {period}{', discounted' if case.discount_rate else ''}", case.currency)
+    note = (
+        f"From {SAMPLES:,} seeded simulations; one in a hundred is worse than the 99th percentile. {assumptions(case)}"
+    )
     return [Heading("How bad it can get"), table_of(title, rows), Text(note, "note")]
 
 
@@ -134,6 +140,8 @@ def measures(case: FleetCase, named: NamedPlan) -> dict[str, float]:
     values = {"Cost": named.cost, "Risk": named.risk, "Cost plus risk": named.cost + named.risk}
     values |= {"Highest yearly spend": years["spend"].max(), "Highest yearly risk": years["risk"].max()}
     counts = {f"Starts of {name}": years[f"starts_{name}"].sum() for name in case.intervention_names}
+    if case.has_ageing:
+        counts["Expected failures in the budget years"] = significant(years["failures"].sum())
     return {in_unit(label, currency): float(value) for label, value in values.items()} | {
         label: float(n) for label, n in counts.items()
     }

@@ -16,7 +16,7 @@ from ..output.blocks import Block, Chart, Heading, Table, Text, in_unit, table_o
 from ..output.folder import RUN, recover
 from ..output.formats import csv_bytes
 from ..output.results import FORMAT_VERSION, Presentation
-from .inputs import Inputs, changes
+from .inputs import Inputs, changes, completed
 
 INPUTS = "inputs.json"
 MOST_RUNS = 8  # as many as there are colours to tell apart
@@ -69,6 +69,8 @@ def compare_results(folders: Iterable[str | os.PathLike[str]]) -> FrontCompariso
         warnings.append("the runs cover different years, so their costs and risks are not like for like")
     if any(part == "settings" and text.startswith(("currency", "discount_rate")) for _, part, text in found):
         warnings.append("the runs differ in currency or discount rate, so their money is not like for like")
+    if any(part == "settings" and text.startswith("outlook_years") for _, part, text in found):
+        warnings.append("the runs differ in outlook_years, so their risks cover different years")
     return FrontComparison(table, pd.DataFrame(found, columns=["run", "table", "change"]), tuple(warnings), tuple(runs))
 
 
@@ -87,7 +89,7 @@ def _read(folder: Path, name: str) -> _Stored:
             key: ", ".join(value) if isinstance(value := run["options"][key], list) else value
             for key in _COMPARED_OPTIONS
         }
-        inputs = json.loads((folder / INPUTS).read_bytes())
+        inputs = completed(json.loads((folder / INPUTS).read_bytes()))
         inputs["options"] = {"rows": list(options), "columns": {"value": list(options.values())}}
         front = pd.DataFrame(run["front"])[["point", "cost_limit", "cost", "risk", "bound", "gap", "status"]]
         front = front.dropna(subset="risk").astype(dict.fromkeys(("cost_limit", "cost", "risk", "bound", "gap"), float))

@@ -32,6 +32,8 @@ def export_model(
     if limit is not None and not abs(limit) < float("inf"):
         raise InputError(f"the limit on {limited}: found {limit!r}, expected a finite number")
     legend = [f"Least {goal}. start(group,year,intervention) counts the assets of a group that start that work."]
+    if not all(group.network.is_intervals for group in model.group.values()):
+        legend.append("flow(group,arc) counts those that take an arc of the group's network; its work is in start.")
     legend += [f"{label}: {counted(group.size, 'asset')}: {listed(group.ids)}" for label, group in model.group.items()]
     model = model.clone()
     model.name = _ascii(model.name)

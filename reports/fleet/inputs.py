@@ -11,6 +11,7 @@ Inputs = Mapping[str, Mapping[str, Any]]
 """For each table: `rows`, the name of each row, and `columns`, each a list of values."""
 
 _MOST_LISTED = 6  # changes in one column, beyond which they are summed up
+_OPTIONAL_SETTINGS = {"inflation": 0, "outlook_years": 0}  # with their defaults
 
 
 def inputs_of(case: FleetCase) -> Inputs:
@@ -20,17 +21,33 @@ def inputs_of(case: FleetCase) -> Inputs:
     }
     work_columns["life"] = [work.life and str(work.life) for work in works]
     work_columns |= {f"uses_{name}": [work.uses.get(name, 0.0) for work in works] for name in case.resource_limits}
+    for name in dict.fromkeys(name for work in works for name in work.given_options):
+        work_columns[name] = [work.given_options.get(name) for work in works]
+    laws = {
+        "life": [kind.life and str(kind.life) for kind in case.types],
+        "after_failure": [kind.after_failure for kind in case.types],
+    }
     limits = {f"limit_{name}": list(by_year.values()) for name, by_year in case.resource_limits.items()}
-    settings = {name: getattr(case, name) for name in ("discount_rate", "carry_over", "charge_retired", "currency")}
+    names = ("discount_rate", "carry_over", "charge_retired", "currency", *_OPTIONAL_SETTINGS)
+    settings = {name: getattr(case, name) for name in names}
     tables = {
         "settings": (settings, {"value": list(settings.values())}),
         "budget": (case.years, {"budget": list(case.budget.values()), **limits}),
         "risks": (case.risks, {"cost": list(case.risks.values())}),
-        "interventions": ([f"{work.name} ({work.type})" if work.type else work.name for work in works], work_columns),
+        "types": ([kind.name or "any other" for kind in case.types], laws),
+        "interventions": ([work.label for work in works], work_columns),
         "commitments": ([f"{c.asset} {c.rule} {c.intervention} in {c.year}" for c in case.commitments], {}),
         "assets": (case.assets["id"], case.assets.drop(columns="id").to_dict("list")),
     }
     return {name: {"rows": list(map(str, rows)), "columns": columns} for name, (rows, columns) in tables.items()}
+
+
+def completed(inputs: Inputs) -> dict[str, Mapping[str, Any]]:
+    """Stored inputs, with the default for each table and setting that they do not mention."""
+    settings = dict(zip(inputs["settings"]["rows"], inputs["settings"]["columns"]["value"], strict=True))
+    settings |= {name: default for name, default in _OPTIONAL_SETTINGS.items() if name not in settings}
+    whole = {"rows": list(settings), "columns": {"value": list(settings.values())}}
+    return {**inputs, "settings": whole, "types": inputs.get("types", {"rows": [], "columns": {}})}
 
 
 def changes(before: Inputs, after: Inputs) -> Iterator[tuple[str, str]]:

@@ -6,8 +6,10 @@ from typing import Any
 import pandas as pd
 
 from ...models.fleet.case import fingerprint
+from ...models.fleet.plan import no_starts
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation, FleetFront
+from ...models.fleet.scoring import score_plan
 from ...models.messages.wording import percent
 from ..output.blocks import Block, Heading, Text, warnings_of
 from ..output.formats import csv_bytes, json_text
@@ -25,7 +27,8 @@ def present(front: FleetFront) -> Presentation:
     case, evaluation = front.case, front.evaluation
     title = f"Maintenance plan: {case.name}"
     warnings = [*case.reading.warnings, *(evaluation.plan.warnings if evaluation else ()), *front.warnings]
-    opening = story.headline(front) + (advice.recommendation(case, front.advice) if front.advice else [])
+    idle = score_plan(case, no_starts(case))
+    opening = story.headline(front) + (advice.recommendation(case, front.advice, idle) if front.advice else [])
     opening += story.evaluation_blocks(case, evaluation) if evaluation else []
     points = [story.front_table(front), Text(story.STATUS_NOTE, "note")]
     plans = named_plans(front)
@@ -33,7 +36,7 @@ def present(front: FleetFront) -> Presentation:
     defence, beside = advice.defence(front, plans), advice.side_by_side(case, pair)
 
     def page() -> list[Block]:
-        chosen = [explorer(front, plans, pair)] if plans else []
+        chosen = [explorer(front, plans, pair, idle)] if plans else []
         closing = [Heading("All points"), *points, *story.input_blocks(front), *fitted_blocks(case)]
         return [*opening, *warnings_of(warnings), *chosen, *defence, *closing]
 
@@ -73,6 +76,8 @@ def evaluation_document(evaluation: Evaluation) -> dict[str, Any]:
     return {
         "cost": plan.cost,
         "risk": plan.risk,
+        "horizon_risk": plan.horizon_risk,
+        "outlook_risk": plan.outlook_risk,
         "feasible": plan.feasible,
         "violations": plan.violations,
         "years": plan.years,

@@ -1,13 +1,16 @@
 """What a front and an evaluation say, in sentences and tables."""
 
+import math
+
 import pandas as pd
 
-from ...models.fleet.case import FittedLife, FleetCase
+from ...models.fleet.case import FittedLife, FleetCase, Intervention, own_cost_column
 from ...models.fleet.result import Evaluation, FleetFront
 from ...models.messages.errors import shorten
 from ...models.messages.wording import amount, counted, percent, with_unit
 from ...models.rounding import significant
 from ..output.blocks import Block, Heading, Table, Text, in_unit, table_of
+from .ageing import type_blocks
 
 STATUS_NOTE = (
     "Risk is the expected cost of failures. No plan within a point's cost limit has a risk below its bound; "
@@ -24,6 +27,10 @@ def scope(case: FleetCase) -> str:
     if case.years[0] != 1:
         years += f" ({case.years[0]} to {case.years[-1]})"
     text = f"{counted(len(case.assets), 'asset')}, {years}, {counted(len(case.intervention_names), 'intervention')}."
+    if case.outlook_years:
+        text += f" Risk includes an outlook of {counted(case.outlook_years, 'more year')} with no further work."
+    if case.inflation:
+        text += f" Costs of work and of failures grow by {percent(case.inflation)} a year."
     if case.discount_rate:
         text += f" Total cost and risk are discounted at {percent(case.discount_rate)} a year; yearly figures are not."
     return f"{text} {case.note}".strip()
@@ -53,7 +60,9 @@ def headline(front: FleetFront) -> list[Block]:
 
 def front_table(front: FleetFront, brief: bool = False) -> Table:
     """The brief one fits a terminal."""
-    table = front.table.drop(columns=["cost_limit", "bound"] if brief else [])
+    table = front.table.drop(
+        columns=["cost_limit", "bound", "horizon_risk", "outlook_risk"] if brief else [], errors="ignore"
+    )
     table["status"] = table["status"].astype(str).str.replace("_", " ")
     table["marginal_return"] = table["marginal_return"].map(significant)
     advice, rows = front.advice, []
@@ -86,6 +95,9 @@ def evaluation_blocks(case: FleetCase, evaluation: Evaluation) -> list[Block]:
     verdict = "keeps every rule" if plan.feasible else f"breaks the rules in {counted(len(plan.violations), 'place')}"
     lead = f"Your plan costs {money(case, plan.cost)}, has a risk of {money(case, plan.risk)}, and {verdict}."
     blocks: list[Block] = [Text(lead, "lead")]
+    if case.outlook_years:
+        within, after = amount(plan.horizon_risk), amount(plan.outlook_risk)
+        blocks.append(Text(f"Of that risk, {within} falls in the budget years and {after} in the outlook."))
     blocks += [Text(f"- {line}") for line in shorten(violation.message for violation in plan.violations)]
     for point, saved, own, given, measure in (
         (evaluation.same_cost, evaluation.risk_saved, plan.risk, "money", "risk"),
@@ -109,11 +121,14 @@ def evaluation_blocks(case: FleetCase, evaluation: Evaluation) -> list[Block]:
 
 
 def assumption_blocks(case: FleetCase) -> list[Block]:
+    has_unit_costs = any(work.unit_cost for work in case.interventions)
     works = [
         {"Intervention": work.name}
         | ({"Type": work.type or "all"} if any(other.type for other in case.interventions) else {})
-        | {in_unit("Cost", case.currency): work.cost, "Months": work.duration_months, "Years covered": work.cover_years}
-        | {"Failure probability": sum(work.yearly_probabilities)}
+        | {in_unit("Cost", case.currency): work.cost}
+        | ({"Plus, for each unit of size": work.unit_cost} if has_unit_costs else {})
+        | {"Months": work.duration_months, "Years covered": work.cover_years}
+        | {"Failure probability": sum(work.yearly_probabilities) if work.yearly_probabilities else math.nan}
         | ({"Life (months)": str(work.life or "")} if any(other.life for other in case.interventions) else {})
         | {f"Uses: {resource}": use for resource, use in work.uses.items()}
         for work in case.interventions
@@ -124,9 +139,29 @@ def assumption_blocks(case: FleetCase) -> list[Block]:
         "Unspent money carries over to later years." if case.carry_over else "Unspent money is lost at a year's end.",
         "Retired assets are charged their untreated risk." if case.charge_retired else "Retired assets carry no risk.",
         f"The case has {counted(len(case.commitments), 'commitment')}." if case.commitments else "",
-        "Work shorter than a year covers the whole year, and cover past the last year earns nothing.",
+        "Work shorter than a year covers the whole year, and cover past the "
+        f"{'outlook' if case.outlook_years else 'last year'} earns nothing.",
     ]
-    return [table_of("", works, percent=["Failure probability"]), Text(" ".join(filter(None, rules)))]
+    terms = [Text(f"- {sentence}") for work in case.interventions if (sentence := _terms(case, work))]
+    table = table_of("", works, percent=["Failure probability"])
+    return [*type_blocks(case), table, *terms, Text(" ".join(filter(None, rules)))]
+
+
+def _terms(case: FleetCase, work: Intervention) -> str:
+    """What a work changes, whom it is for and who has a cost of their own, if there is anything to say."""
+    own_costs = int(pd.notna(case.asset_numbers(own_cost_column(work.name), math.nan)).sum())
+    passing = len(case.assets) - len(work.filtered_out)
+    clauses = {
+        f"sets the age to {work.age_after}": work.age_after is not None,
+        f"takes {counted(work.years_gained or 0, 'year')} off the age": work.years_gained,
+        f"makes the asset {work.becomes}": work.becomes,
+        f"needs an age of at least {work.min_age}": work.min_age is not None,
+        f"needs an age of at most {work.max_age}": work.max_age is not None,
+        f"is only for assets with {work.only_if} ({passing:,} of {len(case.assets):,})": work.only_if,
+        f"has a cost of their own for {counted(own_costs, 'asset')}": own_costs,
+    }
+    said = "; ".join(clause for clause, holds in clauses.items() if holds)
+    return said and f"{work.label} {said}."
 
 
 def fitted_sentence(life: FittedLife) -> str:

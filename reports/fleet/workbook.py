@@ -6,14 +6,16 @@ from typing import Any
 from ...models.fleet.case import FleetCase
 from ...models.fleet.plan import STATES
 from ...models.fleet.result import FleetFront
-from ...models.fleet.scoring import cell_labels
+from ...models.fleet.scoring import ScoredPlan, cell_labels, cells_of
 from ...models.messages.wording import listed
 from ..output.blocks import GREEN, GREY, ORANGE, RED, Block, Text, in_unit, table_of
 from ..output.workbook import INK, Workbook, text_cells
 from . import story
 from .plans import NamedPlan, marked_plans
+from .work_list import MANY_ASSETS, work_list
 
 MOST_PLAN_CELLS = 1_200_000  # beyond this a workbook is slow to open
+_MOST_LISTED = 50_000  # starts in a work list
 _FIRST_TO_KEEP = ("Recommended", "Your plan", "Knee")
 _MARKS = {
     "Recommended": ("circle", ORANGE),
@@ -46,6 +48,10 @@ def workbook_bytes(front: FleetFront, title: str, summary: Sequence[Block], plan
         note = (
             f"The plans are too large for one workbook: each is a CSV file beside it or in the folder 'plans'. {sheets}"
         )
+    best = front.advice.recommended if front.advice else None
+    listed_plan = best.plan if best and best.plan and _is_sparse(case, best.plan) else None
+    if best and listed_plan:
+        note += f" The sheet 'Work list' has the work of point {best.point}, year by year."
     workbook = Workbook()
     workbook.add_story("Summary", title, [*summary, Text(note, "note"), *story.input_blocks(front)])
     table = story.front_table(front)
@@ -53,10 +59,18 @@ def workbook_bytes(front: FleetFront, title: str, summary: Sequence[Block], plan
     if front.advice:
         sheet.insert_chart(1, table.frame.shape[1] + 1, _front_chart(workbook, front, plans))
     workbook.add_table("Years", story.years_table(front))
+    if listed_plan:
+        workbook.add_table("Work list", work_list(case, listed_plan))
     id_cells = [text_cells(asset) for asset in case.assets["id"].tolist()]
     for named in included:
         _add_plan(workbook, case, named, id_cells)
     return workbook.close()
+
+
+def _is_sparse(case: FleetCase, plan: ScoredPlan) -> bool:
+    """Whether a plan is better read as a list than as a grid: the assets are many, and most cells have no work."""
+    starts = int((cells_of(plan) >= len(STATES)).sum())
+    return len(case.assets) >= MANY_ASSETS and 0 < starts <= min(cells_of(plan).size / 4, _MOST_LISTED)
 
 
 def _front_chart(workbook: Workbook, front: FleetFront, plans: list[NamedPlan]) -> Any:

@@ -49,12 +49,14 @@ def plain(value: Any) -> Any:
         return value
     if isinstance(value, pd.DataFrame):
         return plain(value.to_dict("records"))
+    if isinstance(value, np.ndarray) and value.dtype.kind in "iub":
+        return value.tolist()
     if isinstance(value, np.ndarray | np.generic | pd.Series):
         return plain(value.tolist())
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
-        return [plain(item) for item in value]
+        return list(value) if set(map(type, value)) <= {str, int} else [plain(item) for item in value]
     if is_dataclass(value) and not isinstance(value, type):
         return plain(asdict(value))
     return None if value is pd.NA else str(value)

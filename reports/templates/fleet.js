@@ -10,7 +10,9 @@ document.addEventListener("DOMContentLoaded", () => {
   const money = (label) => (data.currency ? `${label} (${data.currency})` : label);
   const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
   const colourOf = (work) => COLOURS[work % COLOURS.length];
-  const searchable = data.assets.map((cells) => folded(cells.join(" ")));
+  const assets = data.assets[0].map((_, row) => data.assets.map((column) => String(column[row])));
+  const firstWork = data.labels.length - data.interventions.length;
+  const searchable = assets.map((cells) => folded(cells.join(" ")));
   const yearly = { xaxis: { type: "category" }, showlegend: true };
   let plan = data.plans[data.first];
   let page = 0;
@@ -48,7 +50,10 @@ document.addEventListener("DOMContentLoaded", () => {
       spend.push({ name: "With money carried over", x: data.years, y: available, line: { dash: "dot", color: COLOURS[5] } });
     }
     chart(byId("spend"), spend, money("Spend"));
-    chart(byId("risk"), [bars("Expected cost of failures", years.risk, COLOURS[5])], money("Risk"));
+    const idle = (y) => ({ name: "Doing nothing", x: data.years, y, mode: "lines+markers", line: { dash: "dot", color: "#111" } });
+    chart(byId("risk"), [bars("Expected cost of failures", years.risk, COLOURS[5]), idle(data.idle.risk)], money("Risk"));
+    chart(byId("failures"), [bars("This plan", years.failures, COLOURS[3]), idle(data.idle.failures)], "Expected failures");
+    if (data.renews) chart(byId("renewed"), [bars("Renewed", years.size_renewed, COLOURS[2])], data.size_label, { yaxis: { rangemode: "nonnegative" } });
     const stacked = { barmode: "stack" };
     const starts = data.interventions.map((name, n) => bars(name, years[`starts_${name}`], colourOf(n)));
     starts.forEach((bar, n) => (bar.marker.pattern = { shape: ["", "/", "."][Math.floor(n / COLOURS.length) % 3] }));
@@ -61,26 +66,66 @@ document.addEventListener("DOMContentLoaded", () => {
     });
   }
 
-  function drawPlan() {
-    const words = folded(byId("search").value).split(/\s+/).filter(Boolean);
+  function drawAges() {
+    const end = `End of ${data.years[0] === "1" ? "year " : ""}${data.years.at(-1)}`;
+    const traces = [
+      { type: "bar", name: "Now", y: data.ages.now, marker: { color: "#9db4cf" } },
+      { type: "bar", name: end, y: plan.ages, marker: { color: COLOURS[0] } },
+      { name: `${end}, doing nothing`, y: data.ages.idle, mode: "markers", marker: { symbol: "diamond-open", size: 8, color: "#111" } },
+    ].map((trace) => ({ ...trace, x: data.ages.bands }));
+    draw(byId("ages"), { traces, x: "Age (years)", y: data.size_label, layout: yearly });
+  }
+
+  function workCell(code) {
+    const cell = make("td", data.labels[code], code < firstWork ? data.labels[code] : "start");
+    if (code >= firstWork) cell.style.background = colourOf(code - firstWork) + "55";
+    return cell;
+  }
+
+  const assetCells = (row) => assets[row].map((text) => make("td", text));
+
+  // Each view gives its headings, the items that match some words, and the cells of one item.
+  function grid(words) {
     const work = plan.schedules.map((cells) => folded(cells.map((cell) => data.labels[cell]).join(" ")));
-    const matches = data.assets.map((_, row) => row)
+    const items = assets.map((_, row) => row)
       .filter((row) => words.every((word) => searchable[row].includes(word) || work[plan.schedule_of[row]].includes(word)));
-    const shown = matches.slice(page * PAGE, (page + 1) * PAGE);
-    byId("plan").tBodies[0].replaceChildren(...shown.map((row) => {
-      const line = make("tr");
-      line.append(...data.assets[row].map((text) => make("td", text)));
-      for (const code of plan.schedules[plan.schedule_of[row]]) {
-        const work = code - (data.labels.length - data.interventions.length);
-        const cell = line.appendChild(make("td", data.labels[code], work < 0 ? data.labels[code] : "start"));
-        if (work >= 0) cell.style.background = colourOf(work) + "55";
-      }
-      return line;
-    }));
-    const range = shown.length ? `Assets ${page * PAGE + 1} to ${page * PAGE + shown.length} of ${amount(matches.length)}.` : "No asset matches.";
+    const cells = (row) => [...assetCells(row), ...plan.schedules[plan.schedule_of[row]].map(workCell)];
+    return { headings: [...data.asset_columns, ...data.years].map((text) => make("th", text)), items, cells, noun: "Assets", none: "No asset matches." };
+  }
+
+  function workList(words) {
+    let next = 0; // the costs follow the starts, schedule by schedule
+    const startsOf = plan.schedules.map((cells) => cells.flatMap((code, t) => (
+      code < firstWork ? [] : [{ t, code, cost: plan.costs[plan.cost_of[next++]] }]
+    )));
+    const year = byId("year").value;
+    const names = data.labels.map(folded);
+    const items = assets.flatMap((_, row) => startsOf[plan.schedule_of[row]].map((start) => ({ ...start, row })))
+      .filter(({ t, code, row }) => (year === "" || t === Number(year))
+        && words.every((word) => searchable[row].includes(word) || names[code].includes(word)))
+      .sort((a, b) => a.t - b.t || b.cost - a.cost);
+    const cells = ({ t, code, cost, row }) => [make("td", data.years[t]), workCell(code), make("td", amount(cost), "number"), ...assetCells(row)];
+    const headings = [make("th", "year"), make("th", "work"), make("th", money("cost"), "number"), ...data.asset_columns.map((text) => make("th", text))];
+    return { headings, items, cells, noun: "Jobs", none: "No work matches." };
+  }
+
+  function drawPlan() {
+    const isList = byId("view").value === "list";
+    const words = folded(byId("search").value).split(/\s+/).filter(Boolean);
+    const { headings, items, cells, noun, none } = (isList ? workList : grid)(words);
+    const line = (children) => {
+      const element = make("tr");
+      element.append(...children);
+      return element;
+    };
+    const shown = items.slice(page * PAGE, (page + 1) * PAGE);
+    byId("year-choice").hidden = !isList;
+    byId("plan").tHead.replaceChildren(line(headings));
+    byId("plan").tBodies[0].replaceChildren(...shown.map((item) => line(cells(item))));
+    const range = shown.length ? `${noun} ${page * PAGE + 1} to ${page * PAGE + shown.length} of ${amount(items.length)}.` : none;
     byId("count").textContent = `${range} ${data.left_out} The whole plan is in ${plan.file}.`;
     byId("previous").disabled = page === 0;
-    byId("next").disabled = (page + 1) * PAGE >= matches.length;
+    byId("next").disabled = (page + 1) * PAGE >= items.length;
   }
 
   function drawPair() {
@@ -112,6 +157,7 @@ document.addEventListener("DOMContentLoaded", () => {
     byId("broken").textContent = plan.broken;
     page = 0;
     drawYears();
+    if (data.ages) drawAges();
     drawPlan();
     drawPair();
     return drawFront();
@@ -122,9 +168,10 @@ document.addEventListener("DOMContentLoaded", () => {
   }
   byId("other").value = data.second;
   byId("other").addEventListener("change", drawPair);
-  byId("plan").tHead.insertRow().append(...[...data.asset_columns, ...data.years].map((text) => make("th", text)));
+  data.years.forEach((year, t) => byId("year").add(new Option(year, t)));
+  byId("view").value = data.view;
   byId("point").addEventListener("change", (event) => pick(Number(event.target.value)));
-  byId("search").addEventListener("input", () => { page = 0; drawPlan(); });
+  for (const id of ["search", "view", "year"]) byId(id).addEventListener("input", () => { page = 0; drawPlan(); });
   byId("previous").addEventListener("click", () => { page -= 1; drawPlan(); });
   byId("next").addEventListener("click", () => { page += 1; drawPlan(); });
   pick(data.first).then(() => byId("front").on("plotly_click", (event) => pick(event.points[0].customdata)));

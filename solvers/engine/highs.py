@@ -45,7 +45,7 @@ class HighsProblem:
 
     program: LinearProgram
     objectives: Floats
-    constants: tuple[float, float]
+    constants: tuple[float, ...]
 
     def solve(self, request: Request, report: Report) -> Solution:
         program, other = self.program, 1 - request.objective
@@ -67,10 +67,37 @@ class HighsProblem:
             return lp if isinstance(lp, Solution) else Solution("solved", bound=float(goal[0] @ lp.values) + goal[1])
         return with_objectives(self.minimise(program, *goal, request, lambda found: report(with_objectives(found))))
 
+    def without_dominated_variables(self) -> "HighsProblem":
+        """Fix at 0 each variable that lowers no objective and helps no row, so that no solution holds one in vain."""
+        program, rows = self.program, self.program.rows
+        helps_row = np.where(
+            program.coefficients > 0, program.row_lower[rows] > -np.inf, program.row_upper[rows] < np.inf
+        )
+        helps = np.bincount(program.columns, helps_row & (program.coefficients != 0), len(program.lower)) > 0
+        is_dominated = (program.lower == 0) & ~helps & (self.objectives >= 0).all(axis=0)
+        return replace(self, program=replace(program, upper=np.where(is_dominated, 0.0, program.upper)))
+
     def minimise(
         self, program: LinearProgram, costs: Floats, constant: float, request: Request, report: Report
     ) -> Solution:
         return minimise(program, costs, constant, request, report)
+
+
+@dataclass(frozen=True)
+class LinearOptima:
+    """One LP under several objectives. The values of its solution are their optima; NaN where there is none."""
+
+    program: LinearProgram
+    objectives: Floats
+
+    def solve(self, request: Request, report: Report) -> Solution:
+        scaled = replace(self.program.without_zeros().scaled(), integer=np.zeros_like(self.program.integer))
+        solver, optima = load(scaled, self.objectives[0], 0.0, {}), []
+        for costs in self.objectives:
+            solver.changeColsCost(len(costs), np.arange(len(costs)), costs)
+            solver.run()
+            optima.append(solver.getObjectiveValue() if solver.getModelStatus() == _STATUS.kOptimal else math.nan)
+        return Solution("solved", np.array(optima))
 
 
 @dataclass(frozen=True)
@@ -132,6 +159,7 @@ def minimise(program: LinearProgram, costs: Floats, constant: float, request: Re
 
     options = {"mip_rel_gap": request.gap} | (_SMALL_MODEL if len(costs) <= _SMALL_COLUMNS else {})
     options |= {"objective_target": request.target / unit} | ({"mip_max_nodes": request.nodes} if request.nodes else {})
+    options |= {} if request.presolve else {"presolve": "off"}
     # A solution that only fits thanks to the solver's tolerance gets one more, stricter, solve.
     for extra in (_QUICK,) if request.quick else ({}, _STRICT):
         seconds = max(deadline - time.monotonic(), 1e-3)
@@ -208,9 +236,10 @@ class ChoiceLP:
     """An LP in which each owner mixes its columns, and which starts from its last basis when more are added.
 
     A column has a total for each of `limits`. One of those is the objective; those with a finite limit are rows.
+    With no objective it minimises the worst violation of a row, in units of `scales` (phase 1).
     """
 
-    def __init__(self, owners: int, limits: Floats, objective: int, scales: Floats) -> None:
+    def __init__(self, owners: int, limits: Floats, objective: int | None, scales: Floats) -> None:
         self._owners, self._objective, self._scales = owners, objective, scales
         self._rows = np.flatnonzero(np.isfinite(limits))
         upper = np.append(np.ones(owners), rounded(limits / scales)[self._rows])
@@ -219,6 +248,9 @@ class ChoiceLP:
         self._solver = load(
             replace(empty, row_lower=lower), np.zeros(0), 0.0, {"presolve": "off", "simplex_strategy": 4}
         )
+        if objective is None:
+            rows = np.arange(owners, len(upper))
+            self._solver.addCol(1.0, 0.0, np.inf, len(rows), rows, -np.ones(len(rows)))
 
     def add(self, owners: list[int], totals: Floats) -> None:
         if not (count := len(owners)):
@@ -228,9 +260,8 @@ class ChoiceLP:
         rows = np.column_stack([owners, np.tile(self._owners + np.arange(len(self._rows)), (count, 1))])
         starts = np.arange(count) * values.shape[1]
         bounds = np.zeros(count), np.full(count, np.inf)
-        added = self._solver.addCols(
-            count, totals[:, self._objective].copy(), *bounds, values.size, starts, rows.ravel(), values.ravel()
-        )
+        costs = np.zeros(count) if self._objective is None else totals[:, self._objective].copy()
+        added = self._solver.addCols(count, costs, *bounds, values.size, starts, rows.ravel(), values.ravel())
         if added == highspy.HighsStatus.kError:
             raise InputError(_TOO_WIDE)
 
@@ -245,8 +276,10 @@ class ChoiceLP:
             return None
         if status != _STATUS.kOptimal:
             raise SolverError(f"HiGHS could not solve a linear program: {self._solver.modelStatusToString(status)}")
-        found, unit = self._solver.getSolution(), self._scales[self._objective]
+        found, unit = self._solver.getSolution(), 1.0 if self._objective is None else self._scales[self._objective]
         prices = np.zeros(len(self._scales))
         prices[self._rows] = np.maximum(-np.array(found.row_dual)[self._owners :], 0) * unit / self._scales[self._rows]
+        if self._objective is None:
+            return self._solver.getObjectiveValue(), np.array(found.col_value)[1:], prices
         prices[self._objective] = 1
         return self._solver.getObjectiveValue() * unit, np.array(found.col_value), prices

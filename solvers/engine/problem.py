@@ -36,6 +36,8 @@ class Request:
     relaxed: bool = False  # give only the bound that fractional solutions reach
     nodes: int | None = None  # give up after this many; unlike a time limit, that is repeatable
     target: float = -math.inf  # a value good enough to stop at
+    presolve: bool = True
+    row_limits: NDArray[Any] | None = None  # other right-hand sides, for a problem that offers to take them
 
 
 Report = Callable[[Solution], None]

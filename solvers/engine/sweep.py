@@ -39,6 +39,10 @@ class SweepOptions:
         """With the defaults for whatever is None."""
         return cls(DEFAULT_GAP if gap is None else gap, DEFAULT_SECONDS if time_limit is None else time_limit, *others)
 
+    @property
+    def parallel_solves(self) -> int:
+        return self.workers or min(_cores(), 8)
+
     def __post_init__(self) -> None:
         require("--gap", self.gap, "a number from 0 up to 1", lambda gap: 0 <= gap < 1)
         require("--time-limit", self.time_limit, "a number of seconds above 0", lambda seconds: seconds > 0)
@@ -135,23 +139,26 @@ class Sweep:
             return [Solution("interrupted")] * len(requests)
         own = self.options.executor is None
         # These threads only wait: each solve has a process to itself.
-        executor = self.options.executor or ThreadPoolExecutor(self.options.workers or min(_cores(), 8))
+        executor = self.options.executor or ThreadPoolExecutor(self.options.parallel_solves)
         stop = threading.Event()
-        futures: list[Future[Solution]] = []
+        # The loosest limits are mostly the slowest. Started last, they would leave the other workers idle.
+        order = range(len(requests))[:: -1 if self.options.parallel_solves > 1 else 1]
+        futures: dict[int, Future[Solution]] = {}
         try:
-            for request, parcel in zip(requests, parcels, strict=True):
-                futures.append(executor.submit(solve_in_worker, parcel or self._parcel, request, stop if own else None))
-            self._wait(futures, self._done + len(requests) + later)
+            for at in order:
+                parcel = parcels[at] or self._parcel
+                futures[at] = executor.submit(solve_in_worker, parcel, requests[at], stop if own else None)
+            self._wait(list(futures.values()), self._done + len(requests) + later)
         except KeyboardInterrupt:
             self.interrupted = True
         finally:
             stop.set()
-            for future in futures:
+            for future in futures.values():
                 future.cancel()
             if own:
                 executor.shutdown()
-        solutions = [f.result() if f.done() and not f.cancelled() else Solution("interrupted") for f in futures]
-        return solutions + [Solution("interrupted")] * (len(requests) - len(futures))
+        done = {at: future.result() for at, future in futures.items() if future.done() and not future.cancelled()}
+        return [done.get(at, Solution("interrupted")) for at in range(len(requests))]
 
     def _wait(self, futures: list[Future[Solution]], total: int) -> None:
         pending = set(futures)

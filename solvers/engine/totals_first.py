@@ -21,6 +21,11 @@ def minimise_totals_first(
     """`kinds` numbers each variable's kind, or is -1. The outcome is never "solved", but the bound is valid."""
     size = len(costs)
     members = np.flatnonzero((kinds >= 0) & program.integer)
+    if not len(members):
+        return replace(
+            minimise(program, costs, constant, replace(request, gap=request.gap / 10), lambda _: None),
+            outcome="time_limit",
+        )
     kind = np.full(size, -1)
     kind[members] = np.unique(kinds[members], return_inverse=True)[1]
     extended = _with_totals(program, kind)

@@ -56,7 +56,7 @@ def as_matrix(model: Any, objectives: Sequence[Any]) -> tuple[HighsProblem, list
         coefficients += row_coefficients
         starts.append(len(columns))
         row_bounds.append([side - constant for side in _interval(lower, upper)])
-    goals = np.zeros((2, len(variables)))
+    goals = np.zeros((len(objectives), len(variables)))
     constants = []
     for goal, expression in zip(goals, objectives, strict=True):
         goal_columns, goal_coefficients, constant = linear(expression, "an objective")
@@ -76,7 +76,7 @@ def as_matrix(model: Any, objectives: Sequence[Any]) -> tuple[HighsProblem, list
         columns=np.array(columns, dtype=np.intp),
         coefficients=np.array(coefficients, dtype=float),
     )
-    return HighsProblem(program, goals, (constants[0], constants[1])), variables
+    return HighsProblem(program, goals, tuple(constants)), variables
 
 
 def _interval(lower: float | None, upper: float | None) -> tuple[float, float]:

@@ -17,6 +17,7 @@ import time
 import traceback
 import uuid
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import IO, Any
 
 import cloudpickle
@@ -62,6 +63,11 @@ def solve_in_worker(parcel: Parcel, request: Request, stop: threading.Event | No
             else:
                 _idle.append(worker)
     return Solution("interrupted")
+
+
+def start_workers(count: int) -> None:
+    """Have this many idle, so that they load their libraries while the caller builds its problem."""
+    _idle.extend([_Worker() for _ in range(count - len(_idle))])
 
 
 def _take_worker() -> "_Worker":
@@ -150,8 +156,12 @@ def serve() -> None:
         _forward(sys.stdin.buffer, inbox)
         os._exit(0)  # even in the middle of a solve
 
+    import_module(".highs", __package__)  # nearly every problem needs it, and the first may be a while in coming
     problem: Any = None
-    content, request = pickle.load(sys.stdin.buffer)
+    try:
+        content, request = pickle.load(sys.stdin.buffer)
+    except EOFError:
+        return
     listener = threading.Thread(target=listen, daemon=True)
     while True:
         try:

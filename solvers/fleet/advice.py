@@ -13,7 +13,6 @@ from ...models.messages.errors import InputError
 from ...models.rounding import tidy
 from ..engine.problem import MINIMISED
 from .checked_sweep import CheckedSweep
-from .decomposition.method import Decomposition
 from .ranking import ranked_choices
 
 
@@ -47,17 +46,21 @@ def advise(
         reason=reason,
         knee=bend,
         pair=pair if len(pair) == 2 else (),
-        ranking=None if checked_sweep.changed else _ranking(checked_sweep),
+        ranking=_ranking(checked_sweep),
         bottlenecks=tuple(_bottlenecks(checked_sweep, chosen, resolve)),
         outcomes=outcomes,
     )
 
 
-def _ranking(checked_sweep: CheckedSweep) -> Ranking:
-    arrays = (
-        checked_sweep.method if isinstance(checked_sweep.method, Decomposition) else Decomposition(checked_sweep.case)
-    )
-    plan = score_plan(checked_sweep.case, arrays.starts(ranked_choices(arrays.fleet)))
+def _ranking(checked_sweep: CheckedSweep) -> Ranking | None:
+    """None where the rules are beyond it: under an extension, or when committed work needs other work first."""
+    arcs = checked_sweep.arcs
+    committed = arcs.committed_solution() if arcs else None
+    if arcs is None or committed is None or committed.values is None:
+        return None
+    if (choices := ranked_choices(arcs.fleet, committed.values, arcs.place)) is None:
+        return None
+    plan = score_plan(checked_sweep.case, arcs.starts(choices))
     return Ranking(plan, checked_sweep.for_the_same_money(plan))
 
 
@@ -66,13 +69,14 @@ def _bottlenecks(checked_sweep: CheckedSweep, point: FrontPoint, resolve: bool) 
     assert point.plan is not None
     case, sweep = checked_sweep.case, checked_sweep.sweep
     resolve = resolve or not checked_sweep.can_relax
-    tight = list(tight_limits(case, point.plan))
+    tight = list(tight_limits(case, checked_sweep.networks, point.plan))
     base = replace(sweep.request(MINIMISED, point.cost_limit), relaxed=not resolve)
     asked = {}
     for index, limit in enumerate(tight):
-        if (parcel := checked_sweep.method.with_more(limit.resource, limit.year, limit.extra)) is not None:
-            money = 0.0 if limit.resource else limit.extra * discount_weights(case)[limit.year - case.years[0]]
-            asked[index] = replace(base, limit=base.limit + money), parcel
+        money = 0.0 if limit.resource else limit.extra * discount_weights(case)[limit.year - case.years[0]]
+        request = replace(base, limit=base.limit + money)
+        if task := checked_sweep.method.with_more(request, limit.resource, limit.year, limit.extra):
+            asked[index] = task
     requests, parcels = [each[0] for each in asked.values()], [each[1] for each in asked.values()]
     reference = [] if resolve or not asked else [base]
     solutions = sweep.aside([*requests, *reference], [*parcels, *[None] * len(reference)])

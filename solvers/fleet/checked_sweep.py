@@ -7,17 +7,18 @@ from typing import Any
 
 from ...models.editing import Extension
 from ...models.fleet.case import FleetCase
-from ...models.fleet.feasibility import obstacles
-from ...models.fleet.plan import committed_starts, no_starts
+from ...models.fleet.compilation import compile_networks
+from ...models.fleet.feasibility import committed_work_is_least, obstacles
+from ...models.fleet.plan import no_starts
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation
 from ...models.fleet.scoring import ScoredPlan, score_plan
 from ...models.messages.errors import InfeasibleError, SolverError, require
 from ...models.messages.wording import amount
 from ...models.rounding import tidy
-from ..engine.problem import MINIMISED, Solution
+from ..engine.problem import MINIMISED
 from ..engine.sweep import Point, Sweep, SweepOptions
-from .methods import choose
+from ..engine.workers import start_workers
 
 
 class CheckedSweep:
@@ -34,18 +35,22 @@ class CheckedSweep:
         """`given` is the gap and the time limit as the caller gave them: None is chosen by the case's size."""
         self.case = case
         self.changed = model is not None or bool(extensions)
-        self._obstacles = obstacles(case)
+        start_workers(1 if options.executor else min(options.parallel_solves, 2))
+        from .methods import choose  # only now, so that the workers start while Pyomo loads
+
+        self.networks = compile_networks(case)
+        self._obstacles = obstacles(case, self.networks)
         if self._obstacles and not self.changed:
             raise InfeasibleError(self._obstacles)
-        self.method, *defaults = choose(case, method, model, extensions, solver)
+        chosen = choose(case, self.networks, method, model, extensions, solver)
+        self.method, self.arcs, self.warnings = chosen.method, chosen.arcs, chosen.warnings
         self.can_relax = solver.lower() == "highs"
+        defaults = chosen.gap, chosen.time_limit
         gap, seconds = (default if value is None else value for value, default in zip(given, defaults, strict=True))
         self.sweep = Sweep(self.method.problem, replace(options, gap=gap, time_limit=seconds))
-        self._least = None
-        if not self.changed:
-            committed = score_plan(case, committed_starts(case))
-            self._least = Solution("solved", self.method.committed_values(), (committed.cost, committed.risk))
-            self.sweep.known.append(self._least)
+        committed = None if self.changed else self.method.committed_solution()
+        self.sweep.known += [committed] if committed else []
+        self._least = committed if committed_work_is_least(case) else None
         self._rounding = 1e-11 * score_plan(case, no_starts(case)).risk  # risk is that, less what the work removes
 
     def front(self, points: int | None, cost_limits: list[float] | None) -> list[Point]:
@@ -79,6 +84,10 @@ class CheckedSweep:
         raise InfeasibleError(reason)
 
     def _no_plan(self, within: str) -> InfeasibleError:
+        if not self.changed:
+            return InfeasibleError(
+                f"no plan{within} keeps the commitments, with the work that they need, and the limits"
+            )
         cause = self._obstacles or ([] if within else ["the case alone has plans, so the changes rule them all out"])
         return InfeasibleError([f"no plan meets the changed model{within}", *cause])
 
@@ -119,6 +128,10 @@ class CheckedSweep:
         if cost > point.limit + 1e-9 * abs(point.limit) + (1e-6 if self.changed else 0):
             faults.append(f"it costs {cost}")
         if faults:
-            raise SolverError(f"the plan for cost limit {amount(point.limit)} failed its check: {'; '.join(faults)}")
+            raise SolverError(
+                f"the plan for cost limit {amount(point.limit)} failed its check: {'; '.join(faults)}. If the "
+                "formulation or the network's rules were edited, make the same change in the checker "
+                "(models/fleet/walk.py and scoring.py), or make it in an extension instead"
+            )
         bound = risk if point.status == "optimal" else min(tidy(bound), risk)
         return FrontPoint(number, point.limit, cost, risk, bound, point.status, plan)

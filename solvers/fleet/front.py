@@ -68,7 +68,7 @@ def plan_fleet(
         method=checked_sweep.method.name,
         options=asked | used | described(extensions) | {"recommend": recommend, "model_changed": checked_sweep.changed},
         seconds=time.perf_counter() - began,
-        warnings=tuple(_warnings(checked)),
+        warnings=(*checked_sweep.warnings, *_warnings(checked)),
         interrupted=checked_sweep.sweep.interrupted,
         cost_bound=cost_bound,
         evaluation=evaluation,

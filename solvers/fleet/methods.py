@@ -1,19 +1,21 @@
 """Which method suits a case, and how close and how long it should go by default."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...models.editing import Extension, apply_extensions
 from ...models.fleet.case import FleetCase
-from ...models.fleet.groups import count_groups
+from ...models.fleet.formulation import formulate
+from ...models.fleet.groups import count_groups, group_assets
+from ...models.fleet.network import Network
 from ...models.messages.errors import InputError
 from ..engine.sweep import DEFAULT_GAP, DEFAULT_SECONDS
+from .decomposition.coupling import NotDecomposableError
 from .decomposition.method import Decomposition
-
-if TYPE_CHECKING:
-    from .model_method import ModelMethod
+from .model_method import ModelMethod
 
 METHODS = ("auto", "model", "relaxation", "decomposition")
 _FEW_GROUPS = 12  # measured: with more, if they are small, the decomposition closes the gap sooner
@@ -21,46 +23,69 @@ _MANY_GROUPS = 100  # beyond these, branching on the whole model gets nowhere
 _MOST_VARIABLES = 1_500_000  # that a Pyomo model is built with
 
 
-class Chosen(NamedTuple):
-    method: "ModelMethod | Decomposition"
+@dataclass(frozen=True)
+class Chosen:
+    method: ModelMethod | Decomposition
     gap: float
     time_limit: float
+    arcs: Decomposition | None  # for the ranking; None where the model has rules that the arcs do not hold
+    warnings: tuple[str, ...] = ()
 
 
-def choose(case: FleetCase, method: str, model: Any, extensions: Sequence[Extension], solver: str) -> Chosen:
-    """The decomposition knows only the base rules and HiGHS, so it is never used where it would ignore a change."""
+def choose(
+    case: FleetCase, networks: Sequence[Network], method: str, model: Any, extensions: Sequence[Extension], solver: str
+) -> Chosen:
+    """The decomposition is never used where it would ignore a change, or another solver."""
     if method not in METHODS:
         raise InputError(f"--method: found {method!r}, expected one of {', '.join(METHODS)}")
     changed, is_highs = model is not None or bool(extensions), solver.lower() == "highs"
     if (method == "decomposition" and changed) or (method not in ("auto", "model") and not is_highs):
         changes = "an extension or an edited model" if is_highs else "another solver"
         raise InputError(f"--method {method} cannot honour {changes}")
-    groups = count_groups(case, pool_ages=not extensions)
-    varied = groups > _MANY_GROUPS or (groups > _FEW_GROUPS and len(case.assets) <= 4 * groups)
-    if method == "decomposition" or (method == "auto" and varied and is_highs and not changed):
-        return Chosen(Decomposition(case), *_defaults(case, groups, groups_a_second=5000))
+    arcs, warnings = None, ()
+    try:
+        arcs = None if changed else Decomposition(case, networks)
+    except NotDecomposableError as error:
+        if method == "decomposition":
+            raise InputError(
+                f"--method decomposition cannot follow the formulation, which {error}. Use --method model or "
+                "relaxation, or make that change in the network's rules (models/fleet/rules.py)"
+            ) from None
+        warnings = (f"the decomposition and the spreadsheet method are not used, since the formulation {error}",)
 
-    from ...models.fleet.formulation import build_compact_model, build_model  # the decomposition does without Pyomo
-    from .model_method import ModelMethod
+    pool_ages = arcs is not None  # an edit may depend on any column
+    groups = count_groups(case, networks, pool_ages=pool_ages)
+    varied = groups > _MANY_GROUPS or (groups > _FEW_GROUPS and len(case.assets) <= 4 * groups)
+    if arcs and (method == "decomposition" or (method == "auto" and varied and is_highs)):
+        return Chosen(arcs, *_defaults(networks, groups, groups_a_second=5000), arcs)
 
     if model is None:
-        if (size := groups * len(case.years) * len(case.intervention_names)) > _MOST_VARIABLES:
-            raise InputError(
-                f"the Pyomo model would have {size:,} variables, over the limit of {_MOST_VARIABLES:,}; drop or round "
-                "the asset columns that tell assets apart, or plan without extensions and with HiGHS"
-            )
-        model = build_model(case) if extensions else build_compact_model(case)
+        _require_room(case, networks, groups)
+        model = formulate(case, group_assets(case, networks, pool_ages=pool_ages))
     apply_extensions(model, case, extensions, "cost", "risk", "start")
-    chosen = ModelMethod(case, model, solver)
+    chosen = ModelMethod(case, model, solver, is_changed=changed)
     groups = len(chosen.pools.groups)
     chosen.by_cores = method == "relaxation" or (method == "auto" and is_highs and groups > _MANY_GROUPS)
-    return Chosen(chosen, *_defaults(case, groups, groups_a_second=50))
+    return Chosen(chosen, *_defaults(networks, groups, groups_a_second=50), arcs, warnings)
 
 
-def _defaults(case: FleetCase, groups: int, groups_a_second: int) -> tuple[float, float]:
+def _require_room(case: FleetCase, networks: Sequence[Network], groups: int) -> None:
+    flows = sum(len(each.arcs) * len(each.rows) for each in networks if not each.is_intervals) / len(case.assets)
+    if (size := round(groups * (len(case.years) * len(case.intervention_names) + flows))) > _MOST_VARIABLES:
+        raise InputError(
+            f"the Pyomo model would have {size:,} variables, over the limit of {_MOST_VARIABLES:,}; drop or round "
+            "the asset columns that tell assets apart, or plan without extensions and with HiGHS"
+        )
+
+
+def _defaults(networks: Sequence[Network], groups: int, groups_a_second: int) -> tuple[float, float]:
     """The gap, and the seconds for each point."""
     if groups <= _MANY_GROUPS:
         return DEFAULT_GAP, DEFAULT_SECONDS if groups <= _FEW_GROUPS else 15.0
     # Whole assets cannot fill each budget exactly. That loss hardly grows with the fleet, so its share falls.
-    gap = np.clip(2.5e-3 * (len(case.assets) / 1000) ** -0.7, DEFAULT_GAP, 5e-3)
+    assets = sum(len(network.rows) for network in networks)
+    gap = 2.5e-3 * (assets / 1000) ** -0.7
+    if any(costs.min() < costs.max() for network in networks for costs in network.base_costs.values()):
+        gap = 2.5e-3 * (assets / 1000) ** -1.2  # measured: work of many sizes fills a budget better than equal lumps
+    gap = np.clip(gap, DEFAULT_GAP, 5e-3)
     return float(f"{gap:.2g}"), round(10 + groups / groups_a_second)

@@ -50,7 +50,7 @@ class Pools:
 
 def find_pools(case: FleetCase, model: Any, problem: HighsProblem, variables: list[Any]) -> Pools:
     groups: dict[str, AssetGroup] = dict(model.group)
-    compact = group_assets(case, pool_ages=True)
+    compact = group_assets(case, list(dict.fromkeys(group.network for group in groups.values())), pool_ages=True)
     if len(compact) >= len(groups):
         return Pools(groups)
     pool_of = {asset: label for label, group in compact.items() for asset in group.ids}
@@ -64,19 +64,25 @@ def find_pools(case: FleetCase, model: Any, problem: HighsProblem, variables: li
     for first, *others in pools:
         members = [groups[first], *(groups.pop(label) for label in others)]
         joined = {
-            name: tuple(item for group in members for item in getattr(group, name))
-            for name in ("ids", "rows", "last_years")
+            name: tuple(item for group in members for item in getattr(group, name)) for name in ("ids", "members")
         }
         groups[first] = replace(members[0], **joined)
     return Pools(groups, tuple(tuple(places[label] for label in labels) for labels in pools))
 
 
+def flows_of(model: Any) -> dict[tuple[str, int], Any]:
+    """`model.flow`, by group and arc. Where no group has flows, that name may be an analyst's own."""
+    flowing = [(label, group) for label, group in model.group.items() if not group.network.is_intervals]
+    return {(label, arc.number): model.flow[label, arc.number] for label, group in flowing for arc in group.arcs}
+
+
 def groups_and_kinds(model: Any, variables: list[Any]) -> NDArray[np.intp]:
-    """Two rows: each variable's group, and its year and intervention, as numbers. Both are -1 if it is no start."""
+    """Two rows: each variable's group, and the rest of its index, as numbers. Both are -1 if it is no start or flow."""
     groups = {label: at for at, label in enumerate(model.group)}
     kinds: dict[tuple[Any, ...], int] = {}
-    starts = {id(start): (groups[key[0]], kinds.setdefault(key[1:], len(kinds))) for key, start in model.start.items()}
-    return np.array([starts.get(id(variable), (-1, -1)) for variable in variables], dtype=np.intp).reshape(-1, 2).T
+    entries = (*model.start.items(), *flows_of(model).items())
+    known = {id(entry): (groups[key[0]], kinds.setdefault(key[1:], len(kinds))) for key, entry in entries}
+    return np.array([known.get(id(variable), (-1, -1)) for variable in variables], dtype=np.intp).reshape(-1, 2).T
 
 
 def _places(model: Any, problem: HighsProblem, variables: list[Any]) -> dict[str, _Place]:

@@ -1,37 +1,81 @@
 """The usual spreadsheet method, to measure the optimised plans against."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from .decomposition.pricing import Choices, Fleet
+from ..engine.linear import Floats
+from ..engine.problem import LIMITED, MINIMISED
+from .decomposition.pricing import WAIT, Choices, Fleet, Indices, Segment
 
 
-def ranked_choices(fleet: Fleet) -> Choices:
+@dataclass(frozen=True)
+class _Options:
+    """The work that can start in one year, an entry for each arc and asset."""
+
+    arc: Indices
+    asset: Indices  # among all the fleet's
+    additions: Floats  # measures × options
+
+
+def ranked_choices(fleet: Fleet, committed: Choices, place: Indices) -> Choices | None:
     """Each year, rank all possible work by risk removed per unit of cost, and fund it in that order while it fits.
 
-    Committed work is paid for first, in all years.
+    The risk that work removes is counted against doing nothing more, over all later years and the outlook.
+
+    Args:
+        committed: The committed work, which is paid for first, in all years.
+        place: By row of the case, the order in which assets that rank alike are funded.
+
+    Returns:
+        The plan, or None if it breaks a rule that ranking cannot see, such as a least spend.
     """
-    choices = np.hstack([segment.committed for segment in fleet.segments])
-    room = fleet.limits * (1 + 1e-12) - np.tensordot(fleet.uses, fleet.counts(choices))
-    free_from = np.zeros(choices.shape[1], dtype=np.intp)
+    choices, rows = committed.copy(), len(fleet.room)
+    room = fleet.room + 1e-12 * np.abs(fleet.room) - fleet.totals(choices)[:rows]
+    place = place[np.concatenate([segment.rows for segment in fleet.segments])]
+    node = np.zeros(fleet.size, dtype=np.intp)
     for t, year in enumerate(choices):
-        removed = np.zeros((fleet.costs.shape[1], len(year)))
-        ends, offset = np.zeros(len(removed) + 1, dtype=np.intp), 0
-        for segment in fleet.segments:
-            removed[segment.works, offset : offset + len(segment.rows)] = np.maximum(-segment.change[t], 0)
-            ends[segment.works], offset = segment.ends[t], offset + len(segment.rows)
-        worth = removed / np.maximum(fleet.costs[t], 1e-200)[:, None]
-        # Each pass funds the longest run that fits, after which at least one more kind of work does not.
+        options = _options(fleet, t, node, committed)
+        cost, added_risk = (options.additions[fleet.measure_of(objective)] for objective in (LIMITED, MINIMISED))
+        uses = options.additions[:rows]
+        limiting = np.flatnonzero(uses.any(axis=1))
+        with np.errstate(over="ignore"):
+            queue = np.lexsort((options.arc, place[options.asset], added_risk / np.maximum(cost, 1e-200)))
+        queue = queue[added_risk[queue] < 0]
+        # Each pass funds the longest run that fits, and then drops what no longer can.
         while True:
-            worth[(fleet.uses[:, t] > room[:, None]).any(axis=0)] = 0
-            worth[:, (year >= 0) | (free_from > t)] = 0
-            best = worth.max(axis=0)
-            order = np.argsort(-best, kind="stable")[: np.count_nonzero(best)]
-            work = worth[:, order].argmax(axis=0)
-            rows = np.flatnonzero(fleet.uses[:, t].any(axis=1))
-            funded = int((fleet.uses[rows, t][:, work].cumsum(axis=1) <= room[rows, None]).all(axis=0).sum())
-            if not funded:
+            queue = queue[
+                (year[options.asset[queue]] == WAIT) & (uses[limiting][:, queue] <= room[limiting, None]).all(0)
+            ]
+            best_of_each = queue[np.sort(np.unique(options.asset[queue], return_index=True)[1])]
+            fits = (uses[limiting][:, best_of_each].cumsum(axis=1) <= room[limiting, None]).all(axis=0)
+            funded = best_of_each[np.logical_and.accumulate(fits)]
+            if not len(funded):
                 break
-            year[order[:funded]] = work[:funded]
-            room -= fleet.uses[:, t, work[:funded]].sum(axis=1)
-        free_from = np.maximum(free_from, ends[year])
-    return choices
+            year[options.asset[funded]] = options.arc[funded]
+            room -= uses[:, funded].sum(axis=1)
+        for segment, span in zip(fleet.segments, fleet.spans, strict=True):
+            node[span] = _moved_on(segment, t, node[span], year[span])
+    return choices if fleet.fits(fleet.totals(choices)) else None
+
+
+def _options(fleet: Fleet, t: int, node: Indices, committed: Choices) -> _Options:
+    """An asset with committed work ahead may take only arcs that leave the way to that work as it is."""
+    arcs, assets, additions = [], [], []
+    for segment, span in zip(fleet.segments, fleet.spans, strict=True):
+        starting = np.flatnonzero(segment.year == t)
+        is_possible = segment.is_open[starting] & (segment.tail[starting, None] == node[span])
+        is_possible &= committed[t, span] == WAIT
+        is_possible &= segment.rejoins[starting, None] | (committed[t:, span] == WAIT).all(axis=0)
+        at, asset = np.nonzero(is_possible)
+        arcs.append(starting[at])
+        assets.append(span.start + asset)
+        additions.append(segment.additions(starting[at], asset))
+    return _Options(np.concatenate(arcs), np.concatenate(assets), np.hstack(additions))
+
+
+def _moved_on(segment: Segment, t: int, node: Indices, started: Choices) -> Indices:
+    """Each asset's next node after year t. One that is under cover, or at the sink, stays where it is bound."""
+    is_due = np.append(segment.node_year, -1)[node] == t
+    following = np.where(started == WAIT, segment.after_waiting[node], np.append(segment.head, 0)[started])
+    return np.where(is_due, following, node)

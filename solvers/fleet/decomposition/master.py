@@ -9,18 +9,20 @@ is a lower bound on every plan, so the bound is valid whenever the search is sto
 
 import math
 import time
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...engine.highs import ChoiceLP
 from ...engine.linear import Floats
-from ...engine.problem import LIMITED, MINIMISED
-from .pricing import Choices, Fleet, Segment
+from ...engine.problem import LIMITED
+from .pricing import Choices, Fleet, Indices, Segment
 
 _BLOCKS = 48
 _SMOOTHING = 0.6  # prices are drawn this far towards the best so far, or they swing from one extreme to the other
+_NO_VIOLATION = 1e-8  # in typical starts: within the LP's tolerance
 
 
 @dataclass(frozen=True)
@@ -29,160 +31,166 @@ class Part:
 
     segment: Segment
     offset: int  # of the segment, among all assets
-    assets: NDArray[np.intp]
+    assets: Indices
     options: list[Choices]
 
 
-@dataclass
+@dataclass(frozen=True)
+class _Block:
+    segment: Segment
+    offset: int
+    assets: slice
+
+
+@dataclass(frozen=True)
+class _Column:
+    block: int
+    totals: Floats  # by measure
+    schedules: Callable[[_Block], Choices]  # makes them again, since keeping them all would fill the memory
+
+
 class Master:
-    """Its rows are the fleet's own, then cost (index -2) and risk (-1). One of those two is the objective."""
+    """The LP of one point of the front.
 
-    fleet: Fleet
-    bound: float = -math.inf
-    prices: Floats = field(init=False)  # years × works, per unit of risk, at the best bound
-    weights: Floats = field(init=False)  # the price of each row there
+    Attributes:
+        limits: The most that work may add to each measure; inf for the objective.
+        bound: The best Lagrangian bound on the objective so far; inf once the limits are proven out of reach.
+        prices: Of each measure, at that bound.
+    """
 
-    @property
-    def risk_price(self) -> float:
-        return float(self.weights[-1])
-
-    def __post_init__(self) -> None:
-        fleet = self.fleet
-        self.uses = np.concatenate([fleet.uses, fleet.costs[None]])
-        self._total = sum(len(segment.rows) for segment in fleet.segments)
-        self._blocks: list[tuple[Segment, int, int, int]] = []  # segment, its offset, and a range of its assets
-        self._edges = []
-        offset = 0
-        for segment in fleet.segments:
-            size = len(segment.rows)
-            edges = np.linspace(0, size, min(size, math.ceil(_BLOCKS * size / self._total)) + 1).astype(int)
-            self._edges.append(edges)
-            self._blocks += [
-                (segment, offset, low, high) for low, high in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)
-            ]
-            offset += size
-        self._columns: list[tuple[int, Floats | None, Floats]] = []  # block, the prices that made it, its totals
+    def __init__(self, fleet: Fleet, objective: int, limit: float, start: Choices | None = None) -> None:
+        """`limit` is on the other objective, and `start` is any plan that is known."""
+        self.fleet, self.goal, self.limits = fleet, fleet.measure_of(objective), fleet.limits(objective, limit)
+        self.constant = float(fleet.idle_objectives[objective])
+        self.bound, self.prices = -math.inf, fleet.unit_prices(objective)
+        self._edges = [_block_edges(len(segment.rows), fleet.size) for segment in fleet.segments]
+        self._blocks = [
+            _Block(segment, span.start, slice(*pair))
+            for segment, span, edges in zip(fleet.segments, fleet.spans, self._edges, strict=True)
+            for pair in pairwise(edges.tolist())
+        ]
+        self._columns: list[_Column] = []
         self._seen: set[tuple[int, bytes]] = set()
-        for block, (segment, _, low, high) in enumerate(self._blocks):
-            self._keep(block, None, self.totals(segment, np.arange(low, high), segment.committed[:, low:high]))
+        if start is None:
+            self._price(fleet.unit_prices(LIMITED))
+        else:
+            plan = [start[:, span] for span in fleet.spans]
+            self._keep(plan, lambda block: start[:, block.offset :][:, block.assets])
 
-    def totals(self, segment: Segment, assets: NDArray[np.intp], choices: Choices) -> Floats:
-        """What some assets' schedules add to each row."""
-        return np.append(
-            np.tensordot(self.uses, self.fleet.counts(choices)), segment.risk_changes(choices, assets).sum()
-        )
-
-    def limits(self, objective: int, limit: float) -> Floats:
-        pair = [limit, math.inf] if objective == MINIMISED else [math.inf, limit - self.fleet.idle_risk]
-        return np.append(self.fleet.limits, pair)
-
-    def _keep(self, block: int, prices: Floats | None, totals: Floats) -> bool:
-        key = block, totals[:-1].tobytes() + np.float32(totals[-1]).tobytes()
-        is_new = key not in self._seen
-        if is_new:
-            self._seen.add(key)
-            self._columns.append((block, prices, totals))
-        return is_new
+    def _keep(self, plan: list[Choices], schedules: Callable[[_Block], Choices]) -> bool:
+        """Add a column for each block of a plan, given by segment. Returns whether any was new."""
+        by_segment = zip(self.fleet.segments, plan, self._edges, strict=True)
+        by_block = np.vstack([segment.totals(choices, edges=edges) for segment, choices, edges in by_segment])
+        before = len(self._columns)
+        for block, totals in enumerate(by_block):
+            if (key := (block, totals.tobytes())) not in self._seen:
+                self._seen.add(key)
+                self._columns.append(_Column(block, totals, schedules))
+        return len(self._columns) > before
 
     def _price(self, prices: Floats) -> tuple[float, bool]:
-        """The sum of all assets' best values, and whether that gave any new column."""
-        width, total, block, found = prices.shape[1] + 1, 0.0, 0, False
-        for segment, edges in zip(self.fleet.segments, self._edges, strict=True):
-            ahead, choices = segment.best(prices)
-            cells = np.repeat(np.arange(len(edges) - 1) * width + 1, np.diff(edges))
-            counts = np.array([np.bincount(cells + year, minlength=(len(edges) - 1) * width) for year in choices])
-            counts = counts.reshape(len(choices), -1, width)[:, :, 1:].transpose(1, 0, 2).reshape(len(edges) - 1, -1)
-            values = np.add.reduceat(ahead[0], edges[:-1])
-            total += float(values.sum())
-            for totals in np.column_stack(
-                [counts @ self.uses.reshape(len(self.uses), -1).T, values - counts @ prices.ravel()]
-            ):
-                found |= self._keep(block, prices, totals)
-                block += 1
-        return total, found
+        """The Lagrangian at some prices, without the objective's constant, and whether that gave any new column."""
+        values, plan = zip(*(segment.best(prices) for segment in self.fleet.segments), strict=True)
+        is_new = self._keep(list(plan), lambda block: block.segment.best(prices, block.assets)[1])
+        binding = np.isfinite(self.limits)
+        return float(sum(each.sum() for each in values) - prices[binding] @ self.limits[binding]), is_new
 
-    def solve(self, objective: int, limit: float, tolerance: float, deadline: float) -> list[Part] | None:
-        """The blocks, each with the schedules that the LP mixes. None if the columns so far cannot meet the limit."""
-        limits, goal = self.limits(objective, limit), -1 if objective == MINIMISED else -2
-        constant = self.fleet.idle_risk if objective == MINIMISED else 0.0
-        lp, added = ChoiceLP(len(self._blocks), limits, goal, self._scales()), 0
-        self.bound, centre, smoothing = -math.inf, None, _SMOOTHING
+    def solve(self, tolerance: float, deadline: float) -> list[Part] | None:
+        """Generate columns until the LP is within `tolerance` of the bound, as a fraction of it, or the time is up.
+
+        Returns:
+            The blocks, each with the schedules that the LP mixes. None if no mix was found that keeps the limits.
+        """
+        lp, added = ChoiceLP(len(self._blocks), self.limits, self.goal, self.fleet.scales), 0
+        centre, smoothing, has_sought_a_mix = None, _SMOOTHING, False
         while True:
-            lp.add(
-                [block for block, _, _ in self._columns[added:]],
-                np.array([totals for _, _, totals in self._columns[added:]]),
-            )
-            added = len(self._columns)
+            added = self._add_columns(lp, added)
             if (solved := lp.solve()) is None:
-                return None
+                if has_sought_a_mix or not self._seek_a_mix(deadline):
+                    return None
+                has_sought_a_mix = True
+                continue
             value, shares, duals = solved
-            if centre is not None and (
-                value + constant - self.bound <= tolerance * abs(self.bound) or time.monotonic() > deadline
-            ):
+            is_close = value + self.constant - self.bound <= tolerance * abs(self.bound)
+            if centre is not None and (is_close or time.monotonic() > deadline):
                 break
-            weights = duals if centre is None else smoothing * centre + (1 - smoothing) * duals
-            if objective == LIMITED:
-                weights[-1] = max(weights[-1], 1e-9 * self._scales()[-2] / self._scales()[-1])
-            prices = np.tensordot(weights[:-1], self.uses, 1) / weights[-1]
-            total, found = self._price(prices)
-            binding = np.isfinite(limits)
-            bound = constant + weights[-1] * total - float(weights[binding] @ limits[binding])
-            if bound > self.bound:
-                self.bound, self.prices, self.weights = bound, prices, weights
-                centre = weights
+            prices = duals if centre is None else centre + (1 - smoothing) * (duals - centre)
+            lagrangian, found = self._price(prices)
+            if self.constant + lagrangian > self.bound:
+                self.bound, self.prices = self.constant + lagrangian, prices
+                centre = prices
             if not found and not smoothing:
                 break
             smoothing = _SMOOTHING if found else 0.0
-        parts = [Part(segment, offset, np.arange(low, high), []) for segment, offset, low, high in self._blocks]
-        for column in np.flatnonzero(shares > 1e-9).tolist():
-            block, prices, _ = self._columns[column]
-            segment, _, low, high = self._blocks[block]
-            parts[block].options.append(
-                segment.committed[:, low:high] if prices is None else segment.best(prices, slice(low, high))[1]
-            )
+        parts = [Part(b.segment, b.offset, np.arange(b.assets.start, b.assets.stop), []) for b in self._blocks]
+        for column in (self._columns[at] for at in np.flatnonzero(shares > 1e-9)):
+            parts[column.block].options.append(column.schedules(self._blocks[column.block]))
         return parts
 
-    def _scales(self) -> Floats:
-        """For each row, about what one start adds to it."""
-        sizes = [np.median(row[row > 0]) if row.any() else 1.0 for row in self.uses]
-        risk = self.fleet.idle_risk / self._total / len(self.fleet.costs)
-        return np.array([*sizes, risk or 1.0])
+    def _seek_a_mix(self, deadline: float) -> bool:
+        """Phase 1: generate columns that lower the worst violation of a limit. Returns whether it may now be 0.
 
-    def separate(self, parts: list[Part], objective: int, limit: float) -> tuple[Choices, NDArray[np.intp]]:
+        If the Lagrangian of that violation rises above 0, no plan keeps the limits, and `bound` becomes inf.
+        """
+        lp, added = ChoiceLP(len(self._blocks), self.limits, None, self.fleet.scales), 0
+        while time.monotonic() < deadline or not added:
+            added = self._add_columns(lp, added)
+            solved = lp.solve()
+            assert solved is not None  # any violation is allowed
+            violation, _, prices = solved
+            if violation <= _NO_VIOLATION:
+                return True
+            least_violation, found = self._price(prices)
+            if least_violation > _NO_VIOLATION:
+                self.bound = math.inf
+                return False
+            if not found:
+                break
+        return True
+
+    def _add_columns(self, lp: ChoiceLP, added: int) -> int:
+        new = self._columns[added:]
+        lp.add([column.block for column in new], np.array([column.totals for column in new]))
+        return len(self._columns)
+
+    def separate(self, parts: list[Part]) -> tuple[Choices, Indices]:
         """One schedule for each asset, and the few assets for which the LP still mixes several.
 
-        A basic solution mixes schedules in at most as many parts as there are rows. Halving those parts and
+        A basic solution mixes schedules in at most as many parts as there are rows. Splitting those parts and
         solving again loses nothing, so a dozen tiny LPs leave only single assets undecided.
         """
-        choices = np.empty((len(self.fleet.costs), self._total), dtype=np.int16)
-        room = self.limits(objective, limit)
+        choices = np.empty((len(parts[0].options[0]), self.fleet.size), dtype=np.int16)
+        room, scales = self.limits, self.fleet.scales
         while True:
             for part in parts:
                 choices[:, part.offset + part.assets] = part.options[0]
                 if len(part.options) == 1:
-                    room = room - self.totals(part.segment, part.assets, part.options[0])
+                    room = room - part.segment.totals(part.options[0], part.assets)[0]
             parts = [part for part in parts if len(part.options) > 1]
             undecided = np.array(
                 [part.offset + asset for part in parts for asset in part.assets[:50].tolist()], dtype=np.intp
             )
             if len(undecided) == len(parts):
                 return choices, undecided
-            parts = [
-                Part(part.segment, part.offset, part.assets[half], [option[:, half] for option in part.options])
-                for part in parts
-                for half in np.array_split(np.arange(len(part.assets)), min(4, len(part.assets)))
-            ]
-            lp = ChoiceLP(
-                len(parts), room + 1e-6 * self._scales(), -1 if objective == MINIMISED else -2, self._scales()
-            )
-            owners = [index for index, part in enumerate(parts) for _ in part.options]
-            lp.add(
-                owners,
-                np.array([self.totals(part.segment, part.assets, option) for part in parts for option in part.options]),
-            )
+            pieces, owners, columns = [], [], []
+            for part in parts:
+                edges = np.unique(np.linspace(0, len(part.assets), 5).astype(np.intp))
+                totals = [part.segment.totals(option, part.assets, edges) for option in part.options]
+                for at, piece in enumerate(slice(*pair) for pair in pairwise(edges.tolist())):
+                    owners += [len(pieces)] * len(totals)
+                    columns += [by_piece[at] for by_piece in totals]
+                    options = [option[:, piece] for option in part.options]
+                    pieces.append(Part(part.segment, part.offset, part.assets[piece], options))
+            parts, lp = pieces, ChoiceLP(len(pieces), room + 1e-6 * scales, self.goal, scales)
+            lp.add(owners, np.array(columns))
             if (solved := lp.solve()) is None:
                 return choices, undecided
             shares = iter(solved[1].tolist())
             for part in parts:
                 ranked = sorted(((next(shares), index) for index in range(len(part.options))), reverse=True)
                 part.options[:] = [part.options[index] for share, index in ranked if share > 1e-9]
+
+
+def _block_edges(size: int, total: int) -> Indices:
+    """Where the blocks of a segment of this size begin and end, when the fleet has `total` assets."""
+    return np.linspace(0, size, min(size, math.ceil(_BLOCKS * size / total)) + 1).astype(np.intp)

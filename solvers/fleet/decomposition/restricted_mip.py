@@ -1,75 +1,106 @@
-"""The per-asset model of a core of assets, within what the others leave of each limit."""
+"""The whole-number model of a few free assets, within what the others leave of each limit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.linear import Floats, LinearProgram
-from .master import Master
-from .pricing import Choices
+from .pricing import SINK, WAIT, Choices, Fleet, Indices, Segment
 
 
 @dataclass(frozen=True)
-class CoreModel:
-    """A binary for each start."""
+class RestrictedMip:
+    """A binary for each start. Waiting has no variable: it is the slack of a node's row."""
 
     program: LinearProgram
     objectives: Floats  # cost and risk, by variable
     constants: Floats
-    year: NDArray[np.intp]  # of each start
-    work: NDArray[np.intp]
-    asset: NDArray[np.intp]
-    kind: NDArray[np.intp]  # its year and work, as one number
+    year: Indices  # of each start
+    arc: Indices
+    asset: Indices
+    kind: Indices  # see totals_first.py; -1 where the cost differs between assets
     outside: Choices  # the schedules of the other assets
 
     def values(self, choices: Choices) -> Floats:
-        return (choices[self.year, self.asset] == self.work).astype(float)
+        return (choices[self.year, self.asset] == self.arc).astype(float)
 
     def choices(self, values: Floats) -> Choices:
         choices, started = self.outside.copy(), values > 0.5
-        choices[self.year[started], self.asset[started]] = self.work[started]
+        choices[self.year[started], self.asset[started]] = self.arc[started]
         return choices
 
 
-def core_model(
-    master: Master, limits: Floats, choices: Choices, core: NDArray[np.bool_], hopeful: list[NDArray[np.bool_]]
-) -> CoreModel:
-    """`hopeful` says for each segment which starts are worth a variable: years × works × assets."""
-    taken = np.zeros(len(limits))
-    cells, changes, offset = [], [], 0
-    for segment, worth in zip(master.fleet.segments, hopeful, strict=True):
-        span = slice(offset, offset + len(segment.rows))
-        free, own = core[span], choices[:, span]
-        taken += master.totals(segment, np.flatnonzero(~free), own[:, ~free])
-        members = np.flatnonzero(free)
-        t, slot, at = np.nonzero(worth[:, :, members] | (own[:, None, members] == segment.works[:, None]))
-        cells.append(
-            [
-                t,
-                segment.ends[t, slot],
-                segment.works[slot],
-                offset + members[at],
-                segment.committed[t, members[at]] >= 0,
-            ]
-        )
-        changes.append(segment.change[t, slot, members[at]])
-        offset += len(segment.rows)
-    year, end, work, asset, committed = np.hstack(cells)
-    totals = np.vstack([master.uses[:, year, work], np.concatenate(changes)])
-    limited = np.flatnonzero(np.isfinite(limits))
-    row, column = np.nonzero(totals[limited])
-    lengths = end - year
-    covering = np.repeat(np.arange(len(year)), lengths)
-    covered = year[covering] + np.arange(len(covering)) - np.repeat(lengths.cumsum() - lengths, lengths)
-    asset_years, cover_row = np.unique(asset[covering] * len(choices) + covered, return_inverse=True)
-    program = LinearProgram.from_entries(
-        lower=committed.astype(float),
-        upper=np.ones(len(year)),
-        row_upper=np.append((limits - taken + 1e-13 * np.abs(taken))[limited], np.ones(len(asset_years))),
-        entries=[(row, column, totals[limited[row], column]), (len(limited) + cover_row, covering, 1.0)],
+def restricted_mip(
+    fleet: Fleet, limits: Floats, choices: Choices, is_free: NDArray[np.bool_], candidates: list[NDArray[np.bool_]]
+) -> RestrictedMip:
+    """The model in which some assets are free, and the rest keep their schedules.
+
+    Args:
+        limits: By measure, for the whole fleet.
+        choices: A schedule for every asset.
+        candidates: For each segment, as arcs × assets, the starts that are worth a variable beside those of `choices`.
+    """
+    outside = np.where(is_free, np.int16(WAIT), choices)
+    taken, limited = fleet.totals(outside), np.flatnonzero(np.isfinite(limits))
+    upper = [(limits - taken + 1e-13 * np.abs(taken))[limited]]
+    lower = [np.full(len(limited), -np.inf)]
+    starts, additions, entries, variables = [], [], [], 0
+    for segment, span, is_candidate in zip(fleet.segments, fleet.spans, candidates, strict=True):
+        members = np.flatnonzero(is_free[span])
+        is_chosen = choices[:, span][:, members][segment.year] == np.arange(len(segment.year))[:, None]
+        arc, at = np.nonzero(is_candidate[:, members] | is_chosen)
+        asset = members[at]
+        kind = np.where(segment.cost_row[arc] < 0, segment.kind[arc], -1)
+        starts.append([segment.year[arc], arc, span.start + asset, kind])
+        additions.append(segment.additions(arc, asset))
+        row, column, sign, most, is_equal = _node_rows(segment, members, arc, at)
+        entries.append((sum(map(len, upper)) + row, variables + column, sign))
+        upper.append(most)
+        lower.append(np.where(is_equal, most, -np.inf))
+        variables += len(arc)
+    added = np.hstack(additions)
+    row, column = np.nonzero(added[limited])
+    entries.append((row, column, added[limited[row], column]))
+    program = LinearProgram.from_entries(np.zeros(variables), np.ones(variables), np.concatenate(upper), entries)
+    return RestrictedMip(
+        replace(program, row_lower=np.concatenate(lower)),
+        added[fleet.objectives],
+        taken[fleet.objectives] + fleet.idle_objectives,
+        *np.hstack(starts),
+        outside,
     )
-    constants, kind = taken[-2:] + np.array([0, master.fleet.idle_risk]), year * master.uses.shape[2] + work
-    return CoreModel(
-        program, totals[-2:], constants, year, work, asset, kind, np.where(core, -1, choices).astype(np.int16)
-    )
+
+
+def _node_rows(
+    segment: Segment, members: Indices, arc: Indices, at: Indices
+) -> tuple[Indices, Indices, Floats, Floats, NDArray[np.bool_]]:
+    """The flow balance of some assets, with the flow that waits eliminated.
+
+    An asset waits at node v if it would idle through v from node 0 or from the head of an arc that it takes, unless it
+    leaves that idle path by a further arc at v or before. That sum must be at least 0, and 0 where work must start:
+
+        sum of x over arcs whose tail idles to v - sum of x over arcs whose head idles to v <= [node 0 idles to v]
+
+    Args:
+        members: The assets.
+        arc: Of each variable.
+        at: The position in `members` of each variable's asset.
+
+    Returns:
+        The row, variable and coefficient of each entry; each row's right-hand side, and whether it is an equation.
+    """
+    nodes = len(segment.node_year)
+    idles_to = np.zeros((nodes + 1, nodes), dtype=np.int8)  # from each node, or from the sink, which leads nowhere
+    for node in reversed(range(nodes)):
+        idles_to[node] = idles_to[segment.after_waiting[node]]
+        idles_to[node, node] = 1
+    assert not idles_to[SINK].any()
+    is_needed = segment.must_start[:, members].T.copy()  # any other node's row follows from the rows before it
+    is_needed[at, segment.tail[arc]] = True
+    row_of = np.cumsum(is_needed).reshape(is_needed.shape) - 1
+    signs = (idles_to[segment.tail] - idles_to[segment.head])[arc] * is_needed[at]
+    column, node = np.nonzero(signs)
+    owner, row_node = np.nonzero(is_needed)
+    most, is_equal = idles_to[0, row_node].astype(float), segment.must_start[row_node, members[owner]]
+    return row_of[at[column], node], column, signs[column, node].astype(float), most, is_equal

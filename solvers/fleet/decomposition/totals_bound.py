@@ -1,12 +1,12 @@
-"""A bound above the LP's, from the fact that the total starts of each kind in each year are whole numbers.
+"""A bound above the LP's, from the fact that the number of assets on each arc is whole.
 
 At the master's prices, any plan's value is
 
-    the LP bound + the regrets of all its steps + the price of each row × what the plan leaves unused of it.
+    the LP bound + the excess of each of its steps + the price of each row × what the plan leaves unused of it.
 
-A step's regret is how much it adds to the asset's best value from that year on. However n assets are chosen for a step,
-they regret it at least as much as the n that regret it least. That leaves a small model in the totals alone, which
-sees, for one, that a budget cannot be spent to the last unit when the work comes in lumps.
+A step's excess is how much it adds to the asset's least value from its node on. However n assets are chosen for a step,
+their excess is at least that of the n for which it is least. That leaves a small model in the totals alone, which
+sees, for one, that a budget cannot be spent to the last unit when the work comes in equal lumps.
 """
 
 import math
@@ -16,69 +16,84 @@ from itertools import pairwise
 import numpy as np
 
 from ...engine.highs import minimise
-from ...engine.linear import LinearProgram
+from ...engine.linear import Floats, LinearProgram
 from ...engine.problem import Request
 from .master import Master
+from .pricing import SINK
 
 _NODES = 500
 _PIECES = 6  # of each step's convex cost
 
 
-def bound_on_totals(master: Master, request: Request, enough: float, seconds: float) -> float:
-    """Only plans better than `enough` are looked at, so that is the most that the bound can be."""
-    fleet, most = master.fleet, enough - master.bound
-    years = len(fleet.costs)
-    limits = master.limits(request.objective, request.limit)[:-1]
-    limited = np.flatnonzero(np.isfinite(limits))
-    costs: list[float] = []
-    upper: list[float] = []
-    whole: list[bool] = []
-    entries: list[tuple[int, int, float]] = []
-    sides = [(-math.inf, limit) for limit in limits[limited].tolist()]
+class _Model:
+    """A whole-number model, built a row and a column at a time."""
 
-    def column(cost: float, bound: float, is_whole: bool, *terms: tuple[int, float]) -> None:
-        entries.extend((row, len(costs), value) for row, value in terms if value)
-        costs.append(cost)
-        upper.append(bound)
-        whole.append(is_whole)
+    def __init__(self) -> None:
+        self.costs: list[float] = []
+        self._columns: list[tuple[float, bool]] = []
+        self._sides: list[tuple[float, float]] = []
+        self._entries: list[tuple[int, int, float]] = []
 
+    def row(self, lower: float, upper: float) -> int:
+        self._sides.append((lower, upper))
+        return len(self._sides) - 1
+
+    def column(self, cost: float, upper: float, is_whole: bool, *terms: tuple[int, float]) -> None:
+        self._entries += [(row, len(self.costs), value) for row, value in terms if value]
+        self.costs.append(cost)
+        self._columns.append((upper, is_whole))
+
+    def program(self) -> LinearProgram:
+        upper, is_whole = zip(*self._columns, strict=True)
+        row_lower, row_upper = (np.array(side, dtype=float) for side in zip(*self._sides, strict=True))
+        rows, columns, values = map(np.array, zip(*self._entries, strict=True))
+        bounds = np.zeros(len(upper)), np.array(upper, dtype=float)
+        program = LinearProgram.from_entries(*bounds, row_upper, [(rows, columns, values.astype(float))])
+        return replace(program, integer=np.array(is_whole), row_lower=row_lower)
+
+
+def bound_on_totals(master: Master, enough: float, seconds: float) -> float:
+    """Only plans better than `enough` are looked at, so that is the most that the bound can be.
+
+    A row whose terms differ between the assets on an arc, as a budget's do when sizes differ, is not a sum of totals.
+    It is left out, which only weakens the bound.
+    """
+    fleet, prices, gap = master.fleet, master.prices, enough - master.bound
+    is_sum_of_totals = np.isfinite(master.limits)
     for segment in fleet.segments:
-        ahead, size, first = segment.best(master.prices)[0], len(segment.rows), len(sides)
-        sides += [(size, size)] * years  # each asset is in exactly one step in each year
-        for t in range(years):
-            for value, end, work in segment.steps(master.prices, t):
-                with np.errstate(invalid="ignore"):
-                    regrets = (value + ahead[end] - ahead[t]) * master.risk_price
-                regrets = np.sort(np.maximum(regrets[regrets < most], 0))
-                regrets = regrets[regrets.cumsum() < most]
-                uses = master.uses[limited, t, work] * (work >= 0)
-                link = len(sides)
-                sides.append((-math.inf, 0))
-                spans = ((first + year, 1.0) for year in range(t, end))
-                column(
-                    -float(master.weights[limited] @ uses),
-                    len(regrets),
-                    True,
-                    *enumerate(uses.tolist()),
-                    *spans,
-                    (link, 1),
-                )
-                free = int((regrets < 1e-6 * most).sum())
-                sides[link] = (-math.inf, free)
-                edges = np.unique(np.round(np.geomspace(1, len(regrets) - free + 1, _PIECES + 1)).astype(int)) - 1
-                for low, high in pairwise(edges.tolist()):
-                    column(float(regrets[free + low]), high - low, False, (link, -1))
-    constant = master.bound + float(master.weights[limited] @ limits[limited])
-    lower_sides, upper_sides = np.array(sides, dtype=float).T
-    rows, columns, values = zip(*entries, strict=True)
-    program = LinearProgram.from_entries(
-        np.zeros(len(costs)),
-        np.array(upper, dtype=float),
-        upper_sides.copy(),
-        [(np.array(rows), np.array(columns), np.array(values))],
-    )
-    program = replace(program, integer=np.array(whole), row_lower=lower_sides.copy())
-    found = minimise(
-        program, np.array(costs), constant, Request(0, math.inf, 1e-5, seconds, nodes=_NODES), lambda _: None
-    )
+        is_sum_of_totals &= ~segment.per_cost.any(axis=1)
+        is_sum_of_totals[list(segment.unit_risk)] = False
+    limited = np.flatnonzero(is_sum_of_totals)
+    if not prices[limited].any():
+        return master.bound
+    model = _Model()
+    limit_rows = [model.row(-math.inf, limit) for limit in master.limits[limited].tolist()]
+    for segment in fleet.segments:
+        ahead, size = segment.least_values(prices)[0], len(segment.rows)
+        balance = [model.row(*[size * (node == 0)] * 2) for node in range(len(segment.node_year))]
+        values = list(segment.arc_values(prices))[::-1]
+        for node, arcs in enumerate(segment.arcs_out_of):
+            steps = [(values[arc], segment.head[arc], segment.per_start[limited, arc]) for arc in arcs]
+            waiting = np.where(segment.must_start[node], np.inf, 0.0)
+            for value, head, uses in [*steps, (waiting, segment.after_waiting[node], np.zeros(len(limited)))]:
+                with np.errstate(invalid="ignore"):  # inf - inf, where an asset cannot go on from the node
+                    excess = value + ahead[head] - ahead[node]
+                terms = [*zip(limit_rows, uses.tolist(), strict=True), (balance[node], 1.0)]
+                terms += [] if head == SINK else [(balance[head], -1.0)]
+                _add_step(model, excess, gap, -float(prices[limited] @ uses), terms)
+    constant = master.bound + float(prices[limited] @ master.limits[limited])
+    request = Request(0, math.inf, 1e-5, seconds, nodes=_NODES)
+    found = minimise(model.program(), np.array(model.costs), constant, request, lambda _: None)
     return enough if found.outcome == "infeasible" else max(master.bound, min(found.bound, enough))
+
+
+def _add_step(model: _Model, excess: Floats, gap: float, cost: float, terms: list[tuple[int, float]]) -> None:
+    """A whole number of assets on one step, with their least excess as a convex cost in a few straight pieces."""
+    excess = np.sort(np.maximum(excess[excess < gap], 0))
+    excess = excess[excess.cumsum() < gap]
+    free = int((excess < 1e-6 * gap).sum())
+    link = model.row(-math.inf, free)
+    model.column(cost, len(excess), True, *terms, (link, 1))
+    edges = np.unique(np.round(np.geomspace(1, len(excess) - free + 1, _PIECES + 1)).astype(int)) - 1
+    for low, high in pairwise(edges.tolist()):
+        model.column(float(excess[free + low]), high - low, False, (link, -1))

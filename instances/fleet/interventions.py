@@ -1,0 +1,130 @@
+"""The `interventions` table: the checks within a row, and against the assets and their types."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...models.fleet.case import FleetCase, Intervention, own_cost_column
+from ...models.messages.wording import counted, listed
+from ..tables.filters import FilterError, passing_rows
+from ..tables.lookup import Names, one_spelling
+from ..tables.names import fold
+from ..tables.reader import Reader
+from ..tables.table import Table
+from .schemas import NO_START_WORDS
+
+_EFFECTS = ("failure_probability", "life", "age_after", "years_gained", "becomes")
+_WHOLE = ("age_after", "years_gained", "min_age", "max_age")
+
+
+def read_interventions(
+    works: Table, assets: Table, asset_types: Sequence[str], listed_types: Sequence[str], reader: Reader
+) -> tuple[Intervention, ...]:
+    """One for each row.
+
+    Args:
+        asset_types: The type of each asset.
+        listed_types: Those that have a row in the types table.
+    """
+    source = "the assets table or the types table" if listed_types else "the assets table"
+    types = Names([*dict.fromkeys(asset_types), *listed_types], f"a type from {source}")
+    interventions: list[Intervention] = []
+    rows: dict[str, dict[str, int]] = {}
+    for index, name in enumerate(one_spelling(works["name"])):
+        asset_type, becomes = (
+            (types.find(works, index, column) if assets else None) or works[column][index] or ""
+            for column in ("type", "becomes")
+        )
+        name = name or ""
+        if fold(name) in NO_START_WORDS:
+            works.reject(index, "name", "another name, since plans use this word for a year without new work")
+        same_name = rows.setdefault(name, {})
+        if clash := [row for other, row in same_name.items() if name and (asset_type in ("", other) or not other)]:
+            works.reject(index, "name", f"each name once for a type of asset (also in row {clash[0]})")
+        same_name[asset_type] = works.rows[index]
+        _check_row(works, index, has_own_costs=own_cost_column(name) in assets or not assets)
+        age_after, years_gained, min_age, max_age = (None if (n := works[c][index]) is None else int(n) for c in _WHOLE)
+        interventions.append(
+            Intervention(
+                name=name,
+                cost=works["cost"][index] or 0.0,
+                duration_months=works["duration_months"][index] or 12.0,
+                failure_probability=works["failure_probability"][index],
+                type=asset_type,
+                uses={resource: works[f"uses_{resource}"][index] or 0.0 for resource in sorted(works.family("uses_"))},
+                life=works["life"][index],
+                unit_cost=works["unit_cost"][index] or 0.0,
+                age_after=age_after,
+                years_gained=years_gained,
+                becomes=becomes,
+                min_age=min_age,
+                max_age=max_age,
+                only_if=works["only_if"][index] or "",
+                filtered_out=_filtered_out(works, index, assets, reader),
+            )
+        )
+    served = {work.type for work in interventions}
+    if works and "" not in served and (idle := [name for name in dict.fromkeys(asset_types) if name not in served]):
+        reader.warn(f"{works.place}: no intervention applies to assets of type {listed(map(repr, idle))}")
+    if assets and "size" not in assets and any(work.unit_cost for work in interventions):
+        reader.warn(f"{assets.place}: no column 'size', so each unit_cost is paid once for an asset")
+    return tuple(interventions)
+
+
+def _check_row(works: Table, index: int, has_own_costs: bool) -> None:
+    given = {name for name in works.columns if works.is_filled(index, name)}
+    if {"failure_probability", "life"} <= given:
+        works.reject(index, "life", "either a failure_probability or a life for each intervention, not both")
+    if not given.intersection(_EFFECTS):
+        column = "life" if "life" in works else "failure_probability"
+        effects = "either a failure_probability or a life for each intervention, or age_after, years_gained or becomes"
+        works.reject(index, column, f"{effects}: without one, the work does nothing")
+    if {"age_after", "years_gained"} <= given:
+        works.reject(index, "years_gained", "either age_after or years_gained for each intervention, not both")
+    if not given & {"cost", "unit_cost"} and not has_own_costs:
+        own = own_cost_column(works["name"][index] or "<intervention>")
+        works.reject(index, "cost", f"a cost, a unit_cost, or a column '{own}' in the assets table")
+    youngest, oldest = works["min_age"][index], works["max_age"][index]
+    if youngest is not None and oldest is not None and oldest < youngest:
+        works.reject(index, "max_age", f"an age of at least min_age, {youngest:g}")
+
+
+def _filtered_out(works: Table, index: int, assets: Table, reader: Reader) -> frozenset[str]:
+    if not (text := works["only_if"][index]) or not assets:
+        return frozenset()
+    try:
+        passing = passing_rows(text, assets, works.decimal or assets.decimal)
+    except FilterError as error:
+        works.reject(index, "only_if", str(error))
+        return frozenset()
+    if not any(passing):
+        reader.warn(f"{works.where(index, 'only_if')}: no asset passes {text!r}, so this work is never planned")
+    return frozenset(asset for asset, passes in zip(assets["id"], passing, strict=True) if not passes)
+
+
+def check_against_assets(case: FleetCase, works: Table, assets: Table, reader: Reader) -> None:
+    """Work with no cost of its own has one on each asset that may get it, and each asset that has a size shows it."""
+    for index, work in enumerate(case.interventions):
+        column = own_cost_column(work.name)
+        if not work.unit_cost and any(works.is_filled(index, name) for name in ("cost", "unit_cost")):
+            continue
+        may_get = case.assets["type"].isin(_types_that_reach(case, work)) & ~case.assets["id"].isin(work.filtered_out)
+        unpriced = np.flatnonzero(may_get & np.isnan(case.asset_numbers(column, np.nan)))
+        if not work.unit_cost:
+            for row in unpriced.tolist():
+                assets.reject(row, column, f"a cost, since {work.name} has none in {works.where(index, 'cost')}")
+        elif "size" in assets and (blank := [row for row in unpriced.tolist() if assets["size"][row] is None]):
+            reader.warn(
+                f"{assets.where(blank[0], 'size')}: blank for {counted(len(blank), 'asset')}, so {work.name} is costed "
+                "for a size of 1 there"
+            )
+
+
+def _types_that_reach(case: FleetCase, work: Intervention) -> set[str]:
+    """The types that have a work, or can become one that has it."""
+    everything = {*case.assets["type"].unique().tolist(), *(other.becomes for other in case.interventions)}
+    types = {work.type} if work.type else everything
+    for _ in case.interventions:
+        leading = [other for other in case.interventions if other.becomes and other.becomes in types]
+        types |= {name for other in leading for name in ([other.type] if other.type else everything)}
+    return types

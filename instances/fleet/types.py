@@ -1,0 +1,145 @@
+"""The `types` table: how each type of asset fails, and its defaults."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...models.fleet.case import AssetType, FleetCase
+from ...models.fleet.laws import yearly_hazard
+from ...models.messages.wording import amount, counted, listed
+from ..tables.kinds import FIT
+from ..tables.lookup import name_key
+from ..tables.reader import Reader
+from ..tables.table import Table
+
+DEFAULTS = ("failure_cost", "service_life", "untreated_probability")
+MOST_FAILURES = 1e9  # a year, for an exposure of 1; beyond this, sums of risk lose the digits that a plan turns on
+_IMPLAUSIBLE_FAILURES = 365  # a year, for one asset
+
+
+def read_types(table: Table, asset_types: Sequence[str]) -> tuple[AssetType, ...]:
+    """One for each row, named as the assets spell it."""
+    spelling = {name_key(name): name for name in dict.fromkeys(asset_types)}
+    types: list[AssetType] = []
+    for index, (typed, life) in enumerate(zip(table["type"], table["life"], strict=True)):
+        name = spelling.setdefault(name_key(typed or ""), typed or "")
+        if name in (names := [kind.name for kind in types]):
+            table.reject(index, "type", f"each type once (also in row {table.rows[names.index(name)]})")
+        if life == FIT:
+            table.reject(index, "life", "a distribution in years; 'maintopt fit' gives one to paste here")
+        if table["after_failure"][index] == "replaced" and not table.is_filled(index, "life"):
+            table.reject(index, "after_failure", "a life in this row too, since a type without one does not age")
+        types.append(AssetType(name, None if life == FIT else life, table["after_failure"][index] or "repaired"))
+    return tuple(types)
+
+
+def row_serving(types: Sequence[AssetType], asset_type: str) -> int | None:
+    """The position of a type's own row, or else of the row with a blank type."""
+    names = [kind.name for kind in types]
+    return next((names.index(name) for name in (asset_type, "") if name in names), None)
+
+
+def type_defaults(table: Table, types: Sequence[AssetType], asset_types: Sequence[str], column: str) -> list[Any]:
+    """For each asset, the value of one of DEFAULTS in the row of its type, or None."""
+    rows = {name: row_serving(types, name) for name in dict.fromkeys(asset_types)}
+    values = {name: None if row is None else table[column][row] for name, row in rows.items()}
+    return [values[name] for name in asset_types]
+
+
+def check_types(case: FleetCase, table: Table, works: Table, reader: Reader) -> None:
+    """The checks that need the whole case. `case.types` and `case.interventions` have one for each row of the tables."""
+    oldest = _oldest_by_type(case)
+    for asset_type, ages in oldest.items():
+        row = row_serving(case.types, asset_type)
+        if row is not None and case.types[row].life is not None:
+            _check_hazard(case, table, row, ages)
+        if row is not None and case.types[row].after_failure == "replaced":
+            _refuse_years_gained(case, works, asset_type)
+    if table and not reader.problems:
+        _warn_of_loose_ends(case, table, list(oldest), reader)
+
+
+def _oldest_by_type(case: FleetCase) -> dict[str, np.ndarray]:
+    """For each type that an asset can have: each asset's highest age in service as that type, or -1."""
+    assets, run = case.assets, len(case.years) + case.outlook_years
+    first_types = assets["type"].unique() if case.types else ()
+    starting = {str(name): np.where(assets["type"] == name, assets["age"], -1) for name in first_types}
+    changed = True
+    while changed:  # until no work leads to a higher age at the start of a run
+        changed = False
+        for name, ages in list(starting.items()):
+            for work in case.interventions_for(name).values():
+                after = ages if work.age_after is None else np.where(ages < 0, -1, work.age_after)
+                before = starting.get(work.becomes or name, np.full(len(assets), -1))
+                if (after > before).any():
+                    starting[work.becomes or name], changed = np.maximum(after, before), True
+    last_in_service = np.minimum(assets["service_life"].to_numpy(float), 1e6).astype(int) - 1
+    return {
+        name: np.where(ages < 0, -1, np.minimum(ages + run - 1, last_in_service)) for name, ages in starting.items()
+    }
+
+
+def _check_hazard(case: FleetCase, table: Table, row: int, oldest: np.ndarray) -> None:
+    kind = case.types[row]
+    assert kind.life is not None
+    hazard = yearly_hazard(kind.life)[: oldest.max() + 1]
+    is_sound = np.isfinite(hazard) if kind.after_failure == "replaced" else hazard <= MOST_FAILURES
+    if not is_sound.all():
+        age, asset = int(np.argmin(is_sound)), case.assets["id"].iloc[int(oldest.argmax())]
+        table.reject(
+            row,
+            "life",
+            f"a life in years that suits the assets: its hazard overflows from an age of {age}, and {asset} can be "
+            f"{oldest.max()} within the budget years and the outlook",
+        )
+
+
+def _refuse_years_gained(case: FleetCase, works: Table, asset_type: str) -> None:
+    for index, work in enumerate(case.interventions):
+        if work.years_gained and asset_type in (work.type or asset_type, work.becomes):
+            works.reject(
+                index,
+                "years_gained",
+                f"a blank, or age_after instead: {f'type {asset_type}' if asset_type else 'an asset'} is replaced "
+                "after a failure, so its true age is not known",
+            )
+
+
+def _warn_of_loose_ends(case: FleetCase, table: Table, reachable: list[str], reader: Reader) -> None:
+    from ...reliability.comparison import below_zero  # loads scipy, which most plans do without
+
+    first_types = case.assets["type"].unique().tolist()
+    for index, kind in enumerate(case.types):
+        if not any(row_serving(case.types, name) == index for name in reachable):
+            reader.warn(f"{table.where(index, 'type')}: this row is not used, since no asset is or becomes of its type")
+        elif not any(row_serving(case.types, name) == index for name in first_types):
+            for column in (column for column in DEFAULTS if table.is_filled(index, column)):
+                reader.warn(f"{table.where(index, column)}: not used, since it is for assets that begin as this type")
+        for caution in below_zero(kind.life) if kind.life else ():
+            reader.warn(f"{table.where(index, 'life')}: {caution}")
+    if unserved := [name for name in reachable if row_serving(case.types, name) is None]:
+        reader.warn(
+            f"{table.place}: no row for type {listed(map(repr, unserved))}, so such assets do not age and fail with "
+            "their untreated_probability; add a row for each, or one with a blank type"
+        )
+    _warn_of_many_failures(case, table, reader)
+
+
+def _warn_of_many_failures(case: FleetCase, table: Table, reader: Reader) -> None:
+    """They mostly mean a life in other units than years."""
+    scale = case.asset_numbers("exposure", 1.0) * case.asset_numbers("failure_factor", 1.0)
+    ages = case.assets["age"].to_numpy()
+    in_service = ages + 1 <= case.assets["service_life"].to_numpy(float)
+    for name, members in case.assets.groupby("type").indices.items():
+        row = row_serving(case.types, str(name))
+        if row is None or (life := case.types[row].life) is None or case.types[row].after_failure == "replaced":
+            continue
+        members = np.asarray(members)[in_service[members]]
+        failures = yearly_hazard(life)[ages[members]] * scale[members]
+        if count := int((failures > _IMPLAUSIBLE_FAILURES).sum()):
+            reader.warn(
+                f"{table.where(row, 'life')}: by this life, {counted(count, 'asset')} would fail more than once a day "
+                f"({case.assets['id'].iloc[members[failures.argmax()]]}: {amount(round(failures.max()))} times a year); "
+                "see that it is in years, and that exposure is in the unit that it was fitted for"
+            )

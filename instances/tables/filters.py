@@ -1,0 +1,133 @@
+"""Filters on the rows of a table, such as `diameter <= 300 and owner = city`. They are parsed, never evaluated."""
+
+import operator
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ...models.messages.wording import listed
+from .kinds import LARGEST, Number, as_text
+from .lookup import name_key
+from .names import fold, suggestion
+from .table import Table
+
+_ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_SIGNS = {"==": "=", "<>": "!=", "≠": "!=", "≤": "<=", "≥": ">="}
+_QUOTED = r""""[^"]*"|'[^']*'|“[^”]*”"""
+_WORD = rf"""(?:{_QUOTED}|[^\s<>=!≠≤≥()"'“”]+)"""
+_COMPARISON = re.compile(
+    rf"""\s*(?P<column>{_WORD})(?:
+        \s*(?P<sign><=|>=|!=|<>|==|[<>=≠≤≥])\s*(?P<value>{_WORD})
+        | \s+(?:in|em)\s*\((?P<values>(?:{_QUOTED}|[^()"'“”])*)\)
+        | \s+(?:is\s+(?P<not>not\s+)?blank|(?P<nao>n[ãa]o\s+)?(?:est[áa]|[ée])\s+(?:vazi[oa]|em\s+branco))
+    )\s*""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_AND = re.compile(r"(?:and|e)\s+", re.IGNORECASE)
+_ANY_NUMBER = Number(least=-LARGEST)
+_FORM = (
+    "comparisons joined by 'and', each a column and then =, !=, <, <=, >, >=, in (a, b), is blank or is not blank, "
+    "with quotation marks round a name that has spaces"
+)
+
+
+class FilterError(ValueError):
+    """A filter cannot be used. Its text says what was expected."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`sign` is = or != against any of `values`, where none stands for a blank; or an order against one value."""
+
+    column: str
+    sign: str
+    values: tuple[str, ...]  # as typed, with their quotation marks
+
+
+def parse_filter(text: str) -> list[Comparison]:
+    """Raises FilterError."""
+    comparisons, position = [], 0
+    while found := _COMPARISON.match(text, position):
+        if found["sign"]:
+            sign, values = _SIGNS.get(found["sign"], found["sign"]), (found["value"],)
+        elif found["values"] is not None:
+            sign, values = "=", _listed_values(found["values"])
+        else:
+            sign, values = "!=" if found["not"] or found["nao"] else "=", ()
+        comparisons.append(Comparison(_unquoted(found["column"]), sign, values))
+        position = found.end()
+        if position == len(text):
+            return comparisons
+        if not (joint := _AND.match(text, position)):
+            break
+        position = joint.end()
+    raise FilterError(f"{_FORM}; it cannot be read from {text[position:][:40]!r}")
+
+
+def _listed_values(text: str) -> tuple[str, ...]:
+    """Semicolons separate them if there are any, so that they may have decimal commas."""
+    separator = ";" if ";" in re.sub(_QUOTED, "", text) else ","
+    values = tuple(filter(None, map(str.strip, re.findall(rf"(?:{_QUOTED}|[^{separator}])+", text))))
+    if not values:
+        raise FilterError("at least one value between the brackets")
+    return values
+
+
+def _unquoted(word: str) -> str:
+    return word[1:-1] if re.fullmatch(_QUOTED, word) else word
+
+
+def passing_rows(text: str, table: Table, decimal: str) -> list[bool]:
+    """Whether each row of a table passes a filter. Raises FilterError.
+
+    Args:
+        decimal: The decimal mark of the numbers in the filter, or "" if that is not known.
+    """
+    known = {fold(spelling): name for name, cells in table.columns.items() for spelling in (cells.header, name)}
+    passing = [True] * len(table)
+    for comparison in parse_filter(text):
+        if (name := known.get(fold(comparison.column))) is None:
+            columns, hint = listed(table.columns, most=12), suggestion(comparison.column, known)
+            raise FilterError(f"a column of {table.place} ({columns}), which has no '{comparison.column}'{hint}")
+        test, cells = _test(comparison, decimal, table.decimal or decimal), table[name]
+        results = {}
+        for cell in dict.fromkeys(cells):
+            try:
+                results[cell] = test(cell)
+            except FilterError as error:
+                raise FilterError(f"{error}, in {table.where(cells.index(cell), name)}") from None
+        passing = [so_far and results[cell] for so_far, cell in zip(passing, cells, strict=True)]
+    return passing
+
+
+def _test(comparison: Comparison, own_mark: str, cell_mark: str) -> Callable[[object], bool]:
+    """A blank cell is in no order, and equals only a blank. Text agrees without case, accents or spaces."""
+    if comparison.sign in _ORDERS:
+        order, limit = _ORDERS[comparison.sign], _required_number(_unquoted(comparison.values[0]), own_mark)
+        return lambda cell: cell is not None and order(_required_number(cell, cell_mark), limit)
+    names = {name_key(_unquoted(value)) for value in comparison.values}
+    numbers = {_number(value, own_mark) for value in comparison.values} - {None}
+
+    def equals(cell: object) -> bool:
+        if cell is None:
+            return not comparison.values
+        return name_key(as_text(cell)) in names or (bool(numbers) and _number(cell, cell_mark) in numbers)
+
+    return equals if comparison.sign == "=" else lambda cell: not equals(cell)
+
+
+def _number(cell: object, mark: str) -> object:
+    """Its value, or None if it is no number. Raises FilterError for one such as 8.000 when `mark` is not known."""
+    readings = _ANY_NUMBER.readings(cell)
+    if len(values := set(readings.values())) <= 1:
+        return next(iter(values), None)
+    if not mark:
+        either = " or ".join(map(as_text, readings.values()))
+        raise FilterError(f"numbers with one reading, or --decimal to settle them: {cell!r} may be {either}")
+    return readings[mark]
+
+
+def _required_number(cell: object, mark: str) -> float:
+    if not isinstance(value := _number(cell, mark), float):
+        raise FilterError(f"numbers on both sides of <, <=, > and >=, but {as_text(cell)!r} is not one")
+    return value

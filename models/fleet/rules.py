@@ -1,0 +1,100 @@
+"""One year of one asset: when work may start, what it costs, what it changes, and what the year risks.
+
+These rules stand here, from where compilation.py turns them into arcs, and once more in the checker (walk.py).
+Each works on all the classes of a network at once, so its arrays have an entry for each class. Years count from 0.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .case import FleetCase, Intervention, own_cost_column
+from .laws import Ages, Columns, Floats, Law, State
+from .network import Flags
+
+CLASS_COLUMNS = ("covered_years", "untreated_probability", "age", "service_life")
+"""The asset columns that the rules read, beside `failure_factor` and each work's filter."""
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """Where the assets stand at the start of a year."""
+
+    type: str
+    law: Law
+    age: Ages  # as if they had never failed
+    failure_factor: Floats
+    state: State
+
+
+def first_standing(case: FleetCase, asset_type: str, assets: Columns) -> Standing:
+    law = case.law_of(asset_type)
+    return Standing(asset_type, law, assets["age"], assets["failure_factor"], law.known_state(assets["age"], assets))
+
+
+def base_cost(case: FleetCase, work: Intervention) -> Floats:
+    """For every asset of the case, in money of the first year: its own cost, or else cost + unit_cost × size."""
+    own = case.asset_numbers(own_cost_column(work.name), np.nan)
+    return np.where(np.isnan(own), work.cost + work.unit_cost * case.asset_numbers("size", 1.0), own)
+
+
+def is_retired(age: Ages, assets: Columns) -> Flags:
+    """For the whole of a year that starts at this age: age + 1 > service life."""
+    return age + 1 > assets["service_life"]
+
+
+def is_covered_by_earlier_work(year: int, assets: Columns) -> Flags:
+    return year < assets["covered_years"]
+
+
+def may_start(
+    work: Intervention, year: int, cover_end: int, before: Standing, after: Standing, assets: Columns
+) -> Flags:
+    """Whether work for the present type may start, apart from its filter.
+
+    Args:
+        cover_end: The first year after its cover, or after the budget years if that is sooner.
+        before: The standing just before the work.
+        after: The standing just after it.
+    """
+    allowed = ~is_covered_by_earlier_work(year, assets)
+    if work.min_age is not None:
+        allowed &= before.age >= work.min_age
+    if work.max_age is not None:
+        allowed &= before.age <= work.max_age
+    if work.age_after is None:  # only a new age brings a retired asset back
+        allowed &= ~is_retired(before.age, assets)
+    age_in_last_covered_year = after.age + (cover_end - 1 - year)
+    return allowed & ~is_retired(age_in_last_covered_year, assets)
+
+
+def after_work(case: FleetCase, work: Intervention, before: Standing, assets: Columns) -> Standing:
+    """Work changes the age and the type at once. A renewal also ends the asset's own failure factor."""
+    asset_type = work.becomes or before.type
+    if work.age_after is not None:
+        age = np.full_like(before.age, work.age_after)
+    elif work.years_gained:
+        age = np.maximum(before.age - work.years_gained, 0)
+    else:
+        age = before.age
+    law = case.law_of(asset_type)
+    factor = np.ones_like(before.failure_factor) if work.age_after == 0 else before.failure_factor
+    goes_on = age is before.age and law == before.law
+    return Standing(asset_type, law, age, factor, before.state if goes_on else law.known_state(age, assets))
+
+
+def expected_failures(case: FleetCase, year: int, standing: Standing, cover: float | None, assets: Columns) -> Floats:
+    """In one year, for an exposure of 1. Retirement comes first, then earlier work, then the cover, then the law.
+
+    Args:
+        cover: This year's failure probability under a cover that has its own, else None.
+    """
+    failures = standing.law.failures(standing.state) * standing.failure_factor if cover is None else cover
+    failures = np.where(is_covered_by_earlier_work(year, assets), 0.0, failures)
+    when_retired = assets["untreated_probability"] if case.charge_retired else 0.0
+    return np.where(is_retired(standing.age, assets), when_retired, failures)
+
+
+def a_year_later(standing: Standing) -> Standing:
+    """An asset gets older, under cover or not."""
+    return replace(standing, age=standing.age + 1, state=standing.law.next_state(standing.state))

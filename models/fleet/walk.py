@@ -1,0 +1,170 @@
+"""The checker's walk through the years of a plan, as a planner would do it.
+
+It states the rules of one asset a second time, on purpose. It knows nothing of the network or of any formulation, so
+that a fault there cannot hide here too. Of the rest of the model it asks only the laws of deterioration.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .case import FleetCase, Intervention, own_cost_column
+from .laws import Ages, Floats, Law, State
+from .plan import NO_START, Starts, when
+
+Rows = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken rule: budget, resource, overlap, retirement, type, age, only_if, must or never."""
+
+    rule: str
+    message: str
+    year: int
+    asset: str | None = None
+    excess: float | None = None
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The assets that start one work in one year, counted from 0, and what each pays in money of that year."""
+
+    year: int
+    work: Intervention
+    rows: Rows
+    costs: Floats
+
+
+class Walk:
+    """What a plan does to each asset. Work that breaks a rule is paid for, and takes effect while it is in service.
+
+    The arrays `retired`, `covered`, and those below from `failures` to `is_known`, have a row for each year, of the budget and then of the
+    outlook, and a column for each asset.
+
+    Attributes:
+        failures: Expected failures.
+        by_law: The position in `laws` of the law that gave them, or -1 if none did.
+        age: After that year's work, as if the asset had never failed.
+        is_known: Whether its state was set from that age, in the first year or by work.
+        batches: The work done.
+        violations: The rules that it breaks.
+    """
+
+    def __init__(self, case: FleetCase, starts: Starts) -> None:
+        self._case, assets = case, case.assets
+        years = np.arange(len(case.years) + case.outlook_years)[:, None]
+        self._service_life = assets["service_life"].to_numpy(float)
+        self._untreated = assets["untreated_probability"].to_numpy(float)
+        self._age: Ages = assets["age"].to_numpy(np.intp).copy()
+        self._factor = case.asset_numbers("failure_factor", 1.0).copy()
+
+        self._type, first_types = pd.factorize(assets["type"])
+        self._types = list(
+            dict.fromkeys([*first_types, *(work.becomes for work in case.interventions if work.becomes)])
+        )
+        self.laws: list[Law] = list(dict.fromkeys(map(case.law_of, self._types)))
+        self._law_of_type = np.array([self.laws.index(case.law_of(name)) for name in self._types], dtype=np.int16)
+        self._meant = np.array([self._works_meant(name) for name in self._types])
+        # Each law keeps a state for every asset, of which only those that now follow it are read.
+        self._states: list[State] = [self._known_state(law, slice(None)).copy() for law in self.laws]
+
+        self.covered = years < assets["covered_years"].to_numpy()
+        self.failures = np.where(self.covered, 0.0, np.nan)  # NaN until a cover or a law has given them
+        self.retired = np.zeros_like(self.covered)
+        self.by_law, self.age = np.empty((2, *self.covered.shape), dtype=np.int16)
+        self.is_known = np.broadcast_to(years == 0, self.covered.shape).copy()
+        self.batches: list[Batch] = []
+        self.violations: list[Violation] = []
+        for t in range(len(years)):
+            if t < len(case.years):
+                self._start_all(t, starts[:, t])
+            self._live_through(t)
+        self.failures *= case.asset_numbers("exposure", 1.0)
+
+    def _works_meant(self, asset_type: str) -> list[int]:
+        """For each name, a position in `case.interventions`. One that the type lacks means its first definition."""
+        works = self._case.interventions
+        meant = {work.name: at for at, work in reversed(list(enumerate(works)))}
+        meant |= {work.name: at for at, work in enumerate(works) if work.type in ("", asset_type)}
+        return [meant[name] for name in self._case.intervention_names]
+
+    def _known_state(self, law: Law, rows: Rows | slice) -> State:
+        return law.known_state(self._age[rows], {"untreated_probability": self._untreated[rows]})
+
+    def _start_all(self, t: int, names: NDArray[np.int16]) -> None:
+        starting = np.flatnonzero(names != NO_START)
+        chosen = self._meant[self._type[starting], names[starting]]
+        for index, work in enumerate(self._case.interventions):
+            if len(rows := starting[chosen == index]):
+                self._check(t, work, rows)
+                self.batches.append(Batch(t, work, rows, self._costs(work, rows) * (1 + self._case.inflation) ** t))
+                self._change_age_and_type(t, work, rows)
+                self.covered[t : t + work.cover_years, rows] = True
+                for failures, probability in zip(self.failures[t:], work.yearly_probabilities, strict=False):
+                    failures[rows] = probability
+
+    def _costs(self, work: Intervention, rows: Rows) -> Floats:
+        own = self._case.asset_numbers(own_cost_column(work.name), np.nan)[rows]
+        usual = work.cost + work.unit_cost * self._case.asset_numbers("size", 1.0)[rows]
+        return np.where(np.isnan(own), usual, own)
+
+    def _age_after(self, work: Intervention, rows: Rows) -> Ages:
+        age = self._age[rows]
+        if work.age_after is not None:
+            return np.full_like(age, work.age_after)
+        if work.years_gained:
+            return np.where(age + 1 > self._service_life[rows], age, np.maximum(age - work.years_gained, 0))
+        return age
+
+    def _check(self, t: int, work: Intervention, rows: Rows) -> None:
+        ids, year, age = self._case.assets["id"], self._case.years[t], self._age[rows]
+        budget_years_covered = min(work.cover_years, len(self._case.years) - t)
+        outlived = self._age_after(work, rows) + budget_years_covered > self._service_life[rows]
+        broken = [
+            ("overlap", self.covered[t, rows], "while earlier work still covers it"),
+            ("retirement", outlived, "but it retires before that cover ends"),
+        ]
+        if work.type:
+            is_other = np.array([name != work.type for name in self._types])
+            broken.append(("type", is_other[self._type[rows]], f"but that work is only for type {work.type}"))
+        if work.min_age is not None:
+            broken.append(("age", age < work.min_age, f"but that work needs an age of at least {work.min_age}"))
+        if work.max_age is not None:
+            broken.append(("age", age > work.max_age, f"but that work needs an age of at most {work.max_age}"))
+        if work.only_if:
+            fails = np.array([asset in work.filtered_out for asset in ids.iloc[rows].tolist()])
+            broken.append(("only_if", fails, f"but that work is only for assets with {work.only_if}"))
+        for rule, mask, reason in broken:
+            for asset in ids.iloc[rows[mask]] if mask.any() else ():
+                message = f"{asset} starts {work.name} in {when(year)} {reason}"
+                self.violations.append(Violation(rule, message, year, asset))
+
+    def _change_age_and_type(self, t: int, work: Intervention, rows: Rows) -> None:
+        if not work.outlasts_its_cover:
+            return
+        old_law = self._law_of_type[self._type[rows]]
+        self._age[rows] = self._age_after(work, rows)
+        if work.becomes:
+            self._type[rows] = self._types.index(work.becomes)
+        if work.age_after == 0:
+            self._factor[rows] = 1
+        if work.age_after is None and not work.years_gained:  # the same age under the same law is the same state
+            rows = rows[self._law_of_type[self._type[rows]] != old_law]
+        self.is_known[t, rows] = True
+        for law, state in zip(self.laws, self._states, strict=True):
+            state[:, rows] = self._known_state(law, rows)
+
+    def _live_through(self, t: int) -> None:
+        retired = self.retired[t] = self._age + 1 > self._service_life
+        failures = self.failures[t]
+        np.copyto(failures, self._untreated if self._case.charge_retired else 0.0, where=retired)
+        self.by_law[t] = np.where(np.isnan(failures), self._law_of_type[self._type], -1)
+        for index, law in enumerate(self.laws):
+            state = self._states[index]
+            np.multiply(law.failures(state), self._factor, out=failures, where=self.by_law[t] == index)
+            self._states[index] = law.next_state(state)
+        self.age[t] = self._age
+        self._age += 1

@@ -1,0 +1,78 @@
+"""What a report adds where assets age: their types, their age profile, and a plan against doing nothing."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...models.fleet.case import FleetCase
+from ...models.fleet.plan import Starts, no_starts, when
+from ...models.fleet.scoring import ScoredPlan
+from ...models.fleet.walk import Walk
+from ...models.messages.wording import amount, counted, percent, with_unit
+from ...models.rounding import significant
+from ..output.blocks import Block, Text, table_of
+
+_MOST_BANDS = 14
+_BAND_WIDTHS = (1, 2, 5, 10, 20, 50, 100)  # years
+
+
+class AgeProfile:
+    """How much of the fleet is in each band of age: its size if the case has sizes, else its number.
+
+    Retired assets are left out. One that is replaced after a failure counts at the age it would have without failing.
+    """
+
+    def __init__(self, case: FleetCase) -> None:
+        self._case, self._size = replace(case, outlook_years=0), case.asset_numbers("size", 1.0)
+        ages = case.assets["age"].to_numpy()
+        oldest = max(int(ages.max()), *(work.age_after or 0 for work in case.interventions)) + len(case.years)
+        self._width = next(width for width in _BAND_WIDTHS if oldest // width < _MOST_BANDS)
+        lows = range(0, oldest + 1, self._width)
+        self.bands = [f"{low}–{low + self._width - 1}" if self._width > 1 else str(low) for low in lows]
+        self.now = self._by_band(ages, ~Walk(self._case, no_starts(case)).retired[0])
+
+    def at_the_end(self, starts: Starts) -> list[float]:
+        """At the end of the last budget year."""
+        walk = Walk(self._case, starts)
+        return self._by_band(walk.age[-1] + 1, ~walk.retired[-1])
+
+    def _by_band(self, ages: np.ndarray, in_service: np.ndarray) -> list[float]:
+        return np.bincount(ages // self._width, self._size * in_service, len(self.bands)).tolist()
+
+
+def type_blocks(case: FleetCase) -> list[Block]:
+    """Each type with its law, and what that law expects of its assets in the first year: a check on the units."""
+    if not case.types:
+        return []
+    first_year = Walk(replace(case, outlook_years=0), no_starts(case)).failures[0]
+    members = case.assets.groupby("type").indices
+    rows = []
+    for name in sorted({*map(str, members), *(work.becomes for work in case.interventions if work.becomes)}):
+        kind, own = case.type_of(name), np.asarray(members.get(name, ()), dtype=np.intp)
+        rows.append(
+            {"Type": name or "(none)", "Assets": len(own)}
+            | ({"Size": float(case.asset_numbers("size", 1.0)[own].sum())} if case.uses_column("size") else {})
+            | {"Life (years)": str(kind.life or "none: a constant probability")}
+            | {"After a failure": kind.after_failure if kind.life else ""}
+            | {f"Expected failures in {when(case.years[0])}, with no work": significant(first_year[own].sum())}
+        )
+    return [table_of("", rows)]
+
+
+def against_doing_nothing(case: FleetCase, plan: ScoredPlan, idle: ScoredPlan) -> list[Block]:
+    """A plan's failures, its renewals and the two parts of its risk, in sentences."""
+    sentences = []
+    if case.has_ageing:
+        failures, idle_failures = (amount(significant(each.years["failures"].sum())) for each in (plan, idle))
+        sentences.append(f"It expects {failures} failures in the budget years, against {idle_failures} with no work.")
+    if "size_renewed" in plan.years and (whole := case.asset_numbers("size", 1.0).sum()):
+        renewed = float(plan.years["size_renewed"].sum())
+        what = f"a size of {amount(renewed)}" if case.uses_column("size") else counted(round(renewed), "asset")
+        sentences.append(f"It renews {what}, {percent(renewed / whole)} of the whole.")
+    if case.outlook_years:
+        sentences.append(
+            f"Of its risk, {with_unit(plan.horizon_risk, case.currency)} falls in the budget years and "
+            f"{amount(plan.outlook_risk)} in the outlook; with no work, {amount(idle.horizon_risk)} and "
+            f"{amount(idle.outlook_risk)}."
+        )
+    return [Text(" ".join(sentences))] if sentences else []

@@ -1,0 +1,53 @@
+"""A plan as a list of work by year, with what each piece costs."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...models.fleet.case import ASSET_COLUMNS, FleetCase
+from ...models.fleet.plan import NO_START
+from ...models.fleet.scoring import ScoredPlan, starts_of
+from ...models.fleet.walk import Walk
+from ..output.blocks import Table, in_unit
+
+MANY_ASSETS = 1000  # from here on, a reader is shown the work list first
+
+
+def describing_columns(case: FleetCase) -> list[str]:
+    """The asset columns that help a reader to know an asset, `id` first."""
+    assets = case.assets
+    own = [name for name in assets.columns if name not in ASSET_COLUMNS and not case.uses_column(name)]
+    shown = {"type": assets["type"].any(), "age": case.has_ageing, "size": case.uses_column("size")}
+    return ["id", *(name for name, is_shown in shown.items() if is_shown), *own[:4]]
+
+
+def work_costs(case: FleetCase, starts: NDArray[np.int16], rows: NDArray[np.intp]) -> NDArray[np.float64]:
+    """What some assets pay in each year, by the checker: those assets × years.
+
+    Args:
+        starts: Their rows of a plan.
+        rows: Their positions in the case.
+    """
+    costs = np.zeros(starts.shape)
+    for batch in Walk(replace(case, assets=case.assets.iloc[rows], outlook_years=0), starts).batches:
+        costs[batch.rows, batch.year] = batch.costs
+    return costs
+
+
+def work_list(case: FleetCase, plan: ScoredPlan) -> Table:
+    """A row for each start, by year and then with the dearest first."""
+    starts = starts_of(plan)
+    rows = np.flatnonzero((starts != NO_START).any(axis=1))
+    costs = work_costs(case, starts[rows], rows)
+    at, t = np.nonzero(starts[rows] != NO_START)
+    order = np.lexsort((-costs[at, t], t))
+    at, t = at[order], t[order]
+    assets = case.assets[describing_columns(case)].iloc[rows[at]].rename(columns={"id": "asset"})
+    work = {
+        "Year": np.array(case.years)[t],
+        "Work": np.array(case.intervention_names)[starts[rows[at], t]],
+        in_unit("Cost", case.currency): costs[at, t],
+    }
+    return Table("", pd.concat([pd.DataFrame(work), assets.reset_index(drop=True)], axis="columns"))

@@ -1,0 +1,53 @@
+"""Do the formulation's rules for single assets still say what the arcs say?
+
+Nobody can read that off their text, so it is put to the test. On a sample of assets, and at prices that in turn
+reward each kind of work, penalise all work, and weigh every total at random, the formulation's LP must have the same
+optimum as the shortest paths. An edit to a bound, a row or a total of one group changes some of those optima.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....models.fleet.case import FleetCase
+from ....models.fleet.network import Network
+from ...engine.highs import LinearOptima
+from ...engine.problem import MINIMISED, Request
+from ...engine.workers import Parcel, solve_in_worker
+from .coupling import NotDecomposableError, SampleModel
+from .segments import idle_values, make_segment
+
+_RANDOM_TRIALS = 4
+_SECONDS = 600.0
+
+
+def require_agreement(case: FleetCase, networks: Sequence[Network], sample: SampleModel) -> None:
+    """Raises NotDecomposableError if they differ."""
+    trials = _trial_prices(case, sample)
+    measures = sample.measures(trials)
+    by_paths = np.zeros(len(trials))
+    for network in networks:
+        members = np.flatnonzero(np.isin(network.rows, sample.rows))
+        segment = make_segment(case, network, measures, members)
+        by_paths += idle_values(network, measures, members)
+        by_paths += [segment.best(prices)[0].sum() for prices in np.eye(len(trials))]
+    problem = LinearOptima(sample.own_rules, trials @ sample.totals)
+    optima = solve_in_worker(Parcel.of(problem), Request(MINIMISED, math.inf, 0, _SECONDS, relaxed=True)).values
+    if optima is None or not np.allclose(optima + trials @ sample.total_constants, by_paths, rtol=1e-6, atol=1e-5):
+        raise NotDecomposableError(
+            "gives single assets other schedules, costs or risks than the network does: see most_starts, "
+            "one_cover_at_a_time, flow_balance, must_start, never_start, spend, resource_use and yearly_risk"
+        )
+
+
+def _trial_prices(case: FleetCase, sample: SampleModel) -> np.ndarray:
+    """Trials × totals. Each total is priced in units of its own largest term, so that none drowns another."""
+    rng, names = np.random.default_rng(0), len(case.intervention_names)
+    counts = len(case.years) * names
+    sizes = np.maximum(np.abs(sample.totals).max(axis=1), np.abs(sample.total_constants))
+    at_random = rng.normal(size=(_RANDOM_TRIALS, len(sizes))) / np.where(sizes > 0, sizes, 1)
+    signs = np.vstack([-np.eye(names), np.ones(names), -np.ones(names)])
+    on_starts = np.zeros((len(signs), len(sizes)))
+    on_starts[:, -counts:] = np.tile(signs, len(case.years)) * rng.uniform(1, 2, (len(signs), counts))
+    return np.vstack([at_random, -at_random, on_starts])
