@@ -106,6 +106,10 @@ def check_against_assets(case: FleetCase, works: Table, assets: Table, reader: R
     """Work with no cost of its own has one on each asset that may get it, and each asset that has a size shows it."""
     for index, work in enumerate(case.interventions):
         column = own_cost_column(work.name)
+        if column in assets and (twins := [n for n in case.intervention_names if fold(n) == fold(work.name)][:-1]):
+            works.reject(
+                index, "name", f"a name that differs from {twins[0]!r} in its letters, as '{column}' fits both"
+            )
         if not work.unit_cost and any(works.is_filled(index, name) for name in ("cost", "unit_cost")):
             continue
         may_get = case.assets["type"].isin(_types_that_reach(case, work)) & ~case.assets["id"].isin(work.filtered_out)

@@ -48,7 +48,7 @@ def type_defaults(table: Table, types: Sequence[AssetType], asset_types: Sequenc
 
 
 def check_types(case: FleetCase, table: Table, works: Table, reader: Reader) -> None:
-    """The checks that need the whole case. `case.types` and `case.interventions` have one for each row of the tables."""
+    """The checks that need the whole case. Its types and interventions are in the order of the tables' rows."""
     oldest = _oldest_by_type(case)
     for asset_type, ages in oldest.items():
         row = row_serving(case.types, asset_type)
@@ -138,8 +138,9 @@ def _warn_of_many_failures(case: FleetCase, table: Table, reader: Reader) -> Non
         members = np.asarray(members)[in_service[members]]
         failures = yearly_hazard(life)[ages[members]] * scale[members]
         if count := int((failures > _IMPLAUSIBLE_FAILURES).sum()):
+            worst = case.assets["id"].iloc[members[failures.argmax()]]
             reader.warn(
                 f"{table.where(row, 'life')}: by this life, {counted(count, 'asset')} would fail more than once a day "
-                f"({case.assets['id'].iloc[members[failures.argmax()]]}: {amount(round(failures.max()))} times a year); "
+                f"({worst}: {amount(round(failures.max()))} times a year); "
                 "see that it is in years, and that exposure is in the unit that it was fitted for"
             )

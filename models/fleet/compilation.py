@@ -138,7 +138,7 @@ class _Compiler:
         return known[key]
 
     def _without_dead_ends(self, steps: list[_Step]) -> list[_Step]:
-        """A step after which no work can ever start goes straight to the sink. The path of doing nothing stays whole."""
+        """A step after which no work can start goes straight to the sink. The path of doing nothing stays whole."""
         kept = {0}
         for step in steps:
             if step.work is None and step.tail in kept:
@@ -177,8 +177,8 @@ class _Compiler:
         subject = f"the network of {f'type {asset_type}' if asset_type else 'the assets'} would have more than"
         if len(steps) <= MOST_ARCS:
             raise InputError(
-                f"{subject} {MOST_NUMBERS:,} numbers, since its assets fall into {len(self.kin):,} classes; round their "
-                "failure_factor, untreated_probability and service_life, or plan fewer years"
+                f"{subject} {MOST_NUMBERS:,} numbers, since its assets fall into {len(self.kin):,} classes; round "
+                "their failure_factor, untreated_probability and service_life, or plan fewer years"
             )
         lasting = dict.fromkeys(step.work.name for step in steps if step.work and step.work.outlasts_its_cover)
         raise InputError(
@@ -191,4 +191,4 @@ class _Compiler:
 def _number_alike(columns: list[np.ndarray]) -> Indices:
     """Equal numbers for the entries that agree in every column, in an order that depends on their values alone."""
     frame = pd.DataFrame(dict(enumerate(columns)))
-    return frame.groupby(list(frame.columns)).ngroup().to_numpy(np.intp)
+    return np.asarray(frame.groupby(list(frame.columns)).ngroup(), dtype=np.intp)

@@ -149,7 +149,7 @@ def resource_use(model: Model, resource: str, year: int) -> Term:
 def yearly_risk(model: Model, year: int) -> Term:
     """risk[t] = sum of f[g,a,t] y[g,a] over the arcs that span t.
 
-    The compact form has no variables for waiting, so it counts the risk of doing nothing and what each cover adds to it.
+    The compact form has no variables for waiting, so it counts the risk of doing nothing and what each cover adds.
     """
     terms = []
     for g, group in model.group.items():

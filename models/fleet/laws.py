@@ -111,4 +111,5 @@ class ReplacedOnFailure:
 def yearly_hazard(life: "Distribution") -> Floats:
     """H(a + 1) - H(a) for every age a that a case can reach, where H = -log R. It is not finite where H overflows."""
     cumulative = -life.log_reliability(np.arange(OLDEST + 2 * LONGEST_RUN + 2.0))
+    cumulative[cumulative > 1e250] = np.inf  # distributions cap it near there, and the differences would then be 0
     return np.maximum(np.diff(cumulative), 0)

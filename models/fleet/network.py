@@ -75,6 +75,11 @@ class Network:
         return not any(arc.work and arc.work.outlasts_its_cover for arc in self.arcs)
 
     @cached_property
+    def costs_differ(self) -> bool:
+        """Whether some work costs more on one of its assets than on another."""
+        return any(costs.min() < costs.max() for costs in self.base_costs.values())
+
+    @cached_property
     def spanning(self) -> list[list[Arc]]:
         """The arcs that span each period: each budget year, then the outlook."""
         return [[arc for arc in self.arcs if arc.spans(period)] for period in range(self.horizon + 1)]

@@ -106,7 +106,7 @@ def _binomial_classes(chances: Floats, costs: Floats) -> tuple[NDArray[np.int64]
 def _poisson_classes(means: Floats, costs: Floats) -> tuple[Floats, Floats]:
     """Poisson counts of failures that cost alike add up to one: its mean, and that cost."""
     member = _alike(costs, np.zeros(len(costs)))
-    expected = np.bincount(member, means)
+    expected = np.bincount(member, means).astype(float)
     return expected, np.bincount(member, means * costs) / expected
 
 

@@ -73,7 +73,7 @@ def score_plan(case: FleetCase, starts: Starts) -> ScoredPlan:
     states = np.where(walk.retired[:horizon], np.int16(RETIRED), walk.covered[:horizon] * np.int16(COVERED)).T
     cells = np.ascontiguousarray(np.where(starts == NO_START, states, starts + len(STATES)), dtype=np.int16)
     cost, within = (tidy(weights[:horizon] @ years[name].to_numpy()) for name in ("spend", "risk"))
-    outlook = tidy(weights[horizon:] @ risk[horizon:])
+    outlook = tidy(float(weights[horizon:] @ risk[horizon:]))
     return ScoredPlan(cost, tidy(within + outlook), within, outlook, violations, years, case, cells)
 
 

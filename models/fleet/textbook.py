@@ -61,7 +61,7 @@ def not_covered(model: Model, asset: str, year: int) -> Term:
 
 
 def yearly_risk(model: Model, year: int) -> Term:
-    """risk[t] = sum over a of (the risk of an untreated year) none[a,t] + sum of f[a,i,t-s] x[a,s,i] over covers of t."""
+    """risk[t] = sum over a of its untreated risk times none[a,t], and of each cover's risk in t times x[a,s,i]."""
     terms = []
     for asset, single in model.group.items():
         terms.append(single.idle_risk(year) * model.none[asset, year])

@@ -41,12 +41,12 @@ class Batch:
 class Walk:
     """What a plan does to each asset. Work that breaks a rule is paid for, and takes effect while it is in service.
 
-    The arrays `retired`, `covered`, and those below from `failures` to `is_known`, have a row for each year, of the budget and then of the
-    outlook, and a column for each asset.
+    Each array has a row for each year, of the budget and then of the outlook, and a column for each asset.
 
     Attributes:
         failures: Expected failures.
         by_law: The position in `laws` of the law that gave them, or -1 if none did.
+        retired, covered: After that year's work.
         age: After that year's work, as if the asset had never failed.
         is_known: Whether its state was set from that age, in the first year or by work.
         batches: The work done.
@@ -74,7 +74,8 @@ class Walk:
         self.covered = years < assets["covered_years"].to_numpy()
         self.failures = np.where(self.covered, 0.0, np.nan)  # NaN until a cover or a law has given them
         self.retired = np.zeros_like(self.covered)
-        self.by_law, self.age = np.empty((2, *self.covered.shape), dtype=np.int16)
+        self.by_law = np.empty(self.covered.shape, dtype=np.int16)
+        self.age = np.empty_like(self.by_law)
         self.is_known = np.broadcast_to(years == 0, self.covered.shape).copy()
         self.batches: list[Batch] = []
         self.violations: list[Violation] = []

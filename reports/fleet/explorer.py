@@ -30,7 +30,7 @@ def explorer(
     first = pair[0] if pair else marks.get("Recommended", plans[0])
     shown = _shown_rows(case, first, plans)
     cost_columns = [name for name in ("size", *map(own_cost_column, case.intervention_names)) if case.uses_column(name)]
-    cost_kinds = case.assets.iloc[shown].groupby(["type", *cost_columns], dropna=False).ngroup().to_numpy()
+    cost_kinds = np.asarray(case.assets.iloc[shown].groupby(["type", *cost_columns], dropna=False).ngroup())
     ages = AgeProfile(case) if case.has_ageing else None
     left_out = (
         f"This page holds the first {len(shown):,} of {len(case.assets):,} assets, counting those with work first."

@@ -85,7 +85,7 @@ def _defaults(networks: Sequence[Network], groups: int, groups_a_second: int) ->
     # Whole assets cannot fill each budget exactly. That loss hardly grows with the fleet, so its share falls.
     assets = sum(len(network.rows) for network in networks)
     gap = 2.5e-3 * (assets / 1000) ** -0.7
-    if any(costs.min() < costs.max() for network in networks for costs in network.base_costs.values()):
+    if any(network.costs_differ for network in networks):
         gap = 2.5e-3 * (assets / 1000) ** -1.2  # measured: work of many sizes fills a budget better than equal lumps
     gap = np.clip(gap, DEFAULT_GAP, 5e-3)
     return float(f"{gap:.2g}"), round(10 + groups / groups_a_second)

@@ -13,6 +13,7 @@ from ...models.messages.errors import InputError
 from ..engine.highs import HighsProblem
 from ..engine.lp_then_mip import by_cores
 from ..engine.problem import Problem, Request, Solution
+from ..engine.totals_first import TotalsFirstProblem
 from ..engine.translation import as_matrix, translate
 from ..engine.workers import Parcel
 from .pooling import Pools, find_pools, flows_of, groups_and_kinds
@@ -68,7 +69,18 @@ class ModelMethod:
     def _prepared(self, problem: Problem) -> Problem:
         if isinstance(problem, HighsProblem):
             problem = self.pools.applied(problem) if self._is_changed else problem.without_dominated_variables()
-        return by_cores(problem, self._blocks, self._kinds) if self.by_cores else problem
+        if self.by_cores:
+            return by_cores(problem, self._blocks, self._kinds)
+        if isinstance(problem, HighsProblem) and self._has_near_twins:
+            return TotalsFirstProblem(problem.program, problem.objectives, problem.constants, self._kinds)
+        return problem
+
+    @property
+    def _has_near_twins(self) -> bool:
+        """Whether age keeps apart groups whose work costs the same, so that branching on them is endless."""
+        networks = {group.network for group in self.pools.groups.values()}
+        is_by_age = self._case.has_ageing or self._case.outlook_years > 0
+        return is_by_age and len(self.pools.groups) > 1 and not any(network.costs_differ for network in networks)
 
     def committed_solution(self) -> Solution | None:
         """For a model that nobody has changed: the committed work and nothing else, if the model allows that."""

@@ -145,7 +145,9 @@ class Segment:
         behind[0] = -ahead[0]
         of_work, of_waiting = np.empty(self.is_open.shape), np.empty(self.must_start.shape)
         for node, arcs in enumerate(self.arcs_out_of):
-            steps = [(of_work[arc], values[arc], self.head[arc]) for arc in arcs]
+            steps: list[tuple[Floats, Floats | float, int]] = [
+                (of_work[arc], values[arc], self.head[arc]) for arc in arcs
+            ]
             steps.append((of_waiting[node], self._waiting_value.get(node, 0.0), self.after_waiting[node]))
             for reduced_cost, value, head in steps:
                 np.add(behind[node], value, out=reduced_cost)

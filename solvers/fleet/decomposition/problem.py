@@ -107,7 +107,7 @@ class _Rounding:
         return is_free
 
     def _steps_by_kind(self, choices: Choices) -> list[list[tuple[slice, Floats]]]:
-        """For each work in each year, and for waiting in it: the reduced costs of those steps that would be a change."""
+        """For each work in each year, and for waiting in it: the reduced costs of the steps that are a change."""
         by_kind = defaultdict(list)
         for segment, span, (of_work, of_waiting) in zip(
             self.fleet.segments, self.fleet.spans, self.reduced_costs, strict=True

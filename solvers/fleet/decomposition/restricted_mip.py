@@ -63,11 +63,15 @@ def restricted_mip(
     row, column = np.nonzero(added[limited])
     entries.append((row, column, added[limited[row], column]))
     program = LinearProgram.from_entries(np.zeros(variables), np.ones(variables), np.concatenate(upper), entries)
+    year, arc, asset, kind = np.hstack(starts)
     return RestrictedMip(
         replace(program, row_lower=np.concatenate(lower)),
         added[fleet.objectives],
         taken[fleet.objectives] + fleet.idle_objectives,
-        *np.hstack(starts),
+        year,
+        arc,
+        asset,
+        kind,
         outside,
     )
 

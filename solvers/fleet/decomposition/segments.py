@@ -106,7 +106,7 @@ def _weighted(network: Network, arc: Arc, coefficients: Floats) -> Floats:
 
 
 def _without_useless_work(segment: Segment) -> Segment:
-    """Close each arc that neither lowers the risk, nor leads to work that does, nor is committed or may lead to that."""
+    """Keep open only the arcs that lower the risk or are committed, and those that may lead to such work."""
     [(measure, unit_risk)] = segment.unit_risk.items()
     is_useful = (unit_risk < 0)[:, segment.class_of] & (segment.stake > 0) | segment.must_start[segment.tail]
     if (lasting := ~segment.rejoins).any():
