@@ -55,10 +55,9 @@ def main(case: Path | None) -> None:
         ours = measure([*MAINTOPT, "plan", case, "--out", Path(scratch, "out")])
         run = json.loads(Path(scratch, "out", "run.json").read_text())
         worst, ranking = max(point["gap"] for point in run["front"]), run["ranking"]
+        ratio = ranking["risk"] / ranking["best_risk_at_same_cost"]
         print(f"{case}\nmaintopt plan: {ours.seconds:.1f} s, {ours.total_mb:.0f} MB in all, worst gap {worst:.4%}")
-        print(
-            f"spreadsheet method: {ranking['risk'] / ranking['best_risk_at_same_cost']:.3f} times our risk at equal cost"
-        )
+        print(f"spreadsheet method: {ratio:.3f} times our risk at equal cost")
         plain_mip(case, [point["cost_limit"] for point in run["front"]], run["options"]["gap"], 2 * ours.seconds)
 
 

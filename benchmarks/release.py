@@ -3,9 +3,11 @@
 python benchmarks/release.py [COMMIT]
 """
 
+import compileall
 import io
 import json
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -22,9 +24,9 @@ ROUNDS = 5
 FLEETS = ((1000, 0), (1000, 1), (1000, 2), (10_000, 0), (100_000, 0))  # assets and seed
 
 
-def timed(arguments: list[object], out: Path, code: Path | None) -> tuple[float, float]:
-    """Seconds, and the worst gap. `code` is a folder that holds another maintopt."""
-    environment = os.environ | ({"PYTHONPATH": str(code)} if code else {})
+def timed(arguments: list[object], out: Path, code: Path) -> tuple[float, float]:
+    """Seconds, and the worst gap. `code` is a folder that holds the maintopt to run."""
+    environment = os.environ | {"PYTHONPATH": str(code)}
     command = [*MAINTOPT, "plan", *map(str, arguments), "--out", str(out)]
     began = time.perf_counter()
     subprocess.run(command, env=environment, cwd=out.parent, check=True, capture_output=True)
@@ -35,12 +37,14 @@ def timed(arguments: list[object], out: Path, code: Path | None) -> tuple[float,
 def main(commit: str) -> None:
     print(f"{machine()}; median of {ROUNDS}")
     with tempfile.TemporaryDirectory() as scratch:
-        earlier, out = Path(scratch, "earlier"), Path(scratch, "out")
+        earlier, present, out = (Path(scratch, name) for name in ("earlier", "present", "out"))
         archive = subprocess.run(
             ["git", "archive", "--prefix=maintopt/", commit], cwd=ROOT, check=True, capture_output=True
         )
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(earlier, filter="data")
+        shutil.copytree(ROOT, present / "maintopt", ignore=shutil.ignore_patterns(".*", "__pycache__", "results"))
+        compileall.compile_dir(scratch, quiet=1)  # as an installation would, and for both alike
         cases: dict[str, list[object]] = {
             "wagons": ["wagons", "--cost-limits", ",".join(map(str, range(0, 76_201, 3810)))]
         }
@@ -51,7 +55,7 @@ def main(commit: str) -> None:
             )
             cases[f"{assets:,} assets, seed {seed}"] = [folder]
         for name, arguments in cases.items():
-            rounds = [[timed(arguments, out, code) for code in (earlier, None)] for _ in range(ROUNDS)]
+            rounds = [[timed(arguments, out, code) for code in (earlier, present)] for _ in range(ROUNDS)]
             then, now = (statistics.median(each[side][0] for each in rounds) for side in (0, 1))
             gaps = " and ".join(f"{gap:.4%}" for _, gap in rounds[-1])
             print(
