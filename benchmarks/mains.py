@@ -40,10 +40,14 @@ def plain_mip(folder: Path, cost_limits: list[float], gap: float, seconds: float
     began = time.perf_counter()
     sweep = Sweep(HighsProblem(mip.program, mip.objectives, tuple(mip.constants)), SweepOptions(gap, seconds))
     points = sweep.front(None, cost_limits)
-    gaps = [relative_gap(p.solution.objectives[1], p.bound) for p in points if p.solution.values is not None]
+    gaps = [
+        relative_gap(p.solution.objectives[1], p.bound)
+        for p in points
+        if math.isfinite(p.bound + p.solution.objectives[1])
+    ]
     print(
         f"plain MIP, {len(mip.year):,} binaries: {sum(each <= gap for each in gaps)} of {len(points)} points proven "
-        f"in {time.perf_counter() - began:.0f} s; {len(gaps)} have a plan, worst gap {max(gaps, default=math.nan):.4%}"
+        f"in {time.perf_counter() - began:.0f} s; {len(gaps)} have a plan and a bound, worst gap {max(gaps, default=math.nan):.4%}"
     )
 
 

@@ -69,6 +69,8 @@ def pipes(tmp_path):
         ("types", 'type,life\nplastic,"weibull(shape=30, scale=3)"', "its hazard overflows"),
         ("types", 'type,life,after_failure\nbreaker,"weibull(shape=400, scale=2)",replaced', "its hazard overflows"),
         ("types", 'type,life\npipe,"weibul(shape=2, scale=9)"', "row 2, column B (life)"),
+        ("types", "", "types.csv: the file is empty"),
+        ("types", "material,failure_cost\npipe,1\nwagon,2", "types.csv, row 1: no column 'type'"),
         ("types", "type,life\npipe,fit", "'maintopt fit' gives one to paste here"),
         ("types", "type,after_failure\npipe,replaced", "column B (after_failure): found 'replaced', expected a life"),
         ("types", "type,after_failure\npipe,mended", "expected one of repaired, replaced"),

@@ -47,6 +47,8 @@ def read_fleet(source: PathLike | Mapping[str, pd.DataFrame], *, decimal: str | 
 
     note_unused_columns(assets, unused, reader)
     asset_types = one_spelling([name or "" for name in assets["type"]])
+    if kinds and "type" not in kinds and len(kinds) > 1:
+        reader.problems.append(f"{kinds.place}, row {kinds.header_row}: no column 'type'")
     types = read_types(kinds, asset_types)
     by_type = {name: type_defaults(kinds, types, asset_types, name) for name in DEFAULTS if name in kinds}
     columns = _asset_columns(assets, by_type, risks, settings, reader) | {"type": asset_types}

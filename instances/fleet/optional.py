@@ -38,11 +38,14 @@ def settle_options(sources: Sequence[Source], reader: Reader) -> tuple[list[Sour
     }
     has_blank_cost = any(works and not works.is_filled(at, "cost") for at in rows)
 
-    if types := sheets.get(TYPES.name):
-        is_expected = has_blank_cost or any(column.name in filled for column in AGEING_OPTIONS)
-        if doubt := _doubt_about_types(types, is_expected):
-            reader.warn(f"{types.place}: not read as the types table, since {doubt}")
-            types = None
+    types, fault = sheets.get(TYPES.name), reader.unreadable.get(TYPES.name)
+    if has_blank_cost or any(column.name in filled for column in AGEING_OPTIONS):  # then `types` is surely meant
+        reader.problems += [fault] if fault else []
+    elif fault:
+        reader.warn(f"not read as the types table: {fault}")
+    elif types and (doubt := _doubt_about_types(types)):
+        reader.warn(f"{types.place}: not read as the types table, since {doubt}")
+        types = None
 
     names = one_spelling([as_text(cell) for cell in works.columns["name"].written]) if works and "name" in works else []
     own_costs = [Column(own_cost_column(name), MONEY, f"custo {fold(name)}") for name in dict.fromkeys(names) if name]
@@ -76,15 +79,13 @@ def _first_look(sheet: Sheet | None, schema: Schema) -> Table | None:
         return None
 
 
-def _doubt_about_types(sheet: Sheet, is_expected: bool) -> str:
+def _doubt_about_types(sheet: Sheet) -> str:
     """Why a table seems to be something other than a types table; "" if it is one, perhaps with mistakes."""
     table = _first_look(sheet, TYPES)
     if table and "life" in table and any(_LOOKS_LIKE_A_LIFE.search(str(c)) for c in table.columns["life"].written):
         return ""
     if table is None or "type" not in table:
         return "it has no column 'type'"
-    if is_expected:
-        return ""
     if table.ignored:
         return f"it gives no life, and has other columns ({listed(table.ignored)})"
     for name, cells in table.columns.items():

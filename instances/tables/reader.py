@@ -40,6 +40,7 @@ class Reader:
         self._tables: list[Table] = []
         self._warnings: list[str] = []
         self.problems: list[str] = []
+        self.unreadable: dict[str, str] = {}  # by table, for files that may be strays: the caller judges those
 
     def warn(self, message: str) -> None:
         self._warnings.append(message)

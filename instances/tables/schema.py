@@ -40,7 +40,7 @@ class Schema:
     required: bool = True  # a case needs the table, with at least one row
     others: Kind | None = None  # how to read any other column; None leaves them out
     keys: tuple[Column, ...] = ()  # for a table of key and value: the keys that it may hold
-    may_be_a_stray: bool = False  # a file of this name that holds no table draws only a warning
+    may_be_a_stray: bool = False  # a file of this name that cannot be read goes to Reader.unreadable
 
     @property
     def spellings(self) -> list[str]:

@@ -69,7 +69,7 @@ def case_tables(
                 )
         except InputError as error:
             if schema.name in strays and len(matches) == 1:
-                reader.warn(f"not read as the {schema.name} table: {error}")
+                reader.unreadable[schema.name] = str(error)
             else:
                 reader.problems.extend(error.problems)
     return tables
