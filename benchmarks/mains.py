@@ -21,7 +21,7 @@ from synthetic_mains import write_mains
 from maintopt.instances import read_fleet
 from maintopt.models.fleet.compilation import compile_networks
 from maintopt.models.front import relative_gap
-from maintopt.solvers.engine.highs import HighsProblem
+from maintopt.solvers.engine.matrix_problem import HighsProblem
 from maintopt.solvers.engine.problem import MINIMISED
 from maintopt.solvers.engine.sweep import Sweep, SweepOptions
 from maintopt.solvers.fleet.decomposition.method import Decomposition

@@ -217,3 +217,23 @@ def test_real_water_mains_are_proven_and_consistent_with_the_reference_bounds():
     assert table.gap.max() <= 1e-4 and (table.risk >= bounds.lower_bound - 1).all()
     assert table.bound.tolist() == pytest.approx(bounds.lower_bound.tolist(), rel=1e-5)
     assert math.isclose(table.risk[0], bounds.lower_bound[0], abs_tol=1)
+
+
+@pytest.mark.parametrize("life", ["lognormal(mu=4, sigma=0.3)", "normal(mean=55, sd=6)"])
+def test_a_life_that_hardly_ever_fails_when_new_is_planned_alike_by_every_method(life):
+    tables = breakers(2) | {"types": [{"life": life, "after_failure": "replaced"}]}
+    tables["interventions"] = [{"name": "renew", "cost": 5, "age_after": 0}]
+    tables["budget"] = tables["budget"][:3]
+    risks = [plan_fleet(case_of(tables), cost_limits=[0, 5, 10], gap=0, method=each).table.risk for each in METHODS]
+    assert risks[0].is_monotonic_decreasing and risks[0][2] < risks[0][0] / 10
+    assert risks[1].tolist() == pytest.approx(risks[0].tolist()) == risks[2].tolist()
+
+
+def test_over_a_long_horizon_no_point_is_worse_than_the_spreadsheet_method_even_with_no_time():
+    rng = np.random.default_rng(0)
+    assets = [{"id": f"P{n}", "age": int(rng.integers(5, 60)), "size": rng.uniform(1, 30)} for n in range(120)]
+    works = [{"name": "renew", "cost": 5, "unit_cost": 10, "age_after": 0, "min_age": 20}]
+    budget = [{"year": year, "budget": 200} for year in range(1, 26)]
+    case = case_of(breakers(after_failure="repaired") | {"assets": assets, "interventions": works, "budget": budget})
+    front = plan_fleet(case, points=2, time_limit=0.5)
+    assert front.points[-1].risk <= front.advice.ranking.plan.risk < front.points[0].risk

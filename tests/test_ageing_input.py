@@ -69,6 +69,7 @@ def pipes(tmp_path):
         ("types", 'type,life\nplastic,"weibull(shape=30, scale=3)"', "its hazard overflows"),
         ("types", 'type,life,after_failure\nbreaker,"weibull(shape=400, scale=2)",replaced', "its hazard overflows"),
         ("types", 'type,life\npipe,"weibul(shape=2, scale=9)"', "row 2, column B (life)"),
+        ("interventions", "name,cost,unit_cost (€/m),age_after\nrenew,1,2,0", "no column 'unit_cost'"),
         ("types", "", "types.csv: the file is empty"),
         ("types", "material,failure_cost\npipe,1\nwagon,2", "types.csv, row 1: no column 'type'"),
         ("types", "type,life\npipe,fit", "'maintopt fit' gives one to paste here"),
@@ -96,6 +97,8 @@ def test_a_hazard_that_overflows_only_after_retirement_is_no_fault():
 @pytest.mark.parametrize(
     ("file", "text", "message"),
     [
+        ("types", "type,failure_cost,on_failure\n,1,replaced", "not read: column 'on_failure'"),
+        ("interventions", WORKS + "renew,,5,,0,,,,,type != pipo", "no row of assets.csv has type = pipo"),
         ("settings", "key,value\ninflation,2%", "renews assets but has no outlook_years"),
         ("types", "type,failure_cost\npipe,1\npipo,2", "row 3, column A (type): this row is not used"),
         ("types", "type,failure_cost\npipe,1", "no row for type 'breaker', 'wagon', 'plastic'"),
@@ -151,6 +154,12 @@ def test_a_number_in_a_filter_with_two_readings_is_not_guessed(tmp_path):
     with pytest.raises(InputError, match=r"'1.200' may be 1.2 or 1200, in assets.csv, row 2, column C"):
         read_fleet(folder)
     assert read_fleet(folder, decimal="comma").interventions[0].filtered_out == {"B"}
+
+
+def test_a_workbooks_number_in_a_filtered_column_is_not_read_again_as_text():
+    assets = [{"id": "A", "age": 1, "depth": 1.234}, {"id": "B", "age": 1, "depth": 3}]
+    works = [{"name": "patch", "cost": "2,5", "failure_probability": 0, "only_if": "depth > 2"}]
+    assert case_of(tiny(assets=assets, interventions=works)).interventions[0].filtered_out == {"A"}
 
 
 def test_a_case_in_portuguese_is_the_same_case(pipes, tmp_path):

@@ -75,13 +75,18 @@ def test_work_priced_at_1e15_does_not_drop_the_rows():
         assert (row.cost, row.risk) == pytest.approx(best_within(all_outcomes(tables), row.cost_limit))
 
 
-@pytest.mark.parametrize(
-    ("coefficient", "message"), [(-1e16, "differ by a factor"), (math.nan, "odd.*finite"), (math.inf, "odd.*finite")]
-)
-def test_a_wild_coefficient_is_refused(coefficient, message):
+def test_a_coefficient_of_1e16_is_honoured():
+    model = knapsack()
+    model.odd = pyo.Constraint(expr=-1e16 * model.take[0] + model.take[1] + model.take[2] <= 1)
+    table = pareto_front(model, model.weight, model.worth, limits=[9, 12], gap=0).table
+    assert table[["optimised", "status"]].to_numpy().tolist() == [[11, "optimal"], [17, "optimal"]]  # 13 without it
+
+
+@pytest.mark.parametrize("coefficient", [math.nan, math.inf])
+def test_a_coefficient_that_is_not_finite_is_refused(coefficient):
     model = knapsack()
     model.odd = pyo.Constraint(expr=coefficient * model.take[0] + model.take[1] + model.take[2] <= 1)
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match="odd.*finite"):
         pareto_front(model, model.weight, model.worth, limits=[10])
 
 
@@ -154,6 +159,8 @@ def test_a_killed_worker_is_replaced_once(tmp_path, deaths):
 def test_points_share_plans_so_that_none_is_dominated():
     class Unlucky:
         def solve(self, request, report):
+            if request.quick:
+                return request.start
             return Solution("time_limit", np.ones(1), {1: (1.0, 5.0), 2: (2.0, 7.0)}[request.limit], 5 - request.limit)
 
     points = Sweep(Unlucky(), SweepOptions()).front(None, [1, 2])

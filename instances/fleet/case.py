@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from ...models.fleet.case import ASSET_COLUMNS, Commitment, FleetCase
+from ...models.messages.wording import listed
 from ..bundled import locate
 from ..tables.kinds import Number
 from ..tables.lookup import AssetIds, Names, one_spelling
@@ -46,6 +47,9 @@ def read_fleet(source: PathLike | Mapping[str, pd.DataFrame], *, decimal: str | 
     settings["outlook_years"] = int(settings.get("outlook_years", 0))
 
     note_unused_columns(assets, unused, reader)
+    for table in (kinds, works):
+        if table.ignored:
+            reader.warn(f"{table.place}, row {table.header_row}: not read: column {listed(map(repr, table.ignored))}")
     asset_types = one_spelling([name or "" for name in assets["type"]])
     if kinds and "type" not in kinds and len(kinds) > 1:
         reader.problems.append(f"{kinds.place}, row {kinds.header_row}: no column 'type'")

@@ -92,13 +92,16 @@ def _check_row(works: Table, index: int, has_own_costs: bool) -> None:
 def _filtered_out(works: Table, index: int, assets: Table, reader: Reader) -> frozenset[str]:
     if not (text := works["only_if"][index]) or not assets:
         return frozenset()
+    where = works.where(index, "only_if")
     try:
-        passing = passing_rows(text, assets, works.decimal or assets.decimal)
+        passing = passing_rows(
+            text, assets, works.decimal or assets.decimal, lambda doubt: reader.warn(f"{where}: {doubt}")
+        )
     except FilterError as error:
         works.reject(index, "only_if", str(error))
         return frozenset()
     if not any(passing):
-        reader.warn(f"{works.where(index, 'only_if')}: no asset passes {text!r}, so this work is never planned")
+        reader.warn(f"{where}: no asset passes {text!r}, so this work is never planned")
     return frozenset(asset for asset, passes in zip(assets["id"], passing, strict=True) if not passes)
 
 

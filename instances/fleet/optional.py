@@ -24,6 +24,7 @@ from .schemas import AGEING_OPTIONS, ASSETS, EXPOSURE, FAILURE_FACTOR, INTERVENT
 Source = tuple[Sheet, Schema]
 
 _LOOKS_LIKE_A_LIFE = re.compile(r"[a-z]\w*\s*\(.*[0-9]|^(?:fit|ajustar|ajuste)$", re.IGNORECASE)
+_NEVER_READ = {"condition": "plans do not follow condition ratings", "life": "a life belongs in the types table"}
 _NO_UNIT_COST = "no intervention has a unit_cost"
 _NO_TYPES = "the case has no types table and no blank cost"
 
@@ -39,7 +40,8 @@ def settle_options(sources: Sequence[Source], reader: Reader) -> tuple[list[Sour
     has_blank_cost = any(works and not works.is_filled(at, "cost") for at in rows)
 
     types, fault = sheets.get(TYPES.name), reader.unreadable.get(TYPES.name)
-    if has_blank_cost or any(column.name in filled for column in AGEING_OPTIONS):  # then `types` is surely meant
+    is_meant = has_blank_cost or any(column.name in filled for column in AGEING_OPTIONS)
+    if is_meant:
         reader.problems += [fault] if fault else []
     elif fault:
         reader.warn(f"not read as the types table: {fault}")
@@ -52,9 +54,14 @@ def settle_options(sources: Sequence[Source], reader: Reader) -> tuple[list[Sour
     reasons = dict.fromkeys((EXPOSURE, FAILURE_FACTOR, *own_costs), "" if types or has_blank_cost else _NO_TYPES)
     reasons[SIZE] = "" if "unit_cost" in filled else _NO_UNIT_COST
     assets = replace(ASSETS, columns=(*ASSETS.columns, *(column for column, reason in reasons.items() if not reason)))
-    kept = [
-        (sheet, assets if schema is ASSETS else schema) for sheet, schema in sources if types or schema is not TYPES
-    ]
+    schemas = {ASSETS.name: assets}
+    if is_meant:  # then 'unit_cost (thousands)' is no column of the user's own either
+        strict = (
+            replace(column, refuses_lookalikes=column in AGEING_OPTIONS or column.refuses_lookalikes)
+            for column in INTERVENTIONS.columns
+        )
+        schemas[INTERVENTIONS.name] = replace(INTERVENTIONS, columns=tuple(strict))
+    kept = [(sheet, schemas.get(schema.name, schema)) for sheet, schema in sources if types or schema is not TYPES]
     return kept, {column: reason for column, reason in reasons.items() if reason}
 
 
@@ -63,7 +70,7 @@ def note_unused_columns(assets: Table, unused: dict[Column, str], reader: Reader
     optional = Schema(ASSETS.name, tuple(unused))
     for name, cells in assets.columns.items():
         column = optional.column(cells.header)
-        reason = unused[column] if column else "plans do not follow condition ratings" if name == "condition" else ""
+        reason = unused[column] if column else _NEVER_READ.get(name, "")
         if reason:
             reader.warn(
                 f"{assets.place}, row {assets.header_row}: column '{cells.header}' is kept as text and enters no cost "

@@ -46,7 +46,11 @@ TYPES = Schema(
     "types",
     (
         TYPE,
-        Column("life", Life(), "life (years), vida, vida (anos), distribuição, distribuição de vida"),
+        Column(
+            "life",
+            Life("a distribution in years"),
+            "life (years), vida, vida (anos), distribuição, distribuição de vida",
+        ),
         Column(
             "after_failure",
             Choice({"repaired": "repaired reparado reparada", "replaced": "replaced substituído substituída trocado"}),

@@ -24,7 +24,7 @@ def read_types(table: Table, asset_types: Sequence[str]) -> tuple[AssetType, ...
     types: list[AssetType] = []
     for index, (typed, life) in enumerate(zip(table["type"], table["life"], strict=True)):
         name = spelling.setdefault(name_key(typed or ""), typed or "")
-        if name in (names := [kind.name for kind in types]):
+        if "type" in table and name in (names := [kind.name for kind in types]):
             table.reject(index, "type", f"each type once (also in row {table.rows[names.index(name)]})")
         if life == FIT:
             table.reject(index, "life", "a distribution in years; 'maintopt fit' gives one to paste here")

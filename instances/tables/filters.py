@@ -27,7 +27,7 @@ _AND = re.compile(r"(?:and|e)\s+", re.IGNORECASE)
 _ANY_NUMBER = Number(least=-LARGEST)
 _FORM = (
     "comparisons joined by 'and', each a column and then =, !=, <, <=, >, >=, in (a, b), is blank or is not blank, "
-    "with quotation marks round a name that has spaces"
+    "with quotation marks round a name or a value that has spaces"
 )
 
 
@@ -77,11 +77,12 @@ def _unquoted(word: str) -> str:
     return word[1:-1] if re.fullmatch(_QUOTED, word) else word
 
 
-def passing_rows(text: str, table: Table, decimal: str) -> list[bool]:
+def passing_rows(text: str, table: Table, decimal: str, warn: Callable[[str], None]) -> list[bool]:
     """Whether each row of a table passes a filter. Raises FilterError.
 
     Args:
         decimal: The decimal mark of the numbers in the filter, or "" if that is not known.
+        warn: Is told of each value to match that no row has, which may be misspelt.
     """
     known = {fold(spelling): name for name, cells in table.columns.items() for spelling in (cells.header, name)}
     passing = [True] * len(table)
@@ -89,13 +90,19 @@ def passing_rows(text: str, table: Table, decimal: str) -> list[bool]:
         if (name := known.get(fold(comparison.column))) is None:
             columns, hint = listed(table.columns, most=12), suggestion(comparison.column, known)
             raise FilterError(f"a column of {table.place} ({columns}), which has no '{comparison.column}'{hint}")
-        test, cells = _test(comparison, decimal, table.decimal or decimal), table[name]
+        # A workbook's number stays one, whatever the decimal mark of the text beside it.
+        pairs = zip(table[name], table.columns[name].written, strict=True)
+        cells = [written if isinstance(written, float) and value is not None else value for value, written in pairs]
+        test = _test(comparison, decimal, table.decimal or decimal)
         results = {}
         for cell in dict.fromkeys(cells):
             try:
                 results[cell] = test(cell)
             except FilterError as error:
                 raise FilterError(f"{error}, in {table.where(cells.index(cell), name)}") from None
+        for value in comparison.values if comparison.sign not in _ORDERS else ():
+            if not any(map(_test(Comparison(name, "=", (value,)), decimal, table.decimal or decimal), results)):
+                warn(f"no row of {table.place} has {comparison.column} = {value}")
         passing = [so_far and results[cell] for so_far, cell in zip(passing, cells, strict=True)]
     return passing
 

@@ -170,6 +170,7 @@ class Life:
     """A distribution as text, or the word `fit`."""
 
     convention: ClassVar[str] = ""
+    description: str = "a distribution, or the word fit"
 
     def readings(self, cell: object) -> Mapping[str, object]:
         from ...reliability import parse_distribution  # scipy is slow to load, and most cases have no lives
@@ -184,7 +185,7 @@ class Life:
         return not isinstance(value, ValueError)
 
     def expected(self) -> str:
-        return "a distribution, or the word fit"
+        return self.description
 
 
 FIT = "fit"

@@ -114,7 +114,7 @@ def evaluation_blocks(case: FleetCase, evaluation: Evaluation) -> list[Block]:
             text = f"For the same {given}, no plan with less {measure} was found."
         else:
             text = f"For the same {given}, the best plan within the rules has {money(case, -saved)} more {measure}."
-        if point is not None and point.status in ("time_limit", "interrupted"):
+        if point is not None and point.status in ("time_limit", "interrupted", "unproven"):
             text += " That search was cut short, so a better plan may exist."
         blocks.append(Text(text))
     return blocks

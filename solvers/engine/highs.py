@@ -4,21 +4,24 @@ It runs in a worker process (see workers.py), which gives it a real deadline, Ct
 Every solve has a new solver object, so no option or bound is left over from the one before.
 """
 
+import logging
 import math
-import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import highspy
 import numpy as np
 
 from ...models.messages.errors import InputError, SolverError
-from .linear import LARGEST_SCALED, Floats, LinearProgram, rounded, units
-from .problem import Report, Request, Solution
+from .conditioning import narrowed, objective_unit, rounded, scaled
+from .linear import ROUNDING, Floats, LinearProgram
+from .problem import UNBOUNDED, Report, Request, Solution
+
+log = logging.getLogger(__name__)
 
 _STATUS = highspy.HighsModelStatus
 _OPTIONS = {
-    "output_flag": False,
     "threads": 1,  # a second value in one process gives no solution; points run in parallel instead
     "mip_abs_gap": 0.0,
 }
@@ -31,56 +34,160 @@ _SMALL_MODEL = {
 _SMALL_COLUMNS = 5000
 _QUICK = {"mip_max_nodes": 1, "mip_heuristic_run_rins": False, "mip_heuristic_run_rens": False}
 _LARGE_LP = {"solver": "ipm"}
-_TOO_WIDE = (
-    f"one constraint or objective has numbers that differ by a factor above {LARGEST_SCALED:.0e}, which no solver "
-    "can be trusted with; look for a cost or a coefficient that is far larger than the others"
-)
-_UNBOUNDED = "the model is unbounded: an objective can be lowered without end"
-_STRICT = {"mip_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10, "presolve": "off"}
+_TOLERANCE, _STRICT_TOLERANCE = 1e-6, 1e-9
+_STRICT = {"mip_feasibility_tolerance": _STRICT_TOLERANCE, "primal_feasibility_tolerance": 1e-9, "presolve": "off"}
+_LARGEST = 1e13  # from 1e15, HiGHS drops the whole matrix and still answers "optimal"
+_ENDINGS = {
+    _STATUS.kOptimal: "finished",
+    _STATUS.kTimeLimit: "time_limit",
+    _STATUS.kSolutionLimit: "stopped",
+    _STATUS.kObjectiveTarget: "stopped",
+}
 
 
 @dataclass(frozen=True)
-class HighsProblem:
-    """A linear program with two objectives, each a row of `objectives` plus its constant."""
+class Claim:
+    """What one run of HiGHS says. proof.py decides what to believe.
 
-    program: LinearProgram
-    objectives: Floats
-    constants: tuple[float, ...]
+    Attributes:
+        ending: "stopped" is by a limit on nodes, or by the target.
+        values: Rounded where they must be whole, and within their bounds. They may break a row.
+        bound: HiGHS's, less `error`.
+        error: What its tolerances may have added to its bound, in units of the objective.
+    """
 
-    def solve(self, request: Request, report: Report) -> Solution:
-        program, other = self.program, 1 - request.objective
-        if request.limit < math.inf:
-            # The allowance is for the rounding in limit - constant, when both are large and nearly equal.
-            room = request.limit - self.constants[other] + 1e-13 * abs(self.constants[other])
-            program = program.with_row(self.objectives[other], room)
+    ending: Literal["finished", "stopped", "time_limit", "infeasible", "failed"]
+    values: Floats | None = None
+    bound: float = -math.inf
+    error: float = 0.0
 
-        def with_objectives(found: Solution) -> Solution:
-            if found.values is None or found is request.start:
-                return found
-            first, second = (self.objectives @ found.values + self.constants).tolist()
-            value = (first, second)[request.objective]
-            return replace(found, objectives=(first, second), bound=value - (found.objectives[0] - found.bound))
 
-        goal = self.objectives[request.objective], self.constants[request.objective]
-        if request.relaxed:
-            lp = relax(program.without_zeros(), goal[0], request.seconds)
-            return lp if isinstance(lp, Solution) else Solution("solved", bound=float(goal[0] @ lp.values) + goal[1])
-        return with_objectives(self.minimise(program, *goal, request, lambda found: report(with_objectives(found))))
+def run(
+    program: LinearProgram,
+    costs: Floats,
+    constant: float,
+    request: Request,
+    start: Floats | None = None,
+    strict: bool = False,
+    on_solution: Callable[[Claim], None] | None = None,
+) -> Claim:
+    """Minimise costs · x + constant over a well-scaled relaxation of a program.
 
-    def without_dominated_variables(self) -> "HighsProblem":
-        """Fix at 0 each variable that lowers no objective and helps no row, so that no solution holds one in vain."""
-        program, rows = self.program, self.program.rows
-        helps_row = np.where(
-            program.coefficients > 0, program.row_lower[rows] > -np.inf, program.row_upper[rows] < np.inf
+    Args:
+        start: A solution to begin from.
+        strict: Use the finest unit and the tightest tolerances that HiGHS can work to, and no presolve.
+        on_solution: Is told of each better solution.
+    """
+    if not len(costs):
+        return Claim("finished", costs, constant) if program.is_met_by(costs) else Claim("infeasible")
+    unit, model = (
+        objective_unit(costs, finest=strict),
+        scaled(narrowed(program), _STRICT_TOLERANCE if strict else _TOLERANCE),
+    )
+    offset = float(rounded(np.array(constant / unit))) if request.gap else 0.0  # only a relative gap needs it
+    options = {"mip_rel_gap": request.gap, "time_limit": max(request.seconds, 1e-3)}
+    options |= {"objective_target": (request.target - constant) / unit + offset}
+    options |= (_SMALL_MODEL if len(costs) <= _SMALL_COLUMNS else {}) | (
+        {} if request.presolve else {"presolve": "off"}
+    )
+    options |= ({"mip_max_nodes": request.nodes} if request.nodes else {}) | (_QUICK if request.quick else {})
+    solver = load(
+        model, costs / unit if strict else rounded(costs / unit), offset, options | (_STRICT if strict else {})
+    )
+
+    def claim(ending: Any, raw: Any, dual: float) -> Claim:
+        values = (
+            None
+            if raw is None
+            else np.where(program.integer, np.round(raw), raw).clip(program.lower, program.upper) + 0.0
         )
-        helps = np.bincount(program.columns, helps_row & (program.coefficients != 0), len(program.lower)) > 0
-        is_dominated = (program.lower == 0) & ~helps & (self.objectives >= 0).all(axis=0)
-        return replace(self, program=replace(program, upper=np.where(is_dominated, 0.0, program.upper)))
+        error = _error(costs, unit, program, values, ROUNDING if strict else 3e-13) + ROUNDING * abs(offset) * unit
+        return Claim(
+            ending, values, max(constant + (dual - offset) * unit - error, _least(program, costs, constant)), error
+        )
 
-    def minimise(
-        self, program: LinearProgram, costs: Floats, constant: float, request: Request, report: Report
-    ) -> Solution:
-        return minimise(program, costs, constant, request, report)
+    def on_improvement(event: Any) -> None:
+        assert on_solution is not None
+        on_solution(claim("time_limit", np.array(event.data_out.mip_solution), event.data_out.mip_dual_bound))
+
+    if start is not None:
+        known = highspy.HighsSolution()
+        known.col_value = start.tolist()
+        solver.setSolution(known)
+    if on_solution:
+        solver.cbMipImprovingSolution.subscribe(on_improvement)
+    solver.run()
+    if _is_infeasible(solver, model):
+        return Claim("infeasible")
+    ending, info = _ENDINGS.get(solver.getModelStatus(), "failed"), solver.getInfo()
+    if ending == "failed":
+        return claim(ending, None, -math.inf)
+    has_values = ending == "finished" or info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    of_lp = info.objective_function_value if ending == "finished" else -math.inf
+    raw = np.array(solver.getSolution().col_value) if has_values else None
+    return claim(ending, raw, info.mip_dual_bound if program.integer.any() else of_lp)
+
+
+def _error(costs: Floats, unit: float, program: LinearProgram, values: Floats | None, rounding: float) -> float:
+    """How much too high HiGHS's bound may be.
+
+    It takes solutions within 1e-6 units of each other for equal, and reduced costs below 1e-7 for 0. The second matters
+    where a cost, or the difference of two, is about that small, and then for each step from its solution to a better one.
+    """
+    if not costs.any():
+        return 0.0
+    values = np.clip(1.0, program.lower, program.upper) if values is None else values
+    steps = np.diff(np.unique(np.append(np.abs(costs), 0))) / unit
+    has_near_ties = ((steps > 1e-13) & (steps < 1e-5)).any() or (np.abs(costs[costs != 0]) < 1e-5 * unit).any()
+    distance = 2 * float(np.abs(values[costs != 0]).sum()) + 10
+    terms = float(np.abs(costs) @ np.abs(values)) + float(np.abs(costs).max())
+    return unit * (1e-6 + 1e-7 * distance * has_near_ties) + rounding * terms
+
+
+def _least(program: LinearProgram, costs: Floats, constant: float) -> float:
+    """The bound that the variables' own bounds give."""
+    used = np.flatnonzero(costs)
+    ends = np.where(costs[used] > 0, program.lower[used], program.upper[used])
+    return math.fsum([constant, *(costs[used] * ends).tolist()])
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """The LP's solution, and a bound that holds whatever HiGHS's tolerances did (Neumaier and Shcherbina's).
+
+    Moving a variable from the end of its range that its reduced cost favours adds that much to the bound, for each unit.
+    """
+
+    values: Floats
+    reduced_costs: Floats
+    bound: float  # on costs · x
+
+
+def relax(program: LinearProgram, costs: Floats, seconds: float) -> Relaxation | Solution:
+    """The LP's optimum with its prices, in the program's own units; or else why there is none."""
+    costs = np.where((program.lower == 0) & (program.upper == 0), 0.0, costs)
+    unit = objective_unit(costs)
+    model = replace(scaled(narrowed(program), _TOLERANCE), integer=np.zeros(len(costs), dtype=bool))
+    options = {"time_limit": max(seconds, 1e-3)} | (_LARGE_LP if len(costs) > 20_000 else {})
+    solver = load(model, rounded(costs / unit), 0.0, options)
+    solver.run()
+    if _is_infeasible(solver, model):
+        return Solution("infeasible")
+    if (status := solver.getModelStatus()) != _STATUS.kOptimal:
+        return Solution("time_limit" if status == _STATUS.kTimeLimit else "unproven")
+    found = solver.getSolution()
+    values, duals = np.array(found.col_value), unit * np.array(found.row_dual)
+    sides = np.where(duals > 0, model.row_lower, model.row_upper)
+    duals, sides = np.where(np.isfinite(sides), duals, 0.0), np.where(np.isfinite(sides), sides, 0.0)
+    priced = duals[model.rows] * model.coefficients
+    reduced_costs = costs - np.bincount(model.columns, priced, len(costs))
+    ends = np.where(reduced_costs > 0, program.lower, program.upper)
+    ends = np.where(np.isinf(ends) & (np.abs(reduced_costs) <= 1e-7 * unit), values, ends)
+    size = (np.abs(costs) + np.bincount(model.columns, np.abs(priced), len(costs))) @ np.abs(values) + np.abs(
+        duals
+    ) @ np.abs(sides)
+    used = reduced_costs != 0
+    return Relaxation(values, reduced_costs, float(reduced_costs[used] @ ends[used] + duals @ sides - 5e-13 * size))
 
 
 @dataclass(frozen=True)
@@ -91,111 +198,13 @@ class LinearOptima:
     objectives: Floats
 
     def solve(self, request: Request, report: Report) -> Solution:
-        scaled = replace(self.program.without_zeros().scaled(), integer=np.zeros_like(self.program.integer))
-        solver, optima = load(scaled, self.objectives[0], 0.0, {}), []
+        model = replace(scaled(self.program.without_zeros(), _TOLERANCE), integer=np.zeros_like(self.program.integer))
+        solver, optima = load(model, self.objectives[0], 0.0, {}), []
         for costs in self.objectives:
             solver.changeColsCost(len(costs), np.arange(len(costs)), costs)
             solver.run()
             optima.append(solver.getObjectiveValue() if solver.getModelStatus() == _STATUS.kOptimal else math.nan)
         return Solution("solved", np.array(optima))
-
-
-@dataclass(frozen=True)
-class Relaxation:
-    values: Floats
-    reduced_costs: Floats
-
-
-def relax(program: LinearProgram, costs: Floats, seconds: float) -> Relaxation | Solution:
-    """The LP's optimum with its prices, in the program's own units; or else why there is none."""
-    unit = _unit(program, costs)
-    relaxed = replace(program.scaled(), integer=np.zeros(len(costs), dtype=bool))
-    costs = np.where((program.lower == 0) & (program.upper == 0), 0.0, costs)
-    solver = load(
-        relaxed,
-        rounded(costs / unit),
-        0.0,
-        {"time_limit": max(seconds, 1e-3)} | (_LARGE_LP if len(costs) > 20_000 else {}),
-    )
-    solver.run()
-    status = solver.getModelStatus()
-    if status == _STATUS.kTimeLimit:
-        return Solution("time_limit")
-    if status == _STATUS.kInfeasible or (status == _STATUS.kUnboundedOrInfeasible and _is_infeasible(relaxed)):
-        return Solution("infeasible")
-    if status in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible):
-        raise InputError(_UNBOUNDED)
-    if status != _STATUS.kOptimal:
-        raise SolverError(f"HiGHS could not solve a linear program: {solver.modelStatusToString(status)}")
-    found = solver.getSolution()
-    return Relaxation(np.array(found.col_value), unit * np.array(found.col_dual))
-
-
-def _unit(program: LinearProgram, costs: Floats) -> float:
-    counted = costs[(program.lower != 0) | (program.upper != 0)]
-    return float(units(np.zeros(len(counted), dtype=np.intp), counted, 1)[0])
-
-
-def minimise(program: LinearProgram, costs: Floats, constant: float, request: Request, report: Report) -> Solution:
-    """Minimise costs · x + constant, which comes back as both objectives. Any solution given meets the rows."""
-    deadline = time.monotonic() + request.seconds
-    program = program.without_zeros()
-    costs = np.where((program.lower == 0) & (program.upper == 0), 0.0, costs)
-    unit = _unit(program, costs)
-    scaled, offset = program.scaled(), float(rounded(np.array(constant / unit)))
-
-    def checked(raw: Any, primal: float, dual: float) -> Solution:
-        values = np.where(program.integer, np.round(raw), raw) + 0.0
-        if not program.is_met_by(values):
-            return Solution("time_limit", bound=dual * unit)
-        value = float(costs @ values + constant)
-        return Solution("time_limit", values, (value, value), value - max(0.0, primal - dual) * unit)
-
-    def on_improvement(event: Any) -> None:
-        data = event.data_out
-        found = checked(np.array(data.mip_solution), data.objective_function_value, data.mip_dual_bound)
-        if found.values is not None:
-            report(found)
-
-    options = {"mip_rel_gap": request.gap} | (_SMALL_MODEL if len(costs) <= _SMALL_COLUMNS else {})
-    options |= {"objective_target": request.target / unit} | ({"mip_max_nodes": request.nodes} if request.nodes else {})
-    options |= {} if request.presolve else {"presolve": "off"}
-    # A solution that only fits thanks to the solver's tolerance gets one more, stricter, solve.
-    for extra in (_QUICK,) if request.quick else ({}, _STRICT):
-        seconds = max(deadline - time.monotonic(), 1e-3)
-        solver = load(scaled, rounded(costs / unit), offset, options | extra | {"time_limit": seconds})
-        if request.start is not None and request.start.values is not None:
-            start = highspy.HighsSolution()
-            start.col_value = request.start.values.tolist()
-            solver.setSolution(start)
-        solver.cbMipImprovingSolution.subscribe(on_improvement)
-        solver.run()
-        status, info = solver.getModelStatus(), solver.getInfo()
-        if status == _STATUS.kModelEmpty:
-            found = checked(np.zeros(0), 0.0, 0.0)
-            return replace(found, outcome="infeasible" if found.values is None else "solved")
-        if status == _STATUS.kInfeasible or (status == _STATUS.kUnboundedOrInfeasible and _is_infeasible(scaled)):
-            if request.start is None or request.quick:
-                return Solution("infeasible")
-            continue  # it cannot be, since the start is feasible
-        if status in (_STATUS.kUnbounded, _STATUS.kUnboundedOrInfeasible):
-            raise InputError(_UNBOUNDED)
-        finished = status == _STATUS.kOptimal
-        if not finished and status not in (_STATUS.kTimeLimit, _STATUS.kSolutionLimit, _STATUS.kObjectiveTarget):
-            continue
-        primal = info.objective_function_value
-        dual = info.mip_dual_bound if program.integer.any() else primal if finished else -math.inf
-        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-            found = Solution("time_limit", bound=dual * unit)
-        else:
-            found = checked(np.array(solver.getSolution().col_value), primal, dual)
-        if not finished:
-            return found
-        if found.values is not None:
-            return replace(found, outcome="solved", bound=found.bound if request.gap else found.objectives[0])
-    if request.start is not None and request.start.values is not None:
-        return replace(checked(request.start.values, math.inf, 0.0), outcome="time_limit")
-    raise SolverError("HiGHS gave no solution that meets the constraints; the numbers may span too wide a range")
 
 
 def load(program: LinearProgram, costs: Floats, offset: float, options: dict[str, Any]) -> highspy.Highs:
@@ -204,10 +213,8 @@ def load(program: LinearProgram, costs: Floats, offset: float, options: dict[str
     bounds = np.concatenate([program.lower, program.upper, program.row_lower, program.row_upper, [offset]])
     if not np.isfinite(numbers).all() or np.isnan(bounds).any():
         raise InputError("the model has a coefficient or a bound that is not a finite number")
-    if len(numbers) and np.abs(numbers).max() > LARGEST_SCALED:
-        raise InputError(_TOO_WIDE)
     solver = highspy.Highs()
-    for name, value in (_OPTIONS | options).items():
+    for name, value in ({"output_flag": log.isEnabledFor(logging.DEBUG)} | _OPTIONS | options).items():
         if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise SolverError(f"HiGHS does not accept the option {name} = {value!r}")
     model = highspy.HighsLp()
@@ -226,10 +233,16 @@ def load(program: LinearProgram, costs: Floats, offset: float, options: dict[str
     return solver
 
 
-def _is_infeasible(program: LinearProgram) -> bool:
-    solver = load(program, np.zeros(len(program.lower)), 0.0, {})
-    solver.run()
-    return solver.getModelStatus() == _STATUS.kInfeasible
+def _is_infeasible(solver: highspy.Highs, program: LinearProgram) -> bool:
+    """By a solver that has run. Raises InputError if it found the program unbounded."""
+    status = solver.getModelStatus()
+    if status == _STATUS.kUnboundedOrInfeasible:
+        without_costs = load(program, np.zeros(len(program.lower)), 0.0, {"time_limit": 60.0})
+        without_costs.run()
+        status = _STATUS.kInfeasible if without_costs.getModelStatus() == _STATUS.kInfeasible else _STATUS.kUnbounded
+    if status == _STATUS.kUnbounded:
+        raise InputError(UNBOUNDED)
+    return status == _STATUS.kInfeasible
 
 
 class ChoiceLP:
@@ -246,7 +259,10 @@ class ChoiceLP:
         empty = LinearProgram.from_entries(np.zeros(0), np.zeros(0), upper, [])
         lower = np.where(np.arange(len(upper)) < owners, 1.0, -np.inf)
         self._solver = load(
-            replace(empty, row_lower=lower), np.zeros(0), 0.0, {"presolve": "off", "simplex_strategy": 4}
+            replace(empty, row_lower=lower),
+            np.zeros(0),
+            0.0,
+            {"presolve": "off", "simplex_strategy": 4, "output_flag": False},
         )
         if objective is None:
             rows = np.arange(owners, len(upper))
@@ -255,7 +271,7 @@ class ChoiceLP:
     def add(self, owners: list[int], totals: Floats) -> None:
         if not (count := len(owners)):
             return
-        totals = rounded(totals / self._scales)
+        totals = rounded(np.clip(totals / self._scales, -_LARGEST, _LARGEST))
         values = np.column_stack([np.ones(count), totals[:, self._rows]])
         rows = np.column_stack([owners, np.tile(self._owners + np.arange(len(self._rows)), (count, 1))])
         starts = np.arange(count) * values.shape[1]
@@ -263,19 +279,17 @@ class ChoiceLP:
         costs = np.zeros(count) if self._objective is None else totals[:, self._objective].copy()
         added = self._solver.addCols(count, costs, *bounds, values.size, starts, rows.ravel(), values.ravel())
         if added == highspy.HighsStatus.kError:
-            raise InputError(_TOO_WIDE)
+            raise SolverError("HiGHS did not accept a column")
 
     def solve(self) -> tuple[float, Floats, Floats] | None:
-        """The least value, each column's share, and each total's price (1 for the objective). None if infeasible."""
+        """The least value, each column's share, and each total's price (1 for the objective). None if none is found."""
         self._solver.run()
         if self._solver.getModelStatus() != _STATUS.kOptimal:
             self._solver.clearSolver()  # a stale basis can fail where a fresh start does not
             self._solver.setOptionValue("simplex_strategy", 1)
             self._solver.run()
-        if (status := self._solver.getModelStatus()) == _STATUS.kInfeasible:
+        if self._solver.getModelStatus() != _STATUS.kOptimal:
             return None
-        if status != _STATUS.kOptimal:
-            raise SolverError(f"HiGHS could not solve a linear program: {self._solver.modelStatusToString(status)}")
         found, unit = self._solver.getSolution(), 1.0 if self._objective is None else self._scales[self._objective]
         prices = np.zeros(len(self._scales))
         prices[self._rows] = np.maximum(-np.array(found.row_dual)[self._owners :], 0) * unit / self._scales[self._rows]

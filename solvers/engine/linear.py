@@ -1,5 +1,6 @@
-"""A linear program as plain arrays, with the scaling and the checks that HiGHS does not make itself."""
+"""A linear program as plain arrays, and the test of whether a solution meets it."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
-LARGEST_SCALED = 1e14  # from 1e15, HiGHS drops the whole matrix and still answers "optimal"
+ROUNDING = 2e-15  # relative: what a few operations in double precision can lose
 _SLACK = 5e-11  # relative; half of what the plan checker allows
 
 
@@ -49,7 +50,32 @@ class LinearProgram:
         return np.repeat(np.arange(len(self.row_lower)), np.diff(self.row_starts))
 
     def row_sums(self, terms: NDArray[np.generic]) -> Floats:
-        return np.bincount(self.rows, terms, minlength=len(self.row_lower)).astype(float)
+        sums = np.zeros(len(self.row_lower))
+        filled = np.flatnonzero(np.diff(self.row_starts))
+        if len(filled):  # reduceat adds in pairs, so a long row loses no more digits than a short one
+            sums[filled] = np.add.reduceat(terms.astype(float), self.row_starts[filled])
+        return sums
+
+    @cached_property
+    def row_extremes(self) -> tuple[Floats, Floats]:
+        """The size of the smallest and of the largest coefficient in each row; inf and 0 where it has none."""
+        smallest, largest = np.full(len(self.row_lower), np.inf), np.zeros(len(self.row_lower))
+        sizes = np.abs(self.coefficients)
+        np.minimum.at(smallest, self.rows, np.where(sizes > 0, sizes, np.inf))
+        np.maximum.at(largest, self.rows, sizes)
+        return smallest, largest
+
+    def term_ranges(self) -> tuple[Floats, Floats]:
+        """The least and the most that each coefficient times its variable can be. No coefficient may be 0."""
+        ends = self.coefficients * self.lower[self.columns], self.coefficients * self.upper[self.columns]
+        return np.minimum(*ends), np.maximum(*ends)
+
+    def first_rows(self, count: int) -> "LinearProgram":
+        entries = slice(self.row_starts[count])
+        sides = self.row_lower[:count], self.row_upper[:count], self.row_starts[: count + 1]
+        return LinearProgram(
+            self.lower, self.upper, self.integer, *sides, self.columns[entries], self.coefficients[entries]
+        )
 
     def with_row(self, coefficients: Floats, upper: float) -> "LinearProgram":
         columns = np.flatnonzero(coefficients)
@@ -83,8 +109,9 @@ class LinearProgram:
     def restricted(self, free: NDArray[np.bool_], fixed: Floats) -> "LinearProgram":
         """The program in some of its variables, with the others at the values given (0 for the free ones)."""
         terms = self.coefficients * fixed[self.columns]
-        taken, slack = self.row_sums(terms), _SLACK * self.row_sums(np.abs(terms))
-        lower, upper = self.row_lower - taken, self.row_upper - taken
+        taken, rounding = self.row_sums(terms), ROUNDING * self.row_sums(np.abs(terms))
+        lower, upper = self.row_lower - taken - rounding, self.row_upper - taken + rounding
+        slack = self.row_slack(terms)
         inner = self.keeping(free[self.columns])
         needed = (np.diff(inner.row_starts) > 0) | (lower > slack) | (upper < -slack)
         starts = np.append(inner.row_starts[:-1][needed], len(inner.columns))
@@ -100,45 +127,31 @@ class LinearProgram:
             inner.coefficients,
         )
 
-    @cached_property
-    def row_units(self) -> Floats:
-        return units(self.rows, self.coefficients, len(self.row_lower))
+    def row_slack(self, terms: Floats) -> Floats:
+        """By how much each row may be broken and still hold, when its terms have these values.
 
-    def scaled(self) -> "LinearProgram":
-        """Each row in its own unit, so that the solver's tolerances mean the same in any currency."""
-        size = self.row_units
-        return replace(
-            self,
-            row_lower=rounded(self.row_lower / size),
-            row_upper=rounded(self.row_upper / size),
-            coefficients=rounded(self.coefficients / size[self.rows]),
+        That is a little more than rounding, but never enough to hide a millionth of its smallest coefficient. A
+        continuous variable is known only to the solver's tolerance, so a row that has one gets that millionth in full.
+        """
+        size, is_continuous = self.row_sums(np.abs(terms)), ~self.integer[self.columns]
+        unit = 1e-6 * np.where(np.isfinite(self.row_extremes[0]), self.row_extremes[0], 0.0)
+        loose = np.where(
+            self.row_sums(is_continuous) > 0, unit + 1e-9 * self.row_sums(np.abs(terms) * is_continuous), 0
         )
+        return np.maximum(ROUNDING * size, np.minimum(_SLACK * size, unit)) + loose
 
-    def is_met_by(self, values: Floats) -> bool:
-        """Rows of whole numbers hold up to rounding; others up to the solver's usual tolerance."""
+    def excess(self, values: Floats) -> Floats:
+        """For each row that a solution breaks: how far it is above its upper side, or (below 0) its lower. Else 0."""
         terms = self.coefficients * values[self.columns]
         activity = self.row_sums(terms)
-        loose = self.row_sums(np.abs(self.coefficients) * ~self.integer[self.columns])
-        slack = _SLACK * self.row_sums(np.abs(terms)) + 1e-6 * loose
-        rows_hold = (activity <= self.row_upper + slack) & (activity >= self.row_lower - slack)
-        return bool(rows_hold.all() and (values <= self.upper + 1e-6).all() and (values >= self.lower - 1e-6).all())
+        excess = activity - np.clip(activity, self.row_lower, self.row_upper)
+        return np.where(np.abs(excess) > self.row_slack(terms), excess, 0.0)
+
+    def is_met_by(self, values: Floats) -> bool:
+        return bool(((values <= self.upper) & (values >= self.lower)).all() and not self.excess(values).any())
 
 
-def units(rows: NDArray[np.intp], coefficients: Floats, count: int) -> Floats:
-    """For each row, its smallest coefficient that is not negligible beside the median one."""
-    sizes = np.abs(coefficients)
-    rows, sizes = rows[sizes > 0], sizes[sizes > 0]
-    order = np.lexsort((sizes, rows))
-    rows, sizes = rows[order], sizes[order]
-    first, last = np.searchsorted(rows, rows, "left"), np.searchsorted(rows, rows, "right")
-    notable = sizes >= 1e-4 * sizes[(first + last - 1) // 2]
-    result = np.ones(count)
-    present, position = np.unique(rows[notable], return_index=True)
-    result[present] = sizes[notable][position]
-    return result
-
-
-def rounded(values: Floats) -> Floats:
-    """To about 13 digits, so that the same case in another currency gives the solver the same bits."""
-    fraction, exponent = np.frexp(values)
-    return np.ldexp(np.round(fraction * 2.0**42) / 2.0**42, exponent)
+def exact_sum(costs: Floats, values: Floats, constant: float) -> float:
+    """costs · values + constant, with no digits lost where large terms cancel."""
+    used = np.flatnonzero(values)
+    return math.fsum([constant, *(costs[used] * values[used]).tolist()])

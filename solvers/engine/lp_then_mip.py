@@ -15,10 +15,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.front import relative_gap
-from .highs import HighsProblem, minimise, relax
-from .linear import Floats, LinearProgram
-from .problem import Problem, Report, Request, Solution
+from .highs import relax
+from .linear import ROUNDING, Floats, LinearProgram, exact_sum
+from .matrix_problem import HighsProblem
+from .problem import Problem, Report, Request, Solution, resolution
+from .proof import minimise
 from .totals_first import minimise_totals_first
 
 _FIRST_NODES = 300
@@ -55,23 +56,25 @@ def minimise_by_cores(
     program = program.without_zeros()
     relaxed = relax(program, costs, request.seconds)
     if isinstance(relaxed, Solution):
-        return relaxed
-    value = float(costs @ relaxed.values) + constant
+        return minimise(program, costs, constant, request, report) if relaxed.outcome == "unproven" else relaxed
+    value = relaxed.bound + constant - ROUNDING * abs(constant)
     best = Solution("time_limit", bound=value)
     if request.start and request.start.values is not None:
-        known = float(costs @ request.start.values) + constant
+        known = exact_sum(costs, request.start.values, constant)
         best = Solution("time_limit", request.start.values, (known, known), value)
     report(best)
 
     movable = program.lower < program.upper
-    regret = np.where(movable, np.abs(relaxed.reduced_costs), np.inf)
+    reduced_cost = np.where(movable, np.abs(relaxed.reduced_costs), np.inf)
     loose = movable & (~program.integer | (np.abs(relaxed.values - np.round(relaxed.values)) > 1e-6))
+    favoured = np.where(relaxed.reduced_costs > 0, program.lower, program.upper)
+    reduced_cost[movable & (np.round(relaxed.values) != favoured)] = 0  # moving it may then cost nothing
     if blocks is None:
-        blocks, urgency = np.arange(len(costs)), regret.copy()
+        blocks, urgency = np.arange(len(costs)), reduced_cost.copy()
     else:  # every block has basic variables, whose zeros say nothing of it
         urgency = np.full(blocks.max() + 2, np.inf)
         loose |= blocks < 0
-        np.minimum.at(urgency, blocks, np.where(regret > 1e-9 * np.abs(costs), regret, np.inf))
+        np.minimum.at(urgency, blocks, np.where(reduced_cost > 1e-9 * np.abs(costs), reduced_cost, np.inf))
     urgency[blocks[loose]] = -1
     place = np.argsort(np.argsort(urgency, kind="stable"))[blocks]
     settled, extra, nodes = int((urgency <= 0).sum()), 30, _FIRST_NODES
@@ -79,7 +82,7 @@ def minimise_by_cores(
     while (left := deadline - time.monotonic()) > 0:
         free = movable & (place < settled + extra)
         is_whole = bool((free == movable).all())
-        outside = value + float(regret[~free].min(initial=np.inf))
+        outside = value + float(reduced_cost[~free].min(initial=np.inf))
         fixed = np.where(free, 0.0, anchor)
         fits = best.values is not None and bool((best.values[~free] == anchor[~free]).all())
 
@@ -94,7 +97,8 @@ def minimise_by_cores(
             if found.values is not None and not found.objectives[0] >= best.objectives[0]:
                 values = fixed.copy()
                 values[free] = found.values
-                best = replace(best, values=values, objectives=found.objectives)
+                if program.is_met_by(values):
+                    best = replace(best, values=values, objectives=found.objectives)
             return best
 
         smaller = Request(
@@ -103,10 +107,11 @@ def minimise_by_cores(
             gap=request.gap if is_whole else request.gap / 2,
             seconds=left,
             start=replace(best, values=best.values[free]) if fits and best.values is not None else None,
+            floor=request.floor,
             nodes=None if is_whole else nodes,
             target=best.bound + 0.999 * request.gap * abs(best.bound) if request.gap else -math.inf,
         )
-        core = program.restricted(free, fixed), costs[free], constant + float(costs @ fixed)
+        core = program.restricted(free, fixed), costs[free], exact_sum(costs, fixed, constant)
         if kinds is None or is_whole:
             found = minimise(*core, smaller, lambda better: report(lifted(better)))
         else:
@@ -114,10 +119,11 @@ def minimise_by_cores(
         report(lifted(found))
         if is_whole and found.outcome == "infeasible":
             return found
-        if best.values is not None and relative_gap(best.objectives[0], best.bound) <= max(request.gap, 1e-12):
+        allowed = max(request.gap * abs(best.objectives[0]), resolution(best.objectives[0], costs))
+        if best.values is not None and best.bound >= best.objectives[0] - allowed:
             return replace(best, outcome="solved", bound=min(best.bound, best.objectives[0]))
         if is_whole:
-            break
+            return replace(best, outcome="unproven") if found.outcome != "time_limit" else best
         extra, nodes = 2 * extra, 2 * nodes
     return best
 
@@ -127,7 +133,7 @@ def by_cores(
 ) -> Problem:
     """The same problem, solved this way if it is one for HiGHS."""
     return (
-        CoreProblem(problem.program, problem.objectives, problem.constants, blocks, kinds)
+        CoreProblem(problem.program, problem.objectives, problem.constants, blocks, kinds, auxiliary=problem.auxiliary)
         if isinstance(problem, HighsProblem)
         else problem
     )

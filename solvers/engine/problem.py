@@ -6,11 +6,19 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Protocol
 
+import numpy as np
 from numpy.typing import NDArray
+
+from ...models.front import PROVEN
 
 LIMITED, MINIMISED = 0, 1  # the two objectives: for a fleet, cost and risk
 
-Outcome = Literal["solved", "time_limit", "interrupted", "infeasible"]
+Outcome = Literal["solved", "unproven", "time_limit", "interrupted", "infeasible"]
+
+UNBOUNDED = "the model is unbounded: an objective can be lowered without end"
+
+_FEW_COSTS = 500
+_LEAST_PROOF_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -21,6 +29,8 @@ class Solution:
     values: NDArray[Any] | None = None
     objectives: tuple[float, float] = (math.nan, math.nan)
     bound: float = -math.inf
+    rounding: tuple[float, float] = (0.0, 0.0)  # how far double precision may have moved each objective
+    tie_break: Outcome | None = None  # of the proof that no solution as good is better in the other objective
 
 
 @dataclass(frozen=True)
@@ -38,6 +48,8 @@ class Request:
     target: float = -math.inf  # a value good enough to stop at
     presolve: bool = True
     row_limits: NDArray[Any] | None = None  # other right-hand sides, for a problem that offers to take them
+    floor: float = -math.inf  # neither objective can be below this
+    break_ties: bool = True  # see `solve_both`
 
 
 Report = Callable[[Solution], None]
@@ -49,21 +61,46 @@ class Problem(Protocol):
         ...
 
 
+def resolution(value: float, costs: NDArray[np.float64] | None = None) -> float:
+    """How near to a value its bound must come for it to be optimal.
+
+    Args:
+        costs: The objective's coefficients, where a proof is asked for. If they are few, even the smallest must count,
+            as far as double precision reaches.
+    """
+    nine_digits = 0.9 * PROVEN * abs(value)
+    if costs is None or not 0 < np.count_nonzero(costs) <= _FEW_COSTS:
+        return nine_digits
+    return min(nine_digits, max(1e-3 * float(np.abs(costs[costs != 0]).min()), 1e-14 * abs(value)))
+
+
 def solve_both(problem: Problem, request: Request, report: Report) -> Solution:
     """Minimise the objective asked for, then the other without giving any of the first away.
 
-    With a gap of 0 the second solve is a proof too, so that no solution at all dominates the result.
+    Where the first is optimal the second solve is a proof too, so that no solution at all dominates the result.
+    Otherwise it is a brief search.
     """
     began = time.monotonic()
     first = problem.solve(request, report)
-    left = request.seconds - (time.monotonic() - began)
-    if first.outcome != "solved" or left <= 0 or request.relaxed:
+    if first.values is None or request.relaxed or not request.break_ties:
         return first
     report(first)
-    main, other = request.objective, 1 - request.objective
-    tie_break = Request(other, first.objectives[main], request.gap, left, first, quick=request.gap > 0)
-    second = problem.solve(tie_break, lambda _: None)
+    main, other, spent = request.objective, 1 - request.objective, time.monotonic() - began
+    is_optimal = first.bound >= first.objectives[main] - PROVEN * abs(first.objectives[main])
+    if first.objectives[other] <= request.floor:
+        return replace(first, tie_break="solved")
+    seconds = max(request.seconds - spent, 0.5)  # within the grace that a worker is given
+    if is_optimal and request.gap:  # nobody asked for this proof, so it must not hold up the run
+        seconds = min(seconds, max(3 * spent, _LEAST_PROOF_SECONDS))
+    asked = replace(request, objective=other, limit=first.objectives[main], seconds=seconds, start=first)
+    second = problem.solve(replace(asked, gap=0) if is_optimal else replace(asked, quick=True), lambda _: None)
+    ending = ("unproven" if second.outcome == "infeasible" else second.outcome) if is_optimal else None
     if second.values is None or second.objectives[other] >= first.objectives[other]:
-        return first
-    proven = first.bound >= first.objectives[main]
-    return replace(second, outcome="solved", bound=second.objectives[main] if proven else first.bound)
+        return replace(first, tie_break=ending)
+    given_away = second.objectives[main] - first.objectives[main]
+    if given_away > resolution(first.objectives[main]) + first.rounding[main] + second.rounding[main]:
+        return replace(first, tie_break="unproven" if is_optimal else None)  # it leant on the solver's tolerance
+    bound = (
+        second.objectives[main] if first.bound >= first.objectives[main] else min(first.bound, second.objectives[main])
+    )
+    return replace(second, outcome=first.outcome, bound=bound, tie_break=ending)

@@ -1,5 +1,6 @@
 """The ε-constraint sweep: minimise one objective at each of several limits on the other."""
 
+import logging
 import math
 import os
 import threading
@@ -12,7 +13,7 @@ import numpy as np
 
 from ...models.front import PROVEN, relative_gap
 from ...models.messages.errors import InfeasibleError, InputError, SolverError, require, require_count
-from ...models.messages.wording import counted, listed
+from ...models.messages.wording import amount, counted, listed
 from ...models.rounding import tidy
 from .problem import LIMITED, MINIMISED, Problem, Request, Solution
 from .workers import Parcel, solve_in_worker
@@ -22,6 +23,8 @@ MOST_POINTS = 1000
 MOST_WORKERS = 256
 DEFAULT_GAP = 1e-4
 DEFAULT_SECONDS = 60.0
+
+log = logging.getLogger(__name__)
 
 Progress = Callable[[int, int], None]
 
@@ -70,6 +73,7 @@ class Sweep:
 
     problem: Problem
     options: SweepOptions
+    floor: float = -math.inf  # neither objective can be below this
     known: list[Solution] = field(default_factory=list)
     interrupted: bool = False
 
@@ -93,7 +97,7 @@ class Sweep:
     def _evenly(self, count: int, least: Solution | None) -> list[Point]:
         require_count("--points", count, MOST_POINTS)
         ends = [self.request(MINIMISED, math.inf), *([] if least else [self.request(LIMITED, math.inf)])]
-        top = self.run(ends, later=count - 1)[0]
+        top, *low_end = self.run(ends, later=count - 1)
         if top.outcome == "infeasible":
             raise InfeasibleError("no solution meets all the constraints of the model")
         if not self.known:
@@ -102,9 +106,19 @@ class Sweep:
             raise SolverError("no solution was found within the time limit; raise --time-limit")
         low = min(solution.objectives[LIMITED] for solution in self.known)
         high = self._best(self.known).objectives[LIMITED]
+        if unfinished := [end for end in low_end if end.outcome != "solved"]:
+            low = min(low, unfinished[0].bound) if math.isfinite(unfinished[0].bound) else low  # the end may be there
         limits = [tidy(limit) for limit in np.linspace(high, low, count if high > low else 1)[::-1]]
         solved = self.run([self.request(MINIMISED, limit) for limit in limits[:-1]])
-        return self.settle(limits, [*solved, top])
+        first, *others = self.settle(limits, [*solved, top])
+        if (
+            unfinished
+            and count > 1
+            and first.status in ("optimal", "within_gap")
+            and not math.isfinite(unfinished[0].bound)
+        ):
+            first = replace(first, status=_short_of_the_gap(unfinished[0]))  # it is the best there, but perhaps no end
+        return [first, *others]
 
     def within(self, limit: float) -> tuple[Solution, Point | None]:
         """The other way round: the least of the limited objective that keeps the minimised one within a limit."""
@@ -114,7 +128,7 @@ class Sweep:
         spent = tidy(cheapest.objectives[LIMITED])
         [point] = self.settle([spent], self.run([self.request(MINIMISED, spent)]))
         if cheapest.outcome != "solved":
-            return cheapest, replace(point, status=cheapest.outcome)
+            return cheapest, replace(point, status=_short_of_the_gap(cheapest))
         proven = point.status != "optimal" or relative_gap(spent, cheapest.bound) <= PROVEN
         return cheapest, point if proven else replace(point, status="within_gap")
 
@@ -122,10 +136,10 @@ class Sweep:
         """With the best known solution as a start: under an analyst's rules, finding any can be the hard part."""
         fitting = self._fitting(limit) if objective == MINIMISED else []
         start = self._best(fitting) if fitting else None
-        return Request(objective, limit, self.options.gap, min(self.options.time_limit, 1e9), start)
+        return Request(objective, limit, self.options.gap, min(self.options.time_limit, 1e9), start, floor=self.floor)
 
     def _fitting(self, limit: float) -> list[Solution]:
-        return [known for known in self.known if known.objectives[LIMITED] <= limit + 1e-12 * abs(limit)]
+        return [known for known in self.known if known.objectives[LIMITED] <= limit + 1e-13 * abs(limit)]
 
     def run(self, requests: Sequence[Request], later: int = 0) -> list[Solution]:
         """A solution for each request. `later` more are to follow, which counts only for the progress shown."""
@@ -158,6 +172,17 @@ class Sweep:
             if own:
                 executor.shutdown()
         done = {at: future.result() for at, future in futures.items() if future.done() and not future.cancelled()}
+        for at, solution in sorted(done.items()):
+            asked = requests[at]
+            goal = ("first", "second")[asked.objective]
+            log.info(
+                "%s objective, the other within %s: %s, %s, bound %s",
+                goal,
+                asked.limit,
+                solution.outcome,
+                solution.objectives,
+                solution.bound,
+            )
         return [done.get(at, Solution("interrupted")) for at in range(len(requests))]
 
     def _wait(self, futures: list[Future[Solution]], total: int) -> None:
@@ -183,33 +208,69 @@ class Sweep:
             if not fitting:
                 points.append(Point(limit, own, math.nan if own.outcome == "infeasible" else bound, own.outcome))
                 continue
-            best = self._best(fitting)
-            value = best.objectives[MINIMISED]
-            gap = relative_gap(value, bound)
-            if gap <= PROVEN:
-                points.append(Point(limit, best, value, "optimal"))
-            elif gap <= self.options.gap * (1 + 1e-6):
-                points.append(Point(limit, best, bound, "within_gap"))
-            else:
-                points.append(
-                    Point(limit, best, bound, "interrupted" if own.outcome == "interrupted" else "time_limit")
-                )
+            points.append(self._point(limit, fitting, bound, own))
         return points[::-1]
+
+    def _point(self, limit: float, fitting: Sequence[Solution], bound: float, own: Solution) -> Point:
+        """The best of the solutions that fit a limit. `own` is what the solve for that limit gave."""
+        best = self._best(fitting)
+        value, rounding = best.objectives[MINIMISED], best.rounding[MINIMISED] + own.rounding[MINIMISED]
+        if own.outcome == "infeasible" or bound > value + PROVEN * abs(value) + 10 * rounding:
+            claim = "no solution" if own.outcome == "infeasible" else f"no solution below {amount(bound)}"
+            raise SolverError(
+                f"the solver claims that there is {claim} within the limit of {amount(limit)}, but one of "
+                f"{amount(value)} is known. One of its answers is wrong, so none is reported; try another --method or "
+                "--solver, and look for a number that is far larger than the others"
+            )
+        gap = relative_gap(value, bound)
+        if gap <= PROVEN:
+            if best.objectives[LIMITED] <= self.floor or any(self._proves(twin, best) for twin in fitting):
+                return Point(limit, best, value, "optimal")
+            return Point(limit, best, value, "within_gap" if self.options.gap else _short_of_the_gap(own))
+        is_within = gap <= self.options.gap * (1 + 1e-6)
+        return Point(limit, best, bound, "within_gap" if is_within else _short_of_the_gap(own))
+
+    @staticmethod
+    def _proves(proven: Solution, best: Solution) -> bool:
+        """Whether one solution's tie-break shows that nothing as good as another costs less in the limited objective."""
+        (cost, value), (best_cost, best_value) = proven.objectives, best.objectives
+        is_as_good = best_value <= value + _tie(proven, best)
+        return proven.tie_break == "solved" and is_as_good and best_cost <= cost + PROVEN * abs(cost)
 
     @staticmethod
     def _best(solutions: Sequence[Solution]) -> Solution:
         """The least in the minimised objective, and of those that tie up to rounding, the least in the other."""
-        least = min(solution.objectives[MINIMISED] for solution in solutions)
-        tied = [s for s in solutions if s.objectives[MINIMISED] <= least + 1e-12 * abs(least)]
+        least = min(solutions, key=lambda solution: solution.objectives[MINIMISED])
+        tied = [s for s in solutions if s.objectives[MINIMISED] <= least.objectives[MINIMISED] + _tie(s, least)]
         return min(tied, key=lambda solution: solution.objectives[LIMITED])
 
 
-def lateness(points: Iterable[Any]) -> list[str]:
-    """A warning for the points that ran out of time."""
-    late = [point.point for point in points if point.status == "time_limit"]
-    if not late:
-        return []
-    return [f"{counted(len(late), 'point')} did not reach the gap asked for ({listed(late)}); see their gap"]
+def _tie(one: Solution, other: Solution) -> float:
+    """The difference in the minimised objective that is mere rounding. It never reaches the digits that are proven."""
+    value = abs(one.objectives[MINIMISED])
+    rounding = one.rounding[MINIMISED] + other.rounding[MINIMISED]
+    return rounding if value <= rounding else min(rounding + 1e-13 * value, PROVEN * value / 10)
+
+
+def _short_of_the_gap(solution: Solution) -> str:
+    """The status of a point that is not proven as closely as was asked, from how its solve ended."""
+    ending = solution.tie_break if solution.outcome == "solved" else solution.outcome
+    return ending if ending in ("time_limit", "interrupted") else "unproven"
+
+
+def lateness(points: Sequence[Any]) -> list[str]:
+    """A warning for the points that ran out of time, and one for those that ran out of precision."""
+    reasons = {
+        "time_limit": "did not reach the gap asked for ({}); see their gap, or raise --time-limit",
+        "unproven": "could not be proven to the gap asked for ({}), since the answer turns on digits that double "
+        "precision does not hold beside the largest costs; their bounds are true",
+    }
+    short = {status: [point.point for point in points if point.status == status] for status in reasons}
+    return [
+        f"{counted(len(late), 'point')} {reasons[status].format(listed(late))}"
+        for status, late in short.items()
+        if late
+    ]
 
 
 def _cores() -> int:

@@ -13,9 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models.front import relative_gap
-from .highs import HighsProblem, minimise
 from .linear import Floats, LinearProgram
+from .matrix_problem import HighsProblem
 from .problem import Report, Request, Solution
+from .proof import minimise
 
 _MOST_NODES = 20_000
 
@@ -59,10 +60,8 @@ def minimise_totals_first(
     size = len(costs)
     members = np.flatnonzero((kinds >= 0) & program.integer)
     if not len(members):
-        return replace(
-            minimise(program, costs, constant, replace(request, gap=request.gap / 10), lambda _: None),
-            outcome="time_limit",
-        )
+        found = minimise(program, costs, constant, replace(request, gap=request.gap / 10), lambda _: None)
+        return found if found.values is None else replace(found, outcome="unproven")
     kind = np.full(size, -1)
     kind[members] = np.unique(kinds[members], return_inverse=True)[1]
     extended = _with_totals(program, kind)
@@ -78,7 +77,9 @@ def minimise_totals_first(
     lower, upper = (np.append(side[:size], totals.values[size:]) for side in (extended.lower, extended.upper))
     asked = replace(request, start=None, gap=request.gap / 100, seconds=0.2 * request.seconds)
     found = minimise(replace(extended, lower=lower, upper=upper), costs, constant, asked, lambda _: None)
-    return Solution("time_limit", None if found.values is None else found.values[:size], found.objectives, totals.bound)
+    if found.values is None or not program.is_met_by(found.values[:size]):
+        return Solution("unproven", bound=totals.bound)
+    return Solution("unproven", found.values[:size], found.objectives, totals.bound)
 
 
 def _with_totals(program: LinearProgram, kind: NDArray[np.intp]) -> LinearProgram:

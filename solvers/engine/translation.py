@@ -10,8 +10,8 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.repn import generate_standard_repn
 
 from ...models.messages.errors import InputError
-from .highs import HighsProblem
-from .linear import LinearProgram
+from .linear import ROUNDING, LinearProgram
+from .matrix_problem import HighsProblem
 from .problem import Problem
 
 HIGHS = "highs"
@@ -36,7 +36,10 @@ def as_matrix(model: Any, objectives: Sequence[Any]) -> tuple[HighsProblem, list
     position = {id(variable): column for column, variable in enumerate(variables)}
 
     def linear(expression: Any, owner: Any) -> tuple[list[int], Sequence[float], float]:
-        form: Any = generate_standard_repn(expression, quadratic=False)
+        try:
+            form: Any = generate_standard_repn(expression, quadratic=False)
+        except RecursionError:
+            raise InputError(f"{owner} uses an expression that is defined by way of itself") from None
         if not form.is_linear():
             raise InputError(f"{owner} is not linear, so HiGHS cannot take it; reformulate it, or use --solver")
         if not all(map(math.isfinite, (form.constant, *form.linear_coefs))):
@@ -55,7 +58,9 @@ def as_matrix(model: Any, objectives: Sequence[Any]) -> tuple[HighsProblem, list
         columns += row_columns
         coefficients += row_coefficients
         starts.append(len(columns))
-        row_bounds.append([side - constant for side in _interval(lower, upper)])
+        # Fixed variables may fill a side exactly, and the subtraction must not leave a hair less than nothing.
+        allowance, (lower, upper) = 2 * ROUNDING * abs(constant), _interval(lower, upper)
+        row_bounds.append([lower - constant - allowance, upper - constant + allowance])
     goals = np.zeros((len(objectives), len(variables)))
     constants = []
     for goal, expression in zip(goals, objectives, strict=True):

@@ -156,7 +156,9 @@ def serve() -> None:
         _forward(sys.stdin.buffer, inbox)
         os._exit(0)  # even in the middle of a solve
 
-    import_module(".highs", __package__)  # nearly every problem needs it, and the first may be a while in coming
+    import_module(
+        ".matrix_problem", __package__
+    )  # nearly every problem needs it, and the first may be a while in coming
     problem: Any = None
     try:
         content, request = pickle.load(sys.stdin.buffer)

@@ -13,7 +13,6 @@ from ...models.messages.errors import InputError
 from ...models.rounding import tidy
 from ..engine.problem import MINIMISED
 from .checked_sweep import CheckedSweep
-from .ranking import ranked_choices
 
 
 def check_choices(recommend: str | int, side_by_side: Sequence[float] | None, count: int) -> None:
@@ -53,14 +52,10 @@ def advise(
 
 
 def _ranking(checked_sweep: CheckedSweep) -> Ranking | None:
-    """None where the rules are beyond it: under an extension, or when committed work needs other work first."""
     arcs = checked_sweep.arcs
-    committed = arcs.committed_solution() if arcs else None
-    if arcs is None or committed is None or committed.values is None:
+    if arcs is None or arcs.ranked_solution is None or arcs.ranked_solution.values is None:
         return None
-    if (choices := ranked_choices(arcs.fleet, committed.values, arcs.place)) is None:
-        return None
-    plan = score_plan(checked_sweep.case, arcs.starts(choices))
+    plan = score_plan(checked_sweep.case, arcs.starts(arcs.ranked_solution.values))
     return Ranking(plan, checked_sweep.for_the_same_money(plan))
 
 

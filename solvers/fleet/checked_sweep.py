@@ -47,11 +47,22 @@ class CheckedSweep:
         self.can_relax = solver.lower() == "highs"
         defaults = chosen.gap, chosen.time_limit
         gap, seconds = (default if value is None else value for value, default in zip(given, defaults, strict=True))
-        self.sweep = Sweep(self.method.problem, replace(options, gap=gap, time_limit=seconds))
+        self.sweep = Sweep(
+            self.method.problem, replace(options, gap=gap, time_limit=seconds), -math.inf if self.changed else 0.0
+        )
         committed = None if self.changed else self.method.committed_solution()
         self.sweep.known += [committed] if committed else []
+        # Where the search is cut short, no point is then worse than the spreadsheet method's plan.
+        ranked = self.arcs.ranked_solution if self.arcs is self.method else None
+        if (
+            self.arcs
+            and ranked
+            and ranked.values is not None
+            and self.arcs.fleet.fits(self.arcs.fleet.totals(ranked.values))
+        ):
+            self.sweep.known.append(ranked)
         self._least = committed if committed_work_is_least(case) else None
-        self._rounding = 1e-11 * score_plan(case, no_starts(case)).risk  # risk is that, less what the work removes
+        self._rounding = 1e-12 * score_plan(case, no_starts(case)).risk  # risk is that, less what the work removes
 
     def front(self, points: int | None, cost_limits: list[float] | None) -> list[Point]:
         try:
@@ -133,5 +144,9 @@ class CheckedSweep:
                 "formulation or the network's rules were edited, make the same change in the checker "
                 "(models/fleet/walk.py and scoring.py), or make it in an extension instead"
             )
-        bound = risk if point.status == "optimal" else min(tidy(bound), risk)
-        return FrontPoint(number, point.limit, cost, risk, bound, point.status, plan)
+        modelled, status = point.solution.objectives[MINIMISED], point.status
+        if not self.changed and risk > 0 and modelled <= point.solution.rounding[MINIMISED]:  # the model takes it for 0
+            return FrontPoint(number, point.limit, cost, risk, 0.0, "unproven", plan)
+        # Where large risks cancel, the model's value has lost digits that the checker's has not. The gap carries over.
+        bound = risk if bound >= modelled else min(tidy(max(bound - max(modelled - risk, 0.0), floor)), risk)
+        return FrontPoint(number, point.limit, cost, risk, bound, status, plan)

@@ -88,4 +88,4 @@ def _defaults(networks: Sequence[Network], groups: int, groups_a_second: int) ->
     if any(network.costs_differ for network in networks):
         gap = 2.5e-3 * (assets / 1000) ** -1.2  # measured: work of many sizes fills a budget better than equal lumps
     gap = np.clip(gap, DEFAULT_GAP, 5e-3)
-    return float(f"{gap:.2g}"), round(10 + groups / groups_a_second)
+    return float(f"{gap:.2g}"), round(max(networks[0].horizon, 10) + groups / groups_a_second)

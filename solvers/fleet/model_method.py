@@ -1,6 +1,7 @@
 """A fleet case as a Problem, by way of its Pyomo model."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,8 @@ from ...models.fleet.case import FleetCase
 from ...models.fleet.plan import Starts
 from ...models.fleet.unpacking import unpack
 from ...models.messages.errors import InputError
-from ..engine.highs import HighsProblem
 from ..engine.lp_then_mip import by_cores
+from ..engine.matrix_problem import HighsProblem
 from ..engine.problem import Problem, Request, Solution
 from ..engine.totals_first import TotalsFirstProblem
 from ..engine.translation import as_matrix, translate
@@ -69,10 +70,13 @@ class ModelMethod:
     def _prepared(self, problem: Problem) -> Problem:
         if isinstance(problem, HighsProblem):
             problem = self.pools.applied(problem) if self._is_changed else problem.without_dominated_variables()
+            problem = replace(problem, auxiliary=self._blocks < 0) if (self._blocks < 0).any() else problem
         if self.by_cores:
             return by_cores(problem, self._blocks, self._kinds)
         if isinstance(problem, HighsProblem) and self._has_near_twins:
-            return TotalsFirstProblem(problem.program, problem.objectives, problem.constants, self._kinds)
+            return TotalsFirstProblem(
+                problem.program, problem.objectives, problem.constants, self._kinds, auxiliary=problem.auxiliary
+            )
         return problem
 
     @property
@@ -98,8 +102,7 @@ class ModelMethod:
         for variable, count in chosen:
             if not variable.fixed:
                 values[self._position[id(variable)]] = count
-        cost, risk = (problem.objectives @ values + problem.constants).tolist()
-        return Solution("solved", values, (cost, risk)) if problem.program.is_met_by(values) else None
+        return problem.solution(values) if problem.program.is_met_by(values) else None
 
     def starts(self, values: NDArray[np.float64]) -> Starts:
         return unpack(self._case, self.pools.groups, self._starts.counts(values), self._flows.counts(values))

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ...models.fleet.case import FleetCase
 from ...models.fleet.formulation import formulate
 from ...models.fleet.groups import AssetGroup, group_assets
-from ..engine.highs import HighsProblem
+from ..engine.matrix_problem import HighsProblem
 from ..engine.translation import as_matrix
 
 

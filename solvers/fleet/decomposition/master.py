@@ -16,7 +16,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...engine.highs import ChoiceLP
-from ...engine.linear import Floats
+from ...engine.linear import ROUNDING, Floats
 from ...engine.problem import LIMITED
 from .pricing import Choices, Fleet, Indices, Segment
 
@@ -56,13 +56,14 @@ class Master:
         limits: The most that work may add to each measure; inf for the objective.
         bound: The best Lagrangian bound on the objective so far; inf once the limits are proven out of reach.
         prices: Of each measure, at that bound.
+        rounding: What double precision may have added to that Lagrangian. It has been taken off the bound.
     """
 
     def __init__(self, fleet: Fleet, objective: int, limit: float, start: Choices | None = None) -> None:
         """`limit` is on the other objective, and `start` is any plan that is known."""
         self.fleet, self.goal, self.limits = fleet, fleet.measure_of(objective), fleet.limits(objective, limit)
         self.constant = float(fleet.idle_objectives[objective])
-        self.bound, self.prices = -math.inf, fleet.unit_prices(objective)
+        self.bound, self.prices, self.rounding = -math.inf, fleet.unit_prices(objective), 0.0
         self._edges = [_block_edges(len(segment.rows), fleet.size) for segment in fleet.segments]
         self._blocks = [
             _Block(segment, span.start, slice(*pair))
@@ -81,19 +82,21 @@ class Master:
         """Add a column for each block of a plan, given by segment. Returns whether any was new."""
         by_segment = zip(self.fleet.segments, plan, self._edges, strict=True)
         by_block = np.vstack([segment.totals(choices, edges=edges) for segment, choices, edges in by_segment])
-        before = len(self._columns)
+        before, self._last_totals = len(self._columns), np.abs(by_block).sum(axis=0)
         for block, totals in enumerate(by_block):
             if (key := (block, totals.tobytes())) not in self._seen:
                 self._seen.add(key)
                 self._columns.append(_Column(block, totals, schedules))
         return len(self._columns) > before
 
-    def _price(self, prices: Floats) -> tuple[float, bool]:
-        """The Lagrangian at some prices, without the objective's constant, and whether that gave any new column."""
+    def _price(self, prices: Floats) -> tuple[float, float, bool]:
+        """The Lagrangian at some prices without the objective's constant, its rounding, and whether a column is new."""
         values, plan = zip(*(segment.best(prices) for segment in self.fleet.segments), strict=True)
         is_new = self._keep(list(plan), lambda block: block.segment.best(prices, block.assets)[1])
         binding = np.isfinite(self.limits)
-        return float(sum(each.sum() for each in values) - prices[binding] @ self.limits[binding]), is_new
+        lagrangian = float(sum(each.sum() for each in values) - prices[binding] @ self.limits[binding])
+        size = prices @ (self._last_totals + np.where(binding, np.abs(self.limits), 0.0))
+        return lagrangian, 4 * ROUNDING * float(size), is_new
 
     def solve(self, tolerance: float, deadline: float) -> list[Part] | None:
         """Generate columns until the LP is within `tolerance` of the bound, as a fraction of it, or the time is up.
@@ -115,9 +118,10 @@ class Master:
             if centre is not None and (is_close or time.monotonic() > deadline):
                 break
             prices = duals if centre is None else centre + (1 - smoothing) * (duals - centre)
-            lagrangian, found = self._price(prices)
-            if self.constant + lagrangian > self.bound:
-                self.bound, self.prices = self.constant + lagrangian, prices
+            lagrangian, rounding, found = self._price(prices)
+            rounding += 4 * ROUNDING * abs(self.constant)
+            if self.constant + lagrangian - rounding > self.bound:
+                self.bound, self.prices, self.rounding = self.constant + lagrangian - rounding, prices, rounding
                 centre = prices
             if not found and not smoothing:
                 break
@@ -127,6 +131,14 @@ class Master:
             parts[column.block].options.append(column.schedules(self._blocks[column.block]))
         return parts
 
+    def without_the_lp(self) -> Choices:
+        """Where HiGHS cannot solve the master, each asset's best schedule at no prices still gives a bound."""
+        if self.bound == -math.inf:
+            lagrangian, rounding, _ = self._price(self.prices)
+            self.rounding = rounding + 4 * ROUNDING * abs(self.constant)
+            self.bound = self.constant + lagrangian - self.rounding
+        return np.hstack([segment.best(self.prices)[1] for segment in self.fleet.segments])
+
     def _seek_a_mix(self, deadline: float) -> bool:
         """Phase 1: generate columns that lower the worst violation of a limit. Returns whether it may now be 0.
 
@@ -135,13 +147,13 @@ class Master:
         lp, added = ChoiceLP(len(self._blocks), self.limits, None, self.fleet.scales), 0
         while time.monotonic() < deadline or not added:
             added = self._add_columns(lp, added)
-            solved = lp.solve()
-            assert solved is not None  # any violation is allowed
+            if (solved := lp.solve()) is None:
+                break
             violation, _, prices = solved
             if violation <= _NO_VIOLATION:
                 return True
-            least_violation, found = self._price(prices)
-            if least_violation > _NO_VIOLATION:
+            least_violation, rounding, found = self._price(prices)
+            if least_violation - rounding > _NO_VIOLATION:
                 self.bound = math.inf
                 return False
             if not found:

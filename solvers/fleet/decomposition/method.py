@@ -1,7 +1,9 @@
 """A fleet case as a Problem, by way of the decomposition, and its solutions as plans."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,12 +11,13 @@ from ....models.fleet.case import FleetCase
 from ....models.fleet.network import Network
 from ....models.fleet.plan import NO_START, Starts, commitment_cells, committed_starts, no_starts
 from ...engine.linear import Floats
-from ...engine.problem import Request, Solution
+from ...engine.problem import MINIMISED, Request, Solution
 from ...engine.workers import Parcel
 from .agreement import require_agreement
 from .coupling import Coupling, SampleModel
 from .pricing import WAIT, Choices, Fleet, Indices
 from .problem import DecomposedProblem
+from .ranking import ranked_choices
 from .segments import idle_values, make_segment
 
 
@@ -26,9 +29,10 @@ class Decomposition:
     def __init__(self, case: FleetCase, networks: Sequence[Network]) -> None:
         self._case, self._sample = case, SampleModel(case, networks)
         require_agreement(case, networks, self._sample)
-        coupling, self.place = self._sample.coupling, _places(case, networks)
+        coupling, self._place = self._sample.coupling, _places(case, networks)
         segments = tuple(
-            make_segment(case, network, coupling.measures, np.argsort(self.place[network.rows])) for network in networks
+            make_segment(case, network, coupling.measures, np.argsort(self._place[network.rows]))
+            for network in networks
         )
         self._idle = np.sum([idle_values(network, coupling.measures) for network in networks], axis=0)
         self.fleet = Fleet(segments, self._room(coupling), self._idle[len(coupling.upper) :] + coupling.constants)
@@ -51,8 +55,18 @@ class Decomposition:
                 if not np.isfinite(values).all():
                     return None
             schedules.append(choices)
-        totals = self.fleet.totals(choices := np.hstack(schedules))
-        return Solution("solved", choices, self.fleet.objectives_of(totals)) if self.fleet.fits(totals) else None
+        choices = np.hstack(schedules)
+        return self.fleet.solution(choices) if self.fleet.fits(self.fleet.totals(choices)) else None
+
+    @cached_property
+    def ranked_solution(self) -> Solution | None:
+        """The spreadsheet method's. None where the rules are beyond it, as when committed work needs other work first."""
+        fleet, committed = self.fleet, self.committed_solution()
+        if committed is None or committed.values is None:
+            return None
+        place = self._place[np.concatenate([segment.rows for segment in fleet.segments])]
+        choices = ranked_choices(fleet, fleet.limits(MINIMISED, math.inf), committed.values, place)
+        return None if choices is None else self.fleet.solution(choices)
 
     def starts(self, choices: Choices) -> Starts:
         starts = no_starts(self._case)

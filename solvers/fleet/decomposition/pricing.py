@@ -6,15 +6,17 @@ what it adds to each measure, times that measure's price. Workers load this modu
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, fields
+import operator
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.linear import Floats
+from ...engine.linear import ROUNDING, Floats
+from ...engine.problem import Solution
 
 Choices = NDArray[np.int16]  # years × assets: the arc of work that starts, or WAIT
 Indices = NDArray[np.intp]
@@ -23,6 +25,20 @@ Assets = slice | Indices
 WAIT = -1
 SINK = -1  # an array by node has one more entry, its last, for the sink
 ALL = slice(None)
+
+
+@dataclass(frozen=True)
+class _Year:
+    """The nodes of one year, and their arcs of work in batches that hold at most one arc of each node."""
+
+    nodes: slice
+    batches: list[Indices]
+
+
+def _view(indices: Indices) -> slice | Indices:
+    """The same rows as a slice if that is possible, since numpy then copies nothing."""
+    first, count = int(indices[0]), len(indices)
+    return slice(first, first + count or None) if (indices == first + np.arange(count)).all() else indices
 
 
 @dataclass(frozen=True)
@@ -58,9 +74,41 @@ class Segment:
         return [np.flatnonzero(self.tail == node).tolist() for node in range(len(self.node_year))]
 
     @cached_property
-    def _waiting_value(self) -> dict[int, Floats]:
-        """For the nodes at which some asset must start work: inf for those assets, and 0 for the rest."""
-        return {node: np.where(must, np.inf, 0.0) for node, must in enumerate(self.must_start) if must.any()}
+    def horizon(self) -> int:
+        return int(self.node_year[-1]) + 1
+
+    @cached_property
+    def _years(self) -> list[_Year]:
+        edges = np.searchsorted(self.node_year, np.arange(self.horizon + 1)).tolist()
+        rank = np.arange(len(self.tail)) - np.searchsorted(self.tail, self.tail)  # among the arcs of its tail
+        years = []
+        for year, (first, after) in enumerate(pairwise(edges)):
+            arcs = np.flatnonzero(self.year == year)
+            years.append(_Year(slice(first, after), [arcs[rank[arcs] == each] for each in np.unique(rank[arcs])[::-1]]))
+        return years
+
+    @cached_property
+    def _views(self) -> list[tuple[Any, bool, list[tuple[Any, ...]]]]:
+        """By year: where waiting leads, and whether any work is due; then each batch's arcs, tails, heads and costs."""
+        return [
+            (
+                _view(self.after_waiting[year.nodes]),
+                bool(self.must_start[year.nodes].any()),
+                [
+                    (
+                        *map(_view, (arcs, self.tail[arcs], self.head[arcs])),
+                        arcs[:, None].astype(np.int16),
+                        self._cost_rows(arcs),
+                    )
+                    for arcs in year.batches
+                ],
+            )
+            for year in self._years
+        ]
+
+    def _cost_rows(self, arcs: Indices) -> slice | Indices | None:
+        rows = self.cost_row[arcs]
+        return None if (rows < 0).all() else _view(rows[:1]) if (rows == rows[0]).all() else rows
 
     @cached_property
     def _risk_at_unit_price(self) -> Floats:
@@ -72,42 +120,47 @@ class Segment:
         risk[~self.is_open[:, assets]] = np.inf
         return risk
 
-    def arc_values(self, prices: Floats, assets: Assets = ALL) -> Iterator[Floats]:
-        """Each arc's value for each of some assets, from the last arc to the first; inf where it is closed.
+    def _risk_values(self, prices: Floats, assets: Assets) -> Floats:
+        is_usual = all(prices[measure] == 1 for measure in self.unit_risk)
+        return self._risk_at_unit_price[:, assets] if is_usual else self._priced_risk(prices, assets)
+
+    def arc_values(self, prices: Floats) -> Floats:
+        """Arcs × assets: each arc's value, or inf where it is closed.
 
         Args:
             prices: Of one unit of each measure.
         """
-        is_usual = all(prices[measure] == 1 for measure in self.unit_risk)
-        risk = self._risk_at_unit_price[:, assets] if is_usual else self._priced_risk(prices, assets)
-        flat, by_cost, own_costs = (prices @ self.per_start).tolist(), prices @ self.per_cost, self.own_costs[:, assets]
-        for arc, row in reversed(list(enumerate(self.cost_row.tolist()))):
-            value = risk[arc] + flat[arc]
-            if row >= 0:
-                value += by_cost[arc] * own_costs[row]
-            yield value
+        values = self._risk_values(prices, ALL) + (prices @ self.per_start)[:, None]
+        if len(self.own_costs):
+            values += (prices @ self.per_cost)[:, None] * self.own_costs[self.cost_row]
+        return values
 
     def least_values(self, prices: Floats, assets: Assets = ALL) -> tuple[Floats, Choices]:
         """The backward recursion. Where work is no better than waiting, the asset waits.
 
+        It forms `arc_values` a batch at a time, which keeps them in the processor's cache.
+
         Returns:
             Nodes × assets: the least value from each node to the sink, and the step from there that has it.
         """
-        nodes, count = len(self.node_year), len(self.rows[assets])
+        risk, own_costs = self._risk_values(prices, assets), self.own_costs[:, assets]
+        flat, by_cost = (prices @ self.per_start)[:, None], (prices @ self.per_cost)[:, None]
+        nodes, count = len(self.node_year), risk.shape[1]
         ahead, picked = np.empty((nodes + 1, count)), np.full((nodes, count), WAIT, dtype=np.int16)
         ahead[SINK] = 0
-        values = self.arc_values(prices, assets)
-        for node in reversed(range(nodes)):
-            least = ahead[node]
-            least[:] = ahead[self.after_waiting[node]]
-            if node in self._waiting_value:
-                least += self._waiting_value[node][assets]
-            for arc in reversed(self.arcs_out_of[node]):
-                value = next(values)
-                if self.head[arc] != SINK:
-                    value += ahead[self.head[arc]]
-                np.copyto(picked[node], arc, where=value < least)
+        for year, (after_waiting, has_commitments, batches) in zip(self._years[::-1], self._views[::-1], strict=True):
+            ahead[year.nodes] = ahead[after_waiting]
+            if has_commitments:
+                ahead[year.nodes][self.must_start[year.nodes][:, assets]] = np.inf
+            for arcs, tails, heads, numbers, cost_rows in batches:
+                value = risk[arcs] + flat[arcs]
+                value += ahead[heads]
+                if cost_rows is not None:
+                    value += by_cost[arcs] * own_costs[cost_rows]
+                least, step = ahead[tails], picked[tails]
+                np.copyto(step, numbers, where=value < least)
                 np.minimum(least, value, out=least)
+                ahead[tails], picked[tails] = least, step
         return ahead, picked
 
     def best(self, prices: Floats, assets: Assets = ALL) -> tuple[Floats, Choices]:
@@ -115,20 +168,18 @@ class Segment:
         ahead, picked = self.least_values(prices, assets)
         choices = np.full((self.horizon, picked.shape[1]), WAIT, dtype=np.int16)
         standing = np.zeros(picked.shape[1], dtype=np.int16)
-        for node, year in enumerate(self.node_year.tolist()):
-            is_here = standing == node
-            np.copyto(choices[year], picked[node], where=is_here)
-            np.copyto(standing, self._next_node[node].take(picked[node]), where=is_here)
+        heads = np.append(self.head, 0).astype(np.int16)  # the last is where WAIT leads
+        for chosen, year in zip(choices, self._years, strict=True):
+            first, after = year.nodes.start, year.nodes.stop
+            if after == first + 1:  # the same as below, with no look-up of each asset's node
+                is_here, heads[WAIT] = standing == first, self.after_waiting[first]
+                np.copyto(chosen, picked[first], where=is_here)
+                np.copyto(standing, heads.take(picked[first]), where=is_here)
+            else:
+                here = np.flatnonzero((standing >= first) & (standing < after))
+                chosen[here] = steps = picked[standing[here], here]
+                standing[here] = np.where(steps == WAIT, self.after_waiting[standing[here]], heads[steps])
         return ahead[0], choices
-
-    @cached_property
-    def horizon(self) -> int:
-        return int(self.node_year[-1]) + 1
-
-    @cached_property
-    def _next_node(self) -> list[NDArray[np.int16]]:
-        """For each node, where each step leads: any arc, or last of all WAIT."""
-        return [np.append(self.head, following).astype(np.int16) for following in self.after_waiting]
 
     def reduced_costs(self, prices: Floats) -> tuple[Floats, Floats]:
         """How much each asset's best schedule worsens if it is forced through each step.
@@ -140,20 +191,31 @@ class Segment:
             Arcs × assets for the work, and nodes × assets for waiting, in units of the objective; inf where barred.
         """
         ahead = self.least_values(prices)[0]
-        values = list(self.arc_values(prices))[::-1]
+        values = self.arc_values(prices)
         behind = np.full_like(ahead, np.inf)  # the least value from node 0, less that of the best schedule
         behind[0] = -ahead[0]
         of_work, of_waiting = np.empty(self.is_open.shape), np.empty(self.must_start.shape)
         for node, arcs in enumerate(self.arcs_out_of):
-            steps: list[tuple[Floats, Floats | float, int]] = [
-                (of_work[arc], values[arc], self.head[arc]) for arc in arcs
-            ]
-            steps.append((of_waiting[node], self._waiting_value.get(node, 0.0), self.after_waiting[node]))
+            steps: list[tuple[Floats, Floats, int]] = [(of_work[arc], values[arc], self.head[arc]) for arc in arcs]
+            steps.append((of_waiting[node], np.where(self.must_start[node], np.inf, 0.0), self.after_waiting[node]))
             for reduced_cost, value, head in steps:
                 np.add(behind[node], value, out=reduced_cost)
                 np.minimum(behind[head], reduced_cost, out=behind[head])
                 reduced_cost += ahead[head]
         return of_work, of_waiting
+
+    def within(self, limits: Floats) -> "Segment":
+        """Without the starts that alone add more to a measure than its limit, which is inf where that proves nothing."""
+        room = limits[:, None] * (1 + 1e-9) - self.per_start
+        with np.errstate(divide="ignore", invalid="ignore"):
+            dearest = np.where(self.per_cost > 0, room / self.per_cost, np.where(room < 0, -np.inf, np.inf)).min(axis=0)
+        costs = self.own_costs if len(self.own_costs) else np.zeros((1, 1))
+        tight = np.flatnonzero(costs.max(axis=1)[self.cost_row] > dearest)
+        if not len(tight):
+            return self
+        is_open = self.is_open.copy()
+        is_open[tight] &= costs[self.cost_row[tight]] <= dearest[tight, None]
+        return replace(self, is_open=is_open)
 
     def additions(self, arcs: Indices, assets: Indices) -> Floats:
         """What each of some starts, given by its arc and its asset, adds to each measure: measures × starts."""
@@ -174,6 +236,10 @@ class Segment:
         count = choices.shape[1]
         edges = np.array([0, count]) if edges is None else edges
         blocks, width = len(edges) - 1, len(self.tail) + 1
+        if np.count_nonzero(choices != WAIT) * len(self.per_start) < 5000 + len(choices) * blocks * width:
+            at, year = np.nonzero(choices.T != WAIT)  # few starts among many arcs: add them up one by one
+            added = self.additions(choices[year, at].astype(np.intp), np.arange(len(self.rows))[assets][at])
+            return np.array([added[:, slice(*pair)].sum(axis=1) for pair in pairwise(np.searchsorted(at, edges))])
         first_cell = np.repeat(np.arange(blocks) * width + 1, np.diff(edges))
         class_of, own_costs = self.class_of[assets], self.own_costs[:, assets]
         starts, paid, risk = np.zeros(blocks * width), np.zeros(blocks * width), np.zeros((len(self.unit_risk), count))
@@ -214,10 +280,23 @@ class Fleet:
         """The most that work may add to each measure, when one objective is minimised and the other has a limit."""
         other, idle = 1 - objective, self.idle_objectives
         limits = np.append(self.room, [math.inf, math.inf])
-        limits[self.measure_of(other)] = (
-            limit - idle[other] + 1e-13 * abs(idle[other])
-        )  # for the subtraction's rounding
+        allowance = 1e-13 * abs(limit) + ROUNDING * abs(idle[other])  # as in HighsProblem.solve
+        limits[self.measure_of(other)] = limit - idle[other] + allowance
         return limits
+
+    def within(self, objective: int, limit: float) -> "Fleet":
+        """Without work that could never be afforded. The LP would use fractions of it, and its bound be far too low."""
+        limits = self.limits(objective, limit)
+        for segment in self.segments:  # where some work lowers a measure, other work may go beyond its limit
+            limits[(segment.per_start < 0).any(axis=1) | (segment.per_cost < 0).any(axis=1)] = np.inf
+            limits[list(segment.unit_risk)] = np.inf
+        segments = tuple(segment.within(limits) for segment in self.segments)
+        return self if all(map(operator.is_, segments, self.segments)) else replace(self, segments=segments)
+
+    def has_a_path_for_all(self) -> bool:
+        """Whether each asset has a schedule that keeps its commitments."""
+        committed = (segment for segment in self.segments if segment.must_start.any())
+        return all(np.isfinite(each.least_values(np.zeros(len(each.per_start)))[0][0]).all() for each in committed)
 
     @cached_property
     def spans(self) -> list[slice]:
@@ -236,7 +315,8 @@ class Fleet:
         for segment in self.segments:
             arcs, at = np.nonzero(segment.is_open[:, :: (step := len(segment.rows) // 50 + 1)])
             samples.append(np.abs(segment.additions(arcs, at * step)))
-        return np.array([np.median(row[row > 0]) if row.any() else 1.0 for row in np.hstack(samples)])
+        sizes = [row[row > 0] for row in np.hstack(samples)]
+        return np.array([max(np.median(row), row.max() / 1e8) if len(row) else 1.0 for row in sizes])
 
     def unit_prices(self, objective: int) -> Floats:
         """1 for an objective, and 0 for every other measure."""
@@ -247,11 +327,21 @@ class Fleet:
         by_segment = [each.totals(choices[:, span]) for each, span in zip(self.segments, self.spans, strict=True)]
         return np.sum(by_segment, axis=0)[0]
 
-    def objectives_of(self, totals: Floats) -> tuple[float, float]:
-        cost, risk = (self.idle_objectives + totals[self.objectives]).tolist()
-        return cost, risk
+    def solution(self, choices: Choices) -> Solution:
+        """A plan with its objectives, and nothing proven."""
+        added = self.totals(choices)[self.objectives]
+        cost, risk = (self.idle_objectives + added).tolist()
+        doubts = 4 * ROUNDING * (np.abs(self.idle_objectives) + np.abs(added))
+        return Solution("unproven", choices, (cost, risk), rounding=(float(doubts[0]), float(doubts[1])))
+
+    def few_costs(self, objective: int) -> Floats | None:
+        """What each open start adds to an objective, if they are few enough for each to count in a proof."""
+        if sum(segment.is_open.size for segment in self.segments) > 10_000:
+            return None
+        added = np.hstack([segment.additions(*np.nonzero(segment.is_open)) for segment in self.segments])
+        return added[self.measure_of(objective)]
 
     def fits(self, totals: Floats) -> bool:
         """Whether a plan keeps every row, up to rounding."""
         taken = totals[: len(self.room)]
-        return bool((taken <= self.room + 1e-12 * np.maximum(np.abs(self.room), np.abs(taken))).all())
+        return bool((taken <= self.room + 2 * ROUNDING * np.maximum(np.abs(self.room), np.abs(taken))).all())

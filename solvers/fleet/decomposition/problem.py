@@ -13,17 +13,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ....models.front import relative_gap
-from ...engine.highs import minimise
 from ...engine.linear import Floats
-from ...engine.problem import Report, Request, Solution
+from ...engine.problem import LIMITED, MINIMISED, Outcome, Report, Request, Solution, resolution
+from ...engine.proof import minimise
 from ...engine.totals_first import minimise_totals_first
 from .master import Master
 from .pricing import WAIT, Choices, Fleet, Indices
+from .ranking import ranked_choices
 from .restricted_mip import restricted_mip
 from .totals_bound import bound_on_totals
 
+_MANY_ROWS = 20  # measured: with more, the first MIP can take longer than a point has to find any plan
 _FIRST_NODES = 200
+_FIRST_ARCS = 40  # for each free asset, of those with the least reduced costs
 
 
 @dataclass(frozen=True)
@@ -35,13 +37,22 @@ class DecomposedProblem:
             return request.start
         deadline = time.monotonic() + request.seconds
         fleet = self.fleet if request.row_limits is None else replace(self.fleet, room=request.row_limits)
+        if (
+            not request.relaxed
+        ):  # the LP estimates what more money buys, and must not jump when some work comes in reach
+            fleet = fleet.within(request.objective, request.limit)
+            if not fleet.has_a_path_for_all():
+                return Solution("infeasible")
         master = Master(fleet, request.objective, request.limit, request.start.values if request.start else None)
         parts = master.solve(min(max(request.gap / 50, 1e-10), 1e-5), deadline - 0.3 * request.seconds)
-        if parts is None:
-            return Solution("infeasible" if master.bound == math.inf else "time_limit")
+        if master.bound == math.inf:
+            return Solution("infeasible")
         if request.relaxed:
-            return Solution("solved", bound=master.bound)
-        return _Rounding(master, request, report, deadline).run(*master.separate(parts))
+            return Solution("unproven" if parts is None else "solved", bound=master.bound)
+        choices, undecided = (
+            (master.without_the_lp(), np.zeros(0, dtype=np.intp)) if parts is None else master.separate(parts)
+        )
+        return _Rounding(master, request, report, deadline).run(choices, undecided)
 
 
 class _Rounding:
@@ -50,7 +61,8 @@ class _Rounding:
         self.deadline = deadline
         self.reduced_costs = [segment.reduced_costs(master.prices) for segment in self.fleet.segments]
         known = request.start or Solution("time_limit")
-        self.incumbent = replace(known, outcome="time_limit", bound=master.bound)
+        self.incumbent = replace(known, outcome="time_limit", bound=max(master.bound, request.floor), tie_break=None)
+        self.costs = None if request.gap else self.fleet.few_costs(request.objective)
         report(self.incumbent)
 
     @property
@@ -59,37 +71,54 @@ class _Rounding:
 
     @property
     def is_close_enough(self) -> bool:
-        return self.value < math.inf and relative_gap(self.value, self.incumbent.bound) <= max(self.request.gap, 1e-12)
+        allowed = max(self.request.gap * abs(self.value), resolution(self.value, self.costs))
+        is_at_floor = self.value <= self.request.floor + self.incumbent.rounding[self.request.objective]
+        return self.value < math.inf and (self.incumbent.bound >= self.value - allowed or is_at_floor)
 
     @property
     def cutoff(self) -> float:
         """A step whose reduced cost is above this is in no plan better than the incumbent."""
-        master = self.master
-        rounding = 1e-10 * abs(master.bound) + 1e-13 * abs(master.constant) + 1e-300
-        return (self.value - master.bound) * (1 + 1e-6) + rounding
+        return (self.value - self.master.bound) * (1 + 1e-6) + 4 * self.master.rounding + 1e-300
 
     def run(self, choices: Choices, undecided: Indices) -> Solution:
         each, has_totals_bound = 1, False
+        if len(self.fleet.room) > _MANY_ROWS and self.request.objective == MINIMISED:
+            self._fill_greedily(choices, undecided)
         while not self.is_close_enough:
             if (left := self.deadline - time.monotonic()) <= 0:
                 return self.incumbent
             if each > 1 and self.value < math.inf and not has_totals_bound:
                 self._raise_bound(bound_on_totals(self.master, self.value, left / 3))
+                self.report(self.incumbent)
                 has_totals_bound = True
                 continue
             is_free, before = self._free_assets(choices, undecided, each), self.incumbent.values
-            outcome = self._improve(choices, is_free, each * _FIRST_NODES)
-            if is_free.all() and outcome != "time_limit":
-                return replace(self.incumbent, outcome="infeasible" if self.incumbent.values is None else "solved")
+            candidates, is_whole = self._candidates(is_free, each * _FIRST_ARCS)
+            outcome = self._improve(choices, is_free, candidates, is_whole, each * _FIRST_NODES)
+            if outcome == "infeasible" and self.incumbent.values is None:
+                return Solution("infeasible")
+            if is_whole and not self.is_close_enough:
+                return replace(self.incumbent, outcome="solved" if outcome == "infeasible" else outcome)
             if (better := self.incumbent.values) is not None and better is not before:
                 undecided = np.union1d(undecided, np.flatnonzero((better != choices).any(axis=0)))
                 choices = better
-            each = min(2 * each, self.fleet.size)
+            each *= 2
         return replace(self.incumbent, outcome="solved", bound=min(self.incumbent.bound, self.value))
+
+    def _fill_greedily(self, choices: Choices, undecided: Indices) -> None:
+        """A plan to fall back on: leave out the undecided assets' work, and spend what is left by ranking."""
+        rounded = choices.copy()
+        for segment, span in zip(self.fleet.segments, self.fleet.spans, strict=True):
+            own = undecided[(undecided >= span.start) & (undecided < span.stop)]
+            rounded[:, own] = segment.best(self.fleet.unit_prices(LIMITED), own - span.start)[1]
+        filled = ranked_choices(self.fleet, self.master.limits, rounded, np.arange(self.fleet.size))
+        fits = filled is not None and (self.fleet.totals(filled) <= self.master.limits).all()
+        if filled is not None and fits and (plan := self.fleet.solution(filled)).objectives[MINIMISED] < self.value:
+            self.incumbent = replace(plan, outcome="time_limit", bound=self.incumbent.bound)
+            self.report(self.incumbent)
 
     def _raise_bound(self, bound: float) -> None:
         self.incumbent = replace(self.incumbent, bound=max(self.incumbent.bound, min(bound, self.value)))
-        self.report(self.incumbent)
 
     def _free_assets(self, choices: Choices, undecided: Indices, each: int) -> NDArray[np.bool_]:
         """The undecided assets, and `each` more for every kind of step."""
@@ -119,30 +148,62 @@ class _Rounding:
                 by_kind[year, math.inf].append((span, np.where(waits_already, np.inf, reduced_cost)))
         return [by_kind[kind] for kind in sorted(by_kind)]
 
-    def _improve(self, choices: Choices, is_free: NDArray[np.bool_], nodes: int) -> str:
-        request, is_whole = self.request, bool(is_free.all())
-        candidates = [of_work < self.cutoff for of_work, _ in self.reduced_costs]
+    def _candidates(self, is_free: NDArray[np.bool_], most: int) -> tuple[list[NDArray[np.bool_]], bool]:
+        """The starts that get a variable, at most about `most` of each free asset; and whether that is all that count."""
+        candidates, is_whole = [], bool(is_free.all())
+        for span, (of_work, _) in zip(self.fleet.spans, self.reduced_costs, strict=True):
+            candidates.append(of_work < self.cutoff)
+            if len(of_work) > most:
+                members = np.flatnonzero(is_free[span])
+                is_near = of_work[:, members] <= np.partition(of_work[:, members], most, axis=0)[most]
+                is_whole &= not (candidates[-1][:, members] & ~is_near).any()
+                candidates[-1][:, members] &= is_near
+        return candidates, is_whole
+
+    def _improve(
+        self,
+        choices: Choices,
+        is_free: NDArray[np.bool_],
+        candidates: list[NDArray[np.bool_]],
+        is_whole: bool,
+        nodes: int,
+    ) -> Outcome:
+        """Solve one restricted MIP. Only if it `is_whole` do its bound and its outcome hold for the fleet."""
+        request = self.request
         mip = restricted_mip(self.fleet, self.master.limits, choices, is_free, candidates)
         goal = mip.objectives[request.objective], float(mip.constants[request.objective])
 
         def keep(found: Solution) -> None:
-            if found.values is not None and found.objectives[0] < self.value:
-                cost, risk = (mip.constants + mip.objectives @ found.values).tolist()
-                self.incumbent = replace(self.incumbent, values=mip.choices(found.values), objectives=(cost, risk))
-            self._raise_bound(found.bound if is_whole else -math.inf)
+            own = self.value
+            if found.values is not None:
+                plan = self.fleet.solution(mip.choices(found.values))
+                own = plan.objectives[request.objective]
+                if own <= self.value if is_whole else own < self.value:
+                    self.incumbent = replace(plan, outcome="time_limit", bound=min(self.incumbent.bound, own))
+            if is_whole:  # the MIP sums the same terms in another order, so its gap carries over rather than its bound
+                is_measured = found.values is not None
+                self._raise_bound(own - (found.objectives[0] - found.bound) if is_measured else found.bound)
+            self.report(self.incumbent)
 
         def asking(nodes: int | None) -> Request:
             start = Solution("time_limit", mip.values(choices)) if self.incumbent.values is choices else None
             bound = self.incumbent.bound
             target = bound + 0.99 * request.gap * abs(bound) if request.gap else -math.inf
             return Request(
-                0, math.inf, request.gap, self.deadline - time.monotonic(), start, nodes=nodes, target=target
+                0,
+                math.inf,
+                request.gap,
+                self.deadline - time.monotonic(),
+                start,
+                nodes=nodes,
+                target=target,
+                floor=request.floor,
             )
 
         # Measured: on these small, tight models presolve and its restarts cost a quarter more time than they save.
         keep(minimise_totals_first(mip.program, *goal, replace(asking(nodes), presolve=False), mip.kind))
         if not is_whole or self.is_close_enough:
-            return "time_limit"
+            return "unproven"
         found = minimise(mip.program, *goal, asking(None), keep)
         keep(replace(found, bound=math.inf) if found.outcome == "infeasible" else found)
         return found.outcome

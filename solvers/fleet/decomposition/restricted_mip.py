@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.linear import Floats, LinearProgram
+from ...engine.linear import ROUNDING, Floats, LinearProgram
 from .pricing import SINK, WAIT, Choices, Fleet, Indices, Segment
 
 
@@ -43,7 +43,7 @@ def restricted_mip(
     """
     outside = np.where(is_free, np.int16(WAIT), choices)
     taken, limited = fleet.totals(outside), np.flatnonzero(np.isfinite(limits))
-    upper = [(limits - taken + 1e-13 * np.abs(taken))[limited]]
+    upper = [(limits - taken + 2 * ROUNDING * np.abs(taken))[limited]]
     lower = [np.full(len(limited), -np.inf)]
     starts, additions, entries, variables = [], [], [], 0
     for segment, span, is_candidate in zip(fleet.segments, fleet.spans, candidates, strict=True):
@@ -94,17 +94,24 @@ def _node_rows(
     Returns:
         The row, variable and coefficient of each entry; each row's right-hand side, and whether it is an equation.
     """
-    nodes = len(segment.node_year)
-    idles_to = np.zeros((nodes + 1, nodes), dtype=np.int8)  # from each node, or from the sink, which leads nowhere
-    for node in reversed(range(nodes)):
-        idles_to[node] = idles_to[segment.after_waiting[node]]
-        idles_to[node, node] = 1
-    assert not idles_to[SINK].any()
     is_needed = segment.must_start[:, members].T.copy()  # any other node's row follows from the rows before it
     is_needed[at, segment.tail[arc]] = True
-    row_of = np.cumsum(is_needed).reshape(is_needed.shape) - 1
-    signs = (idles_to[segment.tail] - idles_to[segment.head])[arc] * is_needed[at]
-    column, node = np.nonzero(signs)
     owner, row_node = np.nonzero(is_needed)
-    most, is_equal = idles_to[0, row_node].astype(float), segment.must_start[row_node, members[owner]]
-    return row_of[at[column], node], column, signs[column, node].astype(float), most, is_equal
+    row_of = np.cumsum(is_needed).reshape(is_needed.shape) - 1
+    year_of, following = np.append(segment.node_year, segment.horizon), np.append(segment.after_waiting, SINK)
+    # Follow the idle paths from each arc's tail (+1) and head (-1), year by year, until they meet and cancel.
+    left, joined = segment.tail[arc], segment.head[arc]
+    rows, columns, signs = [], [], []
+    idle_path, from_node_0 = np.zeros(len(year_of)), 0
+    for year in range(segment.horizon):
+        idle_path[from_node_0], from_node_0 = 1, following[from_node_0]
+        is_apart = left != joined
+        for node, sign in ((left, 1.0), (joined, -1.0)):
+            due = np.flatnonzero(is_apart & (year_of[node] == year))
+            counted = due[is_needed[at[due], node[due]]]
+            rows.append(row_of[at[counted], node[counted]])
+            columns.append(counted)
+            signs.append(np.full(len(counted), sign))
+            node[due] = following[node[due]]
+    is_equal = segment.must_start[row_node, members[owner]]
+    return np.concatenate(rows), np.concatenate(columns), np.concatenate(signs), idle_path[row_node], is_equal

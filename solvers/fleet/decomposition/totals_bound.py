@@ -15,13 +15,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...engine.highs import minimise
 from ...engine.linear import Floats, LinearProgram
 from ...engine.problem import Request
+from ...engine.proof import minimise
 from .master import Master
 from .pricing import SINK
 
 _NODES = 500
+_MOST_ARCS = 3000
 _PIECES = 6  # of each step's convex cost
 
 
@@ -64,14 +65,15 @@ def bound_on_totals(master: Master, enough: float, seconds: float) -> float:
         is_sum_of_totals &= ~segment.per_cost.any(axis=1)
         is_sum_of_totals[list(segment.unit_risk)] = False
     limited = np.flatnonzero(is_sum_of_totals)
-    if not prices[limited].any():
+    is_small = sum(len(segment.tail) for segment in fleet.segments) <= _MOST_ARCS
+    if not is_small or not prices[limited].any() or gap <= 100 * master.rounding:
         return master.bound
     model = _Model()
     limit_rows = [model.row(-math.inf, limit) for limit in master.limits[limited].tolist()]
     for segment in fleet.segments:
         ahead, size = segment.least_values(prices)[0], len(segment.rows)
         balance = [model.row(*[size * (node == 0)] * 2) for node in range(len(segment.node_year))]
-        values = list(segment.arc_values(prices))[::-1]
+        values = segment.arc_values(prices)
         for node, arcs in enumerate(segment.arcs_out_of):
             steps = [(values[arc], segment.head[arc], segment.per_start[limited, arc]) for arc in arcs]
             waiting = np.where(segment.must_start[node], np.inf, 0.0)
@@ -84,7 +86,9 @@ def bound_on_totals(master: Master, enough: float, seconds: float) -> float:
     constant = master.bound + float(prices[limited] @ master.limits[limited])
     request = Request(0, math.inf, 1e-5, seconds, nodes=_NODES)
     found = minimise(model.program(), np.array(model.costs), constant, request, lambda _: None)
-    return enough if found.outcome == "infeasible" else max(master.bound, min(found.bound, enough))
+    return (
+        enough if found.outcome == "infeasible" else max(master.bound, min(found.bound - 2 * master.rounding, enough))
+    )
 
 
 def _add_step(model: _Model, excess: Floats, gap: float, cost: float, terms: list[tuple[int, float]]) -> None:

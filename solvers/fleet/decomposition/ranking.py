@@ -1,12 +1,12 @@
-"""The usual spreadsheet method, to measure the optimised plans against."""
+"""Greedy ranking: the spreadsheet method that plans are measured against, and a quick way to fill up a rounded LP."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.linear import Floats
-from ..engine.problem import LIMITED, MINIMISED
-from .decomposition.pricing import WAIT, Choices, Fleet, Indices, Segment
+from ...engine.linear import Floats
+from ...engine.problem import LIMITED, MINIMISED
+from .pricing import WAIT, Choices, Fleet, Indices, Segment
 
 
 @dataclass(frozen=True)
@@ -18,26 +18,26 @@ class _Options:
     additions: Floats  # measures × options
 
 
-def ranked_choices(fleet: Fleet, committed: Choices, place: Indices) -> Choices | None:
+def ranked_choices(fleet: Fleet, limits: Floats, committed: Choices, place: Indices) -> Choices | None:
     """Each year, rank all possible work by risk removed per unit of cost, and fund it in that order while it fits.
 
     The risk that work removes is counted against doing nothing more, over all later years and the outlook.
 
     Args:
-        committed: The committed work, which is paid for first, in all years.
-        place: By row of the case, the order in which assets that rank alike are funded.
+        limits: The most that work may add to each measure.
+        committed: The work that is settled, which is paid for first, in all years.
+        place: By asset, the order in which assets that rank alike are funded.
 
     Returns:
         The plan, or None if it breaks a rule that ranking cannot see, such as a least spend.
     """
-    choices, rows = committed.copy(), len(fleet.room)
-    room = fleet.room + 1e-12 * np.abs(fleet.room) - fleet.totals(choices)[:rows]
-    place = place[np.concatenate([segment.rows for segment in fleet.segments])]
+    choices, rows = committed.copy(), np.flatnonzero(np.isfinite(limits))
+    room = (limits + 1e-13 * np.abs(limits) - fleet.totals(choices))[rows]
     node = np.zeros(fleet.size, dtype=np.intp)
     for t, year in enumerate(choices):
         options = _options(fleet, t, node, committed)
         cost, added_risk = (options.additions[fleet.measure_of(objective)] for objective in (LIMITED, MINIMISED))
-        uses = options.additions[:rows]
+        uses = options.additions[rows]
         limiting = np.flatnonzero(uses.any(axis=1))
         with np.errstate(over="ignore"):
             queue = np.lexsort((options.arc, place[options.asset], added_risk / np.maximum(cost, 1e-200)))
@@ -56,7 +56,7 @@ def ranked_choices(fleet: Fleet, committed: Choices, place: Indices) -> Choices 
             room -= uses[:, funded].sum(axis=1)
         for segment, span in zip(fleet.segments, fleet.spans, strict=True):
             node[span] = _moved_on(segment, t, node[span], year[span])
-    return choices if fleet.fits(fleet.totals(choices)) else None
+    return choices if (fleet.totals(choices) <= limits + 1e-12 * np.abs(limits)).all() else None
 
 
 def _options(fleet: Fleet, t: int, node: Indices, committed: Choices) -> _Options:
@@ -65,8 +65,10 @@ def _options(fleet: Fleet, t: int, node: Indices, committed: Choices) -> _Option
     for segment, span in zip(fleet.segments, fleet.spans, strict=True):
         starting = np.flatnonzero(segment.year == t)
         is_possible = segment.is_open[starting] & (segment.tail[starting, None] == node[span])
-        is_possible &= committed[t, span] == WAIT
-        is_possible &= segment.rejoins[starting, None] | (committed[t:, span] == WAIT).all(axis=0)
+        is_settled = np.vstack([committed[t:, span] != WAIT, np.ones(len(segment.rows), dtype=bool)])
+        free_until = t + is_settled.argmax(axis=0)
+        ends = np.append(segment.node_year, len(committed))[segment.head[starting]]
+        is_possible &= np.where(segment.rejoins[starting], ends, len(committed))[:, None] <= free_until
         at, asset = np.nonzero(is_possible)
         arcs.append(starting[at])
         assets.append(span.start + asset)
