@@ -12,13 +12,25 @@ from ...models.messages.errors import InputError
 from .linear import ROUNDING, Floats, LinearProgram
 
 _NEGLIGIBLE = 1e-6  # of the largest coefficient in its row
+_FAR = 1e5  # times the largest coefficient in its row
 _WIDEST_ROW = 1e9  # the largest coefficient that HiGHS gets in a row
 _WIDEST_OBJECTIVE = 1e7
 _SMALLEST_KEPT = 1e-8  # HiGHS drops a coefficient a little below this, without a word
 
 
 def narrowed(program: LinearProgram) -> LinearProgram:
-    """A relaxation without the terms that are negligible in their row: each is taken at its most favourable value."""
+    """A relaxation without the terms that are negligible in their row: each is taken at its most favourable value.
+
+    A side that is far out of its row's reach goes too, since with one of 1e12 HiGHS cuts off the optimum.
+    """
+    program = program.keeping(program.coefficients != 0)
+    least, most = (program.row_sums(end) for end in program.term_ranges())
+    far = _FAR * program.row_extremes[1]
+    program = replace(
+        program,
+        row_lower=np.where((program.row_lower < least) & (np.abs(program.row_lower) > far), -np.inf, program.row_lower),
+        row_upper=np.where((program.row_upper > most) & (np.abs(program.row_upper) > far), np.inf, program.row_upper),
+    )
     columns, coefficients = program.columns, program.coefficients
     reach = np.abs(coefficients) * np.maximum((program.upper - program.lower)[columns], 1)
     is_negligible = reach < _NEGLIGIBLE * program.row_extremes[1][program.rows]
