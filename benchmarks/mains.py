@@ -47,7 +47,8 @@ def plain_mip(folder: Path, cost_limits: list[float], gap: float, seconds: float
     ]
     print(
         f"plain MIP, {len(mip.year):,} binaries: {sum(each <= gap for each in gaps)} of {len(points)} points proven "
-        f"in {time.perf_counter() - began:.0f} s; {len(gaps)} have a plan and a bound, worst gap {max(gaps, default=math.nan):.4%}"
+        f"in {time.perf_counter() - began:.0f} s; {len(gaps)} have a plan and a bound, "
+        f"worst gap {max(gaps, default=math.nan):.4%}"
     )
 
 

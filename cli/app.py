@@ -13,7 +13,7 @@ import typer
 
 from ..models.messages.errors import InfeasibleError, InputError, SolverError
 from . import check, compare, evaluate, example, export, fit, fmea, generate, inspect, plan, replace, scoresheet
-from .console import print_json, tell
+from .console import logs_shown, print_json, tell
 
 _ENDINGS = (
     (InputError, 2, "bad_input", "The input cannot be used:"),
@@ -53,7 +53,8 @@ def _add(command: Callable[..., None]) -> None:
     @functools.wraps(command)
     def guarded(**arguments: Any) -> None:
         try:
-            command(**arguments)
+            with logs_shown(arguments.get("verbose", False)):
+                command(**arguments)
         except BrokenPipeError:  # as with `| head`
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             raise typer.Exit(1) from None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -118,6 +119,21 @@ def progress(what: str = "Solves finished") -> Iterator[Callable[[int, int], Non
     with Progress(*columns, console=_console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(what, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@contextlib.contextmanager
+def logs_shown(verbose: bool) -> Iterator[None]:
+    """With --verbose, all of maintopt's logging goes to standard error."""
+    logger, handler = logging.getLogger("maintopt"), logging.StreamHandler()
+    level = logger.level
+    if verbose:
+        logger.addHandler(handler)
+        logger.setLevel(logging.DEBUG)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def analysts_prints() -> contextlib.AbstractContextManager[Any]:

@@ -2,23 +2,28 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit
 
 from . import options
-from .console import check_out, deliver, progress, show
+from .console import analysts_prints, check_out, deliver, progress, show
+from .export import exported_model
 from .plan import FILES
 
 
 def evaluate(
     case: options.FleetCaseArgument,
-    plan: Annotated[Path, Argument(metavar="PLAN", help="A table of asset, then a column for each year.")],
+    plan: Annotated[
+        Path, Argument(metavar="PLAN", help="A table of asset, then a column for each year; or a .sol file.")
+    ],
     out: options.Out = None,
     sheet: options.Sheet = None,
     gap: options.Gap = None,
     time_limit: options.TimeLimit = None,
     workers: options.Workers = None,
+    extensions: options.Extensions = None,
+    verbose: options.Verbose = False,
     decimal: options.Decimal = None,
     as_json: options.Json = False,
 ) -> None:
@@ -26,7 +31,7 @@ def evaluate(
 
     Example: maintopt evaluate wagons our-plan.xlsx --out results
     """
-    from ..instances import read_fleet, read_plan
+    from ..instances import load_extension, read_fleet, read_plan
     from ..models.fleet.compilation import compile_networks
     from ..models.fleet.feasibility import obstacles
     from ..reports.fleet.present import evaluation_document
@@ -35,17 +40,25 @@ def evaluate(
     from ..solvers import evaluate_plan, plan_fleet
 
     fleet = read_fleet(case, decimal=decimal)
-    own = read_plan(fleet, plan, sheet=sheet)
+    if plan.suffix.lower() == ".sol":
+        from ..instances import read_solution
+
+        own = read_solution(fleet, plan, model=exported_model(fleet, extensions)[0])
+    else:
+        own = read_plan(fleet, plan, sheet=sheet)
     check_out(out, *FILES)
-    if out is None or obstacles(fleet, compile_networks(fleet)):
-        with progress() as advance:
-            evaluation = evaluate_plan(fleet, own, gap=gap, time_limit=time_limit, workers=workers, progress=advance)
+    has_front = out is not None and (extensions or not obstacles(fleet, compile_networks(fleet)))
+    with analysts_prints(), progress() as advance:
+        loaded = [load_extension(file) for file in extensions or ()]
+        solving: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "workers": workers, "progress": advance}
+        front = plan_fleet(fleet, own_plan=own, extensions=loaded, **solving) if has_front else None
+        evaluation = front.evaluation if front else evaluate_plan(fleet, own, extensions=loaded, **solving)
+    if front is None:
+        assert evaluation is not None
         unwritten = [f"the case has no front, so nothing is written to {out}"] if out else []
-        warnings = [*fleet.reading.warnings, *own.warnings, *evaluation.warnings, *unwritten]
+        warnings = [*fleet.reading.warnings, *evaluation.plan.warnings, *evaluation.warnings, *unwritten]
         show(evaluation_blocks(fleet, evaluation), evaluation_document(evaluation), warnings, as_json)
         return
-    with progress() as advance:
-        front = plan_fleet(fleet, own_plan=own, gap=gap, time_limit=time_limit, workers=workers, progress=advance)
     shown = present(front)
     deliver(replace(shown, document={**shown.document["evaluation"], "front": front.table}), out, as_json)
     if front.interrupted:

@@ -1,7 +1,7 @@
 """maintopt export"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -22,17 +22,31 @@ def export(
 
     Example: maintopt export wagons wagons.lp --cost-limit 38100
     """
-    from ..instances import load_extension, read_fleet
-    from ..models.fleet.formulation import build_compact_model, build_model
+    from ..instances import read_fleet
     from ..reports import export_model
     from ..reports.output.blocks import Text
+    from ..solvers.engine.translation import active_constraints
 
     fleet = read_fleet(case, decimal=decimal)
-    model = build_model(fleet) if extensions else build_compact_model(fleet)
-    with analysts_prints():
-        for extension in extensions or ():
-            load_extension(extension)(model, fleet)
+    model, doubts = exported_model(fleet, extensions)
     export_model(model, file, cost_limit=cost_limit, max_risk=max_risk)
-    size = {"variables": model.nvariables(), "constraints": model.nconstraints()}
+    size = {
+        "variables": model.nvariables(),
+        "constraints": sum(each.has_lb() or each.has_ub() for each in active_constraints(model)),
+    }
     text = Text(f"Wrote {file}: {size['variables']:,} variables and {size['constraints']:,} base constraints.")
-    show([text], {"file": file, **size}, fleet.reading.warnings, as_json)
+    show([text], {"file": file, **size}, [*fleet.reading.warnings, *doubts], as_json)
+
+
+def exported_model(fleet: Any, extensions: list[Path] | None) -> tuple[Any, list[str]]:
+    """The model that `export` writes, and any warnings about it."""
+    from ..instances import load_extension
+    from ..models.fleet.compilation import compile_networks
+    from ..models.fleet.extending import doubts_about_ids, extended_model
+    from ..models.fleet.formulation import build_compact_model
+
+    if not extensions:
+        return build_compact_model(fleet), []
+    with analysts_prints():
+        model = extended_model(fleet, compile_networks(fleet), [load_extension(file) for file in extensions])
+    return model, doubts_about_ids(model)

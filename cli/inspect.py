@@ -26,6 +26,7 @@ def inspect(
     workers: options.Workers = None,
     extensions: options.Extensions = None,
     solver: options.Solver = "highs",
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """Inspection policies that allow for human error: for one component, or a programme for many that share a crew.

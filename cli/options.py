@@ -11,6 +11,7 @@ FleetCaseArgument = Annotated[
     str, Argument(metavar="CASE", help="A folder of tables, a workbook, or the name of a bundled case.")
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else, on standard output.")]
+Verbose = Annotated[bool, Option("--verbose", help="Show each step, and the solver's own log, on standard error.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the tables and report.html into this folder.")]
 Decimal = Annotated[
     str | None, Option(metavar="point|comma", help="The decimal mark, where the numbers do not show it.")

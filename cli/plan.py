@@ -37,6 +37,7 @@ def plan(
     extensions: options.Extensions = None,
     solver: options.Solver = "highs",
     decimal: options.Decimal = None,
+    verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
     """The trade-off between cost and risk for a fleet, with a checked plan behind each point.

@@ -3,6 +3,7 @@ from .extensions import load_extension
 from .fleet.case import read_fleet
 from .fleet.generator import generate_fleet
 from .fleet.plan import read_plan
+from .fleet.solution import read_solution
 from .fmea.case import read_fmea, read_modes
 from .inspection.case import read_inspection
 from .life.records import read_life_data
@@ -20,4 +21,5 @@ __all__ = [
     "read_modes",
     "read_plan",
     "read_replacement",
+    "read_solution",
 ]

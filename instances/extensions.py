@@ -49,7 +49,8 @@ def _running(path: Path, module: types.ModuleType) -> Iterator[None]:
         if isinstance(error, SyntaxError) and error.filename == str(path):
             raise InputError(f"{path}, line {error.lineno}: SyntaxError: {error.msg}") from error
         where = f"{path}, line {lines[-1]}" if lines else str(path)
-        raise InputError(f"{where}: {type(error).__name__}: {' '.join(str(error).split())[:600]}") from error
+        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+        raise InputError(f"{where}: {kind}{' '.join(str(error).split())[:600]}") from error
     finally:
         sys.path.remove(folder)
         del sys.modules[module.__name__]

@@ -1,6 +1,7 @@
 """What analysts may do to a model before it is solved."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 from .messages.errors import InputError
@@ -9,8 +10,9 @@ Extension = Callable[[Any, Any], object]
 
 
 def apply_extensions(model: Any, case: Any, extensions: Sequence[Extension], *needed: str) -> None:
-    for extend in extensions:
-        extend(model, case)
+    with getattr(model, "editing", nullcontext)():
+        for extend in extensions:
+            extend(model, case)
     require_objectives(model, *needed)
 
 

@@ -109,7 +109,7 @@ def exact_outcomes(tables, extended):
 
 
 def check_spread(seed):
-    """Raises AssertionError on a wrong optimum, an invalid bound or a dominated "optimal". Gives the points' statuses."""
+    """Raises AssertionError on a wrong optimum, an invalid bound or a dominated "optimal". Gives the statuses."""
     tables, method = spread_tables(seed), METHODS[seed % 3]
     extended, gap = method != "decomposition" and seed // 3 % 2 == 1, (0, None)[seed // 6 % 3 == 2]
     outcomes = exact_outcomes(tables, extended)

@@ -43,6 +43,35 @@ def test_each_extension_of_the_guide_binds_and_holds(file, cost_limit, measure, 
     assert measure(plan_fleet(case, extensions=[load_extension(GUIDE / file)], **options)) <= most
 
 
+def test_the_married_pair_gets_the_same_work():
+    case, options = read_fleet("mixed-fleet"), {"points": 3, "gap": 0.01}
+
+    def differing(front):
+        rows = [front.plan(point).set_index("asset").loc[["HOP-003", "HOP-060"]] for point in (2, 3)]
+        return sum((each.where(each.isin(case.intervention_names), "").nunique() > 1).any() for each in rows)
+
+    assert differing(plan_fleet(case, **options)) > 0
+    assert differing(plan_fleet(case, extensions=[load_extension(GUIDE / "married_pair.py")], **options)) == 0
+
+
+@pytest.mark.parametrize(
+    ("file", "extra"),
+    [
+        ("set_up_cost.py", lambda lined: 150 * (lined > 0)),
+        ("quantity_discount.py", lambda lined: -8 * lined * (lined >= 12)),
+    ],
+)
+def test_set_up_costs_and_discounts_equal_enumeration_and_count_against_the_budget(file, extra):
+    works = [{"name": "line", "cost": 20, "failure_probability": 0}]
+    budgets = {1: 165, 2: 330}
+    tables = tiny(assets=[{"id": str(n), "age": 1} for n in range(40)], interventions=works)
+    case = case_of(tables | {"budget": [{"year": year, "budget": money} for year, money in budgets.items()]})
+    spends = [{n: 20 * n + extra(n) for n in range(41) if 20 * n + extra(n) <= money} for money in budgets.values()]
+    outcomes = [(spends[0][a] + spends[1][b], 100 * (80 - a - b)) for a in spends[0] for b in spends[1]]
+    for point in plan_fleet(case, extensions=[load_extension(GUIDE / file)], points=5, gap=0).points:
+        assert (point.cost, point.risk) == best_within(outcomes, point.cost_limit)
+
+
 def test_an_extended_front_equals_brute_force():
     outcomes = all_outcomes(tiny(), lambda spend: all(0.8 * a <= b <= 1.2 * a for a, b in pairwise(spend)))
     front = plan_fleet(case_of(tiny()), extensions=[load_extension(GUIDE / "smooth_spend.py")], points=6, gap=0)

@@ -82,6 +82,27 @@ def test_the_standby_table(row):
     assert (found.inspections, found.cost_rate) == (row.best_inspections, pytest.approx(row.best_cost_rate, rel=1e-5))
 
 
+def test_which_of_leites_published_rows_reproduce():
+    """The cost rates are printed to two decimals, at an interval that is rounded too."""
+    differences = {}
+    for number, row in enumerate(pd.read_csv(DATA / "inspection-standby-all.csv").itertuples(), 1):
+        case = standby(
+            row.weak_share,
+            delay=f"exponential(rate={row.delay_rate})",
+            costs=standby()["costs"] | {"unmet_demand": row.unmet_demand},
+            downtimes=standby()["downtimes"] | {"failure": row.failure_downtime},
+            errors={"false_positive": row.false_positive, "false_negative": row.false_negative},
+        )
+        ours = best(case | {"fix": {"inspections": row.published_inspections, "interval": row.published_interval}})
+        assert ours.cost_rate == pytest.approx(row.cost_rate_at_published, rel=1e-5)
+        differences[number] = ours.cost_rate - row.published_cost_rate
+        if abs(differences[number]) <= 0.015:
+            assert ours.availability == pytest.approx(row.published_availability, abs=1.5e-4)
+    differing = {number: difference for number, difference in differences.items() if abs(difference) > 0.015}
+    assert (len(differences), list(differing)) == (39, [18, 20, 21, 22, 23, 24, 27, 31])
+    assert [min(differing.values()), max(differing.values())] == pytest.approx([0.15, 1.40], abs=0.005)
+
+
 DEFECTS = [
     "weibull(shape=0.4, scale=5)",
     "weibull(shape=25, scale=4)",

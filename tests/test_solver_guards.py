@@ -86,7 +86,7 @@ def test_a_coefficient_of_1e16_is_honoured():
 def test_a_coefficient_that_is_not_finite_is_refused(coefficient):
     model = knapsack()
     model.odd = pyo.Constraint(expr=coefficient * model.take[0] + model.take[1] + model.take[2] <= 1)
-    with pytest.raises(InputError, match="odd.*finite"):
+    with pytest.raises(InputError, match=r"odd.*finite"):
         pareto_front(model, model.weight, model.worth, limits=[10])
 
 
@@ -229,7 +229,8 @@ def test_ctrl_c_keeps_the_finished_points_and_no_worker_outlives_the_command(tmp
     assert any("1 of 3" in line for line in command.stderr)
     workers = psutil.Process(command.pid).children()
     command.send_signal(ending)
-    out, err = command.communicate(timeout=60)  # the workers share its standard error, so this waits for them too
+    out, err = command.communicate(timeout=60)
+    assert not [each for each in psutil.wait_procs(workers, timeout=20)[1] if each.status() != psutil.STATUS_ZOMBIE]
     assert workers and "Traceback" not in err
     if ending == signal.SIGINT:
         assert command.returncode == 130 and json.loads(out)["interrupted"]

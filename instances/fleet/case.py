@@ -1,7 +1,8 @@
 """A fleet case from its tables: the checks that span columns and tables."""
 
+import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -12,6 +13,7 @@ import pandas as pd
 from ...models.fleet.case import ASSET_COLUMNS, Commitment, FleetCase
 from ...models.messages.wording import listed
 from ..bundled import locate
+from ..tables.filters import CellNumbers
 from ..tables.kinds import Number
 from ..tables.lookup import AssetIds, Names, one_spelling
 from ..tables.names import fold, suggestion
@@ -23,6 +25,8 @@ from .lives import with_fitted_lives
 from .optional import note_unused_columns, settle_options
 from .schemas import MOST_ASSETS, MOST_INTERVENTIONS, MOST_YEARS, SCHEMAS
 from .types import DEFAULTS, check_types, read_types, type_defaults
+
+log = logging.getLogger(__name__)
 
 
 def read_fleet(source: PathLike | Mapping[str, pd.DataFrame], *, decimal: str | None = None) -> FleetCase:
@@ -72,6 +76,7 @@ def read_fleet(source: PathLike | Mapping[str, pd.DataFrame], *, decimal: str | 
         risks=dict(zip(risks["name"], risks["cost"], strict=True)),
         fitted_lives=fitted_lives,
         types=types,
+        read_number=CellNumbers(assets, _common_mark(tables.values())),
         **{name: value for name, value in settings.items() if name not in ASSET_COLUMNS},
     )
     check_types(case, kinds, works, reader)
@@ -81,7 +86,14 @@ def read_fleet(source: PathLike | Mapping[str, pd.DataFrame], *, decimal: str | 
             "the case renews assets but has no outlook_years, so a renewal earns nothing after the last budget year "
             "and will seldom be planned; set outlook_years in settings, to 30 say"
         )
+    log.info("read %s: %d assets, %d years", case.name, len(case.assets), len(case.years))
     return replace(case, reading=reader.finish())
+
+
+def _common_mark(tables: Iterable[Table]) -> str:
+    """The decimal mark of all the tables that show one, or "" if they differ."""
+    marks = {table.decimal for table in tables} - {""}
+    return marks.pop() if len(marks) == 1 else ""
 
 
 def _asset_columns(

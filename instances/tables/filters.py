@@ -1,12 +1,13 @@
 """Filters on the rows of a table, such as `diameter <= 300 and owner = city`. They are parsed, never evaluated."""
 
+import math
 import operator
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...models.messages.wording import listed
-from .kinds import LARGEST, Number, as_text
+from .kinds import LARGEST, Number, Text, as_text
 from .lookup import name_key
 from .names import fold, suggestion
 from .table import Table
@@ -132,6 +133,23 @@ def _number(cell: object, mark: str) -> object:
         either = " or ".join(map(as_text, readings.values()))
         raise FilterError(f"numbers with one reading, or --decimal to settle them: {cell!r} may be {either}")
     return readings[mark]
+
+
+class CellNumbers:
+    """Reads the text of a table's columns as numbers, for whoever knows that they are. A blank is NaN."""
+
+    def __init__(self, table: Table, decimal: str) -> None:
+        self._decimal = table.decimal or decimal
+        texts = {name: cells for name, cells in table.columns.items() if isinstance(cells.column.kind, Text)}
+        self._stored = {
+            name: {as_text(c): c for c in cells.written if isinstance(c, float)} for name, cells in texts.items()
+        }
+
+    def __call__(self, column: str, text: str) -> float:
+        value = _number(self._stored.get(column, {}).get(text, text), self._decimal) if text else math.nan
+        if not isinstance(value, float):
+            raise ValueError(f"found {text!r}, expected a number")
+        return value
 
 
 def _required_number(cell: object, mark: str) -> float:

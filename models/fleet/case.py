@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
@@ -133,6 +133,8 @@ class FleetCase:
     types: tuple[AssetType, ...] = ()
     inflation: float = 0.0
     outlook_years: int = 0
+    # The number that some text in one of the user's own columns stands for. Raises ValueError if it is none.
+    read_number: Callable[[str, str], float] = field(default=lambda _, text: float(text or "nan"), repr=False)
 
     @property
     def years(self) -> tuple[int, ...]:

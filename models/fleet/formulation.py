@@ -8,13 +8,14 @@ The decomposition reads the objectives, and every rule on the totals, from this 
 differs from the arcs.
 """
 
-import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
-from pyomo.core import ConcreteModel, Constraint, Expression, Param, Set, Var, quicksum
+from pyomo.core import Constraint, Expression, Param, Set, Var, quicksum
 from pyomo.core.base.set import NonNegativeIntegers  # type: ignore[attr-defined]
 
+from ..editable import EditableModel
+from ..messages.errors import InputError
 from .case import FleetCase, discount_weights
 from .compilation import compile_networks
 from .groups import AssetGroup, group_assets
@@ -24,13 +25,36 @@ Model: TypeAlias = Any  # a ConcreteModel, whose components exist only at run ti
 Term: TypeAlias = Any  # a Pyomo expression
 
 
-def build_model(case: FleetCase) -> Model:
+class FleetModel(EditableModel):
+    """The Pyomo model of a fleet. `group` maps each label in `groups` to its AssetGroup."""
+
+    is_trial = False  # it will be built again if an extension names an asset that shares a group
+
+    def group_of(self: Any, asset: str) -> str:
+        """The label of the group that holds this asset and no other."""
+        if "_label_of" not in self.__dict__:
+            self._label_of = {each: label for label, group in self.group.items() for each in group.asset_ids}
+        if (label := self._label_of.get(asset)) is None:
+            raise InputError(f"model.group_of: the case has no asset {asset!r}")
+        self.group[label].ids.named.add(asset)
+        if self.group[label].size > 1 and not self.is_trial:
+            raise InputError(f"model.group_of: {asset} shares a group; use build_model(case, apart=[{asset!r}, ...])")
+        return label
+
+
+def build_model(case: FleetCase, *, apart: Iterable[str] = ()) -> Model:
     """The Pyomo model of a case, to read, edit and pass to `plan_fleet`.
 
     Assets share a group only when all their columns but `id` agree, so an edit may depend on any of them.
     The model has no Objective: its two objectives are the expressions `cost` and `risk`.
+
+    Args:
+        apart: The ids of assets that each get a group of their own, for rules that name them.
     """
-    return formulate(case, group_assets(case, compile_networks(case)))
+    apart = {apart} if isinstance(apart, str) else set(apart)
+    if unknown := apart - set(case.assets["id"]):
+        raise InputError(f"apart: the case has no asset {min(map(repr, unknown))}")
+    return formulate(case, group_assets(case, compile_networks(case), apart=apart))
 
 
 def build_compact_model(case: FleetCase) -> Model:
@@ -40,7 +64,7 @@ def build_compact_model(case: FleetCase) -> Model:
 
 def formulate(case: FleetCase, groups: Mapping[str, AssetGroup]) -> Model:
     """The model of some groups of a case's assets, by their labels."""
-    model: Model = ConcreteModel(name=case.name)
+    model: Model = FleetModel(name=case.name)
     add_data(model, case, groups)
 
     model.start = Var(model.groups, model.years, model.interventions, domain=NonNegativeIntegers, bounds=most_starts)
@@ -60,6 +84,7 @@ def formulate(case: FleetCase, groups: Mapping[str, AssetGroup]) -> Model:
     add_limits(model, case)
     model.must_start = Constraint(model.must, rule=must_start)
     model.never_start = Constraint(model.never, rule=never_start)
+    model.seal(unguarded=([] if case.outlook_years else ["outlook_risk"]) + ([] if len(model.flow) else ["flow"]))
     return model
 
 
@@ -76,7 +101,9 @@ def add_data(model: Model, case: FleetCase, groups: Mapping[str, AssetGroup]) ->
     model.never = Set(dimen=3, initialize=committed(groups, "never"))
 
     model.group = dict(groups)
-    model.weight = dict(zip(case.years, discount_weights(case).tolist(), strict=False))
+    model.weight = Param(
+        model.years, initialize=dict(zip(case.years, discount_weights(case).tolist(), strict=False)), mutable=True
+    )
     model.budget = Param(model.years, initialize=dict(case.budget), mutable=True)
     limits = {(name, year): most for name, by_year in case.resource_limits.items() for year, most in by_year.items()}
     model.limit = Param(model.resources, model.years, initialize=limits, mutable=True)
@@ -90,6 +117,12 @@ def add_limits(model: Model, case: FleetCase) -> None:
 
 def committed(groups: Mapping[str, AssetGroup], rule: str) -> list[tuple[str, int, str]]:
     return [(g, t, i) for g, group in groups.items() for kind, t, i in group.commitments if kind == rule]
+
+
+def flows_of(model: Model) -> dict[tuple[str, int], Any]:
+    """`model.flow`, by group and arc. Where no group has flows, that name may be an analyst's own."""
+    flowing = [(label, group) for label, group in model.group.items() if not group.network.is_intervals]
+    return {(label, arc.number): model.flow[label, arc.number] for label, group in flowing for arc in group.arcs}
 
 
 # Bounds
@@ -213,9 +246,7 @@ def cumulative_budget(model: Model, year: int) -> Term:
 
 
 def resource_limit(model: Model, resource: str, year: int) -> Term:
-    """use[r,t] <= l[r,t], in the years that have a limit."""
-    if math.isinf(model.limit[resource, year].value):
-        return Constraint.Skip
+    """use[r,t] <= l[r,t], which is inf in a year with no limit."""
     return model.resource_use[resource, year] <= model.limit[resource, year]
 
 

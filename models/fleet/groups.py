@@ -1,7 +1,7 @@
 """Groups of interchangeable assets: their view of the network, for the Pyomo model."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -9,27 +9,65 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..messages.errors import InputError
+from ..messages.wording import listed
 from .case import FleetCase
 from .network import Arc, Indices, Network
 
 _AGE_COLUMNS = ("age", "service_life")
 
 
+class WatchedIds(tuple[str, ...]):
+    """A group's ids, as an analyst sees them. They note how they are used, since a rule may be meant for one asset."""
+
+    def __init__(self, _: object) -> None:
+        self.named: set[str] = set()  # those that were looked for, and found
+        self.was_read = False
+
+    def __contains__(self, asset: object) -> bool:
+        if is_there := super().__contains__(asset):
+            self.named.add(str(asset))
+        return is_there
+
+    def __iter__(self) -> Iterator[str]:
+        self.was_read = True
+        return super().__iter__()
+
+    def __getitem__(self, index: Any) -> Any:
+        self.was_read = True
+        return super().__getitem__(index)
+
+
 @dataclass(frozen=True, eq=False)
 class AssetGroup:
     """Assets that the model need not tell apart. Years are as in `budget`; the one after the last is the outlook."""
 
-    ids: tuple[str, ...]
+    asset_ids: tuple[str, ...]
     columns: Mapping[str, Any]  # the asset columns on which the group agrees
     commitments: tuple[tuple[str, int, str], ...] = field(repr=False)  # rule, year, intervention
     network: Network = field(repr=False)
     members: tuple[int, ...] = field(repr=False)  # positions among the network's assets
     stand_in: int = field(repr=False)  # the class whose arcs serve every member; see `stand_ins`
     first_year: int = field(repr=False)
+    read_number: Callable[[str, str], float] = field(repr=False)  # see FleetCase
 
     @property
     def size(self) -> int:
-        return len(self.ids)
+        return len(self.members)
+
+    @cached_property
+    def ids(self) -> WatchedIds:
+        return WatchedIds(self.asset_ids)
+
+    def number(self, column: str) -> float:
+        """One of its columns as a number, read as the case's other numbers are. A blank is NaN."""
+        if column not in self.columns:
+            raise InputError(f"the assets have no column {column!r}; they have {listed(self.columns, most=20)}")
+        cell = self.columns[column]
+        try:
+            return self.read_number(column, cell) if isinstance(cell, str) else float(cell)
+        except ValueError as error:
+            raise InputError(f"{column} of {self.asset_ids[0]}: {error}") from None
 
     @cached_property
     def classes(self) -> Indices:
@@ -67,14 +105,16 @@ class AssetGroup:
         """Each year and intervention that it has an arc for."""
         return {(self.first_year + arc.start, arc.work.name) for arc in self.arcs if arc.work}
 
-    def committed_path(self) -> list[Arc]:
-        """The arcs from node 0 that do the committed work and no other, for as far as there are such arcs."""
-        must = {year - self.first_year: name for rule, year, name in self.commitments if rule == "must"}
+    def path(self, work: Mapping[int, str]) -> list[Arc]:
+        """The arcs from node 0 that do some work, by year counted from 0, and no other; as far as there are such."""
         path: list[Arc] = []
         for arc in self.arcs:
-            if arc.tail == (path[-1].head if path else 0) and (arc.work and arc.work.name) == must.get(arc.start):
+            if arc.tail == (path[-1].head if path else 0) and (arc.work and arc.work.name) == work.get(arc.start):
                 path.append(arc)
         return path
+
+    def committed_path(self) -> list[Arc]:
+        return self.path({year - self.first_year: name for rule, year, name in self.commitments if rule == "must"})
 
     def available(self, year: int) -> int:
         """How many are in service and not covered by earlier work, if nothing is done."""
@@ -118,7 +158,12 @@ def _by_node(arcs: list[Arc], nodes: list[int]) -> dict[int, list[Arc]]:
 
 
 def group_assets(
-    case: FleetCase, networks: Sequence[Network], *, pool_ages: bool = False, rows: Indices | None = None
+    case: FleetCase,
+    networks: Sequence[Network],
+    *,
+    pool_ages: bool = False,
+    rows: Indices | None = None,
+    apart: Container[str] = (),
 ) -> dict[str, AssetGroup]:
     """Groups g1, g2... of assets that agree in their commitments and in all their columns but `id`.
 
@@ -127,6 +172,7 @@ def group_assets(
     Args:
         pool_ages: They need agree only in what enters the cost and the risk, and may retire in different years.
         rows: The positions in `case.assets` of the assets to group. Default: all.
+        apart: The ids of assets that share a group with no other.
     """
     places = _places(case, networks)
     assets = case.assets[["id", *_telling_columns(case, pool_ages)]]
@@ -140,19 +186,22 @@ def group_assets(
     # No own cost is NaN, which equals nothing, so it is compared as -1.
     alike = defaultdict(list)
     for at, values in enumerate(zip(*(assets[name].fillna(-1).tolist() for name in names), strict=True)):
-        alike[values, tuple(sorted(commitments.get(ids[at], ()))), stand_in[at]].append(at)
+        alike[
+            values, tuple(sorted(commitments.get(ids[at], ()))), stand_in[at], ids[at] if ids[at] in apart else ""
+        ].append(at)
     columns = {name: assets[name].tolist() for name in names}
     return {
         f"g{number}": AssetGroup(
-            ids=tuple(ids[at] for at in positions),
+            asset_ids=tuple(ids[at] for at in positions),
             columns={name: values[positions[0]] for name, values in columns.items()},
             commitments=promised,
             network=networks[network_of[positions[0]]],
             members=tuple(member[at] for at in positions),
             stand_in=serving,
             first_year=case.years[0],
+            read_number=case.read_number,
         )
-        for number, ((_, promised, serving), positions) in enumerate(sorted(alike.items()), 1)
+        for number, ((_, promised, serving, _), positions) in enumerate(sorted(alike.items()), 1)
     }
 
 

@@ -12,9 +12,9 @@ NO_START = -1
 STATES = ("none", "covered", "retired")  # what a cell of a plan says when nothing starts
 
 
-def when(year: int) -> str:
+def when(year: int | None) -> str:
     """'2028', or 'year 2' where the years are only numbered."""
-    return str(year) if year >= 1000 else f"year {year}"
+    return str(year) if year is None or year >= 1000 else f"year {year}"
 
 
 def no_starts(case: FleetCase) -> Starts:

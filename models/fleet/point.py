@@ -1,7 +1,9 @@
 """One point of a fleet's front."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from ..front import relative_gap
 from .scoring import ScoredPlan
@@ -21,6 +23,9 @@ class FrontPoint:
     bound: float
     status: str
     plan: ScoredPlan | None = field(repr=False)
+    variables: Mapping[tuple[str, Any], float] = field(
+        default_factory=dict, repr=False
+    )  # the analyst's, by name and index
 
     @property
     def gap(self) -> float:

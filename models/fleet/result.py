@@ -74,6 +74,13 @@ class FleetFront:
             return pd.DataFrame(columns=["point", "year", "spend", "budget", "risk"])
         return pd.concat(by_point, names=["point"]).reset_index(level="point").reset_index(drop=True)
 
+    @property
+    def variables(self) -> pd.DataFrame:
+        """The rows of variables.csv: the value at each point of every variable that an analyst added."""
+        rows = [(point.point, *key, value) for point in self.points for key, value in point.variables.items()]
+        table = pd.DataFrame(rows, columns=["point", "variable", "index", "value"], dtype=object)
+        return table.astype({"point": int, "value": float})
+
     def plan(self, point: int) -> pd.DataFrame:
         """The plan behind a point, numbered from 1 as in `table`."""
         if not 1 <= point <= len(self.points):

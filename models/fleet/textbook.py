@@ -7,7 +7,7 @@ the limits are the very rules of the grouped model.
 
 from dataclasses import replace
 
-from pyomo.core import Binary, ConcreteModel, Constraint, Expression, Var, quicksum  # type: ignore[attr-defined]
+from pyomo.core import Binary, Constraint, Expression, Var, quicksum  # type: ignore[attr-defined]
 
 from ..messages.errors import InputError
 from . import formulation as shared
@@ -26,11 +26,11 @@ def build_textbook_model(case: FleetCase) -> Model:
     if not all(network.is_intervals for network in networks):
         raise InputError("the textbook model has no age_after, years_gained or becomes; use build_model for this case")
     singles = {
-        asset: replace(group, ids=(asset,), members=(member,))
+        asset: replace(group, asset_ids=(asset,), members=(member,))
         for group in group_assets(case, networks).values()
-        for asset, member in zip(group.ids, group.members, strict=True)
+        for asset, member in zip(group.asset_ids, group.members, strict=True)
     }
-    model: Model = ConcreteModel(name=case.name)
+    model: Model = shared.FleetModel(name=case.name)
     shared.add_data(model, case, {asset: singles[asset] for asset in case.assets["id"]})
     assets, years = model.groups, model.years
 
@@ -52,6 +52,7 @@ def build_textbook_model(case: FleetCase) -> Model:
     shared.add_limits(model, case)
     model.must_start = Constraint(model.must, rule=shared.must_start)
     model.never_start = Constraint(model.never, rule=shared.never_start)
+    model.seal()
     return model
 
 

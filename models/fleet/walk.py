@@ -19,11 +19,11 @@ Rows = NDArray[np.intp]
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken rule: budget, resource, overlap, retirement, type, age, only_if, must or never."""
+    """One broken rule: budget, resource, overlap, retirement, type, age, only_if, must, never or extension."""
 
     rule: str
     message: str
-    year: int
+    year: int | None  # None for a rule of an extension
     asset: str | None = None
     excess: float | None = None
 

@@ -7,15 +7,16 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pyomo.core import Binary, ConcreteModel, Constraint, Expression, Param, Set, Var, quicksum  # type: ignore[attr-defined]
+from pyomo.core import Binary, Constraint, Expression, Param, Set, Var, quicksum  # type: ignore[attr-defined]
 
+from ..editable import EditableModel
 from .programme import ProgrammeCase
 from .rates import Policy
 
 
 def build_programme_model(case: ProgrammeCase, candidates: Mapping[str, Sequence[Policy]]) -> Any:
     """Each class's own floors are already met by all its candidates."""
-    model: Any = ConcreteModel(name=case.name)
+    model: Any = EditableModel(name=case.name)
     model.classes = Set(initialize=[each.name for each in case.classes])
     model.asset_class = {each.name: each for each in case.classes}
     options = [(each, p, policy) for each in case.classes for p, policy in enumerate(candidates[each.name])]
@@ -36,6 +37,7 @@ def build_programme_model(case: ProgrammeCase, candidates: Mapping[str, Sequence
     model.one_policy = Constraint(model.classes, rule=one_policy)
     model.crew_limit = Constraint(rule=crew_limit)
     model.availability_floor = Constraint(rule=availability_floor)
+    model.seal()
     return model
 
 

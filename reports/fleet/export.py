@@ -3,15 +3,18 @@
 import os
 import re
 import tempfile
-import unicodedata
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+from pyomo.common.modeling import unique_component_name
 from pyomo.core import Constraint, Objective, Var
 from pyomo.repn.plugins.lp_writer import LPWriter
 from pyomo.repn.plugins.mps import ProblemWriter_mps
 
 from ...models.editing import require_objectives
+from ...models.fleet.labels import Labeler, plain_name
 from ...models.messages.errors import InputError
 from ...models.messages.wording import counted, listed
 from ..output.folder import write_file
@@ -34,59 +37,56 @@ def export_model(
     legend = [f"Least {goal}. start(group,year,intervention) counts the assets of a group that start that work."]
     if not all(group.network.is_intervals for group in model.group.values()):
         legend.append("flow(group,arc) counts those that take an arc of the group's network; its work is in start.")
-    legend += [f"{label}: {counted(group.size, 'asset')}: {listed(group.ids)}" for label, group in model.group.items()]
-    model = model.clone()
-    model.name = _ascii(model.name)
-    model.add_component(f"least_{goal}", Objective(expr=model.component(goal)))
-    if limit is not None:
-        model.add_component(f"{limited}_limit", Constraint(expr=model.component(limited) <= limit))
-    _require_variables(model)
-    with tempfile.TemporaryDirectory() as scratch:
+    legend += [
+        f"{label}: {counted(group.size, 'asset')}: {listed(group.asset_ids)}" for label, group in model.group.items()
+    ]
+    with _as_one_problem(model, goal, limited, limit), tempfile.TemporaryDirectory() as scratch:
         draft = Path(scratch, f"model{suffix}")
         try:
             _write(model, draft)
         except (ValueError, RuntimeError) as error:
             raise InputError(f"the model cannot be written as {suffix}: {error}") from None
         comment = "\\" if suffix == ".lp" else "*"
-        head = "".join(f"{comment} {' '.join(line.split())[:200]}\n" for line in legend)
-        write_file(path, head.encode("ascii", "replace") + draft.read_bytes())
+        head = "".join(f"{comment} {re.sub('[^ -~]', '?', ' '.join(line.split()))[:200]}\n" for line in legend)
+        write_file(path, head.encode("ascii") + draft.read_bytes())
 
 
-def _require_variables(model: Any) -> None:
-    """The MPS writer leaves out a row without variables, even one that cannot hold."""
-    zero = Var(bounds=(0, 0))
-    for constraint in list(model.component_data_objects(Constraint, active=True)):
-        if constraint.body.is_fixed():
-            if zero.parent_block() is None:
-                model.add_component("zero", zero)
-            constraint.set_value((constraint.lower, constraint.body + zero, constraint.upper))
+@contextmanager
+def _as_one_problem(model: Any, goal: str, limited: str, limit: float | None) -> Iterator[None]:
+    """Meanwhile the model has an objective and its limit, and only rows that the writers can take.
+
+    A copy would not do, since Pyomo's leaves behind the components that an analyst has replaced.
+    """
+    with ExitStack() as undo:
+
+        def add(name: str, component: Any) -> Any:
+            model.add_component(unique_component_name(model, name), component)
+            undo.callback(model.del_component, component)
+            return component
+
+        undo.callback(setattr, model, "name", model.name)
+        model.name = plain_name(model.name)[:40]
+        add(f"least_{goal}", Objective(expr=model.component(goal)))
+        if limit is not None:
+            add(f"{limited}_limit", Constraint(expr=model.component(limited) <= limit))
+        zero = None
+        for row in list(model.component_data_objects(Constraint, active=True)):
+            if not row.has_lb() and not row.has_ub():
+                row.deactivate()
+                undo.callback(row.activate)
+            elif row.body.is_fixed():  # the MPS writer leaves out a row without variables, even one that cannot hold
+                zero = add("zero", Var(bounds=(0, 0))) if zero is None else zero
+                undo.callback(row.set_value, row.expr)
+                row.set_value((row.lower, row.body + zero, row.upper))
+        yield
 
 
 def _write(model: Any, path: Path) -> None:
-    labeler = _Labeler()
+    labeler = Labeler.for_variables(model.component_data_objects(Var))
     if path.suffix == ".lp":
         with path.open("w", newline="") as stream:
             LPWriter().write(model, stream, labeler=labeler)
     else:
-        ProblemWriter_mps(int_marker=True)(model, str(path), lambda _: True, {"labeler": labeler})
-
-
-class _Labeler:
-    """start(g1,2027,patch): plain letters only, and never the same name twice."""
-
-    def __init__(self) -> None:
-        self._owners: dict[str, int] = {}
-
-    def __call__(self, component: Any) -> str:
-        index = component.index()
-        parts = () if index is None else index if isinstance(index, tuple) else (index,)
-        name = _ascii(component.parent_component().name)
-        label = (f"{name}({','.join(_ascii(part) for part in parts)})" if parts else name)[:200]
-        while self._owners.setdefault(label, id(component)) != id(component):
-            label += "_"
-        return label
-
-
-def _ascii(text: object) -> str:
-    letters = unicodedata.normalize("NFKD", str(text))
-    return re.sub(r"\W", "_", "".join(c for c in letters if not unicodedata.combining(c)), flags=re.ASCII)
+        ProblemWriter_mps(int_marker=True)(
+            model, str(path), lambda _: True, {"labeler": labeler, "skip_objective_sense": True}
+        )

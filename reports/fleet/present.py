@@ -43,6 +43,9 @@ def present(front: FleetFront) -> Presentation:
     def files() -> Iterator[tuple[str, bytes]]:
         yield "front.csv", csv_bytes(front.table)
         yield "years.csv", csv_bytes(front.years)
+        if not (variables := front.variables).empty:
+            indices = [",".join(map(str, each)) if isinstance(each, tuple) else each for each in variables["index"]]
+            yield "variables.csv", csv_bytes(variables.assign(index=pd.Series(indices, dtype=object).fillna("")))
         yield from plan_files(case, plans)
         if evaluation:
             columns = ["rule", "message", "year", "asset", "excess"]

@@ -132,15 +132,15 @@ def _error(costs: Floats, unit: float, program: LinearProgram, values: Floats | 
     """How much too high HiGHS's bound may be.
 
     It takes solutions within 1e-6 units of each other for equal, and reduced costs below 1e-7 for 0. The second matters
-    where a cost, or the difference of two, is about that small, and then for each step from its solution to a better one.
+    where a cost, or the difference of two, is about that small, and then for each step to a better solution.
     """
     if not costs.any():
         return 0.0
-    values = np.clip(1.0, program.lower, program.upper) if values is None else values
+    sizes = np.abs(np.ones(len(costs)).clip(program.lower, program.upper) if values is None else values)
     steps = np.diff(np.unique(np.append(np.abs(costs), 0))) / unit
     has_near_ties = ((steps > 1e-13) & (steps < 1e-5)).any() or (np.abs(costs[costs != 0]) < 1e-5 * unit).any()
-    distance = 2 * float(np.abs(values[costs != 0]).sum()) + 10
-    terms = float(np.abs(costs) @ np.abs(values)) + float(np.abs(costs).max())
+    distance = 2 * float(sizes[costs != 0].sum()) + 10
+    terms = float(np.abs(costs) @ sizes) + float(np.abs(costs).max())
     return unit * (1e-6 + 1e-7 * distance * has_near_ties) + rounding * terms
 
 
@@ -155,7 +155,7 @@ def _least(program: LinearProgram, costs: Floats, constant: float) -> float:
 class Relaxation:
     """The LP's solution, and a bound that holds whatever HiGHS's tolerances did (Neumaier and Shcherbina's).
 
-    Moving a variable from the end of its range that its reduced cost favours adds that much to the bound, for each unit.
+    Moving a variable from the end of its range that its reduced cost favours adds that much to the bound, a unit.
     """
 
     values: Floats

@@ -77,6 +77,12 @@ class LinearProgram:
             self.lower, self.upper, self.integer, *sides, self.columns[entries], self.coefficients[entries]
         )
 
+    def without_rows(self, rows: NDArray[np.intp]) -> "LinearProgram":
+        """The program with some rows lifted. They keep their numbers."""
+        lower, upper = self.row_lower.copy(), self.row_upper.copy()
+        lower[rows], upper[rows] = -np.inf, np.inf
+        return replace(self, row_lower=lower, row_upper=upper)
+
     def with_row(self, coefficients: Floats, upper: float) -> "LinearProgram":
         columns = np.flatnonzero(coefficients)
         return replace(

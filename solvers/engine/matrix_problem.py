@@ -26,11 +26,7 @@ class HighsProblem:
     auxiliary: NDArray[np.bool_] | None = field(default=None, kw_only=True)
 
     def solve(self, request: Request, report: Report) -> Solution:
-        program, other = self.program, 1 - request.objective
-        if request.limit < math.inf:
-            # The allowance is for a limit given to 14 digits, and for the rounding of the subtraction.
-            allowance = 1e-13 * abs(request.limit) + ROUNDING * abs(self.constants[other])
-            program = program.with_row(self.objectives[other], request.limit - self.constants[other] + allowance)
+        program = self.limited(1 - request.objective, request.limit)
 
         def with_objectives(found: Solution) -> Solution:
             if found.values is None or found is request.start:
@@ -58,6 +54,14 @@ class HighsProblem:
         return with_objectives(
             self.minimise(program, costs, constant, request, lambda found: report(with_objectives(found)))
         )
+
+    def limited(self, objective: int, limit: float) -> LinearProgram:
+        """The program, with one more row if an objective has a limit."""
+        if limit == math.inf:
+            return self.program
+        # The allowance is for a limit given to 14 digits, and for the rounding of the subtraction.
+        allowance = 1e-13 * abs(limit) + ROUNDING * abs(self.constants[objective])
+        return self.program.with_row(self.objectives[objective], limit - self.constants[objective] + allowance)
 
     def solution(self, values: Floats) -> Solution:
         """Some values with their objectives, and nothing proven."""

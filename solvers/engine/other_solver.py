@@ -1,7 +1,10 @@
 """Any other solver that Pyomo can reach. It gets the Pyomo model itself, in a worker process."""
 
+import logging
 import math
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +14,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.core.expr.numvalue import is_potentially_variable
 
 from ...models.messages.errors import InputError, SolverError
-from .problem import Report, Request, Solution
+from .problem import UNBOUNDED, Report, Request, Solution
 
 # Pyomo's older interfaces have no common names for the relative gap and the time limit.
 _OLDER_OPTIONS = {
@@ -23,9 +26,13 @@ _OLDER_OPTIONS = {
     "xpress": ("miprelstop", "maxtime"),
     "appsi_highs": ("mip_rel_gap", "time_limit"),
 }
+_GLPK_BOUND = re.compile(r"^\+ *\d+: .* >= +([-+.\de]+) ", re.MULTILINE)
+_TOLERANCE = 1e-7  # relative: some solvers print their numbers to no more digits
 _SOLVED = ("optimal", "globallyOptimal", "convergenceCriteriaSatisfied")
-_INFEASIBLE = ("infeasible", "provenInfeasible", "infeasibleOrUnbounded")
+_NO_OPTIMUM = ("infeasible", "provenInfeasible", "infeasibleOrUnbounded", "unbounded", "other")
 _STOPPED = ("maxTimeLimit", "maxIterations", "iterationLimit", "feasible", "intermediateNonInteger")
+
+log = logging.getLogger(__name__)
 
 
 class OtherSolverProblem:
@@ -35,7 +42,7 @@ class OtherSolverProblem:
 
     def solve(self, request: Request, report: Report) -> Solution:
         if request.quick:
-            request = Request(request.objective, request.limit, request.gap, min(request.seconds, 1.0))
+            request = replace(request, seconds=min(request.seconds, 1.0))
         model, limited = self.model, self.objectives[1 - request.objective]
         model.del_component("_sweep")
         for objective in model.component_data_objects(pyo.Objective, active=True):
@@ -49,12 +56,15 @@ class OtherSolverProblem:
             block.limit = pyo.Constraint(expr=limited + zero <= request.limit)
         for variable in self.variables:
             variable.set_value(None)
-        try:
-            ending, found, bound = (self._run if self.solver in SolverFactory else self._run_older)(request)
-        except Exception as error:
-            raise SolverError(f"{self.solver} failed: {error}") from None
-        if ending in _INFEASIBLE:
-            return Solution("infeasible")
+        ending, found, bound = self._attempt(request)
+        if ending in _NO_OPTIMUM:  # solvers, and Pyomo's readers of their logs, confuse the two reasons
+            block.goal.set_value(zero)
+            without_goal, has_any, _ = self._attempt(request)
+            if has_any and ending != "other":
+                raise InputError(UNBOUNDED)
+            if without_goal in _STOPPED or "nfeasible" in without_goal:
+                return Solution("infeasible" if "nfeasible" in without_goal else "time_limit")
+            ending = "unbounded or failed" if has_any else without_goal
         if ending not in (*_SOLVED, *_STOPPED) or (ending in _SOLVED and not found):
             raise SolverError(f"{self.solver} ended with '{ending}'")
         bound = -math.inf if bound is None or math.isnan(bound) else float(bound)
@@ -65,8 +75,20 @@ class OtherSolverProblem:
             variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
         first, second = (float(pyo.value(o) if is_potentially_variable(o) else o) for o in self.objectives)  # type: ignore[arg-type]
         values = np.array([variable.value for variable in self.variables], dtype=float)
-        bound = min(bound, (first, second)[request.objective])
-        return Solution("solved" if ending in _SOLVED else "time_limit", values, (first, second), bound)
+        value = (first, second)[request.objective]
+        if ending in _SOLVED:  # that is a claim of the gap asked for, whatever digits of its bound it printed
+            bound = value if bound >= value - _TOLERANCE * abs(value) else max(bound, value - request.gap * abs(value))
+        doubts = _TOLERANCE * abs(first), _TOLERANCE * abs(second)
+        return Solution(
+            "solved" if ending in _SOLVED else "time_limit", values, (first, second), min(bound, value), doubts
+        )
+
+    def _attempt(self, request: Request) -> tuple[str, bool, float | None]:
+        """How the solver ended, whether the variables now hold a solution, and its bound."""
+        try:
+            return (self._run if self.solver in SolverFactory else self._run_older)(request)
+        except Exception as error:
+            raise SolverError(f"{self.solver} failed: {error}") from None
 
     def _run(self, request: Request) -> tuple[str, bool, float | None]:
         solver: Any = SolverFactory(self.solver)
@@ -74,6 +96,7 @@ class OtherSolverProblem:
         results = solver.solve(
             self.model,
             time_limit=request.seconds,
+            tee=log.isEnabledFor(logging.DEBUG),
             load_solutions=False,
             raise_exception_on_nonoptimal_result=False,
             **gap,
@@ -90,12 +113,17 @@ class OtherSolverProblem:
                 solver.options[gap], solver.options[seconds] = request.gap, math.ceil(request.seconds)
         if hasattr(solver, "set_instance") and not self.solver.startswith("appsi"):
             solver.set_instance(self.model)
-        results = solver.solve(self.model, load_solutions=False)
+        results = solver.solve(self.model, load_solutions=False, tee=log.isEnabledFor(logging.DEBUG))
         ending = str(results.solver.termination_condition)
-        found = len(results.solution) > 0 and ending not in (*_INFEASIBLE, "intermediateNonInteger")
+        found = len(results.solution) > 0 and ending not in (*_NO_OPTIMUM, "intermediateNonInteger")
         if found:
             self.model.solutions.load_from(results)
-        return ending, found, results.problem.lower_bound
+        bound = results.problem.lower_bound
+        if self.solver == "glpk" and ending != "optimal":  # only its log has its bound, and why it stopped
+            bound = next(map(float, reversed(_GLPK_BOUND.findall(solver._log))), None)
+            ending = "optimal" if found and "GAP TOLERANCE REACHED" in solver._log else ending
+            ending = "unbounded" if re.search("UNBOUNDED|NO DUAL FEASIBLE", solver._log) else ending
+        return ending, found, bound
 
 
 def _available(name: str) -> str:

@@ -9,6 +9,8 @@ from typing import Any
 import pandas as pd
 
 from ...models.front import relative_gap
+from ...models.messages.errors import InputError
+from .complete import complete_front
 from .sweep import DEFAULT_GAP, DEFAULT_SECONDS, Point, Progress, Sweep, SweepOptions
 from .translation import HIGHS, translate
 
@@ -38,6 +40,7 @@ def pareto_front(
     *,
     points: int | None = None,
     limits: Iterable[float] | None = None,
+    complete: bool = False,
     gap: float = DEFAULT_GAP,
     time_limit: float = DEFAULT_SECONDS,
     workers: int | None = None,
@@ -48,14 +51,21 @@ def pareto_front(
     """Optimise one objective at each of several limits on the other. The model is left as it was.
 
     Each objective is an expression to minimise, or a Pyomo Objective of either sense; the limits on one
-    that is maximised are floors. Points run from the tightest limit to the loosest.
+    that is maximised are floors. Points run from the tightest limit to the loosest. With `complete`, they are all the
+    non-dominated points, each proven; both objectives must then have whole coefficients on whole-number variables.
     """
     options = SweepOptions(gap, time_limit, workers, executor, progress)
     signs = [int(getattr(objective, "sense", 1)) for objective in (limited, optimised)]
     expressions = [sign * getattr(o, "expr", o) for sign, o in zip(signs, (limited, optimised), strict=True)]
-    problem, variables = translate(model, expressions, solver)
-    sweep = Sweep(problem, options)
-    found = sweep.front(points, None if limits is None else [signs[0] * limit for limit in limits])
+    if complete:
+        if points is not None or limits is not None or gap not in (0, DEFAULT_GAP):
+            raise InputError("complete=True proves every point, so it does not go with points, limits or a gap")
+        found, variables, interrupted = complete_front(model, expressions, solver, options)
+    else:
+        problem, variables = translate(model, expressions, solver)
+        sweep = Sweep(problem, options)
+        found = sweep.front(points, None if limits is None else [signs[0] * limit for limit in limits])
+        interrupted = sweep.interrupted
     rows = []
     for number, point in enumerate(found, 1):
         first, second = point.solution.objectives
@@ -63,4 +73,4 @@ def pareto_front(
         values = (signs[0] * point.limit, signs[0] * first, signs[1] * second, signs[1] * point.bound)
         rows.append((number, *values, gap_left, point.status))
     table = pd.DataFrame(rows, columns=["point", "limit", "limited", "optimised", "bound", "gap", "status"])
-    return ParetoFront(table, sweep.interrupted, found, variables)
+    return ParetoFront(table, interrupted, found, variables)

@@ -29,8 +29,8 @@ log = logging.getLogger(__name__)
 def minimise(program: LinearProgram, costs: Floats, constant: float, request: Request, report: Report) -> Solution:
     """Minimise costs · x + constant, which comes back as both objectives.
 
-    Any solution given meets the rows, and the bound holds, in the program's own numbers. The outcome is "solved" only if
-    they are within the request's gap of each other; "unproven" if the nodes or double precision ran out first.
+    Any solution given meets the rows, and the bound holds, in the program's own numbers. The outcome is "solved" if
+    they are within the request's gap of each other, and "unproven" if the nodes or double precision ran out first.
     """
     return _Search(program.without_zeros(), costs, constant, request, report).run()
 
@@ -155,7 +155,7 @@ class _Search:
             values = found
 
     def _to_branch_on(self, part: "_Part", failed: Floats | None) -> int | None:
-        """The free whole-number variable with the largest coefficient in a row that `failed` breaks, or else in the cost."""
+        """The free whole-number variable with the largest coefficient in a row that `failed` breaks, or in `costs`."""
         program, is_free = self.program, self.program.integer & (part.lower < part.upper)
         shares = np.abs(program.coefficients) / program.row_extremes[1][program.rows]
         in_broken_row = (program.excess(failed) != 0)[program.rows] if failed is not None else False
@@ -186,7 +186,7 @@ class _Search:
         return True
 
     def _polished(self, values: Floats) -> Floats:
-        """With the best continuous values for its whole ones, since those that came with them may lean on a tolerance."""
+        """With the best continuous values for its whole ones, since its own may lean on a tolerance."""
         program = self.program
         lower, upper = (np.where(program.integer, values, side) for side in (program.lower, program.upper))
         part = _Part.of(replace(program, lower=lower, upper=upper), self.costs, self.constant, len(program.row_lower))

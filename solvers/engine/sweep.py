@@ -76,10 +76,11 @@ class Sweep:
     floor: float = -math.inf  # neither objective can be below this
     known: list[Solution] = field(default_factory=list)
     interrupted: bool = False
+    solves: int = 0  # finished so far
 
     def __post_init__(self) -> None:
         self._parcel = Parcel.of(self.problem)
-        self._done, self._shown = 0, (0, 0)
+        self._shown = (0, 0)
 
     def front(self, points: int | None, limits: Iterable[float] | None, least: Solution | None = None) -> list[Point]:
         """At the limits given, or at even steps between the two ends. `least` is the low end, if it is known."""
@@ -117,7 +118,7 @@ class Sweep:
             and first.status in ("optimal", "within_gap")
             and not math.isfinite(unfinished[0].bound)
         ):
-            first = replace(first, status=_short_of_the_gap(unfinished[0]))  # it is the best there, but perhaps no end
+            first = replace(first, status=short_of_the_gap(unfinished[0]))  # it is the best there, but perhaps no end
         return [first, *others]
 
     def within(self, limit: float) -> tuple[Solution, Point | None]:
@@ -128,7 +129,7 @@ class Sweep:
         spent = tidy(cheapest.objectives[LIMITED])
         [point] = self.settle([spent], self.run([self.request(MINIMISED, spent)]))
         if cheapest.outcome != "solved":
-            return cheapest, replace(point, status=_short_of_the_gap(cheapest))
+            return cheapest, replace(point, status=short_of_the_gap(cheapest))
         proven = point.status != "optimal" or relative_gap(spent, cheapest.bound) <= PROVEN
         return cheapest, point if proven else replace(point, status="within_gap")
 
@@ -162,7 +163,7 @@ class Sweep:
             for at in order:
                 parcel = parcels[at] or self._parcel
                 futures[at] = executor.submit(solve_in_worker, parcel, requests[at], stop if own else None)
-            self._wait(list(futures.values()), self._done + len(requests) + later)
+            self._wait(list(futures.values()), self.solves + len(requests) + later)
         except KeyboardInterrupt:
             self.interrupted = True
         finally:
@@ -188,15 +189,15 @@ class Sweep:
     def _wait(self, futures: list[Future[Solution]], total: int) -> None:
         pending = set(futures)
         while True:
-            if self.options.progress and self._shown != (self._done, total):
-                self._shown = self._done, total
+            if self.options.progress and self._shown != (self.solves, total):
+                self._shown = self.solves, total
                 self.options.progress(*self._shown)
             if not pending:
                 return
             finished, pending = wait(pending, timeout=0.2, return_when="FIRST_COMPLETED")  # Windows needs the timeout
             for future in finished:
                 future.result()
-            self._done += len(finished)
+            self.solves += len(finished)
 
     def settle(self, limits: Sequence[float], solutions: Sequence[Solution]) -> list[Point]:
         """Share solutions and bounds between points, given by rising limit: a bound holds at any lower limit too."""
@@ -226,13 +227,13 @@ class Sweep:
         if gap <= PROVEN:
             if best.objectives[LIMITED] <= self.floor or any(self._proves(twin, best) for twin in fitting):
                 return Point(limit, best, value, "optimal")
-            return Point(limit, best, value, "within_gap" if self.options.gap else _short_of_the_gap(own))
+            return Point(limit, best, value, "within_gap" if self.options.gap else short_of_the_gap(own))
         is_within = gap <= self.options.gap * (1 + 1e-6)
-        return Point(limit, best, bound, "within_gap" if is_within else _short_of_the_gap(own))
+        return Point(limit, best, bound, "within_gap" if is_within else short_of_the_gap(own))
 
     @staticmethod
     def _proves(proven: Solution, best: Solution) -> bool:
-        """Whether one solution's tie-break shows that nothing as good as another costs less in the limited objective."""
+        """Whether one solution's tie-break shows that nothing as good as another is less in the limited objective."""
         (cost, value), (best_cost, best_value) = proven.objectives, best.objectives
         is_as_good = best_value <= value + _tie(proven, best)
         return proven.tie_break == "solved" and is_as_good and best_cost <= cost + PROVEN * abs(cost)
@@ -252,7 +253,7 @@ def _tie(one: Solution, other: Solution) -> float:
     return rounding if value <= rounding else min(rounding + 1e-13 * value, PROVEN * value / 10)
 
 
-def _short_of_the_gap(solution: Solution) -> str:
+def short_of_the_gap(solution: Solution) -> str:
     """The status of a point that is not proven as closely as was asked, from how its solve ended."""
     ending = solution.tie_break if solution.outcome == "solved" else solution.outcome
     return ending if ending in ("time_limit", "interrupted") else "unproven"

@@ -49,7 +49,7 @@ def as_matrix(model: Any, objectives: Sequence[Any]) -> tuple[HighsProblem, list
         return [position[id(variable)] for variable in form.linear_vars], form.linear_coefs, form.constant
 
     starts, columns, coefficients, row_bounds = [0], [], [], []
-    for constraint in model.component_data_objects(Constraint, active=True):
+    for constraint in active_constraints(model):
         try:
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
         except ValueError as error:
@@ -82,6 +82,11 @@ def as_matrix(model: Any, objectives: Sequence[Any]) -> tuple[HighsProblem, list
         coefficients=np.array(coefficients, dtype=float),
     )
     return HighsProblem(program, goals, tuple(constants)), variables
+
+
+def active_constraints(model: Any) -> list[Any]:
+    """In the order of the rows of `as_matrix`."""
+    return list(model.component_data_objects(Constraint, active=True))
 
 
 def _interval(lower: float | None, upper: float | None) -> tuple[float, float]:

@@ -7,6 +7,7 @@ executor. An idle one is kept for the next solve, and each ends when its parent 
 
 import atexit
 import contextlib
+import logging
 import os
 import pickle
 import queue
@@ -16,6 +17,7 @@ import threading
 import time
 import traceback
 import uuid
+from collections import deque
 from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import IO, Any
@@ -24,6 +26,9 @@ import cloudpickle
 
 from ...models.messages.errors import InputError, SolverError
 from .problem import Problem, Request, Solution, solve_both
+
+log = logging.getLogger(__name__)
+solver_log = logging.getLogger("maintopt.solver")  # at DEBUG, the solvers write their own logs to it
 
 _GRACE_SECONDS = 1.0  # after the time limit, for the solver to stop by itself
 _idle: list["_Worker"] = []
@@ -53,8 +58,10 @@ def solve_in_worker(parcel: Parcel, request: Request, stop: threading.Event | No
         try:
             solution = worker.solve(parcel, request, stop)
         except (EOFError, BrokenPipeError):
+            log.info("solver process %d ended without an answer", worker.process.pid)
             if last_try:
-                raise SolverError("a solver process ended without an answer, twice; memory may be short") from None
+                message = "a solver process ended without an answer, twice; memory may be short"
+                raise SolverError("\n".join([message, *worker.last_words])) from None
         else:
             return solution
         finally:
@@ -88,6 +95,7 @@ class _Worker:
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,  # not the caller's, which it may be capturing and waiting to see closed
             env=os.environ | single_thread | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
             # Out of reach of Ctrl-C, which is for the parent to handle.
             start_new_session=True,
@@ -96,7 +104,15 @@ class _Worker:
         self.is_busy = False
         self._token = ""
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self.last_words: deque[str] = deque(maxlen=5)
         threading.Thread(target=self._listen, daemon=True).start()
+        threading.Thread(target=self._log_output, daemon=True).start()
+
+    def _log_output(self) -> None:
+        with self.process.stderr as stream:
+            for line in stream:
+                self.last_words.append(text := line.decode(errors="replace").rstrip())
+                solver_log.debug("[%d] %s", self.process.pid, text)
 
     def _listen(self) -> None:
         with self.process.stdout as stream:
@@ -105,7 +121,10 @@ class _Worker:
 
     def solve(self, parcel: Parcel, request: Request, stop: threading.Event | None) -> Solution:
         self.is_busy = True
-        _send(self.process.stdin, (None if parcel.token == self._token else parcel.content, request))
+        _send(
+            self.process.stdin,
+            (None if parcel.token == self._token else parcel.content, request, solver_log.isEnabledFor(logging.DEBUG)),
+        )
         self._token = ""
         best, deadline = Solution("time_limit"), float("inf")
         while time.monotonic() < deadline and not (stop is not None and stop.is_set()):
@@ -149,8 +168,9 @@ def _forward(stream: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:
 def serve() -> None:
     """The child's life: answer requests until the parent closes the pipe."""
     answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what a solver prints must not reach the pipe
-    inbox: queue.SimpleQueue[tuple[bytes | None, Request]] = queue.SimpleQueue()
+    os.dup2(2, 1)  # what a solver prints goes to the parent's log, and not among the answers
+    logging.basicConfig(format="%(message)s")
+    inbox: queue.SimpleQueue[tuple[bytes | None, Request, bool]] = queue.SimpleQueue()
 
     def listen() -> None:
         _forward(sys.stdin.buffer, inbox)
@@ -161,12 +181,13 @@ def serve() -> None:
     )  # nearly every problem needs it, and the first may be a while in coming
     problem: Any = None
     try:
-        content, request = pickle.load(sys.stdin.buffer)
+        content, request, is_verbose = pickle.load(sys.stdin.buffer)
     except EOFError:
         return
     listener = threading.Thread(target=listen, daemon=True)
     while True:
         try:
+            logging.getLogger("maintopt").setLevel(logging.DEBUG if is_verbose else logging.WARNING)
             problem = pickle.loads(content) if content else problem
             if not listener.is_alive():  # only now: on Windows, a blocked read of stdin stalls the loading of DLLs
                 listener.start()
@@ -176,11 +197,12 @@ def serve() -> None:
             answer = "failed", error
         except Exception:
             answer = "failed", SolverError(f"a solver process failed:\n{traceback.format_exc()}")
+        sys.stdout.flush()
         try:
             _send(answers, answer)
         except BrokenPipeError:
             os._exit(0)
-        content, request = inbox.get() if listener.is_alive() else pickle.load(sys.stdin.buffer)
+        content, request, is_verbose = inbox.get() if listener.is_alive() else pickle.load(sys.stdin.buffer)
 
 
 @atexit.register

@@ -1,5 +1,6 @@
 """A fleet's sweep, with every plan passed through the checker."""
 
+import logging
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,14 +15,21 @@ from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation
 from ...models.fleet.scoring import ScoredPlan, score_plan
 from ...models.messages.errors import InfeasibleError, SolverError, require
-from ...models.messages.wording import amount
+from ...models.messages.wording import amount, listed
 from ...models.rounding import tidy
+from ..engine.conflicts import conflict_in
 from ..engine.problem import MINIMISED
 from ..engine.sweep import Point, Sweep, SweepOptions
 from ..engine.workers import start_workers
 
+_RULES_OF_THE_NETWORK = ("one_cover_at_a_time", "flow_balance", "starts_are_flows")
+
+log = logging.getLogger(__name__)
+
 
 class CheckedSweep:
+    """Chooses a method for a case, solves points with it, and gives each with a plan that the checker has scored."""
+
     def __init__(
         self,
         case: FleetCase,
@@ -33,7 +41,6 @@ class CheckedSweep:
         solver: str = "highs",
     ) -> None:
         """`given` is the gap and the time limit as the caller gave them: None is chosen by the case's size."""
-        self.case = case
         self.changed = model is not None or bool(extensions)
         start_workers(1 if options.executor else min(options.parallel_solves, 2))
         from .methods import choose  # only now, so that the workers start while Pyomo loads
@@ -43,7 +50,17 @@ class CheckedSweep:
         if self._obstacles and not self.changed:
             raise InfeasibleError(self._obstacles)
         chosen = choose(case, self.networks, method, model, extensions, solver)
-        self.method, self.arcs, self.warnings = chosen.method, chosen.arcs, chosen.warnings
+        self.case, self.method, self.arcs, self.warnings = chosen.case, chosen.method, chosen.arcs, chosen.warnings
+        self._model = getattr(self.method, "model", None)
+        self._obstacles = self._obstacles and obstacles(
+            self.case, self.networks
+        )  # a changed limit may have lifted them
+        log.info(
+            "%d networks of %s arcs; method: %s",
+            len(self.networks),
+            listed(len(each.arcs) for each in self.networks),
+            self.method.name,
+        )
         self.can_relax = solver.lower() == "highs"
         defaults = chosen.gap, chosen.time_limit
         gap, seconds = (default if value is None else value for value, default in zip(given, defaults, strict=True))
@@ -53,13 +70,9 @@ class CheckedSweep:
         committed = None if self.changed else self.method.committed_solution()
         self.sweep.known += [committed] if committed else []
         # Where the search is cut short, no point is then worse than the spreadsheet method's plan.
-        ranked = self.arcs.ranked_solution if self.arcs is self.method else None
-        if (
-            self.arcs
-            and ranked
-            and ranked.values is not None
-            and self.arcs.fleet.fits(self.arcs.fleet.totals(ranked.values))
-        ):
+        arcs = self.arcs if self.arcs is self.method else None
+        ranked = arcs and arcs.ranked_solution
+        if arcs and ranked and ranked.values is not None and arcs.fleet.fits(arcs.fleet.totals(ranked.values)):
             self.sweep.known.append(ranked)
         self._least = committed if committed_work_is_least(case) else None
         self._rounding = 1e-12 * score_plan(case, no_starts(case)).risk  # risk is that, less what the work removes
@@ -68,13 +81,12 @@ class CheckedSweep:
         try:
             found = self.sweep.front(points, cost_limits, self._least)
         except InfeasibleError:
-            raise self._no_plan("") from None
+            raise self._no_plan() from None
         if found and all(point.status == "infeasible" for point in found):
-            limit = f"the cost limit of {amount(found[-1].limit)}"
             if self._least:
-                least = amount(self._least.objectives[0])
-                raise InfeasibleError(f"no plan fits {limit}: the commitments alone cost {least}")
-            raise self._no_plan(f" within {limit}")
+                limit, least = amount(found[-1].limit), amount(self._least.objectives[0])
+                raise InfeasibleError(f"no plan fits the cost limit of {limit}: the commitments alone cost {least}")
+            raise self._no_plan(found[-1].limit)
         return found
 
     def cheapest(self, max_risk: float) -> tuple[list[Point], float | None]:
@@ -82,27 +94,35 @@ class CheckedSweep:
         cheapest, point = self.sweep.within(max_risk)
         if point is not None:
             return [point], tidy(cheapest.bound if self.changed else max(cheapest.bound, 0.0))
-        if cheapest.outcome == "time_limit":
+        if cheapest.outcome in ("time_limit", "unproven"):
             raise SolverError("no plan within that risk was found in the time limit; raise --time-limit")
         [safest] = self.sweep.run([self.sweep.request(MINIMISED, math.inf)])
         if self.sweep.interrupted:
             return [], None
         if safest.outcome == "infeasible":
-            raise self._no_plan("")
+            raise self._no_plan()
         reason = f"no plan keeps risk within {amount(max_risk)}"
         if safest.values is not None:
             reason += f": the least risk found within the budgets and rules is {amount(safest.objectives[1])}"
         raise InfeasibleError(reason)
 
-    def _no_plan(self, within: str) -> InfeasibleError:
+    def _no_plan(self, cost_limit: float = math.inf) -> InfeasibleError:
+        within = f" within the cost limit of {amount(cost_limit)}" if cost_limit < math.inf else ""
         if not self.changed:
             return InfeasibleError(
                 f"no plan{within} keeps the commitments, with the work that they need, and the limits"
             )
         cause = self._obstacles or ([] if within else ["the case alone has plans, so the changes rule them all out"])
-        return InfeasibleError([f"no plan meets the changed model{within}", *cause])
+        conflict = conflict_in(
+            self._model, lambda rule: rule.parent_component().name in _RULES_OF_THE_NETWORK, cost_limit
+        )
+        return InfeasibleError([f"no plan meets the changed model{within}", *cause, *conflict])
 
     def evaluate(self, plan: ScoredPlan) -> Evaluation:
+        if self.changed:
+            from .own_plan import in_changed_model  # not before the workers have started, since it loads Pyomo
+
+            plan = in_changed_model(self.case, self._model, plan)
         return Evaluation(
             plan, self.for_the_same_money(plan), self._rival(plan, self.sweep.within(plan.risk)[1], "cost")
         )
@@ -149,4 +169,5 @@ class CheckedSweep:
             return FrontPoint(number, point.limit, cost, risk, 0.0, "unproven", plan)
         # Where large risks cancel, the model's value has lost digits that the checker's has not. The gap carries over.
         bound = risk if bound >= modelled else min(tidy(max(bound - max(modelled - risk, 0.0), floor)), risk)
-        return FrontPoint(number, point.limit, cost, risk, bound, status, plan)
+        own = self.method.own_variables(point.solution.values) if self.changed else {}
+        return FrontPoint(number, point.limit, cost, risk, bound, status, plan, own)

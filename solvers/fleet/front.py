@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from typing import Any
 
 from ...models.editing import Extension, described
@@ -58,12 +59,12 @@ def plan_fleet(
     )
     checked = tuple(checked_sweep.checked(number, point) for number, point in enumerate(found, 1))
     evaluation = checked_sweep.evaluate(own_plan) if own_plan else None
-    advice = advise(checked_sweep, checked, own_plan, recommend, side_by_side, resolve, seed)
+    advice = advise(checked_sweep, checked, evaluation and evaluation.plan, recommend, side_by_side, resolve, seed)
     options = checked_sweep.sweep.options
     asked = {"points": points, "cost_limits": limits and list(map(float, limits)), "max_risk": max_risk}
     used = {"gap": options.gap, "time_limit": options.time_limit, "workers": workers, "solver": solver, "seed": seed}
     return FleetFront(
-        case=case,
+        case=checked_sweep.case,
         points=checked,
         method=checked_sweep.method.name,
         options=asked | used | described(extensions) | {"recommend": recommend, "model_changed": checked_sweep.changed},
@@ -80,21 +81,25 @@ def evaluate_plan(
     case: FleetCase,
     plan: ScoredPlan,
     *,
+    extensions: Sequence[Extension] = (),
     gap: float | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Evaluation:
-    """Place a plan from `read_plan` against the best plans for the same money and for the same risk."""
+    """Place a plan from `read_plan` against the best plans for the same money and for the same risk.
+
+    With `extensions`, the plan and its rivals are held to the changed model.
+    """
     options = SweepOptions.of(gap, time_limit, workers, None, progress)
     try:
-        checked_sweep = CheckedSweep(case, options, (gap, time_limit))
+        checked_sweep = CheckedSweep(case, options, (gap, time_limit), extensions=extensions)
     except InfeasibleError as error:
         return Evaluation(plan, None, None, tuple(f"no plan can keep the rules: {why}" for why in error.problems))
     evaluation = checked_sweep.evaluate(plan)
     if checked_sweep.sweep.interrupted:
         raise KeyboardInterrupt
-    return evaluation
+    return replace(evaluation, warnings=checked_sweep.warnings)
 
 
 def _warnings(points: Sequence[FrontPoint]) -> Iterable[str]:

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...models.editing import Extension, apply_extensions
+from ...models.editing import Extension
 from ...models.fleet.case import FleetCase
+from ...models.fleet.extending import doubts_about_ids, extend, extended_model, with_the_models_limits
 from ...models.fleet.formulation import formulate
 from ...models.fleet.groups import count_groups, group_assets
 from ...models.fleet.network import Network
@@ -25,6 +26,7 @@ _MOST_VARIABLES = 1_500_000  # that a Pyomo model is built with
 
 @dataclass(frozen=True)
 class Chosen:
+    case: FleetCase  # with the limits of a changed model
     method: ModelMethod | Decomposition
     gap: float
     time_limit: float
@@ -57,16 +59,24 @@ def choose(
     groups = count_groups(case, networks, pool_ages=pool_ages)
     varied = groups > _MANY_GROUPS or (groups > _FEW_GROUPS and len(case.assets) <= 4 * groups)
     if arcs and (method == "decomposition" or (method == "auto" and varied and is_highs)):
-        return Chosen(arcs, *_defaults(networks, groups, groups_a_second=5000), arcs)
+        return Chosen(case, arcs, *_defaults(networks, groups, groups_a_second=5000), arcs)
 
-    if model is None:
+    if model is not None:
+        extend(model, case, extensions)
+    else:
         _require_room(case, networks, groups)
-        model = formulate(case, group_assets(case, networks, pool_ages=pool_ages))
-    apply_extensions(model, case, extensions, "cost", "risk", "start")
+        model = (
+            extended_model(case, networks, extensions)
+            if changed
+            else formulate(case, group_assets(case, networks, pool_ages=pool_ages))
+        )
     chosen = ModelMethod(case, model, solver, is_changed=changed)
+    if changed:
+        case, notes = with_the_models_limits(case, model)
+        warnings = (*doubts_about_ids(model), *notes)
     groups = len(chosen.pools.groups)
     chosen.by_cores = method == "relaxation" or (method == "auto" and is_highs and groups > _MANY_GROUPS)
-    return Chosen(chosen, *_defaults(networks, groups, groups_a_second=50), arcs, warnings)
+    return Chosen(case, chosen, *_defaults(networks, groups, groups_a_second=50), arcs, warnings)
 
 
 def _require_room(case: FleetCase, networks: Sequence[Network], groups: int) -> None:

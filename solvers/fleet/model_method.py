@@ -6,18 +6,21 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from pyomo.core import Var
 
 from ...models.fleet.case import FleetCase
+from ...models.fleet.formulation import flows_of
 from ...models.fleet.plan import Starts
 from ...models.fleet.unpacking import unpack
 from ...models.messages.errors import InputError
+from ...models.rounding import tidy
 from ..engine.lp_then_mip import by_cores
 from ..engine.matrix_problem import HighsProblem
 from ..engine.problem import Problem, Request, Solution
 from ..engine.totals_first import TotalsFirstProblem
 from ..engine.translation import as_matrix, translate
 from ..engine.workers import Parcel
-from .pooling import Pools, find_pools, flows_of, groups_and_kinds
+from .pooling import Pools, find_pools, groups_and_kinds
 
 _MOST_TO_TRANSLATE_AGAIN = 50_000  # variables
 
@@ -43,9 +46,9 @@ class ModelMethod:
     """Solves the Pyomo model, whole or by its LP and cores of groups, and turns its solutions into plans."""
 
     def __init__(self, case: FleetCase, model: Any, solver: str, is_changed: bool) -> None:
-        if sorted(asset for group in model.group.values() for asset in group.ids) != sorted(case.assets["id"]):
+        if sorted(asset for group in model.group.values() for asset in group.asset_ids) != sorted(case.assets["id"]):
             raise InputError("the model was built for another case: their assets differ")
-        self._case, self._model, self._solver = case, model, solver
+        self._case, self.model, self._solver = case, model, solver
         self._whole, variables = translate(model, (model.cost, model.risk), solver)
         self.pools = Pools(model.group)
         self._is_changed, self._variables = is_changed, variables
@@ -88,7 +91,7 @@ class ModelMethod:
 
     def committed_solution(self) -> Solution | None:
         """For a model that nobody has changed: the committed work and nothing else, if the model allows that."""
-        model, values = self._model, np.zeros(len(self._variables))
+        model, values = self.model, np.zeros(len(self._variables))
         try:
             problem = (
                 self._whole if isinstance(self._whole, HighsProblem) else as_matrix(model, (model.cost, model.risk))[0]
@@ -107,11 +110,20 @@ class ModelMethod:
     def starts(self, values: NDArray[np.float64]) -> Starts:
         return unpack(self._case, self.pools.groups, self._starts.counts(values), self._flows.counts(values))
 
+    def own_variables(self, values: NDArray[np.float64]) -> dict[tuple[str, Any], float]:
+        """The values of the variables that are no part of the base model, by name and index."""
+        own = (each for each in self.model.component_objects(Var) if not self.model.is_base(each))
+        return {
+            (variable.name, index): tidy(entry.value if entry.fixed else values[self._position[id(entry)]])
+            for variable in own
+            for index, entry in variable.items()
+        }
+
     def with_more(
         self, request: Request, resource: str, year: int, extra: float
     ) -> tuple[Request, Parcel | None] | None:
         """What to solve for more money, or more of a resource, in one year. None if that cannot be had quickly."""
-        parameter = self._model.component("limit" if resource else "budget")
+        parameter = self.model.component("limit" if resource else "budget")
         if len(self._variables) > _MOST_TO_TRANSLATE_AGAIN or not getattr(parameter, "mutable", False):
             return None
         entry = parameter[(resource, year) if resource else year]
@@ -119,7 +131,7 @@ class ModelMethod:
         try:
             entry.value = before + extra
             return request, Parcel.of(
-                self._prepared(translate(self._model, (self._model.cost, self._model.risk), self._solver)[0])
+                self._prepared(translate(self.model, (self.model.cost, self.model.risk), self._solver)[0])
             )
         finally:
             entry.value = before

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models.fleet.case import FleetCase
-from ...models.fleet.formulation import formulate
+from ...models.fleet.formulation import flows_of, formulate
 from ...models.fleet.groups import AssetGroup, group_assets
 from ..engine.matrix_problem import HighsProblem
 from ..engine.translation import as_matrix
@@ -53,27 +53,21 @@ def find_pools(case: FleetCase, model: Any, problem: HighsProblem, variables: li
     compact = group_assets(case, list(dict.fromkeys(group.network for group in groups.values())), pool_ages=True)
     if len(compact) >= len(groups):
         return Pools(groups)
-    pool_of = {asset: label for label, group in compact.items() for asset in group.ids}
+    pool_of = {asset: label for label, group in compact.items() for asset in group.asset_ids}
     base = formulate(case, groups)
     unchanged, places = _places(base, *as_matrix(base, (base.cost, base.risk))), _places(model, problem, variables)
     alike = defaultdict(list)
     for label, place in places.items():
         if place.own == unchanged[label].own:
-            alike[pool_of[groups[label].ids[0]], place.shared].append(label)
+            alike[pool_of[groups[label].asset_ids[0]], place.shared].append(label)
     pools = [labels for labels in alike.values() if len(labels) > 1]
     for first, *others in pools:
         members = [groups[first], *(groups.pop(label) for label in others)]
         joined = {
-            name: tuple(item for group in members for item in getattr(group, name)) for name in ("ids", "members")
+            name: tuple(item for group in members for item in getattr(group, name)) for name in ("asset_ids", "members")
         }
         groups[first] = replace(members[0], **joined)
     return Pools(groups, tuple(tuple(places[label] for label in labels) for labels in pools))
-
-
-def flows_of(model: Any) -> dict[tuple[str, int], Any]:
-    """`model.flow`, by group and arc. Where no group has flows, that name may be an analyst's own."""
-    flowing = [(label, group) for label, group in model.group.items() if not group.network.is_intervals]
-    return {(label, arc.number): model.flow[label, arc.number] for label, group in flowing for arc in group.arcs}
 
 
 def groups_and_kinds(model: Any, variables: list[Any]) -> NDArray[np.intp]:

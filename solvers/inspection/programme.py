@@ -14,6 +14,7 @@ from ...models.inspection.rates import Policy, evaluate_schedule
 from ...models.messages.errors import InfeasibleError, InputError, SolverError
 from ...models.messages.wording import amount, listed
 from ...models.rounding import tidy
+from ..engine.conflicts import conflict_in
 from ..engine.lp_then_mip import by_cores
 from ..engine.sweep import Point, Progress, Sweep, SweepOptions, lateness
 from ..engine.translation import HIGHS, translate
@@ -58,7 +59,11 @@ def plan_programme(
         try:
             found = sweep.front(points, limits)
         except InfeasibleError:
-            raise _no_programme(case, candidates, bool(extensions)) from None
+            reasons = _no_programme(case, candidates, bool(extensions)).problems
+            conflict = (
+                conflict_in(model, lambda rule: rule.parent_component().name == "one_policy") if extensions else []
+            )
+            raise InfeasibleError([*reasons, *conflict]) from None
         fixed = [option for option, variable in model.choose.items() if variable.fixed and variable.value]
         keys = [variable.index() if variable.parent_component() is model.choose else None for variable in variables]
         checked = []

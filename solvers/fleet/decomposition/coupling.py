@@ -20,7 +20,7 @@ from ....models.fleet.paths import open_arcs
 from ....models.fleet.plan import commitment_cells
 from ....models.messages.errors import InputError
 from ...engine.linear import Floats, LinearProgram
-from ...engine.translation import as_matrix
+from ...engine.translation import active_constraints, as_matrix
 from .pricing import Indices
 from .segments import Measures
 
@@ -69,7 +69,9 @@ class SampleModel:
         self._case, self.rows = case, _sample_rows(case, networks)
         singles = (group for row in self.rows for group in group_assets(case, networks, rows=row[None]).values())
         unreadable: Any = _Unreadable()
-        groups = {f"g{at}": replace(group, ids=unreadable, columns=unreadable) for at, group in enumerate(singles, 1)}
+        groups = {
+            f"g{at}": replace(group, asset_ids=unreadable, columns=unreadable) for at, group in enumerate(singles, 1)
+        }
         model = self._model = formulation.formulate(case, groups)
         totals = list(self._totals())
         counts = [sum(model.start[:, year, name]) for year in case.years for name in case.intervention_names]
@@ -120,7 +122,7 @@ class SampleModel:
         group_of = {id(each): key[0] for family in (model.start, model.flow) for key, each in family.items()}
         rows, upper = [], []
         is_own = np.zeros(len(program.row_lower), dtype=bool)
-        for row, constraint in enumerate(model.component_data_objects(Constraint, active=True)):
+        for row, constraint in enumerate(active_constraints(model)):
             entries = slice(*program.row_starts[row : row + 2])
             columns, name = program.columns[entries], constraint.parent_component().name
             if name in _RULES_OF_ONE_GROUP and all(

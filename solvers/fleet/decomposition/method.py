@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -60,7 +61,7 @@ class Decomposition:
 
     @cached_property
     def ranked_solution(self) -> Solution | None:
-        """The spreadsheet method's. None where the rules are beyond it, as when committed work needs other work first."""
+        """The spreadsheet method's. None where the rules are beyond it, as when committed work needs other work."""
         fleet, committed = self.fleet, self.committed_solution()
         if committed is None or committed.values is None:
             return None
@@ -73,6 +74,10 @@ class Decomposition:
         for segment, span in zip(self.fleet.segments, self.fleet.spans, strict=True):
             starts[segment.rows] = np.append(segment.name, NO_START).astype(np.int16)[choices[:, span].T]
         return starts
+
+    def own_variables(self, choices: Choices) -> dict[tuple[str, Any], float]:
+        """It has none: an analyst's variables take the Pyomo model."""
+        return {}
 
     def with_more(
         self, request: Request, resource: str, year: int, extra: float

@@ -205,7 +205,7 @@ class Segment:
         return of_work, of_waiting
 
     def within(self, limits: Floats) -> "Segment":
-        """Without the starts that alone add more to a measure than its limit, which is inf where that proves nothing."""
+        """Without the starts that alone add more to a measure than its limit; inf where that proves nothing."""
         room = limits[:, None] * (1 + 1e-9) - self.per_start
         with np.errstate(divide="ignore", invalid="ignore"):
             dearest = np.where(self.per_cost > 0, room / self.per_cost, np.where(room < 0, -np.inf, np.inf)).min(axis=0)
@@ -280,7 +280,7 @@ class Fleet:
         """The most that work may add to each measure, when one objective is minimised and the other has a limit."""
         other, idle = 1 - objective, self.idle_objectives
         limits = np.append(self.room, [math.inf, math.inf])
-        allowance = 1e-13 * abs(limit) + ROUNDING * abs(idle[other])  # as in HighsProblem.solve
+        allowance = 1e-13 * abs(limit) + ROUNDING * abs(idle[other])  # as in HighsProblem.limited
         limits[self.measure_of(other)] = limit - idle[other] + allowance
         return limits
 

@@ -149,7 +149,7 @@ class _Rounding:
         return [by_kind[kind] for kind in sorted(by_kind)]
 
     def _candidates(self, is_free: NDArray[np.bool_], most: int) -> tuple[list[NDArray[np.bool_]], bool]:
-        """The starts that get a variable, at most about `most` of each free asset; and whether that is all that count."""
+        """The starts that get a variable, about `most` of each free asset; and whether those are all that count."""
         candidates, is_whole = [], bool(is_free.all())
         for span, (of_work, _) in zip(self.fleet.spans, self.reduced_costs, strict=True):
             candidates.append(of_work < self.cutoff)

@@ -1,0 +1,97 @@
+"""A fleet's model under an analyst's changes, and what those changes mean for the case."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from pyomo.core import value
+
+from ..editing import Extension, apply_extensions
+from ..messages.errors import InputError
+from ..messages.wording import amount, listed
+from .case import FleetCase
+from .formulation import Model, formulate
+from .groups import AssetGroup, group_assets
+from .network import Network
+from .plan import when
+
+
+def extended_model(case: FleetCase, networks: Sequence[Network], extensions: Sequence[Extension]) -> Model:
+    """The model with the extensions applied.
+
+    Which assets an extension names shows only once it runs. If any of them shares a group, the model is built again
+    with each of those in a group of its own, and the extensions run again.
+    """
+    apart: set[str] = set()
+    while True:
+        model = formulate(case, group_assets(case, networks, apart=apart))
+        model.is_trial = True
+        try:
+            extend(model, case, extensions)
+        except Exception:
+            if not _named_in_shared_groups(model.group.values()):
+                raise
+        if not (named := _named_in_shared_groups(model.group.values())):
+            model.is_trial = False
+            return model
+        apart |= named
+
+
+def extend(model: Model, case: FleetCase, extensions: Sequence[Extension]) -> None:
+    """Apply extensions to a model that is built already. It is too late for them to change the case."""
+
+    def guarded(extension: Extension) -> None:
+        assets = case.assets.copy()
+        limits = dict(case.budget), {name: dict(by_year) for name, by_year in case.resource_limits.items()}
+        extension(model, case)
+        name = getattr(extension, "__name__", "an extension")
+        if limits != (case.budget, case.resource_limits):
+            raise InputError(
+                f"{name} changed a limit of the case, which the model no longer reads; set model.budget[year] or "
+                "model.limit[resource, year]"
+            )
+        if not assets.equals(case.assets.reindex(columns=assets.columns)):
+            raise InputError(f"{name} changed case.assets, which the model no longer reads; change the table instead")
+
+    apply_extensions(model, case, [lambda *_, each=each: guarded(each) for each in extensions], "cost", "risk", "start")
+
+
+def _named_in_shared_groups(groups: Iterable[AssetGroup]) -> set[str]:
+    return {asset for group in groups if group.size > 1 for asset in group.ids.named}
+
+
+def doubts_about_ids(model: Model) -> list[str]:
+    """A warning if a change may be about one asset, but could only reach a group of several."""
+    shared = [group for group in model.group.values() if group.size > 1 and (group.ids.named or group.ids.was_read)]
+    if not shared:
+        return []
+    return [
+        "an extension or edit read the ids of assets that share a group, such as "
+        f"{listed(shared[0].asset_ids, most=3)}. "
+        "A rule on a group counts all its assets, and does not say which gets the work. For one asset, use "
+        "model.group_of(id)"
+    ]
+
+
+def with_the_models_limits(case: FleetCase, model: Model) -> tuple[FleetCase, list[str]]:
+    """The case with the budgets and resource limits that a changed model has, and a note of those that differ."""
+
+    def read(name: str, index: object, given: float) -> float:
+        parameter = model.component(name)
+        return given if parameter is None else float(value(parameter[index]))  # type: ignore[arg-type]
+
+    budget = {year: read("budget", year, given) for year, given in case.budget.items()}
+    limits = {
+        name: {year: read("limit", (name, year), given) for year, given in by_year.items()}
+        for name, by_year in case.resource_limits.items()
+    }
+    before, after = {"the budget": case.budget, **case.resource_limits}, {"the budget": budget, **limits}
+    changes = [
+        f"{name} in {when(year)} from {amount(given)} to {amount(after[name][year])}"
+        for name, by_year in before.items()
+        for year, given in by_year.items()
+        if given != after[name][year]
+    ]
+    if not changes:
+        return case, []
+    note = f"an extension or edit has changed {listed(changes, most=4)}. The results use the new limits"
+    return replace(case, budget=budget, resource_limits=limits), [note]

@@ -1,0 +1,95 @@
+"""Which of a model's constraints cannot hold together."""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...models.messages.errors import InputError
+from ...models.messages.wording import listed
+from .linear import LinearProgram
+from .problem import MINIMISED, Report, Request, Solution
+from .proof import minimise
+from .workers import Parcel, solve_in_worker
+
+_SECONDS = 20.0
+
+
+@dataclass(frozen=True)
+class _DeletionFilter:
+    """Leave rows out, in ever smaller batches, for as long as the rest is proven to have no solution.
+
+    The values of its solution are the rows that are left. It is "solved" when none of those can be spared.
+    """
+
+    program: LinearProgram
+    suspects: NDArray[np.intp]
+
+    def solve(self, request: Request, report: Report) -> Solution:
+        deadline, kept, is_least = time.monotonic() + request.seconds, self.suspects, True
+        size = len(kept)
+        while size:
+            for batch in np.split(kept, range(size, len(kept), size)):
+                rest = np.setdiff1d(kept, batch)
+                outcome = self._outcome(rest, min(deadline - time.monotonic(), request.seconds / 10))
+                if outcome == "infeasible":
+                    kept = rest
+                    report(Solution("time_limit", kept))
+                is_least &= size > 1 or outcome in ("infeasible", "solved")
+            size = 0 if size == 1 else (size + 1) // 2
+        return Solution("solved" if is_least else "time_limit", kept)
+
+    def _outcome(self, kept: NDArray[np.intp], seconds: float) -> str:
+        if seconds <= 0:
+            return "time_limit"
+        program = self.program.without_rows(np.setdiff1d(self.suspects, kept))
+        return minimise(
+            program, np.zeros(len(program.lower)), 0.0, Request(0, math.inf, 0, seconds), lambda _: None
+        ).outcome
+
+
+def conflicting_rows(program: LinearProgram, suspects: NDArray[np.intp]) -> tuple[list[int], bool]:
+    """Of a program with no solution: a few of the rows `suspects` that have none either, with all the other rows.
+
+    Returns:
+        Those rows, and whether it is proven that each of them is needed.
+    """
+    request = Request(MINIMISED, math.inf, 0, _SECONDS, break_ties=False)
+    found = solve_in_worker(Parcel.of(_DeletionFilter(program, suspects)), request)
+    return (suspects if found.values is None else found.values).tolist(), found.outcome == "solved"
+
+
+def conflict_in(model: Any, is_given: Callable[[Any], bool], cost_limit: float = math.inf) -> list[str]:
+    """For a model with no solution, a sentence that names a few constraints which conflict; none if it is not linear.
+
+    Args:
+        is_given: Says which constraints are taken for granted, and so never named.
+        cost_limit: On `model.cost`, and taken for granted too.
+    """
+    from .translation import active_constraints, as_matrix  # a worker needs no Pyomo
+
+    try:
+        problem = as_matrix(model, (model.cost, model.risk))[0]
+    except InputError:
+        return []
+    constraints = active_constraints(model)
+    suspects = np.array([row for row, each in enumerate(constraints) if not is_given(each)], dtype=np.intp)
+    rows, is_least = conflicting_rows(problem.limited(0, cost_limit), suspects)
+    if not rows:
+        return ["the bounds and fixed values of the variables rule out every solution, whatever the other rules"]
+    ending = "without any one of them, the others can" if is_least else "there was no time to narrow them down further"
+    names = named([constraints[row] for row in rows])
+    return [f"these rules cannot all hold, within the variables' bounds and fixed values: {names}; {ending}"]
+
+
+def named(constraints: list[Any]) -> str:
+    """annual_budget[2027], annual_budget[2028] and 5 more; least_spend."""
+    by_component = defaultdict(list)
+    for constraint in constraints:
+        by_component[constraint.parent_component().name].append(constraint.name)
+    return ", ".join(listed(names, most=4) for names in by_component.values())

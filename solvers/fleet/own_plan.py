@@ -1,0 +1,92 @@
+"""A planner's own plan in a changed model: the analyst's rules that it breaks, and its cost and risk there."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...models.fleet.case import FleetCase
+from ...models.fleet.formulation import flows_of
+from ...models.fleet.plan import NO_START, Starts
+from ...models.fleet.scoring import ScoredPlan, score_plan, starts_of
+from ...models.fleet.walk import Violation
+from ...models.messages.errors import InputError
+from ...models.rounding import tidy
+from ..engine.conflicts import conflicting_rows, named
+from ..engine.problem import MINIMISED, Request
+from ..engine.translation import active_constraints, as_matrix
+from ..engine.workers import Parcel, solve_in_worker
+
+_SECONDS = 60.0
+_MOST_CONFLICTS = 10
+
+
+def in_changed_model(case: FleetCase, model: Any, plan: ScoredPlan) -> ScoredPlan:
+    """The plan with the changed model's cost and risk, and an `extension` violation for each change that it breaks.
+
+    Its work is fixed in the model, and the analyst's own variables take their best values for it.
+    """
+    starts = starts_of(plan)
+    plan = replace(score_plan(case, starts), warnings=plan.warnings)
+    try:
+        problem, variables = as_matrix(model, (model.cost, model.risk))
+    except InputError:
+        return _unchecked(plan, "the changed model is not linear")
+    if any(broken.asset and broken.rule not in ("must", "never") for broken in plan.violations):
+        return _unchecked(plan, "it has work that no asset may take")
+    counts = _counts(case, model, starts)
+    program, constraints = problem.program, active_constraints(model)
+    values = np.array([counts.get(id(variable), (None, math.nan))[1] for variable in variables])
+    is_work = ~np.isnan(values)
+    broken = [
+        f"the changed model bounds or fixes {entry.name}, and the plan makes it {count}"
+        for entry, count in counts.values()
+        if (
+            entry.value != count
+            if entry.fixed
+            else not (entry.lb or 0) <= count <= (math.inf if entry.ub is None else entry.ub)
+        )
+    ]
+    program = replace(
+        program, lower=np.where(is_work, values, program.lower), upper=np.where(is_work, values, program.upper)
+    )
+    if not plan.feasible:  # the checker has told of the base rules
+        program = program.without_rows(np.flatnonzero([model.is_base(each) for each in constraints]))
+    while True:
+        request = Request(MINIMISED, math.inf, 0, _SECONDS)
+        found = solve_in_worker(Parcel.of(replace(problem, program=program)), request)
+        if found.outcome != "infeasible" or len(broken) >= _MOST_CONFLICTS:
+            break
+        rows = conflicting_rows(program, np.arange(len(constraints)))[0]
+        broken.append(f"the plan breaks {named([constraints[row] for row in rows])} of the changed model")
+        families = {id(constraints[row].parent_component()) for row in rows}
+        program = program.without_rows(
+            np.flatnonzero([id(each.parent_component()) in families for each in constraints])
+        )
+    plan = replace(plan, violations=(*plan.violations, *(Violation("extension", text, None) for text in broken)))
+    if found.values is None:
+        return _unchecked(plan, "no values of the analyst's variables were found for it")
+    if all(math.isclose(*pair, rel_tol=1e-9) for pair in zip(found.objectives, (plan.cost, plan.risk), strict=True)):
+        return plan
+    cost, risk = map(tidy, found.objectives)
+    note = (
+        f"your plan's cost and risk are the changed model's; by the base rules they are {plan.cost:,} and {plan.risk:,}"
+    )
+    return replace(plan, cost=cost, risk=risk, warnings=(*plan.warnings, note))
+
+
+def _unchecked(plan: ScoredPlan, reason: str) -> ScoredPlan:
+    return replace(plan, warnings=(*plan.warnings, f"your plan is scored by the base rules alone, since {reason}"))
+
+
+def _counts(case: FleetCase, model: Any, starts: Starts) -> dict[int, tuple[Any, int]]:
+    """By the id of each start and flow of the model: that variable, and its value in a plan that keeps to the arcs."""
+    names, counts = case.intervention_names, Counter()
+    for label, group in model.group.items():
+        for schedule in starts[group.network.rows[list(group.members)]].tolist():
+            work = {t: names[code] for t, code in enumerate(schedule) if code != NO_START}
+            counts.update((label, case.years[t], name) for t, name in work.items())
+            counts.update((label, arc.number) for arc in (() if group.network.is_intervals else group.path(work)))
+    return {id(entry): (entry, counts[key]) for key, entry in (*model.start.items(), *flows_of(model).items())}
