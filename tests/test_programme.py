@@ -10,7 +10,7 @@ import pytest
 from maintopt.instances import read_inspection
 from maintopt.models import InfeasibleError, InputError
 from maintopt.solvers import plan_inspection, plan_programme
-from maintopt.solvers.engine.lp_then_mip import by_cores
+from maintopt.solvers.engine.lp_then_mip import by_lp_then_mip
 from maintopt.solvers.engine.problem import Request
 from maintopt.solvers.engine.translation import translate
 
@@ -87,7 +87,7 @@ def test_cores_give_valid_bounds_and_with_no_gap_the_optimum(seed):
     problem, _ = translate(model, (total(cost), total(risk)), "highs")
     exact = problem.solve(Request(1, 120, 0, 60), lambda _: None)
     for gap, blocks in itertools.product((0, 0.2), (None, np.repeat(np.arange(80), 2))):
-        found = by_cores(problem, blocks, None if blocks is None else np.arange(160) % 5).solve(
+        found = by_lp_then_mip(problem, blocks, None if blocks is None else np.arange(160) % 5).solve(
             Request(1, 120, gap, 60), lambda _: None
         )
         assert found.outcome == exact.outcome

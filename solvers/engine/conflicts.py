@@ -15,7 +15,7 @@ from ...models.messages.wording import listed
 from .linear import LinearProgram
 from .problem import MINIMISED, Report, Request, Solution
 from .proof import minimise
-from .workers import Parcel, solve_in_worker
+from .workers import PickledProblem, solve_in_worker
 
 _SECONDS = 20.0
 
@@ -60,7 +60,7 @@ def conflicting_rows(program: LinearProgram, suspects: NDArray[np.intp]) -> tupl
         Those rows, and whether it is proven that each of them is needed.
     """
     request = Request(MINIMISED, math.inf, 0, _SECONDS, break_ties=False)
-    found = solve_in_worker(Parcel.of(_DeletionFilter(program, suspects)), request)
+    found = solve_in_worker(PickledProblem.of(_DeletionFilter(program, suspects)), request)
     return (suspects if found.values is None else found.values).tolist(), found.outcome == "solved"
 
 

@@ -26,7 +26,7 @@ _FIRST_NODES = 300
 
 
 @dataclass(frozen=True)
-class CoreProblem(HighsProblem):
+class LpThenMipProblem(HighsProblem):
     """Variables with the same number in `blocks`, such as those of one asset, join the core together.
 
     Those with -1 are always in it.
@@ -40,10 +40,10 @@ class CoreProblem(HighsProblem):
     ) -> Solution:
         if request.quick and request.start:
             return request.start
-        return minimise_by_cores(program, costs, constant, request, report, self.blocks, self.kinds)
+        return minimise_lp_then_mip(program, costs, constant, request, report, self.blocks, self.kinds)
 
 
-def minimise_by_cores(
+def minimise_lp_then_mip(
     program: LinearProgram,
     costs: Floats,
     constant: float,
@@ -128,12 +128,14 @@ def minimise_by_cores(
     return best
 
 
-def by_cores(
+def by_lp_then_mip(
     problem: Problem, blocks: NDArray[np.intp] | None = None, kinds: NDArray[np.intp] | None = None
 ) -> Problem:
     """The same problem, solved this way if it is one for HiGHS."""
     return (
-        CoreProblem(problem.program, problem.objectives, problem.constants, blocks, kinds, auxiliary=problem.auxiliary)
+        LpThenMipProblem(
+            problem.program, problem.objectives, problem.constants, blocks, kinds, auxiliary=problem.auxiliary
+        )
         if isinstance(problem, HighsProblem)
         else problem
     )

@@ -16,7 +16,7 @@ from ...models.messages.errors import InfeasibleError, InputError, SolverError, 
 from ...models.messages.wording import amount, counted, listed
 from ...models.rounding import tidy
 from .problem import LIMITED, MINIMISED, Problem, Request, Solution
-from .workers import Parcel, solve_in_worker
+from .workers import PickledProblem, solve_in_worker
 
 DEFAULT_POINTS = 21
 MOST_POINTS = 1000
@@ -79,7 +79,7 @@ class Sweep:
     solves: int = 0  # finished so far
 
     def __post_init__(self) -> None:
-        self._parcel = Parcel.of(self.problem)
+        self._pickled = PickledProblem.of(self.problem)
         self._shown = (0, 0)
 
     def front(self, points: int | None, limits: Iterable[float] | None, least: Solution | None = None) -> list[Point]:
@@ -144,11 +144,13 @@ class Sweep:
 
     def run(self, requests: Sequence[Request], later: int = 0) -> list[Solution]:
         """A solution for each request. `later` more are to follow, which counts only for the progress shown."""
-        solutions = self.aside(requests, [None] * len(requests), later)
+        solutions = self.run_variants(requests, [None] * len(requests), later)
         self.known += [solution for solution in solutions if solution.values is not None]
         return solutions
 
-    def aside(self, requests: Sequence[Request], parcels: Sequence[Parcel | None], later: int = 0) -> list[Solution]:
+    def run_variants(
+        self, requests: Sequence[Request], variants: Sequence[PickledProblem | None], later: int = 0
+    ) -> list[Solution]:
         """The same for variants of the problem (None for itself), whose solutions are no part of the front."""
         if self.interrupted or not requests:
             return [Solution("interrupted")] * len(requests)
@@ -161,8 +163,8 @@ class Sweep:
         futures: dict[int, Future[Solution]] = {}
         try:
             for at in order:
-                parcel = parcels[at] or self._parcel
-                futures[at] = executor.submit(solve_in_worker, parcel, requests[at], stop if own else None)
+                pickled = variants[at] or self._pickled
+                futures[at] = executor.submit(solve_in_worker, pickled, requests[at], stop if own else None)
             self._wait(list(futures.values()), self.solves + len(requests) + later)
         except KeyboardInterrupt:
             self.interrupted = True

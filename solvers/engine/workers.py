@@ -35,28 +35,28 @@ _idle: list["_Worker"] = []
 
 
 @dataclass(frozen=True)
-class Parcel:
+class PickledProblem:
     """A problem, pickled once for all its points. A worker keeps the last one that it unpacked."""
 
     token: str
     content: bytes
 
     @classmethod
-    def of(cls, problem: Problem) -> "Parcel":
+    def of(cls, problem: Problem) -> "PickledProblem":
         try:
             return cls(uuid.uuid4().hex, cloudpickle.dumps(problem))
         except (TypeError, pickle.PicklingError) as error:
             raise InputError(f"the model cannot be sent to a solver process: {error}") from None
 
 
-def solve_in_worker(parcel: Parcel, request: Request, stop: threading.Event | None = None) -> Solution:
+def solve_in_worker(pickled: PickledProblem, request: Request, stop: threading.Event | None = None) -> Solution:
     """Solve within the request's time. A worker that dies, killed for its memory say, is replaced once."""
     for last_try in (False, True):
         if stop is not None and stop.is_set():
             break
         worker = _take_worker()
         try:
-            solution = worker.solve(parcel, request, stop)
+            solution = worker.solve(pickled, request, stop)
         except (EOFError, BrokenPipeError):
             log.info("solver process %d ended without an answer", worker.process.pid)
             if last_try:
@@ -119,11 +119,15 @@ class _Worker:
             _forward(stream, self._inbox)
         self._inbox.put(("ended", None))
 
-    def solve(self, parcel: Parcel, request: Request, stop: threading.Event | None) -> Solution:
+    def solve(self, pickled: PickledProblem, request: Request, stop: threading.Event | None) -> Solution:
         self.is_busy = True
         _send(
             self.process.stdin,
-            (None if parcel.token == self._token else parcel.content, request, solver_log.isEnabledFor(logging.DEBUG)),
+            (
+                None if pickled.token == self._token else pickled.content,
+                request,
+                solver_log.isEnabledFor(logging.DEBUG),
+            ),
         )
         self._token = ""
         best, deadline = Solution("time_limit"), float("inf")
@@ -142,7 +146,7 @@ class _Worker:
                 self.is_busy = False
                 if kind == "failed":
                     raise content
-                self._token = parcel.token
+                self._token = pickled.token
                 return content
         out_of_time = time.monotonic() >= deadline
         return best if out_of_time or best.outcome == "solved" else replace(best, outcome="interrupted")

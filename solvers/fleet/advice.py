@@ -72,9 +72,9 @@ def _bottlenecks(checked_sweep: CheckedSweep, point: FrontPoint, resolve: bool) 
         request = replace(base, limit=base.limit + money)
         if task := checked_sweep.method.with_more(request, limit.resource, limit.year, limit.extra):
             asked[index] = task
-    requests, parcels = [each[0] for each in asked.values()], [each[1] for each in asked.values()]
+    requests, variants = [each[0] for each in asked.values()], [each[1] for each in asked.values()]
     reference = [] if resolve or not asked else [base]
-    solutions = sweep.aside([*requests, *reference], [*parcels, *[None] * len(reference)])
+    solutions = sweep.run_variants([*requests, *reference], [*variants, *[None] * len(reference)])
     values = [s.objectives[MINIMISED] if resolve else s.bound if s.outcome == "solved" else math.nan for s in solutions]
     before = values[-1] if reference else point.risk
     after = dict(zip(asked, values, strict=False))

@@ -75,7 +75,7 @@ def choose(
         case, notes = with_the_models_limits(case, model)
         warnings = (*doubts_about_ids(model), *notes)
     groups = len(chosen.pools.groups)
-    chosen.by_cores = method == "relaxation" or (method == "auto" and is_highs and groups > _MANY_GROUPS)
+    chosen.is_lp_then_mip = method == "relaxation" or (method == "auto" and is_highs and groups > _MANY_GROUPS)
     return Chosen(case, chosen, *_defaults(networks, groups, groups_a_second=50), arcs, warnings)
 
 

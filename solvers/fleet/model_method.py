@@ -14,12 +14,12 @@ from ...models.fleet.plan import Starts
 from ...models.fleet.unpacking import unpack
 from ...models.messages.errors import InputError
 from ...models.rounding import tidy
-from ..engine.lp_then_mip import by_cores
+from ..engine.lp_then_mip import by_lp_then_mip
 from ..engine.matrix_problem import HighsProblem
 from ..engine.problem import Problem, Request, Solution
 from ..engine.totals_first import TotalsFirstProblem
 from ..engine.translation import as_matrix, translate
-from ..engine.workers import Parcel
+from ..engine.workers import PickledProblem
 from .pooling import Pools, find_pools, groups_and_kinds
 
 _MOST_TO_TRANSLATE_AGAIN = 50_000  # variables
@@ -54,7 +54,7 @@ class ModelMethod:
         self._is_changed, self._variables = is_changed, variables
         if is_changed and isinstance(self._whole, HighsProblem):
             self.pools = find_pools(case, model, self._whole, variables)
-        self.by_cores = False
+        self.is_lp_then_mip = False
         # A group's variables are one block. The analyst's own variables are in none, and so always in the core.
         self._blocks, self._kinds = groups_and_kinds(model, variables)
         self._position = {id(variable): column for column, variable in enumerate(variables)}
@@ -63,7 +63,9 @@ class ModelMethod:
     @property
     def name(self) -> str:
         return (
-            "the LP, then a small whole-number model" if self.by_cores else "whole-number model over groups of assets"
+            "the LP, then a small whole-number model"
+            if self.is_lp_then_mip
+            else "whole-number model over groups of assets"
         )
 
     @property
@@ -74,8 +76,8 @@ class ModelMethod:
         if isinstance(problem, HighsProblem):
             problem = self.pools.applied(problem) if self._is_changed else problem.without_dominated_variables()
             problem = replace(problem, auxiliary=self._blocks < 0) if (self._blocks < 0).any() else problem
-        if self.by_cores:
-            return by_cores(problem, self._blocks, self._kinds)
+        if self.is_lp_then_mip:
+            return by_lp_then_mip(problem, self._blocks, self._kinds)
         if isinstance(problem, HighsProblem) and self._has_near_twins:
             return TotalsFirstProblem(
                 problem.program, problem.objectives, problem.constants, self._kinds, auxiliary=problem.auxiliary
@@ -121,7 +123,7 @@ class ModelMethod:
 
     def with_more(
         self, request: Request, resource: str, year: int, extra: float
-    ) -> tuple[Request, Parcel | None] | None:
+    ) -> tuple[Request, PickledProblem | None] | None:
         """What to solve for more money, or more of a resource, in one year. None if that cannot be had quickly."""
         parameter = self.model.component("limit" if resource else "budget")
         if len(self._variables) > _MOST_TO_TRANSLATE_AGAIN or not getattr(parameter, "mutable", False):
@@ -130,7 +132,7 @@ class ModelMethod:
         before = entry.value
         try:
             entry.value = before + extra
-            return request, Parcel.of(
+            return request, PickledProblem.of(
                 self._prepared(translate(self.model, (self.model.cost, self.model.risk), self._solver)[0])
             )
         finally:

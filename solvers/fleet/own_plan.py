@@ -17,7 +17,7 @@ from ...models.rounding import tidy
 from ..engine.conflicts import conflicting_rows, named
 from ..engine.problem import MINIMISED, Request
 from ..engine.translation import active_constraints, as_matrix
-from ..engine.workers import Parcel, solve_in_worker
+from ..engine.workers import PickledProblem, solve_in_worker
 
 _SECONDS = 60.0
 _MOST_CONFLICTS = 10
@@ -56,7 +56,7 @@ def in_changed_model(case: FleetCase, model: Any, plan: ScoredPlan) -> ScoredPla
         program = program.without_rows(np.flatnonzero([model.is_base(each) for each in constraints]))
     while True:
         request = Request(MINIMISED, math.inf, 0, _SECONDS)
-        found = solve_in_worker(Parcel.of(replace(problem, program=program)), request)
+        found = solve_in_worker(PickledProblem.of(replace(problem, program=program)), request)
         if found.outcome != "infeasible" or len(broken) >= _MOST_CONFLICTS:
             break
         rows = conflicting_rows(program, np.arange(len(constraints)))[0]

@@ -15,7 +15,7 @@ from ...models.messages.errors import InfeasibleError, InputError, SolverError
 from ...models.messages.wording import amount, listed
 from ...models.rounding import tidy
 from ..engine.conflicts import conflict_in
-from ..engine.lp_then_mip import by_cores
+from ..engine.lp_then_mip import by_lp_then_mip
 from ..engine.sweep import Point, Progress, Sweep, SweepOptions, lateness
 from ..engine.translation import HIGHS, translate
 from .candidates import near_candidates, undominated, wide_candidates
@@ -55,7 +55,7 @@ def plan_programme(
         model = build_programme_model(case, candidates)
         apply_extensions(model, case, extensions, "cost", "risk", "choose")
         problem, variables = translate(model, (model.cost, model.risk), solver)
-        sweep = Sweep(by_cores(problem), options)
+        sweep = Sweep(by_lp_then_mip(problem), options)
         try:
             found = sweep.front(points, limits)
         except InfeasibleError:

@@ -14,7 +14,7 @@ from ....models.fleet.case import FleetCase
 from ....models.fleet.network import Network
 from ...engine.highs import LinearOptima
 from ...engine.problem import MINIMISED, Request
-from ...engine.workers import Parcel, solve_in_worker
+from ...engine.workers import PickledProblem, solve_in_worker
 from .coupling import NotDecomposableError, SampleModel
 from .segments import idle_values, make_segment
 
@@ -33,7 +33,7 @@ def require_agreement(case: FleetCase, networks: Sequence[Network], sample: Samp
         by_paths += idle_values(network, measures, members)
         by_paths += [segment.best(prices)[0].sum() for prices in np.eye(len(trials))]
     problem = LinearOptima(sample.own_rules, trials @ sample.totals)
-    optima = solve_in_worker(Parcel.of(problem), Request(MINIMISED, math.inf, 0, _SECONDS, relaxed=True)).values
+    optima = solve_in_worker(PickledProblem.of(problem), Request(MINIMISED, math.inf, 0, _SECONDS, relaxed=True)).values
     if optima is None or not np.allclose(optima + trials @ sample.total_constants, by_paths, rtol=1e-6, atol=1e-5):
         raise NotDecomposableError(
             "gives single assets other schedules, costs or risks than the network does: see most_starts, "

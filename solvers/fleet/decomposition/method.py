@@ -13,7 +13,7 @@ from ....models.fleet.network import Network
 from ....models.fleet.plan import NO_START, Starts, commitment_cells, committed_starts, no_starts
 from ...engine.linear import Floats
 from ...engine.problem import MINIMISED, Request, Solution
-from ...engine.workers import Parcel
+from ...engine.workers import PickledProblem
 from .agreement import require_agreement
 from .coupling import Coupling, SampleModel
 from .pricing import WAIT, Choices, Fleet, Indices
@@ -81,7 +81,7 @@ class Decomposition:
 
     def with_more(
         self, request: Request, resource: str, year: int, extra: float
-    ) -> tuple[Request, Parcel | None] | None:
+    ) -> tuple[Request, PickledProblem | None] | None:
         """What to solve for more money, or more of a resource, in one year. None if that cannot be had quickly."""
         before, after = self._sample.coupling, self._sample.with_more(resource, year, extra)
         is_same = (after.constants == before.constants).all() and after.measures.equals(before.measures)
