@@ -13,8 +13,9 @@ from typing import Any
 from pyomo.repn import generate_standard_repn
 
 from ...models.messages.errors import InfeasibleError, InputError
+from .points import Point, short_of_the_gap
 from .problem import LIMITED, MINIMISED, Solution
-from .sweep import Point, Sweep, SweepOptions, short_of_the_gap
+from .sweep import Sweep, SweepOptions
 from .translation import translate
 
 _LARGEST_SUM = 1e8  # beyond this, a step of 1 in the weighted sum is too near the solvers' tolerances

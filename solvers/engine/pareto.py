@@ -11,7 +11,8 @@ import pandas as pd
 from ...models.front import relative_gap
 from ...models.messages.errors import InputError
 from .complete import complete_front
-from .sweep import DEFAULT_GAP, DEFAULT_SECONDS, Point, Progress, Sweep, SweepOptions
+from .points import Point
+from .sweep import DEFAULT_GAP, DEFAULT_SECONDS, Progress, Sweep, SweepOptions
 from .translation import HIGHS, translate
 
 

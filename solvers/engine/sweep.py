@@ -13,8 +13,8 @@ import numpy as np
 
 from ...models.front import PROVEN, relative_gap
 from ...models.messages.errors import InfeasibleError, InputError, SolverError, require, require_count
-from ...models.messages.wording import amount, counted, listed
 from ...models.rounding import tidy
+from .points import Point, best_of, point_of, short_of_the_gap
 from .problem import LIMITED, MINIMISED, Problem, Request, Solution
 from .workers import PickledProblem, solve_in_worker
 
@@ -51,16 +51,6 @@ class SweepOptions:
         require("--time-limit", self.time_limit, "a number of seconds above 0", lambda seconds: seconds > 0)
         if self.workers is not None:
             require_count("--workers", self.workers, MOST_WORKERS)
-
-
-@dataclass(frozen=True)
-class Point:
-    """The best solution found within a limit, with a proven bound on the objective that was minimised."""
-
-    limit: float
-    solution: Solution
-    bound: float
-    status: str
 
 
 @dataclass
@@ -106,7 +96,7 @@ class Sweep:
                 return []
             raise SolverError("no solution was found within the time limit; raise --time-limit")
         low = min(solution.objectives[LIMITED] for solution in self.known)
-        high = self._best(self.known).objectives[LIMITED]
+        high = best_of(self.known).objectives[LIMITED]
         if unfinished := [end for end in low_end if end.outcome != "solved"]:
             low = min(low, unfinished[0].bound) if math.isfinite(unfinished[0].bound) else low  # the end may be there
         limits = [tidy(limit) for limit in np.linspace(high, low, count if high > low else 1)[::-1]]
@@ -136,7 +126,7 @@ class Sweep:
     def request(self, objective: int, limit: float) -> Request:
         """With the best known solution as a start: under an analyst's rules, finding any can be the hard part."""
         fitting = self._fitting(limit) if objective == MINIMISED else []
-        start = self._best(fitting) if fitting else None
+        start = best_of(fitting) if fitting else None
         return Request(objective, limit, self.options.gap, min(self.options.time_limit, 1e9), start, floor=self.floor)
 
     def _fitting(self, limit: float) -> list[Solution]:
@@ -211,69 +201,8 @@ class Sweep:
             if not fitting:
                 points.append(Point(limit, own, math.nan if own.outcome == "infeasible" else bound, own.outcome))
                 continue
-            points.append(self._point(limit, fitting, bound, own))
+            points.append(point_of(limit, fitting, bound, own, self.options.gap, self.floor))
         return points[::-1]
-
-    def _point(self, limit: float, fitting: Sequence[Solution], bound: float, own: Solution) -> Point:
-        """The best of the solutions that fit a limit. `own` is what the solve for that limit gave."""
-        best = self._best(fitting)
-        value, rounding = best.objectives[MINIMISED], best.rounding[MINIMISED] + own.rounding[MINIMISED]
-        if own.outcome == "infeasible" or bound > value + PROVEN * abs(value) + 10 * rounding:
-            claim = "no solution" if own.outcome == "infeasible" else f"no solution below {amount(bound)}"
-            raise SolverError(
-                f"the solver claims that there is {claim} within the limit of {amount(limit)}, but one of "
-                f"{amount(value)} is known. One of its answers is wrong, so none is reported; try another --method or "
-                "--solver, and look for a number that is far larger than the others"
-            )
-        gap = relative_gap(value, bound)
-        if gap <= PROVEN:
-            if best.objectives[LIMITED] <= self.floor or any(self._proves(twin, best) for twin in fitting):
-                return Point(limit, best, value, "optimal")
-            return Point(limit, best, value, "within_gap" if self.options.gap else short_of_the_gap(own))
-        is_within = gap <= self.options.gap * (1 + 1e-6)
-        return Point(limit, best, bound, "within_gap" if is_within else short_of_the_gap(own))
-
-    @staticmethod
-    def _proves(proven: Solution, best: Solution) -> bool:
-        """Whether one solution's tie-break shows that nothing as good as another is less in the limited objective."""
-        (cost, value), (best_cost, best_value) = proven.objectives, best.objectives
-        is_as_good = best_value <= value + _tie(proven, best)
-        return proven.tie_break == "solved" and is_as_good and best_cost <= cost + PROVEN * abs(cost)
-
-    @staticmethod
-    def _best(solutions: Sequence[Solution]) -> Solution:
-        """The least in the minimised objective, and of those that tie up to rounding, the least in the other."""
-        least = min(solutions, key=lambda solution: solution.objectives[MINIMISED])
-        tied = [s for s in solutions if s.objectives[MINIMISED] <= least.objectives[MINIMISED] + _tie(s, least)]
-        return min(tied, key=lambda solution: solution.objectives[LIMITED])
-
-
-def _tie(one: Solution, other: Solution) -> float:
-    """The difference in the minimised objective that is mere rounding. It never reaches the digits that are proven."""
-    value = abs(one.objectives[MINIMISED])
-    rounding = one.rounding[MINIMISED] + other.rounding[MINIMISED]
-    return rounding if value <= rounding else min(rounding + 1e-13 * value, PROVEN * value / 10)
-
-
-def short_of_the_gap(solution: Solution) -> str:
-    """The status of a point that is not proven as closely as was asked, from how its solve ended."""
-    ending = solution.tie_break if solution.outcome == "solved" else solution.outcome
-    return ending if ending in ("time_limit", "interrupted") else "unproven"
-
-
-def lateness(points: Sequence[Any]) -> list[str]:
-    """A warning for the points that ran out of time, and one for those that ran out of precision."""
-    reasons = {
-        "time_limit": "did not reach the gap asked for ({}); see their gap, or raise --time-limit",
-        "unproven": "could not be proven to the gap asked for ({}), since the answer turns on digits that double "
-        "precision does not hold beside the largest costs; their bounds are true",
-    }
-    short = {status: [point.point for point in points if point.status == status] for status in reasons}
-    return [
-        f"{counted(len(late), 'point')} {reasons[status].format(listed(late))}"
-        for status, late in short.items()
-        if late
-    ]
 
 
 def _cores() -> int:

@@ -18,8 +18,9 @@ from ...models.messages.errors import InfeasibleError, SolverError, require
 from ...models.messages.wording import amount, listed
 from ...models.rounding import tidy
 from ..engine.conflicts import conflict_in
+from ..engine.points import Point
 from ..engine.problem import MINIMISED
-from ..engine.sweep import Point, Sweep, SweepOptions
+from ..engine.sweep import Sweep, SweepOptions
 from ..engine.workers import start_workers
 
 _RULES_OF_THE_NETWORK = ("one_cover_at_a_time", "flow_balance", "starts_are_flows")

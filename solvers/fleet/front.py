@@ -13,7 +13,8 @@ from ...models.fleet.result import Evaluation, FleetFront
 from ...models.fleet.scoring import ScoredPlan
 from ...models.messages.errors import InfeasibleError, InputError, require_count
 from ...models.messages.wording import listed
-from ..engine.sweep import DEFAULT_POINTS, MOST_POINTS, Progress, SweepOptions, lateness
+from ..engine.points import lateness
+from ..engine.sweep import DEFAULT_POINTS, MOST_POINTS, Progress, SweepOptions
 from .advice import advise, check_choices
 from .checked_sweep import CheckedSweep
 

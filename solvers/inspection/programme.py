@@ -16,7 +16,8 @@ from ...models.messages.wording import amount, listed
 from ...models.rounding import tidy
 from ..engine.conflicts import conflict_in
 from ..engine.lp_then_mip import by_lp_then_mip
-from ..engine.sweep import Point, Progress, Sweep, SweepOptions, lateness
+from ..engine.points import Point, lateness
+from ..engine.sweep import Progress, Sweep, SweepOptions
 from ..engine.translation import HIGHS, translate
 from .candidates import near_candidates, undominated, wide_candidates
 from .search import Search

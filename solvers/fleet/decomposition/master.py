@@ -18,7 +18,8 @@ import numpy as np
 from ...engine.highs import ChoiceLP
 from ...engine.linear import ROUNDING, Floats
 from ...engine.problem import LIMITED
-from .pricing import Choices, Fleet, Indices, Segment
+from .fleet import Fleet
+from .pricing import Choices, Indices, Segment
 
 _BLOCKS = 48
 _SMOOTHING = 0.6  # prices are drawn this far towards the best so far, or they swing from one extreme to the other

@@ -16,7 +16,8 @@ from ...engine.problem import MINIMISED, Request, Solution
 from ...engine.workers import PickledProblem
 from .agreement import require_agreement
 from .coupling import Coupling, SampleModel
-from .pricing import WAIT, Choices, Fleet, Indices
+from .fleet import Fleet
+from .pricing import WAIT, Choices, Indices
 from .problem import DecomposedProblem
 from .ranking import ranked_choices
 from .segments import idle_values, make_segment

@@ -17,8 +17,9 @@ from ...engine.linear import Floats
 from ...engine.problem import LIMITED, MINIMISED, Outcome, Report, Request, Solution, resolution
 from ...engine.proof import minimise
 from ...engine.totals_first import minimise_totals_first
+from .fleet import Fleet
 from .master import Master
-from .pricing import WAIT, Choices, Fleet, Indices
+from .pricing import WAIT, Choices, Indices
 from .ranking import ranked_choices
 from .restricted_mip import restricted_mip
 from .totals_bound import bound_on_totals

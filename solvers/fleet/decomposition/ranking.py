@@ -6,7 +6,8 @@ import numpy as np
 
 from ...engine.linear import Floats
 from ...engine.problem import LIMITED, MINIMISED
-from .pricing import WAIT, Choices, Fleet, Indices, Segment
+from .fleet import Fleet
+from .pricing import WAIT, Choices, Indices, Segment
 
 
 @dataclass(frozen=True)

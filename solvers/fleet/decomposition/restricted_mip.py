@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.linear import ROUNDING, Floats, LinearProgram
-from .pricing import SINK, WAIT, Choices, Fleet, Indices, Segment
+from .fleet import Fleet
+from .pricing import SINK, WAIT, Choices, Indices, Segment
 
 
 @dataclass(frozen=True)
