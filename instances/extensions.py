@@ -14,7 +14,7 @@ from .tables.sheets import read_bytes
 from .tables.sources import PathLike
 
 
-def load_extension(file: PathLike) -> Callable[[Any, Any], None]:
+def load_extension(file: PathLike) -> Callable[[Any, Any], object]:
     """Run a Python file and give its `extend`. An error in it becomes an InputError with its file and line."""
     path = Path(file)
     source = read_bytes(path)
@@ -25,9 +25,9 @@ def load_extension(file: PathLike) -> Callable[[Any, Any], None]:
     if not callable(getattr(module, "extend", None)):
         raise InputError(f"{path}: has no function extend(model, case)")
 
-    def extend(model: Any, case: Any) -> None:
+    def extend(model: Any, case: Any) -> object:
         with _running(path, module):
-            module.extend(model, case)
+            return module.extend(model, case)
 
     extend.__name__ = path.name
     extend.__dict__["digest"] = hashlib.sha256(source).hexdigest()[:12]

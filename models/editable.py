@@ -6,11 +6,13 @@ lives on inside everything that was built from it, so that the new one has no ef
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
-from pyomo.core import Component, ConcreteModel, Expression, Param, Set, Var, value
+from pyomo.core import Component, ConcreteModel, Constraint, Expression, Param, Set, Var, value
 from pyomo.core.base.expression import ExpressionData, IndexedExpression, ScalarExpression
 from pyomo.core.expr.numeric_expr import LinearExpression
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from .messages.errors import InputError
 
@@ -44,16 +46,26 @@ class EditableModel(ConcreteModel):
         ]
         for entry, kind in swapped:
             entry.__class__ = _REASSIGNABLE[kind]
+        sizes = {name: len(each) for name, each in self._foundations.items() if each.ctype is Set}
         try:
             yield
         finally:
             for entry, kind in swapped:
                 entry.__class__ = kind
+        if changed := [name for name, size in sizes.items() if len(self._foundations[name]) != size]:
+            raise InputError(
+                f"an extension changed the members of model.{changed[0]}, from which the model is built already"
+            )
         self._pass_on_parameters()
 
     def __setattr__(self, name: str, val: Any) -> None:
         if isinstance(present := self.__dict__.get(name), ScalarExpression) and not isinstance(val, Component):
             val = _substituted(val, {id(present): present.expr})
+        items = val.values() if isinstance(val, dict) else val if type(val) in (list, tuple) else [val]
+        if not isinstance(val, Component) and any(map(_is_loose_rule, islice(items, 1))):
+            raise InputError(
+                f"model.{name} would have no effect; a rule must be a Constraint or a ConstraintList of the model's own"
+            )
         super().__setattr__(name, val)
 
     def is_base(self, component: Any) -> bool:
@@ -112,6 +124,11 @@ _REASSIGNABLE = {ExpressionData: _Entry, ScalarExpression: _Scalar}
 class _Indexed(IndexedExpression):
     def _setitem_impl(self, index: Any, obj: Any, value: Any) -> Any:
         return super()._setitem_impl(index, obj, _substituted(value, {id(obj): obj.expr}))
+
+
+def _is_loose_rule(item: object) -> bool:
+    """A comparison, or a Constraint that is part of no model."""
+    return isinstance(item, RelationalExpression) or (isinstance(item, Constraint) and item.parent_block() is None)
 
 
 def _substituted(node: Any, bodies: Mapping[int, Any]) -> Any:

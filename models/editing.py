@@ -12,7 +12,12 @@ Extension = Callable[[Any, Any], object]
 def apply_extensions(model: Any, case: Any, extensions: Sequence[Extension], *needed: str) -> None:
     with getattr(model, "editing", nullcontext)():
         for extend in extensions:
-            extend(model, case)
+            returned = extend(model, case)
+            if returned is not model and isinstance(returned, type(model)):
+                name = getattr(extend, "__name__", "an extension")
+                raise InputError(
+                    f"{name} returned another model, which would be ignored; change the one that it is given"
+                )
     require_objectives(model, *needed)
 
 

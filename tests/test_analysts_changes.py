@@ -94,6 +94,14 @@ def test_a_change_takes_effect_in_plan_and_in_export(cli, tmp_path, lines, expec
         ("model.spend = Expression([2027], initialize=0)", "line 4: the new model.spend has no entry 2028"),
         ("model.group_of('Z')", "line 4: model.group_of: the case has no asset 'Z'"),
         ("model.group['g1'].number('depth')", "line 4: the assets have no column 'depth'"),
+        ("model.cap = model.spend[2027] <= 1", "line 4: model.cap would have no effect"),
+        (
+            "model.caps = [Constraint(expr=model.spend[t] <= 1) for t in model.years]",
+            "line 4: model.caps would have no",
+        ),
+        ("model.group['g1'].columns['failure_cost'] = 0", "line 4: the model is built already"),
+        ("return model.clone()", "ext.py returned another model"),
+        ("model.years.remove(2028)", "changed the members of model.years"),
         ("case.budget[2027] = 1", "ext.py changed a limit of the case"),
         ("case.assets['failure_cost'] *= 2", "ext.py changed case.assets"),
     ],
@@ -126,6 +134,27 @@ def test_the_results_show_a_changed_budget(cli, tmp_path):
     assert pd.read_csv(tmp_path / "years.csv").budget.tolist() == [1, 9, 1, 9]
     assert [(each["year"], each["limit"]) for each in ran.json["bottlenecks"]] == [(2027, 1)]
     assert "changed the budget in 2027 from 9 to 1" in ran.err
+
+
+def test_a_case_whose_limit_was_changed_after_the_model_was_built_is_refused():
+    model = build_model(case := read_fleet(THREE))
+    case.budget[2027] = 1
+    with pytest.raises(InputError, match="the case has 1 for the budget in 2027, but the model was built with 9"):
+        plan_fleet(case, model=model)
+    model.budget[2027] = 1
+    assert ends(plan_fleet(case, model=model, points=2))[1] == (4, 360)
+
+
+def test_an_own_plan_that_misses_fixed_work_breaks_one_rule_and_keeps_its_own_cost():
+    def refurbish(model, case):
+        model.start[model.group_of("A4"), 2028, "refurbish"].fix(1)
+
+    case = read_fleet(FAULTS.parent / "small" / "ageing-1")
+    plan = evaluate_plan(
+        case, read_plan(case, pd.DataFrame({"asset": ["A0"], 2027: [None]})), extensions=[refurbish]
+    ).plan
+    assert (plan.cost, plan.risk) == pytest.approx((0, 4822.190213))
+    assert ["(of A4), and the plan makes it 0" in each.message for each in plan.violations] == [True]
 
 
 def test_a_rule_about_named_assets_binds_those_assets():

@@ -112,6 +112,7 @@ def test_a_solution_of_another_model_or_no_solution_is_refused(tmp_path):
         (solution.read_text(), r"the model has no start\(g2"),
         ("Infeasible - objective value 0", "holds no solution"),
         ("start(g1,2027,patch) 0.5", "not a whole number"),
+        ("c Problem: fleet\nc Status: INTEGER OPTIMAL\nc Objective: 160\nj 1 1", "from GLPK, use -o"),
         ("asset,2027", "expected a solver's solution"),
     ):
         solution.write_text(text)

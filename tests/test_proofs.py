@@ -32,7 +32,7 @@ def ends(front):
     return [(point.cost, point.risk) for point in (front.points[0], front.points[-1])]
 
 
-@pytest.mark.parametrize("seed", [*range(72), 274, 389, 395, 538])
+@pytest.mark.parametrize("seed", [*range(72), 274, 389, 395, 538, 1687, 1959, 3009, 3118, 3721])
 def test_money_over_twelve_orders_of_magnitude_gives_no_wrong_optimum_and_no_invalid_bound(seed):
     assert "optimal" in check_spread(seed)
 
@@ -175,6 +175,38 @@ def test_the_complete_front_of_a_knapsack_equals_enumeration_in_about_one_solve_
     assert len(expected) <= solves[-1] <= len(expected) * (1 if scale == 1 else 1.3) + 2
     front.load(2)
     assert [model.first(), model.second()] == expected[1]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_complete_front_tells_apart_steps_of_1_in_a_million_million(seed):
+    rng = np.random.default_rng(seed)
+    first, second = (
+        rng.choice([1, 10**6, 10**12], (2, 3)) * rng.choice([-1, 1], (2, 3)) + rng.integers(0, 9, (2, 3))
+    ).tolist()
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), domain=pyo.Integers, bounds=(0, 2))
+
+    def objectives(x):
+        return [sum(each * x[j] for j, each in enumerate(row)) for row in (first, second)]
+
+    expected = []
+    for pair in sorted(map(objectives, itertools.product(range(3), repeat=3))):
+        expected += [pair] if not expected or pair[1] < expected[-1][1] else []
+    table = pareto_front(model, *objectives(model.x), complete=True).table
+    assert table[["limited", "optimised"]].to_numpy().tolist() == expected and set(table.status) == {"optimal"}
+
+
+@pytest.mark.parametrize("big_m", [10, 1e9])
+def test_continuous_values_do_not_lean_on_the_solvers_tolerance(big_m):
+    model = pyo.ConcreteModel()
+    model.x, model.short = pyo.Var(range(2), bounds=(0, None)), pyo.Var(bounds=(0, None))
+    model.open = pyo.Var(range(2), domain=pyo.Binary)
+    model.link = pyo.Constraint(range(2), rule=lambda m, j: m.x[j] <= big_m * m.open[j])
+    model.demand = pyo.Constraint(expr=model.x[0] + model.x[1] + model.short == 10)
+    cost = 5 * model.open[0] + 8 * model.open[1] + 3 * model.x[0] + 2 * model.x[1]
+    table = pareto_front(model, cost, 100 * model.short, limits=[0, 11, 20, 40], gap=0).table
+    assert table[["limited", "optimised"]].to_numpy().tolist() == [[0, 1000], [11, 800], [20, 400], [28, 0]]
+    assert set(table.status) == {"optimal"}
 
 
 def test_a_complete_front_needs_whole_objectives_and_a_solution():

@@ -19,6 +19,9 @@ from ..tables.sources import PathLike
 _ENTRY = re.compile(
     r"""\b((?:start|flow)\([\w,]*\)(?:_\d+)?)(?:"[^<>]*?\bvalue="|\s+(?:\*\s+)?)([-+]?[\d.]+(?:[eE][-+]?\d+)?)"""
 )
+_NO_WORK = re.compile(
+    r"(?:.* - |solution status.*\n)?objective value"
+)  # CBC and SCIP leave out the variables that are 0
 _NO_SOLUTION = re.compile(r"\b(?<!or )(?:infeasible|unbounded)\b|no solution|(?:UNDEFINED|EMPTY)\b", re.IGNORECASE)
 
 
@@ -36,9 +39,10 @@ def read_solution(case: FleetCase, file: PathLike, *, model: Any = None) -> Scor
     values: dict[str, float] = {}
     for label, number in _ENTRY.findall(text):
         values.setdefault(label, float(number))  # a second table, of dual values, may follow
-    if not values and not re.search(r"optimal|objective", text, re.IGNORECASE):
+    if not values and not _NO_WORK.match(text):
         raise InputError(
-            f"{path.name}: expected a solver's solution, with names such as start(g1,2027,patch) and their values"
+            f"{path.name}: expected a solver's solution, with names such as start(g1,2027,patch) and their values "
+            "(from GLPK, use -o)"
         )
     labeler = Labeler.for_variables(model.component_data_objects(Var))
     counts: list[dict[Any, float]] = [

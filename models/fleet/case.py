@@ -176,6 +176,12 @@ def own_cost_column(name: str) -> str:
     return f"cost_{name}"
 
 
+def limits_of(case: FleetCase) -> dict[tuple[str, int], float]:
+    """Each limit by its resource and year. The budget's resource is blank."""
+    tables = {"": case.budget, **case.resource_limits}
+    return {(resource, year): limit for resource, by_year in tables.items() for year, limit in by_year.items()}
+
+
 def discount_weights(case: FleetCase) -> NDArray[np.float64]:
     """(1 + discount_rate)^-(t-1) for t = 1, 2... through the budget years and then the outlook."""
     return (1 + case.discount_rate) ** -np.arange(len(case.years) + case.outlook_years, dtype=float)

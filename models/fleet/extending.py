@@ -8,7 +8,7 @@ from pyomo.core import value
 from ..editing import Extension, apply_extensions
 from ..messages.errors import InputError
 from ..messages.wording import amount, listed
-from .case import FleetCase
+from .case import FleetCase, limits_of
 from .formulation import Model, formulate
 from .groups import AssetGroup, group_assets
 from .network import Network
@@ -38,21 +38,26 @@ def extended_model(case: FleetCase, networks: Sequence[Network], extensions: Seq
 
 def extend(model: Model, case: FleetCase, extensions: Sequence[Extension]) -> None:
     """Apply extensions to a model that is built already. It is too late for them to change the case."""
+    apply_extensions(model, case, list(map(_guarded, extensions)), "cost", "risk", "start")
 
-    def guarded(extension: Extension) -> None:
-        assets = case.assets.copy()
-        limits = dict(case.budget), {name: dict(by_year) for name, by_year in case.resource_limits.items()}
-        extension(model, case)
-        name = getattr(extension, "__name__", "an extension")
-        if limits != (case.budget, case.resource_limits):
+
+def _guarded(extension: Extension) -> Extension:
+    name = getattr(extension, "__name__", "an extension")
+
+    def guarded(model: Model, case: FleetCase) -> object:
+        assets, limits = case.assets.copy(), limits_of(case)
+        returned = extension(model, case)
+        if limits != limits_of(case):
             raise InputError(
                 f"{name} changed a limit of the case, which the model no longer reads; set model.budget[year] or "
                 "model.limit[resource, year]"
             )
         if not assets.equals(case.assets.reindex(columns=assets.columns)):
             raise InputError(f"{name} changed case.assets, which the model no longer reads; change the table instead")
+        return returned
 
-    apply_extensions(model, case, [lambda *_, each=each: guarded(each) for each in extensions], "cost", "risk", "start")
+    guarded.__name__ = name
+    return guarded
 
 
 def _named_in_shared_groups(groups: Iterable[AssetGroup]) -> set[str]:
@@ -74,24 +79,25 @@ def doubts_about_ids(model: Model) -> list[str]:
 
 def with_the_models_limits(case: FleetCase, model: Model) -> tuple[FleetCase, list[str]]:
     """The case with the budgets and resource limits that a changed model has, and a note of those that differ."""
-
-    def read(name: str, index: object, given: float) -> float:
-        parameter = model.component(name)
-        return given if parameter is None else float(value(parameter[index]))  # type: ignore[arg-type]
-
-    budget = {year: read("budget", year, given) for year, given in case.budget.items()}
-    limits = {
-        name: {year: read("limit", (name, year), given) for year, given in by_year.items()}
-        for name, by_year in case.resource_limits.items()
-    }
-    before, after = {"the budget": case.budget, **case.resource_limits}, {"the budget": budget, **limits}
-    changes = [
-        f"{name} in {when(year)} from {amount(given)} to {amount(after[name][year])}"
-        for name, by_year in before.items()
-        for year, given in by_year.items()
-        if given != after[name][year]
-    ]
+    given, built = limits_of(case), model.given_limits
+    if given.keys() != built.keys():
+        raise InputError("the model was built for another case: their years or resources differ")
+    changed = replace(
+        case, budget=dict(case.budget), resource_limits={r: dict(each) for r, each in case.resource_limits.items()}
+    )
+    changes = []
+    for (resource, year), limit in given.items():
+        parameter, name = model.component("limit" if resource else "budget"), resource or "the budget"
+        now = limit if parameter is None else float(value(parameter[(resource, year) if resource else year]))  # type: ignore[arg-type]
+        if now == built[resource, year] != limit:
+            raise InputError(
+                f"the case has {amount(limit)} for {name} in {when(year)}, but the model was built with {amount(now)}; "
+                "build it again, or set model.budget[year] or model.limit[resource, year]"
+            )
+        if now != limit:
+            (changed.resource_limits[resource] if resource else changed.budget)[year] = now  # type: ignore[index]
+            changes.append(f"{name} in {when(year)} from {amount(limit)} to {amount(now)}")
     if not changes:
         return case, []
     note = f"an extension or edit has changed {listed(changes, most=4)}. The results use the new limits"
-    return replace(case, budget=budget, resource_limits=limits), [note]
+    return changed, [note]

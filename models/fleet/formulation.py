@@ -16,7 +16,7 @@ from pyomo.core.base.set import NonNegativeIntegers  # type: ignore[attr-defined
 
 from ..editable import EditableModel
 from ..messages.errors import InputError
-from .case import FleetCase, discount_weights
+from .case import FleetCase, discount_weights, limits_of
 from .compilation import compile_networks
 from .groups import AssetGroup, group_assets
 from .network import Arc
@@ -24,11 +24,17 @@ from .network import Arc
 Model: TypeAlias = Any  # a ConcreteModel, whose components exist only at run time
 Term: TypeAlias = Any  # a Pyomo expression
 
+RULES_OF_THE_NETWORK = ("one_cover_at_a_time", "flow_balance", "starts_are_flows")
+
 
 class FleetModel(EditableModel):
     """The Pyomo model of a fleet. `group` maps each label in `groups` to its AssetGroup."""
 
     is_trial = False  # it will be built again if an extension names an asset that shares a group
+
+    def is_rule_of_the_network(self, constraint: Any) -> bool:
+        """Whether a constraint only says how assets move through their years."""
+        return constraint.parent_component().name in RULES_OF_THE_NETWORK
 
     def group_of(self: Any, asset: str) -> str:
         """The label of the group that holds this asset and no other."""
@@ -100,7 +106,7 @@ def add_data(model: Model, case: FleetCase, groups: Mapping[str, AssetGroup]) ->
     model.must = Set(dimen=3, initialize=committed(groups, "must"))
     model.never = Set(dimen=3, initialize=committed(groups, "never"))
 
-    model.group = dict(groups)
+    model.group, model.given_limits = dict(groups), limits_of(case)
     model.weight = Param(
         model.years, initialize=dict(zip(case.years, discount_weights(case).tolist(), strict=False)), mutable=True
     )

@@ -38,6 +38,13 @@ class WatchedIds(tuple[str, ...]):
         return super().__getitem__(index)
 
 
+class _Columns(dict[str, Any]):
+    def __setitem__(self, name: str, value: Any) -> None:
+        if name in self:
+            raise InputError(f"the model is built already, so changing a group's {name} would have no effect")
+        super().__setitem__(name, value)
+
+
 @dataclass(frozen=True, eq=False)
 class AssetGroup:
     """Assets that the model need not tell apart. Years are as in `budget`; the one after the last is the outlook."""
@@ -193,7 +200,7 @@ def group_assets(
     return {
         f"g{number}": AssetGroup(
             asset_ids=tuple(ids[at] for at in positions),
-            columns={name: values[positions[0]] for name, values in columns.items()},
+            columns=_Columns({name: values[positions[0]] for name, values in columns.items()}),
             commitments=promised,
             network=networks[network_of[positions[0]]],
             members=tuple(member[at] for at in positions),

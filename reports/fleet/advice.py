@@ -82,7 +82,7 @@ def _outcomes(case: FleetCase, advice: Advice, plans: list[NamedPlan]) -> list[B
         if named.point is advice.recommended or (named.is_own and named.plan in advice.outcomes)
     ]
     rows = [
-        {"Plan": named.name, "Risk (the exact mean)": named.plan.risk}
+        {"Plan": named.name, "Risk (the exact mean)": named.plan.horizon_risk + named.plan.outlook_risk}
         | {
             label: significant(getattr(advice.outcomes[named.plan], name))
             for label, name in (

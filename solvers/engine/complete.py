@@ -51,6 +51,8 @@ def complete_front(
         [found] = sweep.run([replace(sweep.request(MINIMISED, limit), break_ties=False)], later=1)
         if found.outcome == "infeasible":
             break
+        if found.objectives[LIMITED] > limit + 0.5:  # within the solver's tolerance, so no step of 1 can be made
+            found = Solution("unproven")
         points.append(_point(limit, found, weight, top.objectives[LIMITED]))
     kept, best = [], math.inf
     for point in reversed(points):

@@ -55,6 +55,10 @@ def scaled(program: LinearProgram, tolerance: float) -> LinearProgram:
             "small ones belong to variables that can be very large; give those variables tighter bounds"
         )
 
+    if not program.integer.any():  # its solution is read off these numbers, so they keep every digit
+        sides = {"row_lower": program.row_lower / unit, "row_upper": program.row_upper / unit}
+        return replace(program, coefficients=program.coefficients / unit[program.rows], **sides)
+
     def side(values: Floats, outwards: int) -> Floats:
         doubt = 1e-12 * np.abs(np.where(np.isfinite(values), values / unit, 0.0))
         return rounded(values / unit) + outwards * np.where(doubt > tolerance / 5, doubt, 0.0)
@@ -88,9 +92,8 @@ def with_implied_bounds(program: LinearProgram) -> LinearProgram | None:
         for sign, terms, side in ((1, least, program.row_upper), (-1, -most, -program.row_lower)):
             is_open = np.isinf(terms)
             finite = np.where(is_open, 0.0, terms)
-            room = (side + slack - program.row_sums(finite))[
-                rows
-            ] + finite  # for this term, with the others at their least
+            # For each term, with the others at their least. A continuous one gets no slack, or it would rest on that.
+            room = (side - program.row_sums(finite))[rows] + finite + slack[rows] * program.integer[columns]
             room[program.row_sums(is_open)[rows] > is_open] = np.inf
             coefficients = sign * program.coefficients
             rises = coefficients > 0
@@ -98,8 +101,10 @@ def with_implied_bounds(program: LinearProgram) -> LinearProgram | None:
             np.maximum.at(lower, columns[~rises], room[~rises] / coefficients[~rises])
         whole = program.integer
         lower[whole], upper[whole] = np.ceil(lower[whole] - 1e-9), np.floor(upper[whole] + 1e-9)
-        if (lower > upper).any():
+        if (lower > upper + 1e-9 * np.maximum(np.abs(upper), 1) * ~whole).any():
             return None
+        lower = np.minimum(lower, program.upper)
+        upper = np.maximum(upper, lower)
         has_fixed_more = ((lower > program.lower) | (upper < program.upper))[whole].any()
         program = replace(program, lower=lower, upper=upper)
         if not has_fixed_more:

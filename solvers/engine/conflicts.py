@@ -68,7 +68,7 @@ def conflict_in(model: Any, is_given: Callable[[Any], bool], cost_limit: float =
     """For a model with no solution, a sentence that names a few constraints which conflict; none if it is not linear.
 
     Args:
-        is_given: Says which constraints are taken for granted, and so never named.
+        is_given: Says which constraints are taken for granted, and so named only if no others are to blame.
         cost_limit: On `model.cost`, and taken for granted too.
     """
     from .translation import active_constraints, as_matrix  # a worker needs no Pyomo
@@ -80,6 +80,8 @@ def conflict_in(model: Any, is_given: Callable[[Any], bool], cost_limit: float =
     constraints = active_constraints(model)
     suspects = np.array([row for row, each in enumerate(constraints) if not is_given(each)], dtype=np.intp)
     rows, is_least = conflicting_rows(problem.limited(0, cost_limit), suspects)
+    if not rows:  # then a bound or a fixed value is at odds with what was taken for granted
+        rows, is_least = conflicting_rows(problem.limited(0, cost_limit), np.arange(len(constraints)))
     if not rows:
         return ["the bounds and fixed values of the variables rule out every solution, whatever the other rules"]
     ending = "without any one of them, the others can" if is_least else "there was no time to narrow them down further"

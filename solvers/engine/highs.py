@@ -34,8 +34,8 @@ _SMALL_MODEL = {
 _SMALL_COLUMNS = 5000
 _QUICK = {"mip_max_nodes": 1, "mip_heuristic_run_rins": False, "mip_heuristic_run_rens": False}
 _LARGE_LP = {"solver": "ipm"}
-_TOLERANCE, _STRICT_TOLERANCE = 1e-6, 1e-9
-_STRICT = {"mip_feasibility_tolerance": _STRICT_TOLERANCE, "primal_feasibility_tolerance": 1e-9, "presolve": "off"}
+_TOLERANCE, _STRICT_TOLERANCE = 1e-6, 1e-8  # measured: at 1e-9, HiGHS cuts off the optimum of one case in 2,000
+_STRICT = {"mip_feasibility_tolerance": _STRICT_TOLERANCE, "primal_feasibility_tolerance": 1e-9}
 _LARGEST = 1e13  # from 1e15, HiGHS drops the whole matrix and still answers "optimal"
 _ENDINGS = {
     _STATUS.kOptimal: "finished",
@@ -75,7 +75,7 @@ def run(
 
     Args:
         start: A solution to begin from.
-        strict: Use the finest unit and the tightest tolerances that HiGHS can work to, and no presolve.
+        strict: Use the finest unit and the tightest tolerances that HiGHS can work to.
         on_solution: Is told of each better solution.
     """
     if not len(costs):
@@ -131,8 +131,8 @@ def run(
 def _error(costs: Floats, unit: float, program: LinearProgram, values: Floats | None, rounding: float) -> float:
     """How much too high HiGHS's bound may be.
 
-    It takes solutions within 1e-6 units of each other for equal, and reduced costs below 1e-7 for 0. The second matters
-    where a cost, or the difference of two, is about that small, and then for each step to a better solution.
+    In a MIP it takes solutions within 1e-6 units of each other for equal, and in any model reduced costs below 1e-7 for 0.
+    The second matters where a cost, or the difference of two, is about that small.
     """
     if not costs.any():
         return 0.0
@@ -141,7 +141,7 @@ def _error(costs: Floats, unit: float, program: LinearProgram, values: Floats | 
     has_near_ties = ((steps > 1e-13) & (steps < 1e-5)).any() or (np.abs(costs[costs != 0]) < 1e-5 * unit).any()
     distance = 2 * float(sizes[costs != 0].sum()) + 10
     terms = float(np.abs(costs) @ sizes) + float(np.abs(costs).max())
-    return unit * (1e-6 + 1e-7 * distance * has_near_ties) + rounding * terms
+    return float(unit * (1e-6 * program.integer.any() + 1e-7 * distance * has_near_ties) + rounding * terms)
 
 
 def _least(program: LinearProgram, costs: Floats, constant: float) -> float:

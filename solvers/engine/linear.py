@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 ROUNDING = 2e-15  # relative: what a few operations in double precision can lose
-_SLACK = 5e-11  # relative; half of what the plan checker allows
+SLACK = 5e-11  # relative; half of what the plan checker allows
 
 
 @dataclass(frozen=True)
@@ -115,10 +115,10 @@ class LinearProgram:
     def restricted(self, free: NDArray[np.bool_], fixed: Floats) -> "LinearProgram":
         """The program in some of its variables, with the others at the values given (0 for the free ones)."""
         terms = self.coefficients * fixed[self.columns]
-        taken, rounding = self.row_sums(terms), ROUNDING * self.row_sums(np.abs(terms))
+        inner = self.keeping(free[self.columns])
+        taken, rounding = self.row_sums(terms), ROUNDING * self.row_sums(np.abs(terms)) * ~inner.has_continuous
         lower, upper = self.row_lower - taken - rounding, self.row_upper - taken + rounding
         slack = self.row_slack(terms)
-        inner = self.keeping(free[self.columns])
         needed = (np.diff(inner.row_starts) > 0) | (lower > slack) | (upper < -slack)
         starts = np.append(inner.row_starts[:-1][needed], len(inner.columns))
         columns = (np.cumsum(free) - 1)[inner.columns]
@@ -136,15 +136,21 @@ class LinearProgram:
     def row_slack(self, terms: Floats) -> Floats:
         """By how much each row may be broken and still hold, when its terms have these values.
 
-        That is a little more than rounding, but never enough to hide a millionth of its smallest coefficient. A
-        continuous variable is known only to the solver's tolerance, so a row that has one gets that millionth in full.
+        That is a little more than rounding, but never enough to hide a millionth of its smallest coefficient, or a step of
+        1 in a row of whole numbers. A continuous variable is known only to nine digits, and its row gets that much.
         """
-        size, is_continuous = self.row_sums(np.abs(terms)), ~self.integer[self.columns]
-        unit = 1e-6 * np.where(np.isfinite(self.row_extremes[0]), self.row_extremes[0], 0.0)
-        loose = np.where(
-            self.row_sums(is_continuous) > 0, unit + 1e-9 * self.row_sums(np.abs(terms) * is_continuous), 0
+        size, smallest = self.row_sums(np.abs(terms)), np.where(np.diff(self.row_starts), self.row_extremes[0], 0.0)
+        slack = np.maximum(ROUNDING * size, np.minimum(SLACK * size, 1e-6 * smallest))
+        is_whole = self.row_sums((self.coefficients != np.round(self.coefficients)) | ~self.integer[self.columns]) == 0
+        loose = 1e-9 * (self.row_sums(np.abs(terms) * ~self.integer[self.columns]) + np.minimum(smallest, 1e300))
+        return np.where(
+            self.has_continuous, slack + loose, np.where(is_whole & (size < 2**52), np.minimum(slack, 0.25), slack)
         )
-        return np.maximum(ROUNDING * size, np.minimum(_SLACK * size, unit)) + loose
+
+    @cached_property
+    def has_continuous(self) -> NDArray[np.bool_]:
+        """By row. Such a row needs no allowance for rounding on its sides, and a solution would rest on one."""
+        return self.row_sums(~self.integer[self.columns]) > 0
 
     def excess(self, values: Floats) -> Floats:
         """For each row that a solution breaks: how far it is above its upper side, or (below 0) its lower. Else 0."""

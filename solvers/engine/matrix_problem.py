@@ -60,8 +60,13 @@ class HighsProblem:
         if limit == math.inf:
             return self.program
         # The allowance is for a limit given to 14 digits, and for the rounding of the subtraction.
+        costs = self.objectives[objective]
         allowance = 1e-13 * abs(limit) + ROUNDING * abs(self.constants[objective])
-        return self.program.with_row(self.objectives[objective], limit - self.constants[objective] + allowance)
+        if costs[~self.program.integer].any():  # see LinearProgram.has_continuous
+            allowance = 0.0
+        elif (costs == np.round(costs)).all() and float(limit).is_integer() and not self.constants[objective]:
+            allowance = min(allowance, 0.25)
+        return self.program.with_row(costs, limit - self.constants[objective] + allowance)
 
     def solution(self, values: Floats) -> Solution:
         """Some values with their objectives, and nothing proven."""

@@ -84,7 +84,7 @@ def solve_both(problem: Problem, request: Request, report: Report) -> Solution:
     first = problem.solve(request, report)
     if first.values is None or request.relaxed or not request.break_ties:
         return first
-    report(first)
+    report(replace(first, tie_break="time_limit"))  # which is what it is if the process must be stopped
     main, other, spent = request.objective, 1 - request.objective, time.monotonic() - began
     is_optimal = first.bound >= first.objectives[main] - PROVEN * abs(first.objectives[main])
     if first.objectives[other] <= request.floor:

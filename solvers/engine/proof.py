@@ -22,6 +22,7 @@ from .problem import Report, Request, Solution, resolution
 
 _MOST_BRANCHES = 2000
 _REPAIRS = 3
+_SECOND_LOOK = 500  # nodes
 
 log = logging.getLogger(__name__)
 
@@ -70,6 +71,8 @@ class _Search:
         if claim.ending == "infeasible" and self.incumbent is None:
             return Solution("infeasible")
         bound = -math.inf if claim.ending == "infeasible" else self._rounded_up(claim.bound)
+        if request.gap and self.incumbent is not None and claim.error <= resolution(self.value):
+            bound = max(bound, claim.bound + claim.error)  # it is below the nine digits that any bound is good to
         if request.quick or claim.ending == "time_limit":
             return self._solution("time_limit", bound)
         # A closed gap that HiGHS claims is worth a second look even if the request is met, since it can be "optimal".
@@ -78,6 +81,10 @@ class _Search:
             return self._solution("solved", bound)
         if claim.ending == "stopped" and claim.values is not None and self.program.is_met_by(claim.values):
             return self._solution("unproven", bound)
+        if self._is_enough(bound):
+            self.request = replace(request, gap=0, target=-math.inf, nodes=_SECOND_LOOK)
+            refined = self._refine(_Branch(bound, next(self.numbers), program.lower, program.upper))
+            return replace(refined, outcome="solved")
         log.debug("HiGHS's claim (%s, bound %r) leaves the value %r open; refining", claim.ending, bound, self.value)
         return self._refine(_Branch(bound, next(self.numbers), program.lower, program.upper))
 
@@ -107,7 +114,7 @@ class _Search:
     def _explore(self, branch: _Branch) -> tuple[list[_Branch], bool]:
         """Solve a branch and raise its bound. Gives its children if it stays open, and whether HiGHS finished."""
         part = _Part.of(self._without_worse_solutions(branch), self.costs, self.constant, len(self.program.row_lower))
-        claim = part and self._solve(part, part.program)
+        claim = part and self._two_opinions(part)
         if part is None or claim is None or claim.ending == "infeasible":
             branch.bound = math.inf
             return [], True
@@ -137,8 +144,22 @@ class _Search:
             return program
         return program.with_row(self.costs, self.value - self.constant + 4 * self._rounding)
 
-    def _solve(self, part: "_Part", program: LinearProgram) -> Claim:
-        request = replace(self.request, gap=0.9 * self.request.gap, seconds=self.deadline - time.monotonic())
+    def _two_opinions(self, part: "_Part") -> Claim:
+        """Numbers that need refining are where HiGHS errs. It seldom does so both with presolve and without."""
+        first = self._solve(part, part.program, presolve=True)
+        if self.request.nodes or first.ending in ("time_limit", "stopped") or not len(part.costs):
+            return first
+        second = self._solve(part, part.program, presolve=False)
+        claims = [each for each in (first, second) if each.ending != "infeasible"]
+        for each in claims:
+            if each.values is not None:
+                self._offer(part.lifted(each.values))
+        return min(claims, key=lambda claim: claim.bound, default=first)
+
+    def _solve(self, part: "_Part", program: LinearProgram, presolve: bool = True) -> Claim:
+        request = replace(
+            self.request, gap=0.9 * self.request.gap, seconds=self.deadline - time.monotonic(), presolve=presolve
+        )
         return run(program, part.costs, part.constant, request, start=part.within(self.incumbent), strict=True)
 
     def _repair(self, part: "_Part", values: Floats) -> None:
@@ -179,9 +200,9 @@ class _Search:
         if not program.is_met_by(values):
             return False
         value = exact_sum(self.costs, values, self.constant)
-        # A new solution must be better by more than rounding, or one that leans on a row's allowance would win.
-        margin = 0.0 if self.incumbent is None or program.integer.all() else 1e-11 * abs(self.value)
-        if value < self.value - margin or (prefer and value <= self.value + self._rounding):
+        # Continuous values may lean on their rows' slack, so a tiny gain is none, and preferred ones win a near tie.
+        margin = 0.0 if self.incumbent is None or program.integer.all() else 2 * resolution(self.value)
+        if value < self.value - margin / 4 or (prefer and value <= self.value + self._rounding + margin):
             self.incumbent, self.value = values, value
         return True
 
@@ -214,8 +235,11 @@ class _Search:
 
     @property
     def _resolution(self) -> float:
-        if abs(self.value) <= 100 * self._rounding and self.costs.any():  # a value of 0 has no relative gap
-            return 1e-5 * float(np.abs(self.costs[self.costs != 0]).min())
+        smallest = float(np.abs(self.costs[self.costs != 0]).min(initial=math.inf))
+        if self.is_whole and not self.request.gap:
+            return min(resolution(self.value, self.costs), 0.5)
+        if abs(self.value) <= max(100 * self._rounding, 1e-12 * smallest):  # a value of 0 has no relative gap
+            return 1e-5 * smallest
         return resolution(self.value, None if self.request.gap else self.costs)
 
     def _is_settled(self, bound: float) -> bool:
@@ -251,7 +275,7 @@ class _Part:
         bounded = with_implied_bounds(whole)
         if bounded is None:
             return None
-        # A continuous variable's implied bounds have the rows' slack in them, and a solution should not rest on that.
+        # A continuous variable's implied bounds carry rounding, so they only give its size.
         reach = np.maximum(np.abs(bounded.lower), np.abs(bounded.upper))
         lower = np.where(whole.integer, bounded.lower, np.maximum(whole.lower, -2 * reach))
         upper = np.where(whole.integer, bounded.upper, np.minimum(whole.upper, 2 * reach))

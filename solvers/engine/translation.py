@@ -59,7 +59,10 @@ def as_matrix(model: Any, objectives: Sequence[Any]) -> tuple[HighsProblem, list
         coefficients += row_coefficients
         starts.append(len(columns))
         # Fixed variables may fill a side exactly, and the subtraction must not leave a hair less than nothing.
-        allowance, (lower, upper) = 2 * ROUNDING * abs(constant), _interval(lower, upper)
+        allowance = (
+            2 * ROUNDING * abs(constant) if constant and all(variables[c].is_integer() for c in row_columns) else 0
+        )
+        lower, upper = _interval(lower, upper)
         row_bounds.append([lower - constant - allowance, upper - constant + allowance])
     goals = np.zeros((len(objectives), len(variables)))
     constants = []

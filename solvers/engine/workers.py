@@ -149,7 +149,11 @@ class _Worker:
                 self._token = pickled.token
                 return content
         out_of_time = time.monotonic() >= deadline
-        return best if out_of_time or best.outcome == "solved" else replace(best, outcome="interrupted")
+        if out_of_time:
+            return best
+        return (
+            replace(best, tie_break="interrupted") if best.outcome == "solved" else replace(best, outcome="interrupted")
+        )
 
     def kill(self) -> None:
         self.process.kill()

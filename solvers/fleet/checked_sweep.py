@@ -23,8 +23,6 @@ from ..engine.problem import MINIMISED
 from ..engine.sweep import Sweep, SweepOptions
 from ..engine.workers import start_workers
 
-_RULES_OF_THE_NETWORK = ("one_cover_at_a_time", "flow_balance", "starts_are_flows")
-
 log = logging.getLogger(__name__)
 
 
@@ -53,15 +51,9 @@ class CheckedSweep:
         chosen = choose(case, self.networks, method, model, extensions, solver)
         self.case, self.method, self.arcs, self.warnings = chosen.case, chosen.method, chosen.arcs, chosen.warnings
         self._model = getattr(self.method, "model", None)
-        self._obstacles = self._obstacles and obstacles(
-            self.case, self.networks
-        )  # a changed limit may have lifted them
-        log.info(
-            "%d networks of %s arcs; method: %s",
-            len(self.networks),
-            listed(len(each.arcs) for each in self.networks),
-            self.method.name,
-        )
+        if self.case is not case:  # a changed limit may have lifted an obstacle, or made one
+            self._obstacles = obstacles(self.case, self.networks)
+        log.info("networks of %s arcs; method: %s", listed(len(each.arcs) for each in self.networks), self.method.name)
         self.can_relax = solver.lower() == "highs"
         defaults = chosen.gap, chosen.time_limit
         gap, seconds = (default if value is None else value for value, default in zip(given, defaults, strict=True))
@@ -70,13 +62,9 @@ class CheckedSweep:
         )
         committed = None if self.changed else self.method.committed_solution()
         self.sweep.known += [committed] if committed else []
-        # Where the search is cut short, no point is then worse than the spreadsheet method's plan.
-        arcs = self.arcs if self.arcs is self.method else None
-        ranked = arcs and arcs.ranked_solution
-        if arcs and ranked and ranked.values is not None and arcs.fleet.fits(arcs.fleet.totals(ranked.values)):
-            self.sweep.known.append(ranked)
+        self.sweep.known += self.method.fallback_solutions()
         self._least = committed if committed_work_is_least(case) else None
-        self._rounding = 1e-12 * score_plan(case, no_starts(case)).risk  # risk is that, less what the work removes
+        self._idle_risk = score_plan(case, no_starts(case)).risk
 
     def front(self, points: int | None, cost_limits: list[float] | None) -> list[Point]:
         try:
@@ -114,9 +102,7 @@ class CheckedSweep:
                 f"no plan{within} keeps the commitments, with the work that they need, and the limits"
             )
         cause = self._obstacles or ([] if within else ["the case alone has plans, so the changes rule them all out"])
-        conflict = conflict_in(
-            self._model, lambda rule: rule.parent_component().name in _RULES_OF_THE_NETWORK, cost_limit
-        )
+        conflict = conflict_in(self._model, self._model.is_rule_of_the_network, cost_limit)
         return InfeasibleError([f"no plan meets the changed model{within}", *cause, *conflict])
 
     def evaluate(self, plan: ScoredPlan) -> Evaluation:
@@ -148,10 +134,12 @@ class CheckedSweep:
         if point.solution.values is None:
             return FrontPoint(number, point.limit, math.nan, math.nan, bound, point.status, None)
         plan = score_plan(self.case, self.method.starts(point.solution.values))
+        # The model's risk is that of doing nothing, less what the work removes. More than its rounding is a change.
+        doubt = 10 * point.solution.rounding[MINIMISED] if self.changed else 1e-12 * self._idle_risk
         cost, risk = (
             scored if math.isclose(scored, modelled, rel_tol=1e-9, abs_tol=rounding) else tidy(modelled)
             for scored, modelled, rounding in zip(
-                (plan.cost, plan.risk), point.solution.objectives, (0.0, self._rounding), strict=True
+                (plan.cost, plan.risk), point.solution.objectives, (0.0, doubt), strict=True
             )
         )
         faults = [] if self.changed else [violation.message for violation in plan.violations[:3]]

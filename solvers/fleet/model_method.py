@@ -109,6 +109,10 @@ class ModelMethod:
                 values[self._position[id(variable)]] = count
         return problem.solution(values) if problem.program.is_met_by(values) else None
 
+    def fallback_solutions(self) -> list[Solution]:
+        """None are needed: HiGHS finds plans of the whole model at once."""
+        return []
+
     def starts(self, values: NDArray[np.float64]) -> Starts:
         return unpack(self._case, self.pools.groups, self._starts.counts(values), self._flows.counts(values))
 

@@ -13,6 +13,7 @@ from ...models.fleet.plan import NO_START, Starts
 from ...models.fleet.scoring import ScoredPlan, score_plan, starts_of
 from ...models.fleet.walk import Violation
 from ...models.messages.errors import InputError
+from ...models.messages.wording import listed
 from ...models.rounding import tidy
 from ..engine.conflicts import conflicting_rows, named
 from ..engine.problem import MINIMISED, Request
@@ -30,25 +31,28 @@ def in_changed_model(case: FleetCase, model: Any, plan: ScoredPlan) -> ScoredPla
     """
     starts = starts_of(plan)
     plan = replace(score_plan(case, starts), warnings=plan.warnings)
-    try:
-        problem, variables = as_matrix(model, (model.cost, model.risk))
-    except InputError:
-        return _unchecked(plan, "the changed model is not linear")
     if any(broken.asset and broken.rule not in ("must", "never") for broken in plan.violations):
         return _unchecked(plan, "it has work that no asset may take")
     counts = _counts(case, model, starts)
+    broken = [
+        f"the changed model bounds or fixes {entry.name} (of {listed(model.group[entry.index()[0]].asset_ids, most=3)}), "
+        f"and the plan makes it {count}"
+        for entry, count in counts.values()
+        if not _allows(entry, count)
+    ]
+    fixed = [entry for entry, _ in counts.values() if entry.fixed]
+    try:
+        for entry in fixed:  # or the matrix would hold the model's value for it, and not the plan's
+            entry.unfix()
+        problem, variables = as_matrix(model, (model.cost, model.risk))
+    except InputError:
+        return _unchecked(plan, "the changed model is not linear")
+    finally:
+        for entry in fixed:
+            entry.fix()
     program, constraints = problem.program, active_constraints(model)
     values = np.array([counts.get(id(variable), (None, math.nan))[1] for variable in variables])
     is_work = ~np.isnan(values)
-    broken = [
-        f"the changed model bounds or fixes {entry.name}, and the plan makes it {count}"
-        for entry, count in counts.values()
-        if (
-            entry.value != count
-            if entry.fixed
-            else not (entry.lb or 0) <= count <= (math.inf if entry.ub is None else entry.ub)
-        )
-    ]
     program = replace(
         program, lower=np.where(is_work, values, program.lower), upper=np.where(is_work, values, program.upper)
     )
@@ -75,6 +79,11 @@ def in_changed_model(case: FleetCase, model: Any, plan: ScoredPlan) -> ScoredPla
         f"your plan's cost and risk are the changed model's; by the base rules they are {plan.cost:,} and {plan.risk:,}"
     )
     return replace(plan, cost=cost, risk=risk, warnings=(*plan.warnings, note))
+
+
+def _allows(variable: Any, count: int) -> bool:
+    lower, upper = (variable.value,) * 2 if variable.fixed else variable.bounds
+    return (lower is None or lower <= count) and (upper is None or count <= upper)
 
 
 def _unchecked(plan: ScoredPlan, reason: str) -> ScoredPlan:

@@ -24,7 +24,7 @@ from ...engine.translation import active_constraints, as_matrix
 from .pricing import Indices
 from .segments import Measures
 
-_RULES_OF_ONE_GROUP = ("one_cover_at_a_time", "flow_balance", "starts_are_flows", "must_start", "never_start")
+_RULES_OF_ONE_GROUP = (*formulation.RULES_OF_THE_NETWORK, "must_start", "never_start")
 
 
 class NotDecomposableError(InputError):

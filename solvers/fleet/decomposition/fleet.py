@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...engine.linear import ROUNDING, Floats
+from ...engine.linear import ROUNDING, SLACK, Floats
 from ...engine.problem import Solution
 from .pricing import Choices, Segment
 
@@ -94,7 +94,21 @@ class Fleet:
         added = np.hstack([segment.additions(*np.nonzero(segment.is_open)) for segment in self.segments])
         return added[self.measure_of(objective)]
 
-    def fits(self, totals: Floats) -> bool:
-        """Whether a plan keeps every row, up to rounding."""
-        taken = totals[: len(self.room)]
-        return bool((taken <= self.room + 2 * ROUNDING * np.maximum(np.abs(self.room), np.abs(taken))).all())
+    def fits(self, choices: Choices, limits: Floats | None = None) -> bool:
+        """Whether a plan keeps every row, or any `limits` by measure, as closely as `LinearProgram.row_slack` asks."""
+        taken = self.totals(choices)
+        limits = np.append(self.room, [math.inf, math.inf]) if limits is None else limits
+        slack = np.maximum(4 * ROUNDING * np.abs(taken), np.minimum(SLACK * np.abs(taken), 1e-6 * self._smallest))
+        return bool((taken <= limits + slack).all())
+
+    @cached_property
+    def _smallest(self) -> Floats:
+        """By measure: the least that any start adds in money or resources, other than nothing."""
+        terms = [each.per_start for each in self.segments]
+        for each in self.segments:
+            if len(each.own_costs):
+                terms.append(
+                    each.per_cost * np.where(each.own_costs > 0, each.own_costs, 1e100).min(axis=1)[each.cost_row]
+                )
+        sizes = np.abs(np.hstack(terms))
+        return np.where(sizes > 0, sizes, np.inf).min(axis=1, initial=np.inf)

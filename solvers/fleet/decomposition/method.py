@@ -58,7 +58,7 @@ class Decomposition:
                     return None
             schedules.append(choices)
         choices = np.hstack(schedules)
-        return self.fleet.solution(choices) if self.fleet.fits(self.fleet.totals(choices)) else None
+        return self.fleet.solution(choices) if self.fleet.fits(choices) else None
 
     @cached_property
     def ranked_solution(self) -> Solution | None:
@@ -69,6 +69,12 @@ class Decomposition:
         place = self._place[np.concatenate([segment.rows for segment in fleet.segments])]
         choices = ranked_choices(fleet, fleet.limits(MINIMISED, math.inf), committed.values, place)
         return None if choices is None else self.fleet.solution(choices)
+
+    def fallback_solutions(self) -> list[Solution]:
+        """To start from. Where the search is cut short, no point is then worse than the spreadsheet method's plan."""
+        ranked = self.ranked_solution
+        fits = ranked is not None and ranked.values is not None and self.fleet.fits(ranked.values)
+        return [ranked] if ranked and fits else []
 
     def starts(self, choices: Choices) -> Starts:
         starts = no_starts(self._case)

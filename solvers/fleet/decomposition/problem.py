@@ -99,7 +99,7 @@ class _Rounding:
             if outcome == "infeasible" and self.incumbent.values is None:
                 return Solution("infeasible")
             if is_whole and not self.is_close_enough:
-                return replace(self.incumbent, outcome="solved" if outcome == "infeasible" else outcome)
+                return replace(self.incumbent, outcome="time_limit" if outcome == "time_limit" else "unproven")
             if (better := self.incumbent.values) is not None and better is not before:
                 undecided = np.union1d(undecided, np.flatnonzero((better != choices).any(axis=0)))
                 choices = better
@@ -113,7 +113,7 @@ class _Rounding:
             own = undecided[(undecided >= span.start) & (undecided < span.stop)]
             rounded[:, own] = segment.best(self.fleet.unit_prices(LIMITED), own - span.start)[1]
         filled = ranked_choices(self.fleet, self.master.limits, rounded, np.arange(self.fleet.size))
-        fits = filled is not None and (self.fleet.totals(filled) <= self.master.limits).all()
+        fits = filled is not None and self.fleet.fits(filled, self.master.limits)
         if filled is not None and fits and (plan := self.fleet.solution(filled)).objectives[MINIMISED] < self.value:
             self.incumbent = replace(plan, outcome="time_limit", bound=self.incumbent.bound)
             self.report(self.incumbent)
@@ -179,7 +179,9 @@ class _Rounding:
             if found.values is not None:
                 plan = self.fleet.solution(mip.choices(found.values))
                 own = plan.objectives[request.objective]
-                if own <= self.value if is_whole else own < self.value:
+                is_better = own <= self.value if is_whole else own < self.value
+                # The MIP may hold only dear starts, beside which its rows hide what a cheap one would overfill.
+                if is_better and self.fleet.fits(mip.choices(found.values), self.master.limits):
                     self.incumbent = replace(plan, outcome="time_limit", bound=min(self.incumbent.bound, own))
             if is_whole:  # the MIP sums the same terms in another order, so its gap carries over rather than its bound
                 is_measured = found.values is not None
