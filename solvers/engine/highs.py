@@ -131,7 +131,7 @@ def run(
 def _error(costs: Floats, unit: float, program: LinearProgram, values: Floats | None, rounding: float) -> float:
     """How much too high HiGHS's bound may be.
 
-    In a MIP it takes solutions within 1e-6 units of each other for equal, and in any model reduced costs below 1e-7 for 0.
+    In a MIP it takes solutions within 1e-6 units of each other for equal, and always reduced costs below 1e-7 for 0.
     The second matters where a cost, or the difference of two, is about that small.
     """
     if not costs.any():

@@ -136,8 +136,8 @@ class LinearProgram:
     def row_slack(self, terms: Floats) -> Floats:
         """By how much each row may be broken and still hold, when its terms have these values.
 
-        That is a little more than rounding, but never enough to hide a millionth of its smallest coefficient, or a step of
-        1 in a row of whole numbers. A continuous variable is known only to nine digits, and its row gets that much.
+        That is a little more than rounding, but never enough to hide a millionth of its smallest coefficient, or a
+        step of 1 in a row of whole numbers. A row with a continuous variable is held only to nine digits.
         """
         size, smallest = self.row_sums(np.abs(terms)), np.where(np.diff(self.row_starts), self.row_extremes[0], 0.0)
         slack = np.maximum(ROUNDING * size, np.minimum(SLACK * size, 1e-6 * smallest))

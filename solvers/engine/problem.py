@@ -18,7 +18,7 @@ Outcome = Literal["solved", "unproven", "time_limit", "interrupted", "infeasible
 UNBOUNDED = "the model is unbounded: an objective can be lowered without end"
 
 _FEW_COSTS = 500
-_LEAST_PROOF_SECONDS = 5.0
+_LEAST_PROOF_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def solve_both(problem: Problem, request: Request, report: Report) -> Solution:
         return replace(first, tie_break="solved")
     seconds = max(request.seconds - spent, 0.5)  # within the grace that a worker is given
     if is_optimal and request.gap:  # nobody asked for this proof, so it must not hold up the run
-        seconds = min(seconds, max(3 * spent, _LEAST_PROOF_SECONDS))
+        seconds = min(seconds, max(2 * spent, _LEAST_PROOF_SECONDS))
     asked = replace(request, objective=other, limit=first.objectives[main], seconds=seconds, start=first)
     second = problem.solve(replace(asked, gap=0) if is_optimal else replace(asked, quick=True), lambda _: None)
     ending = ("unproven" if second.outcome == "infeasible" else second.outcome) if is_optimal else None

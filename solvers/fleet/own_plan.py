@@ -35,7 +35,8 @@ def in_changed_model(case: FleetCase, model: Any, plan: ScoredPlan) -> ScoredPla
         return _unchecked(plan, "it has work that no asset may take")
     counts = _counts(case, model, starts)
     broken = [
-        f"the changed model bounds or fixes {entry.name} (of {listed(model.group[entry.index()[0]].asset_ids, most=3)}), "
+        f"the changed model bounds or fixes {entry.name} "
+        f"(of {listed(model.group[entry.index()[0]].asset_ids, most=3)}), "
         f"and the plan makes it {count}"
         for entry, count in counts.values()
         if not _allows(entry, count)
