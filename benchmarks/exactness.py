@@ -6,6 +6,7 @@ The cases and the check are those of tests/spread.py, of which the tests run the
 three methods; half of those that can take an extension get one, with a penalty and a big M of 1e9.
 """
 
+import os
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
@@ -27,7 +28,8 @@ def outcome(seed: int) -> list[str]:
 
 if __name__ == "__main__":
     cases = int(sys.argv[1]) if sys.argv[1:] else 10_000
-    with ProcessPoolExecutor() as processes:
+    # Each case waits on a solver process for part of its time.
+    with ProcessPoolExecutor(2 * (os.cpu_count() or 1)) as processes:
         counts = Counter(status for each in processes.map(outcome, range(cases), chunksize=50) for status in each)
     wrong, stopped = counts.pop("wrong", 0), counts.pop("stopped", 0)
     print(f"{machine()}\n{cases:,} cases: {wrong} wrong, {stopped} stopped; points by status: {dict(counts)}")

@@ -61,7 +61,7 @@ class EditableModel(ConcreteModel):
     def __setattr__(self, name: str, val: Any) -> None:
         if isinstance(present := self.__dict__.get(name), ScalarExpression) and not isinstance(val, Component):
             val = _substituted(val, {id(present): present.expr})
-        items = val.values() if isinstance(val, dict) else val if type(val) in (list, tuple) else [val]
+        items: Any = val.values() if isinstance(val, dict) else val if type(val) in (list, tuple) else [val]
         if not isinstance(val, Component) and any(map(_is_loose_rule, islice(items, 1))):
             raise InputError(
                 f"model.{name} would have no effect; a rule must be a Constraint or a ConstraintList of the model's own"

@@ -48,7 +48,7 @@ def complete_front(
     points = [_point(math.inf, top, 0, top.objectives[LIMITED])]
     while (last := points[-1].solution).values is not None and not last.objectives[LIMITED] - 1 < low.bound - 1e-6:
         limit = last.objectives[LIMITED] - 1
-        [found] = sweep.run([replace(sweep.request(MINIMISED, limit), break_ties=False)], later=1)
+        [found] = sweep.run([replace(sweep.request(MINIMISED, limit), break_ties=False, is_limit_exact=True)], later=1)
         if found.outcome == "infeasible":
             break
         if found.objectives[LIMITED] > limit + 0.5:  # within the solver's tolerance, so no step of 1 can be made

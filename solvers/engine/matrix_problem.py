@@ -26,7 +26,7 @@ class HighsProblem:
     auxiliary: NDArray[np.bool_] | None = field(default=None, kw_only=True)
 
     def solve(self, request: Request, report: Report) -> Solution:
-        program = self.limited(1 - request.objective, request.limit)
+        program = self.limited(1 - request.objective, request.limit, request.is_limit_exact)
 
         def with_objectives(found: Solution) -> Solution:
             if found.values is None or found is request.start:
@@ -55,7 +55,7 @@ class HighsProblem:
             self.minimise(program, costs, constant, request, lambda found: report(with_objectives(found)))
         )
 
-    def limited(self, objective: int, limit: float) -> LinearProgram:
+    def limited(self, objective: int, limit: float, is_exact: bool = False) -> LinearProgram:
         """The program, with one more row if an objective has a limit."""
         if limit == math.inf:
             return self.program
@@ -63,8 +63,8 @@ class HighsProblem:
         costs = self.objectives[objective]
         allowance = 1e-13 * abs(limit) + ROUNDING * abs(self.constants[objective])
         if costs[~self.program.integer].any():  # see LinearProgram.has_continuous
-            allowance = 0.0
-        elif (costs == np.round(costs)).all() and float(limit).is_integer() and not self.constants[objective]:
+            allowance = ROUNDING * abs(self.constants[objective])
+        elif is_exact and (costs == np.round(costs)).all() and not self.constants[objective]:
             allowance = min(allowance, 0.25)
         return self.program.with_row(costs, limit - self.constants[objective] + allowance)
 

@@ -49,6 +49,7 @@ class Request:
     presolve: bool = True
     row_limits: NDArray[Any] | None = None  # other right-hand sides, for a problem that offers to take them
     floor: float = -math.inf  # neither objective can be below this
+    is_limit_exact: bool = False  # it is a solution's own value, and not one given to 14 digits
     break_ties: bool = True  # see `solve_both`
 
 
@@ -92,14 +93,17 @@ def solve_both(problem: Problem, request: Request, report: Report) -> Solution:
     seconds = max(request.seconds - spent, 0.5)  # within the grace that a worker is given
     if is_optimal and request.gap:  # nobody asked for this proof, so it must not hold up the run
         seconds = min(seconds, max(2 * spent, _LEAST_PROOF_SECONDS))
-    asked = replace(request, objective=other, limit=first.objectives[main], seconds=seconds, start=first)
+    asked = replace(
+        request, objective=other, limit=first.objectives[main], seconds=seconds, start=first, is_limit_exact=True
+    )
     second = problem.solve(replace(asked, gap=0) if is_optimal else replace(asked, quick=True), lambda _: None)
     ending = ("unproven" if second.outcome == "infeasible" else second.outcome) if is_optimal else None
     if second.values is None or second.objectives[other] >= first.objectives[other]:
         return replace(first, tie_break=ending)
-    given_away = second.objectives[main] - first.objectives[main]
-    if given_away > resolution(first.objectives[main]) + first.rounding[main] + second.rounding[main]:
-        return replace(first, tie_break="unproven" if is_optimal else None)  # it leant on the solver's tolerance
+    value, rounding = first.objectives[main], first.rounding[main] + second.rounding[main]
+    # Where large terms cancel, even a loss within their rounding may be real. Only a value of 0 has nothing to lose.
+    if second.objectives[main] - value > (rounding if abs(value) <= rounding / 2 else resolution(value)):
+        return replace(first, tie_break="unproven" if is_optimal else None)
     bound = (
         second.objectives[main] if first.bound >= first.objectives[main] else min(first.bound, second.objectives[main])
     )

@@ -50,7 +50,7 @@ class CheckedSweep:
             raise InfeasibleError(self._obstacles)
         chosen = choose(case, self.networks, method, model, extensions, solver)
         self.case, self.method, self.arcs, self.warnings = chosen.case, chosen.method, chosen.arcs, chosen.warnings
-        self._model = getattr(self.method, "model", None)
+        self._model: Any = getattr(self.method, "model", None)
         if self.case is not case:  # a changed limit may have lifted an obstacle, or made one
             self._obstacles = obstacles(self.case, self.networks)
         log.info("networks of %s arcs; method: %s", listed(len(each.arcs) for each in self.networks), self.method.name)

@@ -10,7 +10,9 @@ import numpy as np
 
 from ...engine.linear import ROUNDING, SLACK, Floats
 from ...engine.problem import Solution
-from .pricing import Choices, Segment
+from .pricing import WAIT, Choices, Segment
+
+_FEW_ASSETS = 2000
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,14 @@ class Fleet:
     def solution(self, choices: Choices) -> Solution:
         """A plan with its objectives, and nothing proven."""
         added = self.totals(choices)[self.objectives]
-        cost, risk = (self.idle_objectives + added).tolist()
+        terms = added[:, None]
+        if self.size <= _FEW_ASSETS:  # start by start, so that small terms survive where large ones cancel
+            by_segment = []
+            for segment, span in zip(self.segments, self.spans, strict=True):
+                year, asset = np.nonzero(choices[:, span] != WAIT)
+                by_segment.append(segment.additions(choices[year, span.start + asset].astype(np.intp), asset))
+            terms = np.hstack(by_segment)[self.objectives]
+        cost, risk = (math.fsum([idle, *each]) for idle, each in zip(self.idle_objectives, terms.tolist(), strict=True))
         doubts = 4 * ROUNDING * (np.abs(self.idle_objectives) + np.abs(added))
         return Solution("unproven", choices, (cost, risk), rounding=(float(doubts[0]), float(doubts[1])))
 
