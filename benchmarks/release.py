@@ -20,7 +20,7 @@ from measure import MAINTOPT, machine
 
 ROOT = Path(__file__).parents[1]
 RELEASED = "bc24676"
-ROUNDS = 5
+ROUNDS = 3
 FLEETS = ((1000, 0), (1000, 1), (1000, 2), (10_000, 0), (100_000, 0))  # assets and seed
 
 
