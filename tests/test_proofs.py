@@ -32,7 +32,9 @@ def ends(front):
     return [(point.cost, point.risk) for point in (front.points[0], front.points[-1])]
 
 
-@pytest.mark.parametrize("seed", [*range(54), 274, 389, 791, 1687, 1959, 3009, 3721, 4197, 4568, 7291, 7893, 8836])
+@pytest.mark.parametrize(
+    "seed", [*range(54), 274, 389, 791, 1687, 1959, 3009, 3721, 4193, 4197, 4568, 7291, 7893, 8836]
+)
 def test_money_over_twelve_orders_of_magnitude_gives_no_wrong_optimum_and_no_invalid_bound(seed):
     assert "optimal" in check_spread(seed)
 

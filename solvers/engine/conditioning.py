@@ -100,6 +100,9 @@ def with_implied_bounds(program: LinearProgram) -> LinearProgram | None:
             np.minimum.at(upper, columns[rises], room[rises] / coefficients[rises])
             np.maximum.at(lower, columns[~rises], room[~rises] / coefficients[~rises])
         whole = program.integer
+        # A continuous range only shrinks towards 0. A bound of 1e-17 from rounding would count at a cost of 1e9.
+        lower = np.where(whole, lower, np.minimum(lower, np.maximum(program.lower, 0)))
+        upper = np.where(whole, upper, np.maximum(upper, np.minimum(program.upper, 0)))
         lower[whole], upper[whole] = np.ceil(lower[whole] - 1e-9), np.floor(upper[whole] + 1e-9)
         if (lower > upper + 1e-9 * np.maximum(np.abs(upper), 1) * ~whole).any():
             return None
