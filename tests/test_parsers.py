@@ -7,10 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from maintopt.instances.fleet.plan import unescape_cell
 from maintopt.instances.tables import dates, numbers
 from maintopt.instances.tables.kinds import Date, Number
-from maintopt.reports.output.formats import escape_cell
+from maintopt.models.messages.escaping import escape_cell, unescape_cell
 
 
 @pytest.mark.parametrize(

@@ -32,12 +32,10 @@ _NO_TYPES = "the case has no types table and no blank cost"
 def settle_options(sources: Sequence[Source], reader: Reader) -> tuple[list[Source], dict[Column, str]]:
     """The tables to read, each with its schema; and the optional asset columns that do not count, with the reason."""
     sheets = {schema.name: sheet for sheet, schema in sources}
-    works = _first_look(sheets.get(INTERVENTIONS.name), INTERVENTIONS)
-    rows = range(len(works)) if works else ()
-    filled = {
-        name for name in (works.columns if works else ()) if any(works and works.is_filled(at, name) for at in rows)
-    }
-    has_blank_cost = any(works and not works.is_filled(at, "cost") for at in rows)
+    works = _first_look(sheets.get(INTERVENTIONS.name), INTERVENTIONS) or Table("", "", "", "", [], [])
+    rows = range(len(works))
+    filled = {name for name in works.columns if any(works.is_filled(at, name) for at in rows)}
+    has_blank_cost = any(not works.is_filled(at, "cost") for at in rows)
 
     types, fault = sheets.get(TYPES.name), reader.unreadable.get(TYPES.name)
     is_meant = has_blank_cost or any(column.name in filled for column in AGEING_OPTIONS)
@@ -49,7 +47,7 @@ def settle_options(sources: Sequence[Source], reader: Reader) -> tuple[list[Sour
         reader.warn(f"{types.place}: not read as the types table, since {doubt}")
         types = None
 
-    names = one_spelling([as_text(cell) for cell in works.columns["name"].written]) if works and "name" in works else []
+    names = one_spelling([as_text(cell) for cell in works.columns["name"].written]) if "name" in works else []
     own_costs = [Column(own_cost_column(name), MONEY, f"custo {fold(name)}") for name in dict.fromkeys(names) if name]
     reasons = dict.fromkeys((EXPOSURE, FAILURE_FACTOR, *own_costs), "" if types or has_blank_cost else _NO_TYPES)
     reasons[SIZE] = "" if "unit_cost" in filled else _NO_UNIT_COST

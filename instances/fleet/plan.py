@@ -9,6 +9,7 @@ import pandas as pd
 from ...models.fleet.case import FleetCase
 from ...models.fleet.plan import NO_START, no_starts
 from ...models.fleet.scoring import ScoredPlan, score_plan
+from ...models.messages.escaping import unescape_cell
 from ...models.messages.wording import counted, listed
 from ..tables.kinds import Text
 from ..tables.lookup import AssetIds, Names
@@ -73,7 +74,3 @@ def _rows(table: Table, ids: list[str], escaped: bool) -> dict[int, int]:
 def _unescaped(typed: str | None, known: Container[str], escaped: bool) -> str | None:
     """Our CSV files put an apostrophe before text that a spreadsheet would take for a formula."""
     return typed if typed is None or (typed in known and not escaped) else unescape_cell(typed)
-
-
-def unescape_cell(text: str) -> str:
-    return re.sub(r"\A'(?='*[=+\-@\t\r])", "", text)

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...models.fleet.case import AssetType, FleetCase
+from ...models.fleet.case import AssetType, FleetCase, row_serving
 from ...models.fleet.laws import yearly_hazard
+from ...models.fleet.rules import is_retired
 from ...models.messages.wording import amount, counted, listed
 from ..tables.kinds import FIT
 from ..tables.lookup import name_key
@@ -32,12 +33,6 @@ def read_types(table: Table, asset_types: Sequence[str]) -> tuple[AssetType, ...
             table.reject(index, "after_failure", "a life in this row too, since a type without one does not age")
         types.append(AssetType(name, None if life == FIT else life, table["after_failure"][index] or "repaired"))
     return tuple(types)
-
-
-def row_serving(types: Sequence[AssetType], asset_type: str) -> int | None:
-    """The position of a type's own row, or else of the row with a blank type."""
-    names = [kind.name for kind in types]
-    return next((names.index(name) for name in (asset_type, "") if name in names), None)
 
 
 def type_defaults(table: Table, types: Sequence[AssetType], asset_types: Sequence[str], column: str) -> list[Any]:
@@ -130,7 +125,7 @@ def _warn_of_many_failures(case: FleetCase, table: Table, reader: Reader) -> Non
     """They mostly mean a life in other units than years."""
     scale = case.asset_numbers("exposure", 1.0) * case.asset_numbers("failure_factor", 1.0)
     ages = case.assets["age"].to_numpy()
-    in_service = ages + 1 <= case.assets["service_life"].to_numpy(float)
+    in_service = ~is_retired(ages, {"service_life": case.assets["service_life"].to_numpy(float)})
     for name, members in case.assets.groupby("type").indices.items():
         row = row_serving(case.types, str(name))
         if row is None or (life := case.types[row].life) is None or case.types[row].after_failure == "replaced":

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
@@ -151,8 +151,8 @@ class FleetCase:
 
     def type_of(self, name: str) -> AssetType:
         """The row of `types` that serves a type, or else one without a life."""
-        rows = {kind.name: kind for kind in self.types}
-        return rows.get(name) or rows.get("") or AssetType("")
+        row = row_serving(self.types, name)
+        return AssetType("") if row is None else self.types[row]
 
     def law_of(self, asset_type: str) -> Law:
         return self.type_of(asset_type).law
@@ -169,6 +169,12 @@ class FleetCase:
     def has_ageing(self) -> bool:
         """Whether age or type matters to more than retirement."""
         return any(kind.life for kind in self.types) or any(work.outlasts_its_cover for work in self.interventions)
+
+
+def row_serving(types: Sequence[AssetType], asset_type: str) -> int | None:
+    """The position of a type's own row, or else of the row with a blank type."""
+    names = [kind.name for kind in types]
+    return next((names.index(name) for name in (asset_type, "") if name in names), None)
 
 
 def own_cost_column(name: str) -> str:

@@ -8,7 +8,8 @@ The decomposition reads the objectives, and every rule on the totals, from this 
 differs from the arcs.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 from pyomo.core import Constraint, Expression, Param, Set, Var, quicksum
@@ -129,6 +130,18 @@ def flows_of(model: Model) -> dict[tuple[str, int], Any]:
     """`model.flow`, by group and arc. Where no group has flows, that name may be an analyst's own."""
     flowing = [(label, group) for label, group in model.group.items() if not group.network.is_intervals]
     return {(label, arc.number): model.flow[label, arc.number] for label, group in flowing for arc in group.arcs}
+
+
+@contextmanager
+def raised_limit(model: Model, resource: str, year: int, extra: float) -> Iterator[None]:
+    """Meanwhile the model has `extra` more of a resource in one year, or more money if `resource` is blank."""
+    entry = model.limit[resource, year] if resource else model.budget[year]
+    before = entry.value
+    try:
+        entry.value = before + extra
+        yield
+    finally:
+        entry.value = before
 
 
 # Bounds

@@ -11,7 +11,8 @@ from ...models.fleet.case import FleetCase
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import ScoredPlan, cell_labels, cells_of
-from ..output.formats import csv_lines, escape_cell
+from ...models.messages.escaping import escape_cell
+from ..output.formats import csv_lines
 
 
 @dataclass(frozen=True, eq=False)

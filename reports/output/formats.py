@@ -5,7 +5,6 @@ import hashlib
 import io
 import json
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import asdict, is_dataclass
 from typing import Any
@@ -13,12 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
-
-
-def escape_cell(text: str) -> str:
-    """Text for a CSV file, with an apostrophe before anything that a spreadsheet would run as a formula."""
-    return "'" + text if _FORMULA.match(text) else text
+from ...models.messages.escaping import escape_cell
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:

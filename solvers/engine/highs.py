@@ -15,7 +15,7 @@ import numpy as np
 
 from ...models.messages.errors import InputError, SolverError
 from .conditioning import narrowed, objective_unit, rounded, scaled
-from .linear import ROUNDING, Floats, LinearProgram
+from .linear import ROUNDING, Floats, LinearProgram, exact_sum
 from .problem import UNBOUNDED, Report, Request, Solution
 
 log = logging.getLogger(__name__)
@@ -148,7 +148,7 @@ def _least(program: LinearProgram, costs: Floats, constant: float) -> float:
     """The bound that the variables' own bounds give."""
     used = np.flatnonzero(costs)
     ends = np.where(costs[used] > 0, program.lower[used], program.upper[used])
-    return math.fsum([constant, *(costs[used] * ends).tolist()])
+    return exact_sum(costs[used], ends, constant)
 
 
 @dataclass(frozen=True)

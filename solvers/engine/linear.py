@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 ROUNDING = 2e-15  # relative: what a few operations in double precision can lose
+LIMIT_ROUNDING = 1e-13  # relative: what a limit that is given to 14 digits may be short by
 SLACK = 5e-11  # relative; half of what the plan checker allows
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .highs import relax
-from .linear import ROUNDING, Floats, LinearProgram, exact_sum
+from .linear import LIMIT_ROUNDING, ROUNDING, Floats, LinearProgram, exact_sum
 from .problem import Report, Request, Solution
 from .proof import minimise
 
@@ -61,7 +61,7 @@ class HighsProblem:
             return self.program
         # The allowance is for a limit given to 14 digits, and for the rounding of the subtraction.
         costs = self.objectives[objective]
-        allowance = 1e-13 * abs(limit) + ROUNDING * abs(self.constants[objective])
+        allowance = LIMIT_ROUNDING * abs(limit) + ROUNDING * abs(self.constants[objective])
         if costs[~self.program.integer].any():  # see LinearProgram.has_continuous
             allowance = ROUNDING * abs(self.constants[objective])
         elif is_exact and (costs == np.round(costs)).all() and not self.constants[objective]:

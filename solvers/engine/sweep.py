@@ -14,6 +14,7 @@ import numpy as np
 from ...models.front import PROVEN, relative_gap
 from ...models.messages.errors import InfeasibleError, InputError, SolverError, require, require_count
 from ...models.rounding import tidy
+from .linear import LIMIT_ROUNDING
 from .points import Point, best_of, point_of, short_of_the_gap
 from .problem import LIMITED, MINIMISED, Problem, Request, Solution
 from .workers import PickledProblem, solve_in_worker
@@ -130,7 +131,7 @@ class Sweep:
         return Request(objective, limit, self.options.gap, min(self.options.time_limit, 1e9), start, floor=self.floor)
 
     def _fitting(self, limit: float) -> list[Solution]:
-        return [known for known in self.known if known.objectives[LIMITED] <= limit + 1e-13 * abs(limit)]
+        return [known for known in self.known if known.objectives[LIMITED] <= limit + LIMIT_ROUNDING * abs(limit)]
 
     def run(self, requests: Sequence[Request], later: int = 0) -> list[Solution]:
         """A solution for each request. `later` more are to follow, which counts only for the progress shown."""

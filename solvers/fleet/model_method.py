@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pyomo.core import Var
 
 from ...models.fleet.case import FleetCase
-from ...models.fleet.formulation import flows_of
+from ...models.fleet.formulation import flows_of, raised_limit
 from ...models.fleet.plan import Starts
 from ...models.fleet.unpacking import unpack
 from ...models.messages.errors import InputError
@@ -132,12 +132,6 @@ class ModelMethod:
         parameter = self.model.component("limit" if resource else "budget")
         if len(self._variables) > _MOST_TO_TRANSLATE_AGAIN or not getattr(parameter, "mutable", False):
             return None
-        entry = parameter[(resource, year) if resource else year]
-        before = entry.value
-        try:
-            entry.value = before + extra
-            return request, PickledProblem.of(
-                self._prepared(translate(self.model, (self.model.cost, self.model.risk), self._solver)[0])
-            )
-        finally:
-            entry.value = before
+        with raised_limit(self.model, resource, year, extra):
+            problem = translate(self.model, (self.model.cost, self.model.risk), self._solver)[0]
+            return request, PickledProblem.of(self._prepared(problem))

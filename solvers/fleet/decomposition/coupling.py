@@ -83,13 +83,8 @@ class SampleModel:
 
     def with_more(self, resource: str, year: int, extra: float) -> Coupling:
         """The coupling with more money, or more of a resource, in one year."""
-        entry = self._model.limit[resource, year] if resource else self._model.budget[year]
-        before = entry.value
-        try:
-            entry.value = before + extra
+        with formulation.raised_limit(self._model, resource, year, extra):
             return self._translate([])[0]
-        finally:
-            entry.value = before
 
     def measures(self, coefficients: Floats) -> Measures:
         """From a row of coefficients for each measure, in the order of `totals`. Those of starts may be left out."""
@@ -142,11 +137,7 @@ class SampleModel:
         ]:
             raise NotDecomposableError(f"has a rule, {indexed[0]}, for each group")
         measures = self.measures(np.array([*rows, *objectives[:, is_total]]))
-        own_rules = replace(
-            program,
-            row_lower=np.where(is_own, program.row_lower, -np.inf),
-            row_upper=np.where(is_own, program.row_upper, np.inf),
-        )
+        own_rules = program.without_rows(np.flatnonzero(~is_own))
         constants = np.array(problem.constants)
         return Coupling(measures, np.array(upper), constants[:2]), own_rules, problem.objectives[2:], constants[2:]
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...engine.linear import ROUNDING, SLACK, Floats
+from ...engine.linear import LIMIT_ROUNDING, ROUNDING, SLACK, Floats
 from ...engine.problem import Solution
 from .pricing import WAIT, Choices, Segment
 
@@ -35,7 +35,7 @@ class Fleet:
         """The most that work may add to each measure, when one objective is minimised and the other has a limit."""
         other, idle = 1 - objective, self.idle_objectives
         limits = np.append(self.room, [math.inf, math.inf])
-        allowance = 1e-13 * abs(limit) + ROUNDING * abs(idle[other])  # as in HighsProblem.limited
+        allowance = LIMIT_ROUNDING * abs(limit) + ROUNDING * abs(idle[other])  # as in HighsProblem.limited
         limits[self.measure_of(other)] = limit - idle[other] + allowance
         return limits
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...engine.linear import Floats
+from ...engine.linear import LIMIT_ROUNDING, Floats
 from ...engine.problem import LIMITED, MINIMISED
 from .fleet import Fleet
 from .pricing import WAIT, Choices, Indices, Segment
@@ -33,7 +33,7 @@ def ranked_choices(fleet: Fleet, limits: Floats, committed: Choices, place: Indi
         The plan, or None if it breaks a rule that ranking cannot see, such as a least spend.
     """
     choices, rows = committed.copy(), np.flatnonzero(np.isfinite(limits))
-    room = (limits + 1e-13 * np.abs(limits) - fleet.totals(choices))[rows]
+    room = (limits + LIMIT_ROUNDING * np.abs(limits) - fleet.totals(choices))[rows]
     node = np.zeros(fleet.size, dtype=np.intp)
     for t, year in enumerate(choices):
         options = _options(fleet, t, node, committed)
