@@ -57,6 +57,7 @@ class _Compiler:
 
     def __init__(self, case: FleetCase, asset_type: str, rows: Indices) -> None:
         self.case, self.rows, self.horizon = case, rows, len(case.years)
+        self.levels, self.weights = price_levels(case), discount_weights(case)
         passes = {
             work.only_if: ~case.assets["id"].iloc[rows].isin(work.filtered_out).to_numpy()
             for work in case.interventions
@@ -93,7 +94,7 @@ class _Compiler:
             class_of=self.class_of,
             stake=(case.assets["failure_cost"].to_numpy(float) * case.asset_numbers("exposure", 1.0))[self.rows],
             base_costs={key: rules.base_cost(case, work)[self.rows] for key, work in works.items()},
-            price_levels=price_levels(case)[: self.horizon],
+            price_levels=self.levels[: self.horizon],
             in_service=in_service,
             available=in_service & ~covered,
             kin=self.kin,
@@ -155,8 +156,7 @@ class _Compiler:
 
     def _unit_risk(self, step: _Step) -> Floats:
         """See `Arc.unit_risk`."""
-        case, node = self.case, self.nodes[step.tail]
-        levels, weights = price_levels(case), discount_weights(case)
+        case, node, levels, weights = self.case, self.nodes[step.tail], self.levels, self.weights
         standing = rules.after_work(case, step.work, node.standing, self.assets) if step.work else node.standing
         covers = iter(step.work.yearly_probabilities if step.work else ())
         periods, outlook = [], np.zeros(len(self.kin))

@@ -29,11 +29,14 @@ class AgeProfile:
         self._width = next(width for width in _BAND_WIDTHS if oldest // width < _MOST_BANDS)
         lows = range(0, oldest + 1, self._width)
         self.bands = [f"{low}–{low + self._width - 1}" if self._width > 1 else str(low) for low in lows]
-        self.now = self._by_band(ages, ~Walk(self._case, no_starts(case)).retired[0])
+        idle = Walk(self._case, no_starts(case))
+        self.now, self.after_doing_nothing = self._by_band(ages, ~idle.retired[0]), self._after(idle)
 
     def at_the_end(self, starts: Starts) -> list[float]:
         """At the end of the last budget year."""
-        walk = Walk(self._case, starts)
+        return self._after(Walk(self._case, starts))
+
+    def _after(self, walk: Walk) -> list[float]:
         return self._by_band(walk.age[-1] + 1, ~walk.retired[-1])
 
     def _by_band(self, ages: np.ndarray, in_service: np.ndarray) -> list[float]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models.fleet.case import FleetCase, own_cost_column
-from ...models.fleet.plan import NO_START, STATES, no_starts
+from ...models.fleet.plan import NO_START, STATES
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import COVERED, NONE, RETIRED, ScoredPlan, cell_labels, cells_of, starts_in, starts_of
 from ...models.messages.wording import amount, counted, percent
@@ -49,7 +49,7 @@ def explorer(
             "labels": cell_labels(case),
             "renews": "size_renewed" in idle.years,
             "idle": idle.years[["risk", "failures"]].to_dict("list"),
-            "ages": ages and {"bands": ages.bands, "now": ages.now, "idle": ages.at_the_end(no_starts(case))},
+            "ages": ages and {"bands": ages.bands, "now": ages.now, "idle": ages.after_doing_nothing},
             "asset_columns": ["asset", *columns[1:]],
             "assets": [_texts(case, name, shown) for name in columns],
             "view": "list" if len(case.assets) >= MANY_ASSETS else "grid",

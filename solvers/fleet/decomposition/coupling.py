@@ -67,11 +67,9 @@ class SampleModel:
 
     def __init__(self, case: FleetCase, networks: Sequence[Network]) -> None:
         self._case, self.rows = case, _sample_rows(case, networks)
-        singles = (group for row in self.rows for group in group_assets(case, networks, rows=row[None]).values())
+        singles = group_assets(case, networks, rows=self.rows, apart=set(case.assets["id"].iloc[self.rows]))
         unreadable: Any = _Unreadable()
-        groups = {
-            f"g{at}": replace(group, asset_ids=unreadable, columns=unreadable) for at, group in enumerate(singles, 1)
-        }
+        groups = {label: replace(group, asset_ids=unreadable, columns=unreadable) for label, group in singles.items()}
         model = self._model = formulation.formulate(case, groups)
         totals = list(self._totals())
         counts = [sum(model.start[:, year, name]) for year in case.years for name in case.intervention_names]

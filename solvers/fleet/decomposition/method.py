@@ -45,9 +45,9 @@ class Decomposition:
 
     def committed_solution(self) -> Solution | None:
         """The solution that does the committed work and nothing else, if the formulation allows that."""
-        schedules = []
+        schedules, committed = [], committed_starts(self._case)
         for segment in self.fleet.segments:
-            must = committed_starts(self._case)[segment.rows].T
+            must = committed[segment.rows].T
             choices = np.full(must.shape, WAIT, dtype=np.int16)
             if (must != NO_START).any():
                 only_committed = replace(

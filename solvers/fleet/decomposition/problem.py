@@ -177,11 +177,12 @@ class _Rounding:
         def keep(found: Solution) -> None:
             own = self.value
             if found.values is not None:
-                plan = self.fleet.solution(mip.choices(found.values))
+                schedules = mip.choices(found.values)
+                plan = self.fleet.solution(schedules)
                 own = plan.objectives[request.objective]
                 is_better = own <= self.value if is_whole else own < self.value
                 # The MIP may hold only dear starts, beside which its rows hide what a cheap one would overfill.
-                if is_better and self.fleet.fits(mip.choices(found.values), self.master.limits):
+                if is_better and self.fleet.fits(schedules, self.master.limits):
                     self.incumbent = replace(plan, outcome="time_limit", bound=min(self.incumbent.bound, own))
             if is_whole:  # the MIP sums the same terms in another order, so its gap carries over rather than its bound
                 is_measured = found.values is not None
