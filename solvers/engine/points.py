@@ -80,7 +80,8 @@ def lateness(points: Sequence[Any]) -> list[str]:
     reasons = {
         "time_limit": "did not reach the gap asked for ({}); see their gap, or raise --time-limit",
         "unproven": "could not be proven to the gap asked for ({}), since the answer turns on digits that double "
-        "precision does not hold beside the largest costs; their bounds are true",
+        "precision does not hold beside the largest costs, or checking the solver took too many steps; "
+        "their bounds are true",
     }
     short = {status: [point.point for point in points if point.status == status] for status in reasons}
     return [
