@@ -38,8 +38,8 @@ def locate(case: str | os.PathLike[str], *commands: str) -> Path:
     path = Path(case)
     names = [example.name for example in list_examples() if example.command in commands]
     try:
-        # A results folder named after the case must not hide the case on the next run.
-        hides_case = str(case) in names and path.is_dir() and ((path / "run.json").exists() or not any(path.iterdir()))
+        # A folder of nothing but results, named after the case, must not hide the case on the next run.
+        hides_case = str(case) in names and path.is_dir() and not _holds_input(path)
         if path.exists() and not hides_case:
             return path
     except OSError as error:
@@ -47,6 +47,12 @@ def locate(case: str | os.PathLike[str], *commands: str) -> Path:
     if str(case) in names:
         return _FOLDER / str(case)
     raise InputError(f"{case}: no such file or folder, and not a bundled case for this command ({listed(names)})")
+
+
+def _holds_input(folder: Path) -> bool:
+    from .tables.shelf import case_files  # which loads pandas
+
+    return bool(case_files(folder)) or any(path.suffix.lower() == ".toml" for path in folder.iterdir())
 
 
 def copy_example(name: str, folder: str | os.PathLike[str]) -> Path:

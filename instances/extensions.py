@@ -11,7 +11,7 @@ from typing import Any
 
 from ..models.messages.errors import InputError
 from .tables.sheets import read_bytes
-from .tables.sources import PathLike
+from .tables.shelf import PathLike
 
 
 def load_extension(file: PathLike) -> Callable[[Any, Any], object]:

@@ -8,11 +8,13 @@ import pandas as pd
 from ..models.messages.errors import InputError
 from ..models.replacement import Component, ReplacementCase
 from ..reliability.fitting import DISTRIBUTIONS
-from .life.records import read_life_data
-from .tables.sources import PathLike
+from .life.records import life_records
+from .tables.choices import given_choices
+from .tables.shelf import PathLike
 from .toml_case import Cost, Labels, Life, Name, Number, Positive, Section, open_document, ranged, word
 
 MOST_COMPONENTS = 500
+_FOR_READING = ("sheet", "columns", "where", "drop_below")
 
 
 class _Component(Section):
@@ -20,6 +22,8 @@ class _Component(Section):
     life: Life | None = None
     data: Any = None
     sheet: Name | None = None
+    columns: dict[str, Name] | None = None
+    where: Name | None = None
     distribution: Annotated[str, word(*DISTRIBUTIONS)] | None = None
     method: Annotated[str, word("mle", "sample")] | None = None
     drop_below: Annotated[Number, ranged("a time of 0 or more")] | None = None
@@ -50,7 +54,7 @@ def read_replacement(
         if (given.life is None) == (given.data is None):
             problems.append(f"{where}: expected either life (a distribution) or data (a file of failure records)")
         if given.data is None:
-            unused = ("distribution", "method", "sheet", "drop_below")
+            unused = ("distribution", "method", *_FOR_READING)
             problems += [f"{where}, {key}: goes only with data" for key in unused if getattr(given, key) is not None]
         if (given.preventive_downtime is None) != (given.corrective_downtime is None):
             problems.append(f"{where}: give both preventive_downtime and corrective_downtime, or neither")
@@ -62,9 +66,8 @@ def read_replacement(
                 document.folder / given.data.strip().replace("\\", "/") if isinstance(given.data, str) else given.data
             )
             try:
-                records = read_life_data(
-                    table, drop_below=given.drop_below, sheet=given.sheet, decimal=decimal, dates=dates
-                )
+                choices = given_choices(given.columns, given.where, in_toml=True)
+                records = life_records(table, None, given.drop_below, given.sheet, choices, decimal, dates)
             except InputError as error:
                 problems += [f"{where}, data: {problem}" for problem in error.problems]
                 continue
@@ -73,8 +76,8 @@ def read_replacement(
         elif given.data is not None:
             problems.append(f"{where}, data: found {given.data!r}, expected a file's name in quotation marks")
         if life is not None:
-            settings = given.model_dump(exclude={"life", "data", "sheet", "drop_below"}, exclude_none=True)
+            settings = given.model_dump(exclude={"life", "data", *_FOR_READING}, exclude_none=True)
             components.append(Component(life=life, **settings))
     if problems:
         raise InputError(problems)
-    return ReplacementCase(document.name, tuple(components), warnings=tuple(warnings), **case.labels())
+    return ReplacementCase(document.name, tuple(components), warnings=tuple(dict.fromkeys(warnings)), **case.labels())

@@ -15,9 +15,11 @@ from ..models.messages.wording import listed
 from ..reliability import Distribution, parse_distribution
 from .bundled import locate
 from .tables import numbers
+from .tables.files.grid import clean
+from .tables.files.text import decode
 from .tables.names import fold, suggestion
-from .tables.sheets import clean, decode, read_bytes
-from .tables.sources import PathLike
+from .tables.sheets import read_bytes
+from .tables.shelf import PathLike
 
 _LARGEST = 1e18
 

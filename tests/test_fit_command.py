@@ -8,7 +8,7 @@ import pytest
 from fleets import all_outcomes, best_within, case_of, tiny
 
 from maintopt.instances import read_fleet, read_life_data
-from maintopt.instances.tables import reader
+from maintopt.instances.tables import conversion
 from maintopt.models import InputError
 from maintopt.reliability import LifeData, Weibull, compare_fits, parse_distribution
 from maintopt.solvers import plan_fleet
@@ -75,7 +75,7 @@ def test_a_long_column_reads_as_a_short_one_does(table, monkeypatch, cells):
             return error.problems
 
     cell_by_cell = outcome()
-    monkeypatch.setattr(reader, "_LONG", 0)
+    monkeypatch.setattr(conversion, "_LONG", 0)
     assert outcome() == cell_by_cell
 
 

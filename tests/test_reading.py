@@ -10,8 +10,10 @@ import xlwt
 from fleets import case_of, tiny, write_case
 
 from maintopt.instances import read_fleet
-from maintopt.instances.tables import sheets, workbooks
+from maintopt.instances.tables import sheets
+from maintopt.instances.tables.files import archive as zips
 from maintopt.instances.tables.kinds import Date
+from maintopt.instances.tables.layout import Source
 from maintopt.instances.tables.reader import Reader
 from maintopt.instances.tables.schema import Column, Schema
 from maintopt.models import InputError
@@ -48,7 +50,7 @@ def test_a_brazilian_excel_gives_the_same_front(cli, tmp_path, wagons):
     assert fingerprint(read_fleet(folder)) == WAGONS
     ran = cli("plan", folder, "--cost-limits", "7620,38100", "--json")
     assert [row["risk"] for row in ran.json["front"]] == [8099650, 3349325.2]
-    assert "riscos.csv, row 4: left out as a totals row" in ran.err
+    assert "Left out: in riscos.csv, 1 totals row, row 4 ('Total')" in ran.err
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
@@ -98,15 +100,15 @@ def test_a_number_that_nothing_settles(small):
 
 def test_a_mark_borrowed_from_a_file_saved_another_way_is_told(small):
     (small / "budget.csv").write_text("year;budget\n1;8.000\n")
-    assert "'8.000' is read with a decimal point, as in interventions.csv" in read_fleet(small).reading.warnings[0]
+    assert "'8.000' is read as 8, with a decimal point" in read_fleet(small).reading.warnings[-1]
 
 
 @pytest.mark.parametrize(
     ("file", "text", "message"),
     [
         ("assets", "id,age\nA,1\nA,2", "row 3, column A (id): found 'A', expected no duplicates (also in row 2)"),
-        ("assets", "id,age\nA,-1", "row 2, column B (age): found '-1', expected a whole number"),
-        ("assets", "id,age\nA,1.5", "expected a whole number"),
+        ("assets", "id,age\nA,-1", "row 2, column B (age): found '-1', expected a number from 0"),
+        ("assets", "id,age,covered_years\nA,1,1.5", "expected a whole number"),
         ("assets", "id,age\nA,1\n,3", "row 3, column A (id): found a blank"),
         ("assets", "id,agge\nA,1", "column 'agge' is not read as 'age'"),
         ("assets", "id,age,AGE\nA,1,1", "both mean 'age'"),
@@ -132,10 +134,14 @@ def test_a_mark_borrowed_from_a_file_saved_another_way_is_told(small):
         ("settings", "key,value\ncurrency,a\nmoeda,b", "each key once"),
         ("interventions", "name,cost,duration_months,failure_probability\na,1,6,1.2", "from 0 to 1"),
         ("interventions", "name,cost,duration_months,failure_probability\na,1,0,1", "above 0"),
-        ("interventions", "name,cost,duration (years),failure_probability\na,1,2,1", "no column 'duration_months'"),
+        ("interventions", "name,cost,duration (hours),failure_probability\na,1,2,1", "no column 'duration_months'"),
         ("interventions", "name,cost,duration_months,failure_probability\nNone,1,6,1", "plans use this word"),
         ("interventions", "name,cost,duration_months,failure_probability\na,1,6,1\nA,1,6,1", "each name once"),
-        ("interventions", "name,cost,duration_months,failure_probability,type\na,1,6,1,tank", "a type from the assets"),
+        (
+            "interventions",
+            "name,cost,duration_months,failure_probability,type\na,1,6,1,tank",
+            "no column 'type', which",
+        ),
         ("commitments", "asset,year,intervention,rule\nZ,2027,patch,must", "found 'Z', expected an id"),
         ("commitments", "asset,year,intervention,rule\nA,2027,pach,must", "did you mean 'patch'?"),
         ("commitments", "asset,year,intervention,rule\nA,1,patch,must", "a year of the budget, 2027 to 2029"),
@@ -165,9 +171,9 @@ def test_all_errors_come_at_once_and_earlier_results_stay(cli, small, tmp_path):
 @pytest.mark.parametrize(
     ("rows", "failure_cost", "warning"),
     [
-        ("a,100\nb,50\nTOTAL:,150", 150, "left out"),
-        ("a,100\nb,50\nTotal cost,150", 150, "left out"),
-        ("a,100\nSubtotal,100\nb,50", 150, "left out"),
+        ("a,100\nb,50\nTOTAL:,150", 150, "Left out: in risks.csv, 1 totals row"),
+        ("a,100\nb,50\nTotal cost,150", 150, "Left out: in risks.csv, 1 totals row"),
+        ("a,100\nSubtotal,100\nb,50", 150, "Left out: in risks.csv, 1 totals row"),
         ("a,100\nb,50\nall,150", 300, "looks like a totals row"),
         ("a,100\ntotal loss,900", 1000, "looks like a totals row"),
     ],
@@ -175,14 +181,14 @@ def test_all_errors_come_at_once_and_earlier_results_stay(cli, small, tmp_path):
 def test_a_totals_row_is_never_read_in_silence(small, rows, failure_cost, warning):
     (small / "risks.csv").write_text("name,cost\n" + rows)
     case = read_fleet(small)
-    assert case.assets.failure_cost[0] == failure_cost and warning in case.reading.warnings[0]
+    assert case.assets.failure_cost[0] == failure_cost and warning in " ".join(case.reading.warnings)
 
 
 def test_misspelt_optional_names_get_a_warning(small):
     (small / "assets.csv").write_text("id,age,failure_cots\nA,1,5")
     (small / "settings.csv").rename(small / "setings.csv")
-    first, second = read_fleet(small).reading.warnings
-    assert "did you mean 'settings'" in first and "'failure_cots' is not read as 'failure_cost'" in second
+    told = read_fleet(small).reading.warnings[0]
+    assert "did you mean 'settings'" in told and "'failure_cots' is not read as 'failure_cost'" in told
 
 
 def test_an_error_cell_is_not_a_blank(small):
@@ -200,7 +206,7 @@ def test_files_beyond_the_limits_or_damaged_are_refused(tmp_path, small, monkeyp
     with xlsxwriter.Workbook(path) as book:
         book.add_worksheet("assets").write(1_000_000, 16_000, "stray")
     assert "stray cell" in problems(path)
-    monkeypatch.setattr(workbooks, "MOST_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(zips, "MOST_UNPACKED_BYTES", 1000)
     assert "unpacks to more than" in problems(path)
     path.write_bytes(path.read_bytes()[:900])
     assert "not a workbook that can be read" in problems(path)
@@ -223,7 +229,7 @@ def test_the_column_settles_the_order_of_day_and_month():
     def read(cells, **options):
         reader = Reader(**options)
         schema = Schema("log", (Column("date", Date(), required=True),))
-        [table] = reader.read([(sheets.from_frame("log", pd.DataFrame({"date": cells})), schema)])
+        [table] = reader.read([Source(sheets.from_frame("log", pd.DataFrame({"date": cells})), schema)])
         reader.finish()
         return [moment.month for moment in table["date"]]
 

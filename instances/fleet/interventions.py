@@ -1,16 +1,19 @@
 """The `interventions` table: the checks within a row, and against the assets and their types."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...models.fleet.case import FleetCase, Intervention, own_cost_column
-from ...models.messages.wording import counted, listed
+from ...models.messages.reading import ASSUMED
+from ...models.messages.wording import amount, counted
 from ..tables.filters import FilterError, passing_rows
-from ..tables.lookup import Names, one_spelling
+from ..tables.lookup import Names, name_key, one_spelling
 from ..tables.names import fold
 from ..tables.reader import Reader
 from ..tables.table import Table
+from ..tables.units import IN_MONTHS
 from .schemas import NO_START_WORDS
 
 _EFFECTS = ("failure_probability", "life", "age_after", "years_gained", "becomes")
@@ -28,11 +31,13 @@ def read_interventions(
     """
     source = "the assets table or the types table" if listed_types else "the assets table"
     types = Names([*dict.fromkeys(asset_types), *listed_types], f"a type from {source}")
+    has_no_types = _lacks_the_types(works, assets, listed_types, reader)
+    months, by_size = _months_in_a_unit(works), _sizes_in_a_unit(works, assets, reader)
     interventions: list[Intervention] = []
     rows: dict[str, dict[str, int]] = {}
     for index, name in enumerate(one_spelling(works["name"])):
         asset_type, becomes = (
-            (types.find(works, index, column) if assets else None) or works[column][index] or ""
+            (types.find(works, index, column) if assets and not has_no_types else None) or works[column][index] or ""
             for column in ("type", "becomes")
         )
         name = name or ""
@@ -48,12 +53,12 @@ def read_interventions(
             Intervention(
                 name=name,
                 cost=works["cost"][index] or 0.0,
-                duration_months=works["duration_months"][index] or 12.0,
+                duration_months=(works["duration_months"][index] or 0) * months[index] or 12.0,
                 failure_probability=works["failure_probability"][index],
                 type=asset_type,
                 uses={resource: works[f"uses_{resource}"][index] or 0.0 for resource in sorted(works.family("uses_"))},
                 life=works["life"][index],
-                unit_cost=works["unit_cost"][index] or 0.0,
+                unit_cost=(works["unit_cost"][index] or 0.0) * by_size,
                 age_after=age_after,
                 years_gained=years_gained,
                 becomes=becomes,
@@ -63,12 +68,59 @@ def read_interventions(
                 filtered_out=_filtered_out(works, index, assets, reader),
             )
         )
-    served = {work.type for work in interventions}
-    if works and "" not in served and (idle := [name for name in dict.fromkeys(asset_types) if name not in served]):
-        reader.warn(f"{works.place}: no intervention applies to assets of type {listed(map(repr, idle))}")
     if assets and "size" not in assets and any(work.unit_cost for work in interventions):
         reader.warn(f"{assets.place}: no column 'size', so each unit_cost is paid once for an asset")
     return tuple(interventions)
+
+
+def _lacks_the_types(works: Table, assets: Table, listed_types: Sequence[str], reader: Reader) -> bool:
+    """Work for some type, where the assets have no column of types, is a fault of theirs and not of the work."""
+    wanted = {name_key(name) for name in works["type"] if name} - set(map(name_key, listed_types))
+    if not wanted or not assets or "type" in assets or works.columns["type"].is_guess:
+        return False
+    holding = [
+        cells.header for cells in assets.columns.values() if wanted & {name_key(str(v)) for v in set(cells.values)}
+    ]
+    problem = f"{assets.place}, row {assets.header_row}: no column 'type', which {works.place} needs"
+    if holding:
+        how = assets.choices.how_to_map(assets.name, "type", holding[0])
+        problem += f". Column '{holding[0]}' holds its types but is not read as 'type': rename it, or {how}"
+    reader.problems.append(problem)
+    return True
+
+
+def _months_in_a_unit(works: Table) -> list[float]:
+    """For each row, by its `duration_unit`. A unit in the header of the durations has already been applied."""
+    units, durations = works.columns.get("duration_unit"), works.columns.get("duration_months")
+    if units is None:
+        return [1.0] * len(works)
+    if durations is None or durations.unit:
+        stated = durations and durations.unit and IN_MONTHS.factor(durations.unit)
+        for index, months in enumerate(units.values):
+            if months and not (stated and math.isclose(months, stated)):
+                works.reject(index, "duration_unit", "the unit of a column of durations whose header names no other")
+        return [1.0] * len(works)
+    for index, duration in enumerate(durations.values):
+        if duration and not works.is_filled(index, "duration_unit"):
+            works.reject(index, "duration_unit", units.column.kind.expected())
+    return [months or 1.0 for months in units.values]
+
+
+def _sizes_in_a_unit(works: Table, assets: Table, reader: Reader) -> float:
+    """What makes a cost per metre one per kilometre, say, where the headers of unit_cost and size name those."""
+    costs, sizes = works.columns.get("unit_cost"), assets.columns.get("size")
+    per = costs.unit.per if costs and costs.unit else None
+    if costs is None or sizes is None or per is None or per.size is None:
+        return 1.0
+    if sizes.unit is None or sizes.unit.size is None:
+        reader.notes.add(ASSUMED, assets.place, f"size is in {per.text}, as '{costs.header}' is for each")
+        return 1.0
+    if sizes.unit.dimension != per.dimension:
+        works.reject(0, "unit_cost", f"a cost for each {sizes.unit.text}, which is the unit of '{sizes.header}'")
+    elif sizes.unit.size != per.size:
+        ratio = amount(float(sizes.unit.size / per.size))
+        reader.notes.add(ASSUMED, works.place, f"'{costs.header}' is paid {ratio} times for each {sizes.unit.text}")
+    return float(sizes.unit.size / per.size)
 
 
 def _check_row(works: Table, index: int, has_own_costs: bool) -> None:

@@ -9,19 +9,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...models.fleet.case import own_cost_column
-from ...models.messages.errors import InputError
+from ...models.messages.reading import NOT_USED
 from ...models.messages.wording import listed
-from ..tables.kinds import as_text
-from ..tables.layout import find_table
+from ..tables.choices import Choices
+from ..tables.kinds import FIT, as_text
+from ..tables.layout import Source
 from ..tables.lookup import one_spelling
 from ..tables.names import fold
 from ..tables.reader import Reader
 from ..tables.schema import Column, Schema
-from ..tables.sheets import Sheet
 from ..tables.table import Table
-from .schemas import AGEING_OPTIONS, ASSETS, EXPOSURE, FAILURE_FACTOR, INTERVENTIONS, MONEY, SIZE, TYPES
-
-Source = tuple[Sheet, Schema]
+from ..tables.units import IN_MONEY
+from .schemas import AGEING_OPTIONS, ASSETS, EXPOSURE, FAILURE_FACTOR, FAILURES, INTERVENTIONS, MONEY, SIZE, TYPES
 
 _LOOKS_LIKE_A_LIFE = re.compile(r"[a-z]\w*\s*\(.*[0-9]|^(?:fit|ajustar|ajuste)$", re.IGNORECASE)
 _NEVER_READ = {"condition": "plans do not follow condition ratings", "life": "a life belongs in the types table"}
@@ -31,62 +30,71 @@ _NO_TYPES = "the case has no types table and no blank cost"
 
 def settle_options(sources: Sequence[Source], reader: Reader) -> tuple[list[Source], dict[Column, str]]:
     """The tables to read, each with its schema; and the optional asset columns that do not count, with the reason."""
-    sheets = {schema.name: sheet for sheet, schema in sources}
-    works = _first_look(sheets.get(INTERVENTIONS.name), INTERVENTIONS) or Table("", "", "", "", [], [])
+    found = {source.schema.name: source for source in sources}
+    works = (INTERVENTIONS.name in found and reader.first_look(found[INTERVENTIONS.name])) or Table(
+        "", "", "", "", [], []
+    )
     rows = range(len(works))
     filled = {name for name in works.columns if any(works.is_filled(at, name) for at in rows)}
     has_blank_cost = any(not works.is_filled(at, "cost") for at in rows)
 
-    types, fault = sheets.get(TYPES.name), reader.unreadable.get(TYPES.name)
+    types, fault = found.get(TYPES.name), reader.unreadable.get(TYPES.name)
     is_meant = has_blank_cost or any(column.name in filled for column in AGEING_OPTIONS)
     if is_meant:
         reader.problems += [fault] if fault else []
     elif fault:
         reader.warn(f"not read as the types table: {fault}")
-    elif types and (doubt := _doubt_about_types(types)):
-        reader.warn(f"{types.place}: not read as the types table, since {doubt}")
-        types = None
+    elif types and types.choices == Choices("tables") and (doubt := _doubt_about_types(reader.first_look(types))):
+        reader.warn(f"{types.sheet.place}: not read as the types table, since {doubt}")
+        del found[TYPES.name]
+    if works and FAILURES.name in found and not _fits_a_life(works):
+        place = found.pop(FAILURES.name).sheet.place
+        reader.notes.add(NOT_USED, "", f"{place}, since no intervention's life is 'fit'")
 
     names = one_spelling([as_text(cell) for cell in works.columns["name"].written]) if "name" in works else []
-    own_costs = [Column(own_cost_column(name), MONEY, f"custo {fold(name)}") for name in dict.fromkeys(names) if name]
-    reasons = dict.fromkeys((EXPOSURE, FAILURE_FACTOR, *own_costs), "" if types or has_blank_cost else _NO_TYPES)
+    own_costs = [
+        Column(own_cost_column(name), MONEY, f"custo {fold(name)}", measure=IN_MONEY)
+        for name in dict.fromkeys(names)
+        if name
+    ]
+    has_types = TYPES.name in found or has_blank_cost
+    reasons = dict.fromkeys((EXPOSURE, FAILURE_FACTOR, *own_costs), "" if has_types else _NO_TYPES)
     reasons[SIZE] = "" if "unit_cost" in filled else _NO_UNIT_COST
-    assets = replace(ASSETS, columns=(*ASSETS.columns, *(column for column, reason in reasons.items() if not reason)))
-    schemas = {ASSETS.name: assets}
-    if is_meant:  # then 'unit_cost (thousands)' is no column of the user's own either
+    if assets := found.get(ASSETS.name):
+        optional = Schema(ASSETS.name, tuple(reasons))
+        chosen = {optional.column(rule.column) for rule in assets.choices.rules}  # the user says that they are meant
+        counting = (column for column, reason in reasons.items() if not reason or column in chosen)
+        found[ASSETS.name] = assets._replace(schema=replace(ASSETS, columns=(*ASSETS.columns, *counting)))
+    if is_meant and INTERVENTIONS.name in found:  # then 'unit_cost (old)' is no column of the user's own either
         strict = (
             replace(column, refuses_lookalikes=column in AGEING_OPTIONS or column.refuses_lookalikes)
             for column in INTERVENTIONS.columns
         )
-        schemas[INTERVENTIONS.name] = replace(INTERVENTIONS, columns=tuple(strict))
-    kept = [(sheet, schemas.get(schema.name, schema)) for sheet, schema in sources if types or schema is not TYPES]
-    return kept, {column: reason for column, reason in reasons.items() if reason}
+        schema = replace(INTERVENTIONS, columns=tuple(strict))
+        found[schema.name] = found[schema.name]._replace(schema=schema)
+    return list(found.values()), {column: reason for column, reason in reasons.items() if reason}
+
+
+def _fits_a_life(works: Table) -> bool:
+    cells = works.columns.get("life")
+    if cells is None:
+        return False
+    return FIT in [cells.default, *(cells.column.kind.readings(cell)[""] for cell in cells.written if cell != "")]
 
 
 def note_unused_columns(assets: Table, unused: dict[Column, str], reader: Reader) -> None:
-    """Warn of each column of the user's that has the name of an optional one, which does not count."""
+    """Say why each column of the user's that has the name of an optional one does not count."""
     optional = Schema(ASSETS.name, tuple(unused))
     for name, cells in assets.columns.items():
         column = optional.column(cells.header)
-        reason = unused[column] if column else _NEVER_READ.get(name, "")
-        if reason:
-            reader.warn(
-                f"{assets.place}, row {assets.header_row}: column '{cells.header}' is kept as text and enters no cost "
-                f"or risk, since {reason}"
-            )
+        if name == SIZE.name and cells.is_chosen and SIZE in unused:
+            reader.notes.add(NOT_USED, "", f"the assets' size, since {unused[SIZE]}")
+        elif cells.header in assets.unused and (reason := unused[column] if column else _NEVER_READ.get(name, "")):
+            assets.unused[cells.header] = f"is kept as text and enters no cost or risk, since {reason}"
 
 
-def _first_look(sheet: Sheet | None, schema: Schema) -> Table | None:
-    """A table's cells as written. Whatever is wrong with it is reported when it is read."""
-    try:
-        return find_table(sheet, schema, [], []) if sheet else None
-    except InputError:
-        return None
-
-
-def _doubt_about_types(sheet: Sheet) -> str:
+def _doubt_about_types(table: Table | None) -> str:
     """Why a table seems to be something other than a types table; "" if it is one, perhaps with mistakes."""
-    table = _first_look(sheet, TYPES)
     if table and "life" in table and any(_LOOKS_LIKE_A_LIFE.search(str(c)) for c in table.columns["life"].written):
         return ""
     if table is None or "type" not in table:

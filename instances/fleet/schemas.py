@@ -1,33 +1,107 @@
 """The tables of a fleet case. docs/fleet-case.md is their data dictionary."""
 
+from dataclasses import replace
+
 from ...models.fleet.laws import LONGEST_RUN, OLDEST
 from ..life.tables import SHAPE_COLUMNS
-from ..tables.kinds import FRACTION, YES_OR_NO, Choice, Life, Number, Text
+from ..tables.kinds import FRACTION, YES_OR_NO, Choice, Life, Number, Text, Year, YearOfDate
 from ..tables.schema import Column, Schema
+from ..tables.units import (
+    AS_FRACTION,
+    AS_FRACTION_A_YEAR,
+    IN_MONEY,
+    IN_MONEY_A_YEAR,
+    IN_MONEY_BY_SIZE,
+    IN_MONTHS,
+    IN_YEARS,
+)
 
 MOST_ASSETS = 500_000
 MOST_YEARS = 100
 MOST_INTERVENTIONS = 200
 
 MONEY = Number()
-YEAR = Number(most=9999, whole=True)
+ACCOUNTS = Number(dash_is_zero=True)
 YEARS = Number(most=OLDEST, whole=True)
+RATE = Number(most=1, least_percent=0.2)  # 0.08 under "discount rate (%)" is 8%, since nobody discounts at 0.08%
 
 ASSET_NAMES = "wagon, vagão, ativo, equipamento, asset id, wagon id"
-TYPE = Column("type", Text(), "tipo, asset type, tipo de ativo, tipo de vagão")
-FAILURE_COST = Column("failure_cost", MONEY, "custo de falha, custo da falha")
-SERVICE_LIFE = Column("service_life", Number(most=OLDEST), "vida útil, vida útil (anos), service life (years)")
+# The usual headers include those of SAP PM, in English and Portuguese, and of Maximo, with their field names.
+USUAL_IDS = (
+    "EQUNR, equipment, equipment number, equipment id, nº equipamento, nº do equipamento, número do equipamento, "
+    "ASSETNUM, asset number, asset no, número do ativo, código do ativo, código do equipamento, tag"
+)
+TYPE = Column(
+    "type",
+    Text(),
+    "tipo, asset type, tipo de ativo, tipo de vagão",
+    usual="EQART, object type, technical object type, tipo de objeto, tipo de objeto técnico, equipment type, "
+    "tipo de equipamento, wagon type",
+    hints="material, class, classe, classification, classificação, CLASSSTRUCTUREID, category, categoria, EQTYP, "
+    "family, família, model, modelo, kind",
+)
+FAILURE_COST = Column(
+    "failure_cost",
+    MONEY,
+    "custo de falha, custo da falha",
+    usual="cost of failure, cost of a failure, cost per failure, custo por falha",
+    hints="consequence, consequência",
+    measure=IN_MONEY,
+)
+SERVICE_LIFE = Column(
+    "service_life",
+    Number(most=OLDEST),
+    "vida útil, vida útil (anos), service life (years)",
+    usual="useful life, expected life, design life, vida útil esperada, vida útil estimada, vida esperada",
+    hints="lifespan, lifetime",
+    measure=IN_YEARS,
+)
 UNTREATED = Column(
     "untreated_probability",
     FRACTION,
     "probabilidade sem tratamento, probabilidade sem intervenção, probabilidade sem manutenção",
+    hints="probability, probabilidade, PoF",
+    measure=AS_FRACTION_A_YEAR,
+)
+ID = Column("id", Text(), f"asset, {ASSET_NAMES}, código, identificação", True, unique=True, usual=USUAL_IDS)
+AGE = Column(
+    "age",
+    Number(most=OLDEST),
+    "idade, idade (anos), age (years)",
+    True,
+    usual="asset age, idade atual",
+    measure=IN_YEARS,
+)
+INSTALLED = Column(
+    "installed",
+    YearOfDate(),
+    "instalado",
+    required=True,
+    usual="installation date, install date, date installed, installation year, install year, year installed, "
+    "data de instalação, data da instalação, ano de instalação, INBDT, start-up date, in service date, "
+    "in service since, commissioning date, data de entrada em serviço, entrada em serviço, em serviço desde, "
+    "data de início de operação, BAUJJ, construction year, year of construction, year built, built, "
+    "year of manufacture, ano de construção, ano de fabricação, ano fabricação, data de fabricação, ANSDT, "
+    "acquisition date, data de aquisição, ano de aquisição",
+    hints="install, installation, instalação, construction, construção, fabricação, manufactured, commissioned, laid",
+    gives_way_to=("age",),
+    stands_for="age",
+    frees_its_name=True,
+)
+COUNT = Column(
+    "count",
+    Number(most=MOST_ASSETS, whole=True),
+    usual="count, quantity, qty, quantidade, qtd, qtde, number of assets, number of units, nº de unidades",
+    frees_its_name=True,
 )
 
 ASSETS = Schema(
     "assets",
     (
-        Column("id", Text(), f"asset, {ASSET_NAMES}, código, identificação", required=True, unique=True),
-        Column("age", YEARS, "idade, idade (anos), age (years)", required=True),
+        ID,
+        AGE,
+        INSTALLED,
+        COUNT,
         TYPE,
         SERVICE_LIFE,
         FAILURE_COST,
@@ -35,10 +109,17 @@ ASSETS = Schema(
         UNTREATED,
     ),
     aliases="wagons, fleet, ativos, vagões, frota",
-    others=Text(),
+    others=Text(takes_errors=True),
+    most_rows=MOST_ASSETS,
 )
 # These join the columns of ASSETS, as `cost_<intervention>` does, in a case that uses them: see optional.py.
-SIZE = Column("size", Number(), "tamanho, dimensão", any_unit=True)
+SIZE = Column(
+    "size",
+    Number(),
+    "tamanho, dimensão",
+    hints="length, comprimento, extensão, area, área, capacity, capacidade, potência, MVA, kVA",
+    any_unit=True,
+)
 EXPOSURE = Column("exposure", Number(), "exposição", any_unit=True)
 FAILURE_FACTOR = Column("failure_factor", Number(), "fator de falha, fator de falhas")
 
@@ -65,38 +146,49 @@ TYPES = Schema(
     may_be_a_stray=True,
 )
 AGEING_OPTIONS = (
-    Column("unit_cost", MONEY, "custo unitário"),
-    Column("age_after", YEARS, "idade após, idade depois"),
+    Column("unit_cost", MONEY, "custo unitário", measure=IN_MONEY_BY_SIZE),
+    Column("age_after", YEARS, "idade após, idade depois", measure=IN_YEARS),
     Column("years_gained", YEARS, "anos ganhos"),
     Column("becomes", Text(), "torna-se, passa a ser, novo tipo"),
-    Column("min_age", YEARS, "minimum age, idade mínima"),
-    Column("max_age", YEARS, "maximum age, idade máxima"),
+    Column("min_age", YEARS, "minimum age, idade mínima", measure=IN_YEARS),
+    Column("max_age", YEARS, "maximum age, idade máxima", measure=IN_YEARS),
     Column("only_if", Text(), "somente se, apenas se, só se"),
 )
+MONTHS_IN = {1.0: "months month meses mês", 12.0: "years year anos ano", 48 / 1461: "days day dias dia"}
 INTERVENTIONS = Schema(
     "interventions",
     (
-        Column("name", Text(), "intervention, nome, intervenção", required=True),
-        Column("cost", MONEY, "custo", refuses_lookalikes=True),
+        Column("name", Text(), "intervention, nome, intervenção", required=True, hints="work, action, serviço, ação"),
+        Column("cost", MONEY, "custo", hints="price, preço, valor", measure=IN_MONEY, refuses_lookalikes=True),
         Column(
             "duration_months",
             Number(most=12_000, above_least=True),
             "duration, duração, duração (meses), duração em meses",
+            hints="validade, lasts",
+            measure=IN_MONTHS,
             refuses_lookalikes=True,
         ),
-        Column("failure_probability", FRACTION, "probabilidade de falha, probabilidade falha"),
+        Column("duration_unit", Choice(MONTHS_IN), usual="duration_unit, unidade de duração, unit, unidade"),  # type: ignore[arg-type]
+        Column(
+            "failure_probability",
+            FRACTION,
+            "probabilidade de falha, probabilidade falha",
+            usual="probability of failure, prob. de falha, probability, probabilidade",
+            measure=AS_FRACTION,
+        ),
         Column("life", Life(), "vida, distribuição, distribuição de vida"),
-        TYPE,
+        replace(TYPE, usual=f"applies to, aplica-se a, aplicável a, {TYPE.usual}"),
         Column("uses_", Number(), "usa, uso"),
         *AGEING_OPTIONS,
     ),
     aliases="intervenções",
+    most_rows=MOST_INTERVENTIONS,
 )
 RISKS = Schema(
     "risks",
     (
         Column("name", Text(), "risk, nome, risco", required=True, unique=True),
-        Column("cost", MONEY, "custo", required=True),
+        Column("cost", ACCOUNTS, "custo", required=True, hints="valor, amount", measure=IN_MONEY),
     ),
     aliases="riscos",
     required=False,  # unless an asset has no failure cost of its own
@@ -104,25 +196,36 @@ RISKS = Schema(
 BUDGET = Schema(
     "budget",
     (
-        Column("year", YEAR, "ano", required=True, unique=True),
-        Column("budget", MONEY, "orçamento", required=True),
+        Column("year", Year(), "ano", required=True, unique=True, usual="fiscal year, FY, exercício, ano fiscal"),
+        Column(
+            "budget",
+            ACCOUNTS,
+            "orçamento",
+            required=True,
+            hints="amount, valor, verba, capex, total",
+            measure=IN_MONEY_A_YEAR,
+        ),
         Column("limit_", Number(), "limite"),
     ),
     aliases="budgets, orçamento, orçamentos",
+    may_run_across=True,
+    most_rows=MOST_YEARS,
 )
 SETTINGS = Schema(
     "settings",
     (
         Column("key", Text(), "setting, chave, parâmetro, configuração", required=True),
-        Column("value", Text(), "valor", required=True),
+        Column("value", Text(), "valor", required=True, may_be_blank=True),
+        Column("unit", Text(takes_errors=True), usual="unit, unidade"),
     ),
     aliases="configurações, configuração, parâmetros",
+    usual="premissas, hipóteses, assumptions, parameters",
     required=False,
     keys=(
         SERVICE_LIFE,
         UNTREATED,
-        Column("discount_rate", FRACTION, "taxa de desconto"),
-        Column("inflation", FRACTION, "inflação"),
+        Column("discount_rate", RATE, "taxa de desconto", measure=AS_FRACTION_A_YEAR),
+        Column("inflation", RATE, "inflação", measure=AS_FRACTION_A_YEAR),
         Column(
             "outlook_years", Number(most=LONGEST_RUN - MOST_YEARS, whole=True), "anos de projeção, anos de perspectiva"
         ),
@@ -135,8 +238,8 @@ SETTINGS = Schema(
 COMMITMENTS = Schema(
     "commitments",
     (
-        Column("asset", Text(), f"id, {ASSET_NAMES}", required=True),
-        Column("year", YEAR, "ano"),
+        Column("asset", Text(), f"id, {ASSET_NAMES}", required=True, usual=USUAL_IDS),
+        Column("year", Year(), "ano"),
         Column("intervention", Text(), "intervenção"),
         Column("rule", Choice({"must": "must deve obrigatório", "never": "never nunca proibido"}), "regra", True),
     ),

@@ -12,8 +12,9 @@ from ...models.fleet.labels import Labeler
 from ...models.fleet.scoring import ScoredPlan, score_plan
 from ...models.fleet.unpacking import unpack
 from ...models.messages.errors import InputError
-from ..tables.sheets import decode, read_bytes
-from ..tables.sources import PathLike
+from ..tables.files.text import decode
+from ..tables.sheets import read_bytes
+from ..tables.shelf import PathLike
 
 # A name and then its value: HiGHS, CBC, SCIP and Gurobi write that, GLPK puts a star between, and CPLEX writes XML.
 _ENTRY = re.compile(

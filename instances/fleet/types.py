@@ -106,6 +106,8 @@ def _warn_of_loose_ends(case: FleetCase, table: Table, reachable: list[str], rea
 
     first_types = case.assets["type"].unique().tolist()
     for index, kind in enumerate(case.types):
+        if not any(table.is_filled(index, column) for column in table.columns):
+            continue
         if not any(row_serving(case.types, name) == index for name in reachable):
             reader.warn(f"{table.where(index, 'type')}: this row is not used, since no asset is or becomes of its type")
         elif not any(row_serving(case.types, name) == index for name in first_types):

@@ -1,6 +1,8 @@
 """An FMEA case from its scores, failure log and actions."""
 
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,50 +10,82 @@ import pandas as pd
 
 from ...models.fmea import Action, FmeaCase, Log, Mode
 from ...models.messages.errors import InputError
+from ...models.messages.reading import NOT_USED
 from ...models.messages.wording import amount, counted, listed
 from ..bundled import locate
 from ..life.tables import check_drop_below, life_data, records_of, rows_by, time_unit
+from ..tables.choices import Choices, given_choices
+from ..tables.guesses import with_guesses
+from ..tables.layout import Source
 from ..tables.lookup import name_key
 from ..tables.names import fold
 from ..tables.reader import Reader
 from ..tables.schema import Schema
 from ..tables.sheets import Sheet, from_frame, open_file
-from ..tables.sources import PathLike, case_files, has_header, one_table
+from ..tables.shelf import PathLike, case_files
+from ..tables.sources import header_fit, one_table, open_table
 from ..tables.table import Table
 from .schemas import ACTIONS, FAILURES, MODES, SCORES, SETTINGS
 from .scores import NUMBER_HINT, described, score_array
 
-Source = PathLike | pd.DataFrame
+Given = PathLike | pd.DataFrame
+
+
+class ModeList(tuple[Mode, ...]):
+    """Failure modes, with the warnings from reading them."""
+
+    warnings: tuple[str, ...] = ()
 
 
 def read_fmea(
-    scores: Source,
+    scores: Given,
     *,
-    failures: Source | None = None,
-    actions: Source | None = None,
+    failures: Given | None = None,
+    actions: Given | None = None,
     drop_below: float | None = None,
+    columns: Mapping[str, str] | None = None,
+    where: str | None = None,
     decimal: str | None = None,
     dates: str | None = None,
 ) -> FmeaCase:
     """Read the scores: a table, a workbook or folder with one for each expert, or a bundled case.
 
     Sheets or files there named `failures` and `actions` serve for those tables, unless they are given.
+
+    Args:
+        columns: Their header for any of our columns of scores, such as {"mode": "Error"}.
+        where: A filter, on their headers, for the rows of scores to keep.
     """
     check_drop_below(drop_below)
-    reader = Reader(decimal, dates)
     path = None if isinstance(scores, pd.DataFrame) else locate(scores, "fmea")
     sheets = _sheets(path) if path else [from_frame("scores", scores)]  # type: ignore[arg-type]
-    others = {fold(name): schema for schema in (FAILURES, ACTIONS, SETTINGS) for name in schema.spellings}
-    named = {
-        others[fold(sheet.name)].name: (sheet, others[fold(sheet.name)])
-        for sheet in sheets
-        if fold(sheet.name) in others
+    given = {
+        schema: open_table(source, schema.name)
+        for source, schema in ((failures, FAILURES), (actions, ACTIONS))
+        if source is not None
     }
-    for source, schema in ((failures, FAILURES), (actions, ACTIONS)):
-        if source is not None:
-            named[schema.name] = one_table(source, schema), schema
-    scored = _score_sheets([sheet for sheet in sheets if fold(sheet.name) not in others], reader)
-    tables = reader.read([*((sheet, SCORES) for sheet in scored), *named.values()])
+    name, choices = path.resolve().stem if path else "fmea", given_choices(columns, where)
+    return with_guesses(
+        lambda guesses: _read(name, sheets, given, choices, drop_below, Reader(decimal, dates, guesses))
+    )
+
+
+def _read(
+    name: str,
+    sheets: list[Sheet],
+    given: Mapping[Schema, list[Sheet]],
+    choices: Choices,
+    drop_below: float | None,
+    reader: Reader,
+) -> FmeaCase:
+    others = {fold(spelling): schema for schema in (FAILURES, ACTIONS, SETTINGS) for spelling in schema.spellings}
+    named = {schema.name: one_table(offered, schema, reader) for schema, offered in given.items()}
+    for sheet in reversed(sheets):
+        schema = others.get(fold(sheet.name))
+        if schema and named.setdefault(schema.name, Source(sheet, schema)).sheet.place != sheet.place:
+            reader.notes.add(NOT_USED, "", f"{sheet.place}, since there is another {schema.name} table")
+    scored = _score_sheets([sheet for sheet in sheets if fold(sheet.name) not in others], choices, reader)
+    tables = reader.read([*(Source(sheet, SCORES, choices) for sheet in scored), *named.values()])
     assumed = {sheet.place: sheet.name if len(scored) > 1 else "" for sheet in scored}
     experts, modes, values = score_array([(t, assumed[t.place]) for t in tables if t.name == "scores"], reader.problems)
     log, todo, settings = (
@@ -60,7 +94,7 @@ def read_fmea(
     records = records_of(log, drop_below) if log else None
     logged = _logged_modes(log, modes, reader) if log else []
     by_mode = _actions(todo, modes, reader) if todo else {}
-    reader.finish()
+    reader.stop_if_unsound()
 
     logs = {}
     for mode, rows in rows_by(logged).items() if log and records else ():
@@ -73,37 +107,39 @@ def read_fmea(
         if dropped:
             reader.warn(f"{place}: dropped {counted(dropped, 'time')} at or below {amount(drop_below)}")
     note = (settings["note"][0] if settings else "") or ""
-    name = path.resolve().stem if path else "fmea"
     return FmeaCase(name, experts, modes, values, logs, by_mode, time_unit(log) if log else "", note, reader.finish())
 
 
-def read_modes(source: Source) -> tuple[Mode, ...]:
-    """A list of failure modes, in its own order, for blank score sheets."""
+def read_modes(source: Given, *, columns: Mapping[str, str] | None = None, where: str | None = None) -> ModeList:
+    """A list of failure modes, in its own order, for blank score sheets. `columns` and `where` are as in read_fmea."""
     reader = Reader()
-    tables = reader.read([(one_table(source, MODES), MODES)])
-    reader.finish()
-    return described(tables[0]["mode"], tables)
+    tables = reader.read(
+        [one_table(open_table(source, MODES.name), MODES, reader, None, given_choices(columns, where))]
+    )
+    reading = reader.finish()
+    modes = ModeList(described(tables[0]["mode"], tables))
+    modes.warnings = reading.warnings
+    return modes
 
 
 def _sheets(path: Path) -> list[Sheet]:
     """In a folder, a file with one sheet goes by the file's name."""
     sheets = []
     for file in case_files(path) if path.is_dir() else [path]:
-        found = [sheet for sheet in open_file(file) if not sheet.is_empty]
-        lone = path.is_dir() and len(found) == 1
-        sheets += [Sheet(file.stem, sheet.place, sheet.form, sheet.content) if lone else sheet for sheet in found]
+        found = open_file(file)
+        sheets += [replace(found[0], name=file.stem)] if path.is_dir() and len(found) == 1 else found
     if not sheets:
         raise InputError(f"{path}: holds no table of scores")
     return sheets
 
 
-def _score_sheets(sheets: list[Sheet], reader: Reader) -> list[Sheet]:
+def _score_sheets(sheets: list[Sheet], choices: Choices, reader: Reader) -> list[Sheet]:
     """Among several, those with a column of modes and one of scores. So a sheet of scales is not an expert's."""
-    modes, indices = Schema("", SCORES.columns[1:2]), Schema("", SCORES.columns[2:6])
-    scored = sheets if len(sheets) == 1 else [s for s in sheets if has_header(s, modes) and has_header(s, indices)]
+    scoring = replace(SCORES, columns=SCORES.columns[1:6])
+    scored = sheets if len(sheets) == 1 else [sheet for sheet in sheets if header_fit(sheet, scoring, choices) > 1]
     for sheet in sheets:
         if sheet not in scored and fold(sheet.name) not in ("scales", "escalas", "modes", "modos"):
-            reader.warn(f"{sheet.place}: not read, since it lacks a column of modes or any of scores")
+            reader.notes.add(NOT_USED, "", f"{sheet.place}, since it lacks a column of modes or any of scores")
     if not scored:
         raise InputError(
             "no table of scores: expected the columns expert, mode, occurrence, detection, severity, human_severity"

@@ -10,7 +10,7 @@ from ...models.inspection.case import (
 )
 from ...models.inspection.programme import RISKS, AssetClass, ProgrammeCase
 from ...models.messages.errors import InputError
-from ..tables.sources import PathLike
+from ..tables.shelf import PathLike
 from ..toml_case import (
     Document,
     Labels,

@@ -129,7 +129,17 @@ def component_case(document: Document) -> InspectionCase:
         schedule=given.schedule,
         **given.labels(),
         variants=_variants(document, given.sensitivity),
+        defaults=tuple(_left_to_defaults(given)),
     )
+
+
+def _left_to_defaults(given: _Hybrid | _Standby) -> Iterator[str]:
+    errors = given.errors.model_fields_set
+    yield from (f"errors.{key}" for key in ("false_positive", "false_negative") if key not in errors)
+    if not errors & {"induction_probability", "event_rate"}:
+        yield "errors.induction_probability"
+    if isinstance(given, _Standby):
+        yield from (f"downtimes.{key}" for key, _ in given.downtimes if key not in given.downtimes.model_fields_set)
 
 
 def _conflicts(given: _Hybrid | _Standby) -> Iterator[str]:

@@ -37,6 +37,7 @@ SHAPE_COLUMNS = (
         Number(),
         "tempo, time to failure, tempo até a falha, tempo de falha, tempo entre falhas, ttf, tbf, "
         + ", ".join(f"{english}, {portuguese}" for english, portuguese in TIME_UNITS.items()),
+        hints="age, idade, life, vida, duration, duração, horímetro",
         any_unit=True,
     ),
     Column(
@@ -52,8 +53,19 @@ SHAPE_COLUMNS = (
     ),
     Column("lower", Number(), "inferior, limite inferior", any_unit=True),
     Column("upper", Number(infinite=True), "superior, limite superior", any_unit=True),
-    Column("date", Date(), "data, data da falha, data e hora, failure date", gives_way_to=("time", "lower", "upper")),
-    Column("count", Number(most=1e12, whole=True), "quantity, frequency, quantidade, contagem, frequência, qtd"),
+    Column(
+        "date",
+        Date(),
+        "data, data da falha, data e hora, failure date",
+        usual="AUSVN, malfunction start, início da avaria, início avaria, FAILDATE, date of failure, data de falha",
+        gives_way_to=("time", "lower", "upper"),
+    ),
+    Column(
+        "count",
+        Number(most=1e12, whole=True),
+        "quantity, frequency, quantidade, contagem, frequência, qtd",
+        usual="qty, qtde",
+    ),
     Column("entry", Number(), "entrada, idade de entrada", any_unit=True),
 )
 
@@ -114,7 +126,8 @@ def records_of(table: Table, drop_below: float | None) -> Records:
 
 
 def _blanks(table: Table, name: str) -> NDArray[np.bool_]:
-    return np.array([cell == "" for cell in table.columns[name].written] if name in table else [True] * len(table))
+    cells = table.columns.get(name)
+    return np.array([cell == "" and cells.default is None for cell in cells.written] if cells else [True] * len(table))
 
 
 def _failed(table: Table) -> NDArray[np.bool_]:

@@ -37,7 +37,7 @@ def from_excel(days: float) -> datetime | None:
 
 def readings(text: str) -> dict[str, datetime]:
     """The date in `text` under each order of day and month that can read it. An offset is taken to UTC."""
-    text = " ".join(text.split())
+    text = re.sub(r"^([0-9]{4})/([0-9]{2})/([0-9]{2})(?=.*[+Z])", r"\1-\2-\3", " ".join(text.split()))  # from maps
     written = _WRITTEN.fullmatch(text)
     if not written:
         return dict.fromkeys(ORDERS, moment) if (moment := _iso(text)) else {}

@@ -1,13 +1,17 @@
 """Filters on the rows of a table, such as `diameter <= 300 and owner = city`. They are parsed, never evaluated."""
 
+import contextlib
+import itertools
 import math
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 from ...models.messages.wording import listed
-from .kinds import LARGEST, Number, Text, as_text
+from .files.grid import FAULT
+from .kinds import LARGEST, Date, Number, Text, as_text
 from .lookup import name_key
 from .names import fold, suggestion
 from .table import Table
@@ -25,6 +29,7 @@ _COMPARISON = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 _AND = re.compile(r"(?:and|e)\s+", re.IGNORECASE)
+_ISO_DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _ANY_NUMBER = Number(least=-LARGEST)
 _FORM = (
     "comparisons joined by 'and', each a column and then =, !=, <, <=, >, >=, in (a, b), is blank or is not blank, "
@@ -85,33 +90,47 @@ def passing_rows(text: str, table: Table, decimal: str, warn: Callable[[str], No
         decimal: The decimal mark of the numbers in the filter, or "" if that is not known.
         warn: Is told of each value to match that no row has, which may be misspelt.
     """
-    known = {fold(spelling): name for name, cells in table.columns.items() for spelling in (cells.header, name)}
+    # Our own names come last, and so win over a header that feeds another column.
+    known = {fold(cells.header): name for name, cells in table.columns.items()} | {fold(n): n for n in table.columns}
     passing = [True] * len(table)
     for comparison in parse_filter(text):
         if (name := known.get(fold(comparison.column))) is None:
             columns, hint = listed(table.columns, most=12), suggestion(comparison.column, known)
             raise FilterError(f"a column of {table.place} ({columns}), which has no '{comparison.column}'{hint}")
         # A workbook's number stays one, whatever the decimal mark of the text beside it.
-        pairs = zip(table[name], table.columns[name].written, strict=True)
-        cells = [written if isinstance(written, float) and value is not None else value for value, written in pairs]
+        cells, column = table[name], table.columns[name]
+        if isinstance(column.column.kind, Text):
+            cells = [raw if isinstance(raw, float) else value for value, raw in zip(cells, column.written, strict=True)]
+        table.unused.pop(column.header, None)
         test = _test(comparison, decimal, table.decimal or decimal)
         results = {}
-        for cell in dict.fromkeys(cells):
+        for cell in dict.fromkeys(itertools.compress(cells, passing)):  # a row that has failed may hold anything
             try:
                 results[cell] = test(cell)
             except FilterError as error:
                 raise FilterError(f"{error}, in {table.where(cells.index(cell), name)}") from None
         for value in comparison.values if comparison.sign not in _ORDERS else ():
-            if not any(map(_test(Comparison(name, "=", (value,)), decimal, table.decimal or decimal), results)):
+            if not _has_value(cells, _test(Comparison(name, "=", (value,)), decimal, table.decimal or decimal)):
                 warn(f"no row of {table.place} has {comparison.column} = {value}")
         passing = [so_far and results[cell] for so_far, cell in zip(passing, cells, strict=True)]
     return passing
 
 
+def _has_value(cells: Sequence[object], equals: Callable[[object], bool]) -> bool:
+    for cell in dict.fromkeys(cells):
+        with contextlib.suppress(FilterError):
+            if equals(cell):
+                return True
+    return False
+
+
 def _test(comparison: Comparison, own_mark: str, cell_mark: str) -> Callable[[object], bool]:
     """A blank cell is in no order, and equals only a blank. Text agrees without case, accents or spaces."""
     if comparison.sign in _ORDERS:
-        order, limit = _ORDERS[comparison.sign], _required_number(_unquoted(comparison.values[0]), own_mark)
+        order, written = _ORDERS[comparison.sign], _unquoted(comparison.values[0])
+        if _ISO_DAY.fullmatch(written):
+            return lambda cell: cell is not None and _in_order_of_days(order, cell, written)
+        limit = _required_number(written, own_mark)
         return lambda cell: cell is not None and order(_required_number(cell, cell_mark), limit)
     names = {name_key(_unquoted(value)) for value in comparison.values}
     numbers = {_number(value, own_mark) for value in comparison.values} - {None}
@@ -119,9 +138,22 @@ def _test(comparison: Comparison, own_mark: str, cell_mark: str) -> Callable[[ob
     def equals(cell: object) -> bool:
         if cell is None:
             return not comparison.values
+        if FAULT.fullmatch(text := as_text(cell)) and not any(map(FAULT.fullmatch, map(_unquoted, comparison.values))):
+            raise FilterError(f"a value in each cell that it tests, or a first test such as != {text}; there is {text}")
         return name_key(as_text(cell)) in names or (bool(numbers) and _number(cell, cell_mark) in numbers)
 
     return equals if comparison.sign == "=" else lambda cell: not equals(cell)
+
+
+def _in_order_of_days(order: Callable[[date, date], bool], cell: object, limit: str) -> bool:
+    days, limits = ([moment.date() for moment in Date().readings(each).values()] for each in (cell, limit))  # type: ignore[attr-defined]
+    if not days or not limits:
+        raise FilterError(
+            f"dates on both sides of <, <=, > and >=, but {as_text(cell if limits else limit)!r} is not one"
+        )
+    if len(results := {order(day, limits[0]) for day in days}) > 1:
+        raise FilterError(f"dates with one reading, but {cell!r} may be on either side of {limit}")
+    return results.pop()
 
 
 def _number(cell: object, mark: str) -> object:
@@ -156,3 +188,9 @@ def _required_number(cell: object, mark: str) -> float:
     if not isinstance(value := _number(cell, mark), float):
         raise FilterError(f"numbers on both sides of <, <=, > and >=, but {as_text(cell)!r} is not one")
     return value
+
+
+def as_filter_word(text: str) -> str:
+    """A header or a value as a filter needs it: in quotation marks unless it is one plain word."""
+    mark = "'" if '"' in text else '"'
+    return text if re.fullmatch(r"[\w./#-]+", text) else f"{mark}{text}{mark}"

@@ -3,17 +3,26 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
+from decimal import Decimal
+from fractions import Fraction
 from typing import ClassVar, Protocol
 
 from ...models.messages.wording import amount, listed
 from . import dates, numbers
+from .files.grid import FAULT, Percentage
 from .names import fold
 
 LARGEST = 1e18
+DASHES = ("-", "–", "—")
 _INFINITY = {"inf", "+inf", "infinity", "infinito", "∞"}
-_EXCEL_ERROR = re.compile(r"#(?:[A-ZÚ/0]+[!?]|N/[AD])")
+_FISCAL_YEAR = re.compile(
+    r"(?P<prefix>fy|fiscal year|year|ano|exerc[íi]cio)?[ _-]?(?P<first>[0-9]{1,4})(?: ?[/–-] ?(?P<second>[0-9]{2,4}))?",
+    re.IGNORECASE,
+)
+_MONTH_OF_A_YEAR = re.compile(r"(?:[0-9]{1,2}|[^\W\d_]{3,9})[-/. ]([0-9]{4})|([0-9]{4})[-/.][0-9]{2}")
+_CLOCK = re.compile(r"[ T][0-9]{1,2}:[0-9]{2}.*")
 
 
 class Kind(Protocol):
@@ -41,17 +50,22 @@ def as_text(cell: object) -> str:
     return str(cell)
 
 
+def shows_percent(cell: object) -> bool:
+    return isinstance(cell, Percentage) or "%" in as_text(cell)
+
+
 @dataclass(frozen=True)
 class Text:
     """Text that stays as typed: 000123 and NA are ids."""
 
     convention: ClassVar[str] = ""
+    takes_errors: bool = False  # such as #N/A, in a column that decides nothing
 
     def readings(self, cell: object) -> Mapping[str, object]:
         return {"": as_text(cell)}
 
     def accepts(self, value: object) -> bool:
-        return not _EXCEL_ERROR.fullmatch(str(value))
+        return self.takes_errors or not FAULT.fullmatch(str(value))
 
     def expected(self) -> str:
         return "text"
@@ -67,13 +81,29 @@ class Number:
     whole: bool = False
     above_least: bool = False
     infinite: bool = False
+    dash_is_zero: bool = False  # as in accounts; only where a dash cannot mean "none given"
+    times: Fraction = Fraction(1)  # the range is that of the product
+    in_percent: bool = False  # the header says %, so a cell that says so too is not multiplied
+    least_percent: float = 0  # under such a header, less than this is taken for a fraction all the same
 
     def readings(self, cell: object) -> Mapping[str, object]:
         if isinstance(cell, str):
             if self.infinite and cell.lower() in _INFINITY:
                 return {"": math.inf}
-            return numbers.readings(cell) if self.most == 1 or "%" not in cell else {}
-        return {"": float(cell)} if isinstance(cell, int | float) and not isinstance(cell, bool) else {}
+            if self.dash_is_zero and cell in DASHES:
+                return {"": 0.0}
+            found = numbers.readings(cell) if self.most == 1 or "%" not in cell else {}
+        else:
+            found = {"": float(cell)} if isinstance(cell, int | float) and not isinstance(cell, bool) else {}
+        if self.times == 1 or (self.in_percent and shows_percent(cell)):
+            return found
+        return {mark: self._scaled(value) for mark, value in found.items()}
+
+    def _scaled(self, value: float) -> float:
+        """In decimals, so that 52.5% is the same number as 0.525."""
+        if self.times == 1 or not math.isfinite(value) or (self.in_percent and value < self.least_percent):
+            return value
+        return float(Decimal(repr(value)) * self.times.numerator / self.times.denominator)
 
     def read_all(self, cells: list[object]) -> tuple[str, list[float | None]] | None:
         """A column of plain numbers in one go, with the decimal mark that it shows. None: go cell by cell."""
@@ -93,6 +123,7 @@ class Number:
             return None
         try:
             values = [float(cell) + 0.0 for cell in filled]  # type: ignore[arg-type]
+            values = values if self.times == 1 else list(map(self._scaled, values))
         except (ValueError, OverflowError):
             return None
         if len(values) + cells.count("") != len(cells) or not all(map(self.accepts, set(values))):
@@ -109,6 +140,10 @@ class Number:
 
     def expected(self) -> str:
         noun = "a whole number" if self.whole else "a number"
+        if self.in_percent:
+            return "a percentage from 0 to 100"
+        if self.times != 1:
+            return f"{replace(self, times=Fraction(1)).expected()}, once it is multiplied by {float(self.times):g}"
         if self.most == 1:
             return f"{noun} from 0 to 1, or a percentage such as 5%"
         if self.most < LARGEST:
@@ -116,6 +151,54 @@ class Number:
             return f"{noun} {start} {amount(self.least)}, up to {amount(self.most)}"
         floor = f"above {amount(self.least)}" if self.above_least else f"{amount(self.least)} or more"
         return f"{noun}, {floor} (at most 1e18)"
+
+
+@dataclass(frozen=True)
+class Year(Number):
+    """A budget's year. A fiscal one goes by the first year that it names: 2027/28 and FY27 are both 2027."""
+
+    most: float = 9999
+    whole: bool = True
+
+    def readings(self, cell: object) -> Mapping[str, object]:
+        fiscal = _FISCAL_YEAR.fullmatch(cell) if isinstance(cell, str) else None
+        if not fiscal or not (fiscal["prefix"] or fiscal["second"]):
+            return super().readings(cell)
+        year, second = int(fiscal["first"]), fiscal["second"]
+        if len(fiscal["first"]) == 2 and (second or fiscal["prefix"].lower().startswith("f")):
+            year += 2000
+        return {"": float(year)} if not second or str(year + 1).endswith(second) else {}
+
+    def of(self, cell: object) -> float | None:
+        """The year in a cell, if it surely holds one."""
+        values = set(self.readings(cell).values())
+        return value if len(values) == 1 and self.accepts(value := values.pop()) else None  # type: ignore[return-value]
+
+    def expected(self) -> str:
+        return "a whole number up to 9,999, or a fiscal year such as 2027/28 or FY27"
+
+
+@dataclass(frozen=True)
+class YearOfDate:
+    """The year of a date, in which the order of day and month cannot matter; or a year by itself."""
+
+    convention: ClassVar[str] = ""
+
+    def readings(self, cell: object) -> Mapping[str, object]:
+        if isinstance(cell, date):
+            return {"": float(cell.year)}
+        text = _CLOCK.sub("", as_text(cell))
+        if month := _MONTH_OF_A_YEAR.fullmatch(text):
+            return {"": float(month[1] or month[2])}
+        years = {value for value in numbers.readings(text).values() if value.is_integer() and self.accepts(value)}
+        years = years or {float(moment.year) for moment in Date().readings(text).values()}  # type: ignore[attr-defined]
+        return {"": years.pop()} if len(years) == 1 else {}
+
+    def accepts(self, value: object) -> bool:
+        return isinstance(value, float) and 1000 <= value < 3000
+
+    def expected(self) -> str:
+        return "a year or a date, such as 1998 or 25/03/1998"
 
 
 class Choice:

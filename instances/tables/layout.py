@@ -1,164 +1,202 @@
-"""Finding a table in a sheet: its header, its rows, and what is not data."""
+"""Finding a table in a sheet: its header, its columns and the rows to keep."""
 
-import math
-import re
-
-from xlsxwriter.utility import xl_col_to_name
+from dataclasses import replace
+from typing import NamedTuple
 
 from ...models.messages.errors import InputError
-from ...models.messages.wording import listed
-from .kinds import Number, as_text
-from .names import closest, fold, snake, suggestion
+from ...models.messages.reading import ASSUMED, LEFT_OUT, NOT_USED, UNITS
+from ...models.messages.wording import counted, listed
+from .choices import ROW_NUMBER, Choices
+from .files.grid import Grid, cell_at
+from .files.text import DELIMITERS
+from .filters import FilterError, parse_filter, passing_rows
+from .guesses import Guesses
+from .header import Layout, Namer, Numbered, find_header, find_years_across, recognised
+from .kinds import Number, Text, as_text
+from .matching import name_columns, namer
+from .names import fold, suggestion
+from .notes import Notes, quoted
+from .numbers import readings
+from .rows import data_rows
 from .schema import Column, Schema
-from .sheets import TITLE_ROWS, Sheet
+from .sheets import Sheet
 from .table import Cells, Table
-
-_TOTAL = r"(?:grand_|sub_?)?(?:total|totals|totais|soma|sum|somatorio)(?:_geral)?"
-_IS_TOTAL = re.compile(_TOTAL)
-_HAS_TOTAL = re.compile(rf"(?:^|_){_TOTAL}(?:_|$)")
-_MAYBE_TOTAL = re.compile(r"tota|s[ou]m", re.IGNORECASE)
-
-Numbered = list[tuple[int, list[object]]]
+from .units import names_a_scale, parse_unit, unit_of
 
 
-def find_table(sheet: Sheet, schema: Schema, problems: list[str], warnings: list[str]) -> Table:
-    """The raw cells of each column. Raises InputError when the sheet holds no such table."""
-    rows, delimiter = sheet.split(schema.recognised)
-    filled = [(number, row) for number, row in enumerate(rows, 1) if row.count("") < len(row)]
-    scores = [schema.recognised(row) for _, row in filled[:TITLE_ROWS]]
-    if not any(scores):
-        names = [column.name for column in schema.columns if column.required] or list(schema.known.values())
-        found = f"; the first row is {listed(map(as_text, filled[0][1]))[:200]}" if filled else ""
-        raise InputError(f"{sheet.place}: no header row with the columns {listed(dict.fromkeys(names))}{found}")
-    start = scores.index(max(scores))
-    (header_row, header), body = filled[start], filled[start + 1 :]
-    table = Table(schema.name, sheet.place, sheet.form, delimiter, [], problems, header_row=header_row)
-    columns = _name_columns(table, schema, header, warnings)
-    body = _without_totals(table, columns, [(n, row) for n, row in body if row != header], warnings)
+class Source(NamedTuple):
+    """A table to read."""
+
+    sheet: Sheet
+    schema: Schema
+    choices: Choices = Choices()
+
+
+def find_table(source: Source, problems: list[str], notes: Notes, guesses: Guesses, decimal: str = "") -> Table:
+    """The cells of each column, as written. Raises InputError when the sheet holds no such table.
+
+    Args:
+        decimal: The decimal mark for the filter, if the user gave one.
+    """
+    sheet, schema, choices = source
+    named = namer(schema, choices)
+    grid = sheet.grid(lambda row: recognised(row, named), None if choices.where else schema.most_rows)
+    layout = locate_header(grid, schema, named)
+    if layout is None:
+        names = [rule.header for rule in choices.rules if rule.header] or schema.required_names or schema.known.values()
+        first = f"; the first row is {listed(map(as_text, grid.rows[min(grid.rows)]))[:200]}" if grid.rows else ""
+        raise InputError(f"{sheet.place}: no header row with the columns {listed(dict.fromkeys(names))}{first}")
+    table = Table(schema.name, sheet.place, sheet.form, grid.delimiter, [], problems, choices=choices)
+    table.header_row, table.across = layout.header_rows[0][0], layout.across
+    name_columns(table, schema, layout.header, guesses)
+    used = {
+        cells.position: cells.column
+        for cells in table.columns.values()
+        if cells.position >= 0 and (cells.column.kind is not schema.others or cells.is_chosen)
+    }
+    body = data_rows(table, layout, grid, used, notes)
     if not body and schema.required:
-        raise InputError(f"{sheet.place}: no rows under the header in row {header_row}")
-    _check_strays(table, header, body, warnings)
-    table.rows = [number for number, _ in body]
-    for position, column in columns.items():
-        written = [row[position] if position < len(row) else "" for _, row in body]
-        table.columns[column.name] = Cells(column, as_text(header[position]), position, table.rows, written)
+        raise InputError(f"{sheet.place}: no rows under the header in row {table.header_row}")
+    body = _filtered(table, layout, body, decimal, notes) if choices.where and body else body
+    if len(body) > (schema.most_rows or len(body)):
+        raise InputError(f"{sheet.place}: more than the limit of {schema.most_rows:,} rows")
+    _check_strays(table, layout, body, used, notes)
+    _fill(table, body)
+    for position, cell in enumerate(layout.header):  # an empty column holds nothing to miss
+        if as_text(cell) in table.unused and all(cell_at(row, position) == "" for _, row in body):
+            del table.unused[as_text(cell)]
+    _note_appearance(table, sheet, grid, layout, notes)
     if schema.keys and {"key", "value"} <= table.columns.keys():
         _turn_keys_into_columns(table, schema)
     return table
 
 
-def _name_columns(table: Table, schema: Schema, header: list[object], warnings: list[str]) -> dict[int, Column]:
-    named = {position: schema.column(cell) for position, cell in enumerate(header) if cell != ""}
-    where = f"{table.place}, row {table.header_row}"
-    # "id" beside "asset", or "time" beside "hours": the column's own name wins over another spelling.
-    exact = {column.name for at, column in named.items() if column and fold(as_text(header[at])) == fold(column.name)}
-    present = {column.name for column in named.values() if column}
-    absent = {spelling: name for spelling, name in schema.known.items() if name not in present}
-    columns: dict[int, Column] = {}
-    seen: dict[str, str] = {}
-    resembled: set[str] = set()
-    for position, column in named.items():
-        text = as_text(header[position])
-        if column and present.intersection(column.gives_way_to):
-            column = None
-        elif column and column.name in exact and fold(text) != fold(column.name) and column.aliases:
-            warnings.append(f"{where}: column '{text}' is not read as '{column.name}', which the table also has")
-            column = None
-        elif column is None and (likely := closest(text, absent) or _begins_like(text, absent)):
-            warnings.append(f"{where}: column '{text}' is not read as '{likely}'; rename it if that was meant")
-            resembled.add(likely)
-        if column is None and schema.others is not None:
-            column = Column(snake(text) or text, schema.others)
-        if column is None:
-            table.ignored.append(text)
-        elif column.name in seen:
-            table.problems.append(f"{where}: columns '{seen[column.name]}' and '{text}' both mean '{column.name}'")
+def locate_header(grid: Grid, schema: Schema, named: Namer) -> Layout | None:
+    """The header as a row; or, if that lacks a required column and the table may run across, as a column."""
+    layout = find_header(grid, named)
+    names = {column.name for cell in (layout.header if layout else ()) if (column := named(cell))}
+    if schema.may_run_across and not names.issuperset(schema.required_names):
+        return find_years_across(grid, schema, named) or layout
+    return layout
+
+
+def _fill(table: Table, body: Numbered) -> None:
+    table.rows = [number for number, _ in body]
+    for cells in table.columns.values():
+        at, cells.rows = cells.position, table.rows
+        if at >= 0:
+            cells.written = [row[at] if at < len(row) else "" for _, row in body]
         else:
-            columns[position], seen[column.name] = column, text
-    for column in schema.columns:
-        if column.name not in seen and (column.required or (column.refuses_lookalikes and column.name in resembled)):
-            found = listed((as_text(header[position]) for position in named), most=12)
-            table.problems.append(f"{where}: no column '{column.name}' among {found}")
-    return columns
+            cells.written = [str(number) if cells.header == ROW_NUMBER else "" for number in table.rows]
 
 
-def _begins_like(text: str, absent: dict[str, str]) -> str | None:
-    """The column that a header names before a note in brackets, as in 'failure cost (thousands)'."""
-    return absent.get(fold(re.split(r"[(\[]", text)[0]))
+def _filtered(table: Table, layout: Layout, body: Numbered, decimal: str, notes: Notes) -> Numbered:
+    """The rows that pass the user's filter, which is on the sheet's own headers."""
+    choices, theirs = table.choices, replace(table, columns={})
+    try:
+        wanted = {fold(comparison.column) for comparison in parse_filter(choices.where)}
+        headers = {as_text(cell): at for at, cell in reversed(list(enumerate(layout.header))) if cell != ""}
+        is_known = wanted <= set(map(fold, headers))
+        for header, position in sorted(headers.items(), key=lambda item: item[1]):
+            if fold(header) in wanted or not is_known:  # the rest are only for the message
+                theirs.columns[header] = Cells(Column(header, Text()), header, position, [], [])
+        _fill(theirs, body)
+        for cells in theirs.columns.values():
+            cells.values = [as_text(cell) or None for cell in cells.written]
+        texts = {cell for cells in theirs.columns.values() for cell in cells.written if isinstance(cell, str)}
+        marks = {next(iter(found)) for found in map(readings, texts) if len(found) == 1}
+        theirs.decimal = decimal or (marks.pop() if len(marks) == 1 else "")
+        mark = decimal or choices.where_decimal or theirs.decimal
+        passing = passing_rows(choices.where, theirs, mark, lambda doubt: notes.add(NOT_USED, "", doubt))
+    except FilterError as error:
+        raise InputError(f"{choices.where_place}: found {choices.where!r}, expected {error}") from None
+    if not any(passing):
+        raise InputError(f"{choices.where_place}: no row of {table.place} passes {choices.where!r}")
+    if left_out := passing.count(False):
+        notes.add(
+            LEFT_OUT, table.place, f"{left_out:,} of {counted(len(body), 'row')}, by the filter `{choices.where}`"
+        )
+    return [numbered for numbered, passes in zip(body, passing, strict=True) if passes]
 
 
-def _without_totals(table: Table, columns: dict[int, Column], body: Numbered, warnings: list[str]) -> Numbered:
-    """Leave out rows labelled as totals, and speak up about a last row that only looks like one."""
-    kept: Numbered = []
-    for index, (number, row) in enumerate(body):
-        first = next(cell for cell in row if cell != "")
-        label = snake(first) if isinstance(first, str) and _MAYBE_TOTAL.search(first) else ""
-        is_last = index == len(body) - 1
-        adds_up = is_last and _adds_up(columns, row, kept)
-        hinted = is_last and bool(_HAS_TOTAL.search(label))
-        if kept and (_IS_TOTAL.fullmatch(label) or (adds_up and hinted)):
-            warnings.append(f"{table.place}, row {number}: left out as a totals row ('{first}')")
-            continue
-        if kept and (hinted or (adds_up and len(kept) > 1)):
-            warnings.append(f"{table.place}, row {number}: read as data, but looks like a totals row")
-        kept.append((number, row))
-    return kept
-
-
-def _adds_up(columns: dict[int, Column], row: list[object], above: Numbered) -> bool:
-    """Whether every number in a row is the sum of its column, under either decimal mark."""
-    filled = {at: column.kind for at, column in columns.items() if at < len(row) and row[at] != ""}
-    kinds = {at: kind for at, kind in filled.items() if isinstance(kind, Number)}
-
-    def is_sum(position: int, mark: str) -> bool:
-        def value(cells: list[object]) -> float:
-            found = kinds[position].readings(cells[position]) if position < len(cells) else {}
-            number = found.get(mark, found.get(""))
-            return number if isinstance(number, float) else 0.0
-
-        total, running = value(row), 0.0
-        for _, cells in above:
-            running += value(cells)
-            if running > total * 1.001:
-                return False
-        return 0 < total < math.inf and math.isclose(running, total, rel_tol=1e-6)
-
-    return bool(kinds) and any(all(is_sum(position, mark) for position in kinds) for mark in ".,")
-
-
-def _check_strays(table: Table, header: list[object], body: Numbered, warnings: list[str]) -> None:
+def _check_strays(table: Table, layout: Layout, body: Numbered, used: dict[int, Column], notes: Notes) -> None:
     """Cells under no header. Past the last column of a text file they mean that a cell was split in two."""
-    width = max(position for position, cell in enumerate(header) if cell != "") + 1
-    gaps = [position for position in range(width) if header[position] == ""]
-    warned: set[int] = set()
+    width = max(position for position, cell in enumerate(layout.header) if cell != "") + 1
+    gaps = [position for position in range(width) if layout.header[position] == ""]
+    last = max(used, default=0)
+    strays: dict[int, str] = {}
     for number, row in body:
         for position in (*gaps, *range(width, len(row))) if gaps or len(row) > width else ():
-            if position >= len(row) or row[position] == "" or position in warned:
+            if cell_at(row, position) == "":
                 continue
-            where = f"{table.place}, row {number}, column {xl_col_to_name(position)}"
-            if table.delimiter and position >= width:
+            # Had a cell been split before the last column that counts, that column's number would have moved right.
+            is_harmless = (
+                last + 1 < width
+                and isinstance(used[last].kind, Number)
+                and bool(readings(as_text(row[last])))
+                and any(map(str.isalpha, as_text(row[last + 1])))
+                and not readings(as_text(row[last + 1]))
+            )
+            if table.delimiter in DELIMITERS.values() and position >= width and not (is_harmless or table.across):
                 table.problems.append(
-                    f"{where}: found {as_text(row[position])[:80]!r} beyond the last column; "
-                    f"give it a header, or put quotation marks round a cell that contains {table.delimiter}"
+                    f"{table.place}, {table.cell_name(number, position)}: found {as_text(row[position])[:80]!r} beyond "
+                    f"the last column; give it a header, or put quotation marks round a cell that contains "
+                    f"{table.delimiter}"
                 )
                 break
-            warned.add(position)
-            warnings.append(f"{where}: this column has no header, so it is not read")
+            strays.setdefault(position, table.cell_name(number, position))
+    if strays:
+        notes.add(NOT_USED, table.place, f"cells under no header, as in {' and in '.join(list(strays.values())[:3])}")
+
+
+def _note_appearance(table: Table, sheet: Sheet, grid: Grid, layout: Layout, notes: Notes) -> None:
+    """Where what the planner sees in the sheet is not what its cells hold."""
+    read = {cells.position: cells for cells in table.columns.values() if cells.header not in table.unused}
+    if sheet.is_hidden:
+        notes.add(ASSUMED, "", f"{table.place} is the {table.name} table, though it is hidden")
+    hidden_rows, hidden_columns = grid.hidden_rows, grid.hidden_columns
+    if table.across:
+        hidden_rows = {position + 1 for position in grid.hidden_columns}
+        hidden_columns = {at for at, number in enumerate(table.across) if number in grid.hidden_rows}
+    if hidden := [table.row_name(number) for number in table.rows if number in hidden_rows]:
+        count = counted(len(hidden), "hidden or filtered row")
+        notes.add(ASSUMED, table.place, f"{count} ({listed(hidden, most=3)}) read like the rest")
+    if hidden := [cells.header for position, cells in read.items() if position in hidden_columns]:
+        notes.add(ASSUMED, table.place, f"the hidden column {quoted(hidden)} is read")
+    tall = {merge.left for merge in grid.merges if merge.bottom > merge.top > layout.header_rows[-1][0]}
+    if merged := [cells.header for position, cells in read.items() if position in tall and not table.across]:
+        notes.add(ASSUMED, table.place, f"a merged cell under {quoted(merged)} holds in full for each of its rows")
+    money = [cells for cells in read.values() if cells.column.measure and not cells.column.measure.dimension]
+    unscaled = [cells for cells in money if isinstance(kind := cells.column.kind, Number) and kind.times == 1]
+    above = [sheet.name, *(as_text(cell) for _, row in layout.titles + layout.header_rows[:-1] for cell in row)]
+    if unscaled and (title := next(filter(names_a_scale, above), "")):
+        cells = unscaled[0]
+        times = 10**6 if "milh" in fold(title).replace("milhar", "") or "million" in fold(title) else 1000
+        how = table.choices.how_to_map(table.name, cells.column.name, cells.header, times)
+        notes.add(UNITS, table.place, f"{title[:80]!r} is not applied (to multiply by {times:,}, {how})")
 
 
 def _turn_keys_into_columns(table: Table, schema: Schema) -> None:
-    """A table of key and value becomes one row, with a column for each key."""
+    """A table of key and value becomes one row, with a column for each key. A key is read as a header is."""
     keys = Schema(schema.name, schema.keys)
     values = table.columns["value"]
+    units = table.columns["unit"].written if "unit" in table else [""] * len(table)
     columns: dict[str, Cells] = {}
-    for index, key in enumerate(table.columns["key"].written):
+    for index, (key, unit) in enumerate(zip(table.columns["key"].written, units, strict=True)):
         column = keys.column(key)
+        has_unit = column and column.measure and parse_unit(as_text(unit)) and not unit_of(as_text(key))
+        header = f"{as_text(key)} ({as_text(unit)})" if has_unit else key
         if column is None:
-            names = listed(known.name for known in schema.keys)
+            names = listed((known.name for known in schema.keys), most=20)
             table.reject(index, "key", f"one of {names}{suggestion(as_text(key), keys.known)}")
         elif column.name in columns:
             table.reject(index, "key", f"each key once (also in row {columns[column.name].rows[0]})")
+        elif keys.column(header) is None:
+            table.reject(index, "unit", f"a unit that has one meaning for {column.name}")
         else:
+            one = replace(table, columns={}, choices=Choices())
+            name_columns(one, keys, [header], Guesses())
             rows, written = [table.rows[index]], [values.written[index]]
-            columns[column.name] = Cells(column, as_text(key), values.position, rows, written)
+            [cells] = one.columns.values()
+            columns[column.name] = replace(cells, position=values.position, rows=rows, written=written, is_guess=False)
     table.columns, table.rows = columns, table.rows[:1] or [table.header_row]

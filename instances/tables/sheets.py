@@ -1,100 +1,76 @@
-"""Files, workbooks and DataFrames as sheets of raw cells."""
+"""Files, workbooks and DataFrames as sheets, each of which is read only when it is needed."""
 
-import codecs
-import csv
-import io
-import itertools
-import re
-import unicodedata
+import contextlib
+import zipfile
+import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
+from xml.parsers.expat import ExpatError
 
 import pandas as pd
 
 from ...models.messages.errors import InputError
-from .workbooks import Rows, is_workbook, read_sheets
+from .files import ods, xlsx
+from .files.archive import Archive
+from .files.binary import PasswordError, calamine_tabs, xls_tabs
+from .files.grid import Grid, GridIsFullError, Row, Spans, Tab, TooLargeError, clean
+from .files.text import TITLE_ROWS, decode, fill_from_text
+from .files.web_page import fill_from_page, is_web_page, unwrapped
 
 MOST_BYTES = 200_000_000
 MOST_ROWS = 2_000_000
-TITLE_ROWS = 100  # the header is among this many rows
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+WORKBOOK = "workbook"
 
-# On a tie the comma comes last, so that a one-column file of 1,5 and 2,5 stays one column.
-_DELIMITERS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars"}
-_MARKED = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_UTF8_LETTER = re.compile(rb"\xc3[\xa0-\xbf]")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, ExpatError, EOFError, LookupError, ValueError, OverflowError, RuntimeError)
+
+Recogniser = Callable[[Row], int]
+"""How many of a row's cells name a column of the table that is looked for."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sheet:
-    """One table's source: text that is still to be split, or cells."""
+    """Where one table may be: a sheet of a workbook, a text file or a DataFrame."""
 
     name: str  # the file's stem, or the sheet's name
     place: str  # how messages refer to it
     form: str  # how it is stored, for people
-    content: str | Rows
+    fill: Callable[[Grid, Recogniser], None]
+    is_hidden: bool = False
+    _whole: list[Grid] = field(default_factory=list)  # once it has been read
 
-    def split(self, recognised: Callable[[list[object]], int]) -> tuple[Rows, str]:
-        """The rows, with blanks as "", and the delimiter's name: the one that gives the best header."""
-        if not isinstance(self.content, str):
-            return self._within_limit([[clean(cell) for cell in row] for row in self.content]), ""
-        text = self.content
-        if declared := re.match(r'"?sep=(.)"?[;,\t]*(?=\r|\n)', text, re.IGNORECASE):
-            delimiter, text = declared[1], text[declared.end() :]
-        else:
-            head = text[:100_000]
-            delimiter = max(_DELIMITERS, key=lambda mark: _best_header(head, mark, recognised))
-        rows: Rows = []
-        try:
-            rows.extend(itertools.islice(_rows(text, delimiter, strict=True), MOST_ROWS + 1))
-        except csv.Error as error:
-            if "expected after" not in str(error):
-                raise InputError(
-                    f"{self.place}, row {len(rows) + 1}: a quotation mark is never closed, "
-                    f"or a cell is too long ({error})"
-                ) from None
-            rows = list(_rows(text, delimiter, strict=False))  # padding after a closing quotation mark
-        return self._within_limit(rows), _DELIMITERS.get(delimiter, repr(delimiter))
+    def grid(self, recognised: Recogniser, most_rows: int | None = None) -> Grid:
+        """All its cells. Raises TooLargeError if there are clearly more than `most_rows` under the header."""
+        limit = min(most_rows or MOST_ROWS, MOST_ROWS)
+        if not self._whole:
+            grid = Grid(min(limit + limit // 50 + TITLE_ROWS, MOST_ROWS))  # with room for titles and subtotals
+            try:
+                self.fill(grid, recognised)
+            except GridIsFullError:
+                raise TooLargeError(f"{self.place}: more than the limit of {limit:,} rows") from None
+            self._whole.append(grid)
+        return self._whole[0]
 
-    def _within_limit(self, rows: Rows) -> Rows:
-        if len(rows) > MOST_ROWS:
-            raise InputError(f"{self.place}: more than the limit of {MOST_ROWS:,} rows")
-        return rows
+    def head(self, recognised: Recogniser = len) -> Grid:
+        """At least the rows among which the header is."""
+        if self._whole:
+            return self._whole[0]
+        grid = Grid(TITLE_ROWS)
+        with contextlib.suppress(GridIsFullError):
+            self.fill(grid, recognised)
+        return grid
 
     @property
     def is_empty(self) -> bool:
-        if isinstance(self.content, str):
-            return not self.content.strip()
-        return not any(cell != "" for row in self.content for cell in row)
-
-
-def clean(cell: object) -> object:
-    """Text without padding or invisible marks, and with each accent in one spelling."""
-    if not isinstance(cell, str):
-        return cell
-    if cell.isascii():
-        return cell.strip(" \t\r\n\x1a")
-    return unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
-
-
-def _rows(text: str, delimiter: str, strict: bool) -> Iterator[list[object]]:
-    lines = io.StringIO(text, newline=None)
-    for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict):
-        yield [clean(cell) for cell in row]
-
-
-def _best_header(head: str, delimiter: str, recognised: Callable[[list[object]], int]) -> tuple[int, int]:
-    """The most known columns in any row, and then the most cells, which shows up a header such as 'time,'."""
-    rows = itertools.islice(_rows(head, delimiter, strict=False), TITLE_ROWS)
-    return max(((known := recognised(row), len(row) * bool(known)) for row in rows), default=(0, 0))
+        try:
+            return not self.head().rows
+        except TooLargeError:
+            raise
+        except InputError:  # which is reported if the sheet is read
+            return False
 
 
 def read_bytes(path: Path) -> bytes:
@@ -103,37 +79,63 @@ def read_bytes(path: Path) -> bytes:
         if not path.is_file():
             raise InputError(f"{path}: {'a folder, where a file is expected' if path.is_dir() else 'no such file'}")
         if path.stat().st_size > MOST_BYTES:
-            raise InputError(f"{path}: larger than the limit of {MOST_BYTES // 10**6} MB")
+            raise TooLargeError(f"{path}: larger than the limit of {MOST_BYTES // 10**6} MB")
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror})") from None
 
 
-def decode(content: bytes, place: str) -> tuple[str, str]:
-    """The text, and the name of its encoding."""
-    head = content[:400]
-    encodings = [encoding for mark, encoding in _MARKED if content.startswith(mark)][:1]
-    if not encodings and head.count(0) > len(head) // 4:
-        encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    # A file that mixes two encodings would read as Windows-1252, with the wrong letters.
-    for encoding in encodings or ["utf-8", *([] if _UTF8_LETTER.search(content) else ["windows-1252"])]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text, encoding.removesuffix("-sig").upper().replace("WINDOWS", "Windows")
-    raise InputError(f"{place}: not text in UTF-8, UTF-16 or Windows-1252; save it again as CSV UTF-8 or xlsx")
-
-
 def open_file(path: Path) -> list[Sheet]:
-    """The sheets of a workbook, or the one sheet of a text file."""
-    content = read_bytes(path)
-    if is_workbook(content):
-        sheets = read_sheets(content, path.name)
-        return [Sheet(name, f"{path.name}, sheet '{name}'", "workbook", rows) for name, rows in sheets.items()]
-    text, encoding = decode(content, path.name)
-    return [Sheet(path.stem, path.name, encoding, text)]
+    """The sheets that hold anything. The content tells the format, since exports are often named .xls wrongly."""
+    content, place = read_bytes(path), path.name
+    if content.startswith((_ZIP, _COMPOUND_FILE)):
+        with _explained(place):
+            tabs = _tabs(content, place)
+        spans = Spans(place)
+        sheets = [
+            Sheet(tab.name, f"{place}, sheet '{tab.name}'", WORKBOOK, partial(_fill, tab, spans, place), tab.is_hidden)
+            for tab in tabs
+        ]
+    else:
+        text, encoding = decode(unwrapped(content), place, lenient=True)
+        if is_web_page(text):
+            page = Tab(path.stem, False, partial(fill_from_page, text))
+            sheets = [Sheet(path.stem, place, f"web page, {encoding}", partial(_fill, page, Spans(place), place))]
+            if sheets[0].is_empty:
+                raise InputError(f"{place}: a web page with no table in it; open it in Excel and save it as xlsx")
+        else:
+            sheets = [Sheet(path.stem, place, encoding, partial(fill_from_text, text, place=place))]
+    return [sheet for sheet in sheets if not sheet.is_empty]
+
+
+def _tabs(content: bytes, place: str) -> list[Tab]:
+    if content.startswith(_COMPOUND_FILE):
+        return xls_tabs(content)
+    archive = Archive(content, place)
+    if xlsx.WORKBOOK in archive:
+        return xlsx.Workbook(archive).tabs()
+    if ods.has_password(archive):
+        raise PasswordError
+    return ods.tabs(archive) if ods.CONTENT in archive else calamine_tabs(content)
+
+
+def _fill(tab: Tab, spans: Spans, place: str, grid: Grid, _: Recogniser) -> None:
+    grid.check_span = spans.checker(tab.name)
+    with _explained(place):
+        tab.fill(grid)
+        grid.fill_merges()
+
+
+@contextlib.contextmanager
+def _explained(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except PasswordError:
+        raise InputError(f"{place}: the workbook has a password; save a copy without one") from None
+    except _DAMAGE as error:
+        raise InputError(f"{place}: not a workbook that can be read ({error}); save it again") from None
 
 
 def from_frame(name: str, frame: pd.DataFrame) -> Sheet:
@@ -142,6 +144,12 @@ def from_frame(name: str, frame: pd.DataFrame) -> Sheet:
         raise InputError(f"table '{name}': expected a pandas DataFrame, found {type(frame).__name__}")
     if any(frame.index.names):
         frame = frame.reset_index(drop=any(level in frame.columns for level in frame.index.names))
-    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-    plain = [[cell.item() if hasattr(cell, "item") else cell for cell in row] for row in cells]
-    return Sheet(name, f"table '{name}'", "DataFrame", [list(frame.columns), *plain])
+
+    def fill(grid: Grid, _: Recogniser) -> None:
+        grid.put_row(1, list(map(clean, frame.columns)))
+        for start in range(0, len(frame), grid.most_rows):
+            part = frame.iloc[start : start + grid.most_rows]
+            for number, row in enumerate(part.astype(object).where(part.notna(), "").to_numpy().tolist(), start + 2):
+                grid.put_row(number, [clean(cell.item() if hasattr(cell, "item") else cell) for cell in row])
+
+    return Sheet(name, f"table '{name}'", "DataFrame", fill)

@@ -1,98 +1,85 @@
-"""Which file or sheet holds each table."""
+"""Which sheet of a file holds a table."""
 
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from ...models.messages.errors import InputError
+from ...models.messages.reading import NOT_USED
 from ...models.messages.wording import listed
-from .names import closest, fold
+from .choices import Choices
+from .header import recognised
+from .layout import Source, locate_header
+from .matching import namer
+from .names import fold
+from .notes import quoted
 from .reader import Reader
 from .schema import Schema
-from .sheets import SUFFIXES, TITLE_ROWS, Sheet, from_frame, open_file
+from .sheets import Sheet, from_frame, open_file
+from .shelf import PathLike
 
-PathLike = str | os.PathLike[str]
 
-
-def one_table(source: PathLike | pd.DataFrame, schema: Schema, sheet: str | None = None) -> Sheet:
-    """The sheet of a file that holds one table: the one asked for, named so, or with the table's header."""
+def open_table(source: PathLike | pd.DataFrame, name: str) -> list[Sheet]:
+    """The sheets among which one table is. A DataFrame goes by `name`."""
     if isinstance(source, pd.DataFrame):
-        return from_frame(schema.name, source)
-    path = Path(source)
-    sheets = [found for found in open_file(path) if not found.is_empty]
-    if not sheets:
-        raise InputError(f"{path.name}: the file is empty")
-    wanted = {fold(name) for name in ([sheet] if sheet else schema.spellings)}
-    fitting = [found for found in sheets if fold(found.name) in wanted]
-    if not fitting and not sheet:
-        fitting = sheets if len(sheets) == 1 else [found for found in sheets if has_header(found, schema)]
+        return [from_frame(name, source)]
+    if not (sheets := open_file(Path(source))):
+        raise InputError(f"{Path(source).name}: the file is empty")
+    return sheets
+
+
+def one_table(
+    sheets: Sequence[Sheet], schema: Schema, reader: Reader, sheet: str | None = None, choices: Choices | None = None
+) -> Source:
+    """The sheet of a file that holds one table. Unless it was asked for by name, the others are noted as not used."""
+    choices = choices or Choices()
+    found = pick_sheet(sheets, schema, sheet or "", choices)
+    if not sheet:
+        note_unused_sheets([other for other in sheets if other is not found], reader)
+    return Source(found, schema, choices)
+
+
+def pick_sheet(sheets: Sequence[Sheet], schema: Schema, name: str, choices: Choices) -> Sheet:
+    """The one asked for, named as the table is, or with the table's header; a visible one before a hidden one."""
+    wanted = {fold(each) for each in ([name] if name else schema.spellings)}
+    fitting = [sheet for sheet in sheets if fold(sheet.name) in wanted or sheet.form == "DataFrame"]
+    if not fitting and not name:
+        fitting = list(sheets) if len(sheets) == 1 else [each for each in sheets if header_fit(each, schema, choices)]
+    fitting = [sheet for sheet in fitting if sheet.name == name] or fitting
+    fitting = [sheet for sheet in fitting if not sheet.is_hidden] or fitting
     if len(fitting) != 1:
+        how = "name its sheet in the sources table" if choices.route == "tables" else "use --sheet where offered"
+        fault = (
+            f"has no sheet '{name}'"
+            if name and not fitting
+            else f"cannot tell which sheet holds the {schema.name} table"
+        )
         raise InputError(
-            f"{path.name}: cannot tell which sheet holds the {schema.name} table. It has "
-            f"{listed(found.name for found in sheets)}; name one '{schema.name}', or use --sheet where offered"
+            f"{file_of(sheets[0])}: {fault}. It has {listed(sheet.name for sheet in sheets)}; "
+            f"name one '{schema.name}', or {how}"
         )
     return fitting[0]
 
 
-def has_header(sheet: Sheet, schema: Schema) -> bool:
-    least = max(1, sum(column.required for column in schema.columns))
-    return any(schema.recognised(row) >= least for row in sheet.split(schema.recognised)[0][:TITLE_ROWS])
-
-
-def case_tables(
-    source: Path | Mapping[str, pd.DataFrame], schemas: Sequence[Schema], reader: Reader
-) -> list[tuple[Sheet, Schema]]:
-    """The tables of a case: a folder of files, one workbook, or DataFrames by name."""
-    known = {fold(spelling): schema.name for schema in schemas for spelling in schema.spellings}
-    strays = {schema.name for schema in schemas if schema.may_be_a_stray}
-    offered = _offered(source, {spelling: name for spelling, name in known.items() if name not in strays})
-    where = str(source) if isinstance(source, Path) else "the tables given"
-    for name, _ in offered:
-        likely = closest(name, known)
-        if fold(name) not in known and (likely or not isinstance(source, Path)):
-            reader.warn(f"{where}: '{name}' is not read" + (f" (did you mean '{likely}'?)" if likely else ""))
-    tables = []
-    for schema in schemas:
-        matches = [item for name, item in offered if known.get(fold(name)) == schema.name]
-        try:
-            if len(matches) > 1:
-                both = listed(item.name for item in matches)
-                raise InputError(f"{where}: more than one {schema.name} table ({both}); keep one")
-            if matches:
-                match = matches[0]
-                tables.append((match if isinstance(match, Sheet) else one_table(match, schema), schema))
-            elif schema.required:
-                raise InputError(
-                    f"{where}: no {schema.name} table; expected a file or sheet named {listed(schema.spellings)}"
-                )
-        except InputError as error:
-            if schema.name in strays and len(matches) == 1:
-                reader.unreadable[schema.name] = str(error)
-            else:
-                reader.problems.extend(error.problems)
-    return tables
-
-
-def _offered(source: Path | Mapping[str, pd.DataFrame], known: Mapping[str, str]) -> list[tuple[str, Sheet | Path]]:
-    if not isinstance(source, Path):
-        return [(name, from_frame(name, frame)) for name, frame in source.items()]
-    if source.is_dir():
-        files = case_files(source)
-        if len(files) != 1 or fold(files[0].stem) in known:
-            return [(path.stem, path) for path in files]
-        source = files[0]
-    sheets = open_file(source)
-    if sheets and isinstance(sheets[0].content, str):
-        raise InputError(f"{source}: one table is not a case; give the folder of tables, or one workbook")
-    return [(sheet.name, sheet) for sheet in sheets if not sheet.is_empty]
-
-
-def case_files(folder: Path) -> list[Path]:
-    """The files of a folder that may hold tables, without hidden ones and Excel's lock files."""
+def header_fit(sheet: Sheet, schema: Schema, choices: Choices | None = None) -> int:
+    """How many of a table's columns a sheet's header names; 0 if they are fewer than the required ones."""
+    named = namer(schema, choices or Choices())
     try:
-        files = sorted(path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read ({error.strerror})") from None
-    return [path for path in files if not path.name.startswith((".", "~$"))]
+        layout = locate_header(sheet.head(lambda row: recognised(row, named)), schema, named)
+    except InputError:
+        return 0
+    columns = [column for cell in layout.header if (column := named(cell))] if layout else []
+    names = {column.name for column in columns} | {column.stands_for for column in columns}
+    return len(names - {""}) if names >= set(schema.required_names) else 0
+
+
+def file_of(sheet: Sheet) -> str:
+    return "the tables given" if sheet.form == "DataFrame" else sheet.place.removesuffix(f", sheet '{sheet.name}'")
+
+
+def note_unused_sheets(sheets: Sequence[Sheet], reader: Reader) -> None:
+    for file in dict.fromkeys(map(file_of, sheets)):
+        names = [sheet.name for sheet in sheets if file_of(sheet) == file]
+        noun = "table" if sheets[0].form == "DataFrame" else "sheet"
+        reader.notes.add(NOT_USED, "", f"{noun}{'s' * (len(names) > 1)} {quoted(names)} of {file}")

@@ -6,8 +6,16 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
+from .choices import Choices
+from .files.grid import GARBLED, UNCALCULATED
 from .kinds import as_text
 from .schema import Column
+from .units import Unit
+
+_FAULTS = {
+    UNCALCULATED: "a formula that was never calculated (open the file in Excel and save it)",
+    GARBLED: "letters in another encoding than the rest of the file (save it again as CSV UTF-8)",
+}
 
 
 @dataclass
@@ -16,10 +24,15 @@ class Cells:
 
     column: Column
     header: str
-    position: int
+    position: int  # -1 if no column of the sheet feeds it
     rows: Sequence[int]
     written: list[object]
     values: list[Any] = field(default_factory=list)  # None for a blank or a bad cell
+    unit: Unit | None = None  # as the header names it
+    default: Any = None  # for blank cells, from the user's `columns` table
+    is_guess: bool = False
+    is_chosen: bool = False  # by the user, who mapped it
+    first_problem: str = ""
 
 
 @dataclass
@@ -33,9 +46,13 @@ class Table:
     rows: list[int]
     problems: list[str]
     columns: dict[str, Cells] = field(default_factory=dict)
-    ignored: list[str] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)  # headers that are not read even as text
+    unused: dict[str, str] = field(default_factory=dict)  # headers that decide nothing, with anything to say of each
+    copies: list[str] = field(default_factory=list)  # text columns that repeat one that is read by a guess
+    choices: Choices = field(default_factory=Choices)
     decimal: str = ""
     header_row: int = 1
+    across: Sequence[int] = ()  # if the table runs across the sheet: the row of each column. `rows` are then columns.
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -48,21 +65,40 @@ class Table:
         return self.columns[name].values if name in self.columns else [None] * len(self)
 
     def is_filled(self, index: int, name: str) -> bool:
-        """Whether the user wrote in a cell, even something that could not be read."""
-        return name in self.columns and self.columns[name].written[index] != ""
+        """Whether the user gave a cell a value, even one that could not be read."""
+        cells = self.columns.get(name)
+        return cells is not None and (cells.written[index] != "" or cells.default is not None)
 
     def family(self, prefix: str) -> list[str]:
         """What follows the prefix in each column that has it."""
         return [name.removeprefix(prefix) for name in self.columns if name.startswith(prefix)]
 
+    def take(self, indices: Sequence[int]) -> None:
+        """Keep these rows, each as often as it is given."""
+        self.rows = [self.rows[index] for index in indices]
+        for cells in self.columns.values():
+            cells.rows = self.rows
+            cells.written, cells.values = ([each[i] for i in indices] for each in (cells.written, cells.values))
+
+    def row_name(self, number: int) -> str:
+        return f"column {xl_col_to_name(number - 1)}" if self.across else f"row {number}"
+
+    def cell_name(self, number: int, position: int) -> str:
+        if self.across:
+            return f"row {self.across[position]}, {self.row_name(number)}"
+        return f"{self.row_name(number)}, column {xl_col_to_name(position)}"
+
     def where(self, index: int, name: str) -> str:
-        if name not in self.columns:
-            return f"{self.place}, row {self.rows[index]}"
-        cells = self.columns[name]
-        return f"{self.place}, row {cells.rows[index]}, column {xl_col_to_name(cells.position)} ({cells.header})"
+        cells = self.columns.get(name)
+        if cells is None or cells.position < 0:
+            return f"{self.place}, {self.row_name(self.rows[index])}"
+        return f"{self.place}, {self.cell_name(cells.rows[index], cells.position)} ({cells.header})"
 
     def reject(self, index: int, name: str, expected: str) -> None:
         """Record that a cell does not hold what is expected."""
-        text = as_text(self.columns[name].written[index]) if name in self.columns else ""
-        found = repr(text if len(text) <= 80 else text[:77] + "...") if text else "a blank"
+        cells = self.columns.get(name)
+        text = as_text(cells.written[index]) if cells else ""
+        found = _FAULTS.get(text) or (repr(text if len(text) <= 80 else text[:77] + "...") if text else "a blank")
         self.problems.append(f"{self.where(index, name)}: found {found}, expected {expected}")
+        if cells and not cells.first_problem:
+            cells.first_problem = f"{self.row_name(cells.rows[index])} has {found}, not {expected}"

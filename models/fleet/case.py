@@ -135,6 +135,8 @@ class FleetCase:
     outlook_years: int = 0
     # The number that some text in one of the user's own columns stands for. Raises ValueError if it is none.
     read_number: Callable[[str, str], float] = field(default=lambda _, text: float(text or "nan"), repr=False)
+    members: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)  # of each row with a count
+    copied_columns: tuple[str, ...] = field(default=(), repr=False)  # text under the header of one of our columns
 
     @property
     def years(self) -> tuple[int, ...]:
@@ -202,7 +204,8 @@ def fingerprint(case: FleetCase) -> str:
     """A hash of what the case means, whichever way its files were saved. An option that is not used has no part."""
     rules = (case.interventions, case.budget, case.resource_limits, case.commitments)
     settings = (case.discount_rate, case.carry_over, case.charge_retired)
-    meaning = [case.assets.sort_index(axis="columns").to_dict("list"), rules, settings]
+    assets = case.assets.drop(columns=list(case.copied_columns)).sort_index(axis="columns")
+    meaning = [assets.to_dict("list"), rules, settings]
     options = [work.given_options for work in case.interventions]
     if any(options) or case.types or case.inflation or case.outlook_years:
         meaning += [options, case.types, case.inflation, case.outlook_years]

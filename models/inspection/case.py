@@ -1,5 +1,6 @@
 """A component that is inspected by people who make mistakes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from ...reliability import Distribution
+from ..messages.reading import ASSUMED
 
 Floats = NDArray[np.floating[Any]]
 
@@ -85,10 +87,20 @@ class InspectionCase:
     currency: str = ""
     note: str = ""
     variants: tuple[tuple[str, Any, "InspectionCase"], ...] = field(default=(), repr=False)  # key, value, case
+    defaults: tuple[str, ...] = field(default=(), repr=False, compare=False)  # keys that were left out, and so are 0
+
+    @property
+    def warnings(self) -> list[str]:
+        return told_defaults(self.defaults)
 
     @property
     def is_standby(self) -> bool:
         return isinstance(self.costs, StandbyCosts)
+
+
+def told_defaults(keys: Sequence[str]) -> list[str]:
+    """The warning, if any, that errors or downtimes were taken to be 0."""
+    return [f"{ASSUMED}: by default, 0 for {', '.join(keys)}."] if keys else []
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """A programme for many classes of asset that share one crew: its case and its result."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from ..front import relative_gap
-from .case import InspectionCase
+from ..messages.wording import counted
+from .case import InspectionCase, told_defaults
 from .rates import Policy
 
 RISKS = ("downtime", "failures")
@@ -42,6 +44,11 @@ class ProgrammeCase:
     time_unit: str = ""
     currency: str = ""
     note: str = ""
+
+    @property
+    def warnings(self) -> list[str]:
+        keys = Counter(key for each in self.classes for key in each.case.defaults)
+        return told_defaults([f"{key} ({counted(count, 'class', 'classes')})" for key, count in keys.items()])
 
     @property
     def most_downtime(self) -> float:

@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+# The words with which warnings of these four kinds begin.
+NOT_USED, ASSUMED, LEFT_OUT, UNITS = TOPICS = ("Not used", "Assumed", "Left out", "Check the units")
+
 
 @dataclass(frozen=True)
 class TableReading:
@@ -12,7 +15,8 @@ class TableReading:
     header_row: int
     rows: int
     columns: Mapping[str, str]  # each header as typed, with the name that it was read as
-    ignored: tuple[str, ...]
+    ignored: tuple[str, ...]  # headers that were not read at all
+    unused: tuple[str, ...] = ()  # those, and the ones that were kept as text which nothing uses
 
 
 @dataclass(frozen=True)

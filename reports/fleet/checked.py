@@ -18,9 +18,11 @@ def checked_blocks(case: FleetCase) -> list[Block]:
             "From": f"{table.source} ({table.form})",
             "Rows": table.rows,
             "Columns": ", ".join(
-                name if name == typed else f"{typed} as {name}" for typed, name in table.columns.items()
+                name if name == typed else f"{typed} as {name}"
+                for typed, name in table.columns.items()
+                if typed not in table.unused
             )
-            + (f"; not read: {listed(table.ignored)}" if table.ignored else ""),
+            + (f"; not used: {listed(table.unused)}" if table.unused else ""),
         }
         for table in case.reading.tables
     ]

@@ -101,7 +101,9 @@ def plan_programme(
         "solver": solver,
     }
     used |= described(extensions)
-    return Programme(case, tuple(found), candidates, used, tuple(_warnings(case, found, bool(extensions))), interrupted)
+    return Programme(
+        case, tuple(found), candidates, used, (*_warnings(case, found, bool(extensions)), *case.warnings), interrupted
+    )
 
 
 def _undominated(case: ProgrammeCase, found: list[Policy]) -> list[Policy]:

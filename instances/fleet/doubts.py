@@ -1,0 +1,218 @@
+"""What a valid fleet case leaves to defaults, which assets it leaves out of the plan, and signs of wrong units."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...models.fleet import rules
+from ...models.fleet.case import FleetCase, Intervention
+from ...models.fleet.laws import Floats
+from ...models.fleet.network import Flags
+from ...models.messages.reading import ASSUMED, LEFT_OUT, NOT_USED, UNITS
+from ...models.messages.wording import amount, counted, listed
+from ..tables.filters import as_filter_word
+from ..tables.kinds import Text, as_text
+from ..tables.names import fold
+from ..tables.notes import Notes
+from ..tables.table import Table
+from ..tables.units import currencies_in
+
+_WORDS_FOR_GONE = (
+    "scrap scrapped retired decommissioned disposed abandoned removed inactive sold written_off out_of_service "
+    "sucata sucateado sucateada baixado baixada desativado desativada inativo inativa abandonado abandonada vendido "
+    "vendida fora_de_serviço INAK INAC DLFL LÖVM MREL"  # the last five are SAP's
+)
+_OUT_OF_SERVICE = frozenset(map(fold, _WORDS_FOR_GONE.split()))
+_FEW_VALUES = 50  # a column of statuses has no more
+
+
+class Given(NamedTuple):
+    """The tables as they were read, and the defaults that the types and the settings give."""
+
+    assets: Table
+    works: Table
+    risks: Table
+    budget: Table
+    by_type: Mapping[str, list[Any]]
+    settings: Mapping[str, Any]
+
+    def lacks(self, column: str) -> Flags:
+        """For each asset, whether neither it nor its type has a value."""
+        values = zip(self.assets[column], self.by_type.get(column) or self.assets[column], strict=True)
+        return np.array([pair == (None, None) for pair in values])
+
+
+def note_doubts(case: FleetCase, given: Given, tables: Sequence[Table], notes: Notes) -> None:
+    cheapest = _cheapest_work(case)
+    if defaults := list(_defaults(case, given)):
+        notes.add(ASSUMED, "", f"by default, {'; '.join(defaults)}")
+    if idle := list(_idle_assets(case, cheapest)):
+        notes.add(LEFT_OUT, "", f"of {counted(len(case.assets), 'asset')}, {'; '.join(idle)}")
+    if given.risks and not given.lacks("failure_cost").any():
+        notes.add(NOT_USED, "", f"{given.risks.place}, since each asset or its type has a failure_cost")
+    for status in out_of_service(given.assets):
+        how = given.assets.choices.how_to_filter(given.assets.name, status.condition)
+        notes.add(ASSUMED, given.assets.place, f"{status.described} planned too (to leave them out, {how})")
+    for doubt in (*_currencies(case, tables), *_amounts_of_money(case, cheapest), *_durations(case, given.works)):
+        notes.add(UNITS, "", doubt)
+
+
+def _defaults(case: FleetCase, given: Given) -> Iterator[str]:
+    """Each one that decides the answer, with the name under which to give another value."""
+    types, count = case.assets["type"], len(case.assets)
+    ageless = types.isin([name for name in types.unique() if case.type_of(name).life is None]).to_numpy()
+
+    def some(flags: Flags) -> str:
+        return "" if flags.all() else f", for {flags.sum():,} of {count:,} assets"
+
+    charged = ageless | (case.charge_retired & np.isfinite(case.assets["service_life"].to_numpy(float)))
+    if (
+        "untreated_probability" not in given.settings
+        and (flags := charged & given.lacks("untreated_probability")).any()
+    ):
+        yield f"an untreated asset fails with a probability of 100% a year (untreated_probability{some(flags)})"
+    if "service_life" not in given.settings:
+        flags = given.lacks("service_life")
+        if (flags := flags if not flags.all() else ageless).any():
+            yield f"an asset never retires (service_life{some(flags)})"
+    if "discount_rate" not in given.settings and len(case.years) + case.outlook_years > 1:
+        yield "nothing is discounted (discount_rate)"
+    if (flags := given.lacks("failure_cost")).any() and not flags.all():
+        yield f"a failure costs the sum of the risks (failure_cost{some(flags)})"
+    for column in ("exposure", "failure_factor"):
+        if case.uses_column(column) and (flags := given.lacks(column)).any():
+            yield f"a blank is 1 ({column}{some(flags)})"
+    if any(work.type for work in case.interventions) and (flags := (types == "").to_numpy()).any():
+        yield f"an asset gets only the work that is for all types (type{some(flags)})"
+    works = enumerate(case.interventions)
+    if names := [
+        w.label for at, w in works if w.yearly_probabilities and not given.works.is_filled(at, "duration_months")
+    ]:
+        yield f"work lasts 12 months (duration_months, for {listed(names, most=4)})"
+    for work in case.interventions:
+        types_after = {work.becomes or name for name in types.unique() if work.type in ("", name)}
+        has_limit = np.isfinite(case.assets["service_life"].to_numpy(float)).any()
+        if not (
+            work.yearly_probabilities or work.becomes or has_limit or any(case.type_of(n).life for n in types_after)
+        ):
+            yield f"age has no effect on failures, so {work.label} removes no risk (life, in types)"
+
+
+def _cheapest_work(case: FleetCase) -> Floats:
+    """For each asset, the cost of the cheapest work that can be its first; inf if none can."""
+    cheapest = np.full(len(case.assets), math.inf)
+    numbers = case.assets[list(rules.CLASS_COLUMNS)].to_numpy(float)
+    for name, members in case.assets.groupby("type").indices.items():
+        distinct, classes = np.unique(numbers[members], axis=0, return_inverse=True)
+        columns = dict(zip(rules.CLASS_COLUMNS, distinct.T, strict=True))
+        columns |= {"age": columns["age"].astype(int), "failure_factor": np.ones(len(distinct))}
+        for work in case.interventions_for(str(name)).values():
+            allowed = _may_ever_start(case, str(name), work, columns)[classes.ravel()]
+            allowed &= ~case.assets["id"].iloc[members].isin(work.filtered_out).to_numpy()
+            costs = np.where(allowed, rules.base_cost(case, work)[members], math.inf)
+            cheapest[members] = np.minimum(cheapest[members], costs)
+    return cheapest
+
+
+def _may_ever_start(case: FleetCase, asset_type: str, work: Intervention, classes: Mapping[str, Any]) -> Flags:
+    standing, allowed = rules.first_standing(case, asset_type, classes), np.zeros(len(classes["age"]), bool)
+    for year in range(len(case.years)):
+        cover_end = min(year + work.cover_years, len(case.years))
+        after = rules.after_work(case, work, standing, classes)
+        allowed |= rules.may_start(work, year, cover_end, standing, after, classes)
+        if allowed.all():
+            break
+        standing = rules.a_year_later(standing)
+    return allowed
+
+
+def _idle_assets(case: FleetCase, cheapest: Floats) -> Iterator[str]:
+    """Those that can get no work or carry no risk, each under the first cause that holds."""
+    assets, ids = case.assets, case.assets["id"].to_numpy()
+    retired = rules.is_retired(assets["age"].to_numpy(), {"service_life": assets["service_life"].to_numpy(float)})
+    has_no_work, money = np.isinf(cheapest), _most_money(case)
+    ageless = assets["type"].isin([name for name in assets["type"].unique() if case.type_of(name).life is None])
+    factors = assets["failure_cost"].to_numpy(float) * case.asset_numbers("exposure", 1.0)
+    factors *= case.asset_numbers("failure_factor", 1.0) * np.where(ageless, assets["untreated_probability"], 1.0)
+    risk = "the untreated risk" if case.charge_retired else "no risk"
+    served = [name for name in assets["type"].unique() if case.interventions_for(name)]
+    causes = {
+        f"past service life, with no work and {risk}": retired & has_no_work,
+        f"past service life, with {risk} unless renewed": retired,
+        "of a type that no intervention is for": ~assets["type"].isin(served).to_numpy(),
+        "barred from all work by age limits, filters, earlier cover, or retiring too soon": has_no_work,
+        "too dear to work on in any year": (cheapest > money) & (money >= cheapest.min()),
+        "without risk, as a failure cost, probability, exposure or factor is 0": factors == 0,
+    }
+    told = np.zeros(len(assets), bool)
+    for cause, flags in causes.items():
+        if named := ids[flags & ~told].tolist():
+            yield f"{len(named):,} {'is' if len(named) == 1 else 'are'} {cause} ({listed(named, most=3)})"
+        told |= flags
+
+
+def _most_money(case: FleetCase) -> float:
+    """That any one year can have."""
+    return (sum if case.carry_over else max)(case.budget.values())
+
+
+def _amounts_of_money(case: FleetCase, cheapest: Floats) -> Iterator[str]:
+    least, money = float(cheapest.min()), _most_money(case)
+    if not 0 < least < math.inf:
+        return
+    if money < least:
+        yield f"no budget buys any work: the largest is {amount(money)}, and the cheapest work costs {amount(least)}"
+    if 0 < (failure := float(case.assets["failure_cost"].max())) < least / 10:
+        yield f"a failure costs at most {amount(failure)}, but the cheapest work {amount(least)}"
+    dearest = sum(float(rules.base_cost(case, work).sum()) for work in case.interventions)
+    if min(case.budget.values()) > 100 * dearest:
+        yield f"each budget would pay a hundred times for all the work on all the assets, which costs {amount(dearest)}"
+
+
+def _durations(case: FleetCase, works: Table) -> Iterator[str]:
+    cells = works.columns.get("duration_months")
+    months = [value for value in works["duration_months"] if value is not None]
+    if cells is None or not months or "duration_unit" in works:
+        return
+    is_bare = cells.unit is None and not cells.is_chosen
+    if max(months) < 12 and (is_bare or len(set(months)) > 1):
+        yield "all work lasts under 12 months, so it covers one year (for years, use the header 'duration (years)')"
+    elif is_bare:
+        yield f"'{cells.header}' names no unit, and is read in months"
+
+
+def _currencies(case: FleetCase, tables: Sequence[Table]) -> Iterator[str]:
+    first = dict.fromkeys(currencies_in(case.currency), "the setting currency")
+    for table in tables:
+        for cells in table.columns.values():
+            if cells.column.measure and not cells.column.measure.dimension:
+                texts = "\n".join([cells.header, *{cell for cell in cells.written if isinstance(cell, str)}])
+                for currency in sorted(set(currencies_in(texts))):
+                    first.setdefault(currency, f"'{cells.header}' of {table.place}")
+    if "$" in first and first.keys() & {"BRL", "USD", "CAD", "AUD", "NZD", "MXN"}:
+        del first["$"]
+    if len(first) > 1:
+        found = " and ".join(f"{currency} in {place}" for currency, place in first.items())
+        yield f"there are {len(first)} currencies, and nothing is converted: {found}"
+
+
+class Status(NamedTuple):
+    """Values of one column that say that an asset is gone."""
+
+    condition: str  # the filter that keeps the other rows
+    described: str
+
+
+def out_of_service(assets: Table) -> Iterator[Status]:
+    """For each unused column that marks some assets, but not all, as scrapped or the like."""
+    for cells in assets.columns.values():
+        if cells.header not in assets.unused or not isinstance(cells.column.kind, Text):
+            continue
+        values = set(map(as_text, cells.written)) if len(set(cells.written[:1000])) <= _FEW_VALUES else set()
+        gone = sorted(value for value in values if fold(value) in _OUT_OF_SERVICE)
+        if gone and len(gone) < len(values):
+            count = sum(cell in gone for cell in cells.written)
+            condition = " and ".join(f"{as_filter_word(cells.header)} != {as_filter_word(value)}" for value in gone)
+            yield Status(condition, f"{counted(count, 'asset')} marked {listed(gone)} under '{cells.header}'")

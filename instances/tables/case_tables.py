@@ -1,0 +1,195 @@
+"""Which file or sheet holds each table of a case, and which are left over."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from ...models.messages.errors import InputError
+from ...models.messages.reading import ASSUMED, NOT_USED
+from ...models.messages.wording import listed
+from .choices import Choices
+from .directions import COLUMNS, SOURCES, Direction, directions, gives_directions
+from .layout import Source
+from .names import closest, fold, snake, suggestion
+from .notes import quoted
+from .reader import Reader
+from .schema import Schema
+from .sheets import Sheet
+from .shelf import Item, Shelf
+from .sources import header_fit, note_unused_sheets, pick_sheet
+
+
+def open_case(source: Path | Mapping[str, pd.DataFrame], schemas: Sequence[Schema]) -> Shelf:
+    known = {fold(name) for schema in schemas for name in schema.spellings if not schema.may_be_a_stray}
+    return Shelf(source, known, {fold(name) for schema in (SOURCES, COLUMNS) for name in schema.spellings})
+
+
+class CaseTables:
+    """Finds each table of a case: where its `sources` table says, else by its name, else by a guess."""
+
+    def __init__(self, shelf: Shelf, schemas: Sequence[Schema], reader: Reader) -> None:
+        self._shelf, self._schemas, self._reader = shelf, schemas, reader
+        self._used: list[Sheet] = []
+        self._claimed: list[Item] = []
+
+    def find(self) -> list[Source]:
+        told = self._directions()
+        found: dict[str, Sheet | None] = {}
+        for schema in self._schemas:
+            direction = told.get(schema.name, Direction())
+            try:
+                if sheet := self._directed(schema, direction) or self._by_name(schema, direction.choices):
+                    found[schema.name] = sheet
+                    self._used.append(sheet)
+            except InputError as error:
+                found[schema.name] = None
+                if schema.may_be_a_stray and schema.name not in told and len(self._named(schema)) == 1:
+                    self._reader.unreadable[schema.name] = str(error)
+                else:
+                    self._reader.problems.extend(error.problems)
+        sources = []
+        for schema in self._schemas:
+            direction = told.get(schema.name, Direction())
+            sheet = found.get(schema.name)
+            if not direction.file and not direction.sheet and (schema.name not in found or (sheet and sheet.is_hidden)):
+                sheet = self._guess(schema, sheet, direction.choices) or sheet
+            if sheet:
+                sources.append(Source(sheet, schema, direction.choices))
+            elif schema.name not in found and (schema.required or direction.place):
+                self._reader.problems.append(
+                    f"{direction.place or self._shelf.place}: no {schema.name} table; expected a file or sheet named "
+                    f"{listed(schema.spellings)}, or a row for it in a sources table"
+                )
+        present = {*found, *(source.schema.name for source in sources)}
+        self._note_unused([schema for schema in self._schemas if schema.name not in present])
+        return sources
+
+    def _directions(self) -> dict[str, Direction]:
+        """Raises InputError if there is anything wrong with them, since all else depends on them."""
+        sources = []
+        for schema in (SOURCES, COLUMNS):
+            offered = [Source(sheet, schema) for item in self._named(schema) for sheet in self._shelf.peek(item)]
+            meant = [source for source in offered if gives_directions(self._reader.first_look(source))]
+            if len(meant) > 1:
+                both = listed(source.sheet.place for source in meant)
+                raise InputError(f"{self._shelf.place}: more than one {schema.name} table ({both}); keep one")
+            sources += meant
+        self._used += [source.sheet for source in sources]
+        told = directions(self._reader.read(sources), self._schemas)
+        self._reader.stop_if_unsound()
+        return told
+
+    def _named(self, schema: Schema) -> list[Item]:
+        return [item for item in self._shelf.items if fold(item.name) in map(fold, schema.spellings)]
+
+    def _directed(self, schema: Schema, direction: Direction) -> Sheet | None:
+        own = [item.content for item in self._shelf.items if isinstance(item.content, Sheet)]
+        frames = {fold(sheet.name): sheet for sheet in own if sheet.form == "DataFrame"}
+        if frame := frames.get(fold(direction.file or direction.sheet)):
+            return frame
+        try:
+            if direction.file:
+                sheets = self._shelf.sheets(self._path(direction.file))
+            elif direction.sheet:
+                sheets = own or [sheet for item in self._named(schema) for sheet in self._shelf.sheets(item)]
+            else:
+                return None
+            if not sheets or frames.get(fold(sheets[0].name)) is sheets[0]:
+                raise InputError(f"{direction.file}: the file is empty" if direction.file else "give the sheet's file")
+            return pick_sheet(sheets, schema, direction.sheet, direction.choices)
+        except InputError as error:
+            raise InputError(f"{direction.place}: {problem}" for problem in error.problems) from None
+
+    def _path(self, file: str) -> Path:
+        """From the case's folder. As on Windows, where most are typed, the case of the name does not matter."""
+        path = self._shelf.folder / file.replace("\\", "/")
+        beside = {fold(each.name): each for item in self._shelf.items if isinstance(each := item.content, Path)}
+        try:
+            if path.exists():
+                return path
+        except (OSError, ValueError) as error:
+            raise InputError(f"{file}: cannot be read ({error})") from None
+        if alike := [each for each in beside.values() if each.name.casefold() == file.casefold()]:
+            return alike[0]
+        raise InputError(f"{path}: no such file{suggestion(file, {key: each.name for key, each in beside.items()})}")
+
+    def _by_name(self, schema: Schema, choices: Choices) -> Sheet | None:
+        items = self._named(schema)
+        items = [item for item in items if not (isinstance(item.content, Sheet) and item.content.is_hidden)] or items
+        self._claimed += items
+        if len(items) > 1:
+            both = listed(item.content.name for item in items)
+            raise InputError(f"{self._shelf.place}: more than one {schema.name} table ({both}); keep one")
+        if items and not self._shelf.sheets(items[0]):
+            raise InputError(f"{items[0].content.name}: the file is empty")
+        return pick_sheet(self._shelf.sheets(items[0]), schema, "", choices) if items else None
+
+    def _spare(self) -> list[tuple[Item, Sheet]]:
+        items = [item for item in self._shelf.items if item not in self._claimed]
+        return [(item, sheet) for item in items for sheet in self._shelf.peek(item) if sheet not in self._used]
+
+    def _guess(self, schema: Schema, hidden: Sheet | None, choices: Choices) -> Sheet | None:
+        """The only visible sheet that is left, has the table's header, and has a fitting name where one is needed."""
+
+        def is_fitting_name(name: str) -> bool:
+            if hidden:  # 'Orçamento aprovado' beside a hidden 'Orçamento'
+                return any(f"_{snake(spelling)}_" in f"_{snake(name)}_" for spelling in schema.spellings)
+            return schema.required or schema.is_usual_name(name)
+
+        if not (hidden or schema.required or schema.usual):
+            return None
+        fitting = [
+            sheet
+            for item, sheet in self._spare()
+            if not sheet.is_hidden and not self._reader.guesses.why_not(sheet)
+            if is_fitting_name(item.name) and self._likeliest(sheet, self._schemas, choices) is schema
+        ]
+        if len(fitting) != 1:
+            return None
+        [sheet] = fitting
+        self._used = [*(each for each in self._used if each is not hidden), sheet]
+        self._claimed = [item for item in self._claimed if item.content is not hidden]
+        self._reader.guesses.sheets += [sheet.place] if hidden or not schema.required else []
+        instead = f", and not the hidden sheet '{hidden.name}'" if hidden else ""
+        self._reader.notes.add(ASSUMED, "", f"{sheet.place} is the {schema.name} table{instead}")
+        return sheet
+
+    @staticmethod
+    def _likeliest(sheet: Sheet, schemas: Sequence[Schema], choices: Choices | None = None) -> Schema | None:
+        """The table that has the most of its columns in the header, at least two; of equals, the smallest."""
+        fits = [(header_fit(sheet, schema, choices), -len(schema.columns)) for schema in schemas]
+        return schemas[fits.index(max(fits))] if fits and max(fits)[0] > 1 else None
+
+    def _note_unused(self, absent: Sequence[Schema]) -> None:
+        """Each file and sheet that is left, with the table that it seems to be if the case lacks that one."""
+        names = {fold(spelling): schema.name for schema in absent for spelling in schema.spellings}
+        files, sheets = [], []
+        for item in self._shelf.items:
+            held = self._shelf.peek(item)
+            left = [sheet for sheet in held if sheet not in self._used]
+            if len(left) < len(held):
+                sheets += left
+                continue
+            if item in self._claimed:  # its fault has been told
+                continue
+            likeliest = self._likeliest(held[0], self._schemas) if len(held) == 1 else None
+            likely = closest(item.name, names) or (likeliest.name if likeliest and likeliest in absent else None)
+            content = item.content
+            label = content.name if isinstance(content, Path) else content.place
+            if likely:
+                reason = self._reader.guesses.why_not(held[0]) if held else ""
+                row = f"{likely},{content.name}" if isinstance(content, Path) else f"{likely},,{content.name}"
+                remark = (
+                    f", since {reason}"
+                    if reason
+                    else f" (did you mean '{likely}'? Then add the row `{row}` to the sources table)"
+                )
+                self._reader.notes.add(NOT_USED, "", f"{label} is not read as the {likely} table{remark}")
+            elif isinstance(content, Path):
+                files.append(content.name)
+            else:
+                sheets.append(content)
+        if files:
+            self._reader.notes.add(NOT_USED, "", f"the file{'s' * (len(files) > 1)} {quoted(files)}")
+        note_unused_sheets(sheets, self._reader)

@@ -1,0 +1,72 @@
+"""What the user says of a table: which of their columns is which of ours, and which rows to keep."""
+
+import csv
+import io
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from ...models.messages.errors import InputError
+
+ROW_NUMBER = "#row"  # in place of a header, for a register that has no ids
+
+
+@dataclass(frozen=True)
+class ColumnRule:
+    """Our `column` is their `header` multiplied by `times`, or `default` where that is blank."""
+
+    place: str  # where the user said so
+    column: str
+    header: str  # "" if none of theirs feeds it
+    times: float | None = None
+    default: object = ""  # as written
+    decimal: str = ""  # the mark that `default` is written with, if that is known
+
+
+@dataclass(frozen=True)
+class Choices:
+    """`route` is how the user makes them: in a case's tables, by options, by TOML keys, or not at all."""
+
+    route: Literal["tables", "options", "keys", ""] = ""
+    rules: tuple[ColumnRule, ...] = ()
+    where: str = ""
+    where_place: str = ""
+    where_decimal: str = ""
+
+    def how_to_map(self, table: str, column: str, header: str, times: int | None = None) -> str:
+        """What the user can do to have their header read as our column."""
+        if self.route == "tables":
+            line = _csv_line([table, column, header, *([str(times)] if times else [])])
+            return f"add the row `{line}` to the columns table"
+        if self.route == "keys":
+            return f'add `columns.{column} = "{header}"`'
+        return f'add `--column "{column}={header}"`' if self.route else f"rename it '{column}'"
+
+    def how_to_filter(self, table: str, condition: str) -> str:
+        """What the user can do to keep only the rows that meet a condition."""
+        whole = f"{self.where} and {condition}" if self.where else condition
+        if self.route == "tables":
+            return f"put `{whole}` under where, for {table}, in the sources table"
+        return f"give the filter `{whole}` to {'--' * (self.route == 'options')}where" if self.route else "delete them"
+
+
+def given_choices(columns: Mapping[str, str] | None, where: str | None, in_toml: bool = False) -> Choices:
+    """From the arguments of a function that reads one table.
+
+    Args:
+        columns: Their header for each of our columns.
+        in_toml: Whether they are keys of a TOML file, and not options.
+    """
+    if not isinstance(columns or {}, Mapping) or not all(isinstance(v, str) for v in (columns or {}).values()):
+        raise InputError(f"columns: found {columns!r}, expected their header for each of our columns")
+    if not isinstance(where or "", str):
+        raise InputError(f"where: found {where!r}, expected a filter as text")
+    names = ("columns.", "where") if in_toml else ("--column ", "--where")
+    rules = tuple(ColumnRule(f"{names[0]}{ours}", ours, theirs.strip()) for ours, theirs in (columns or {}).items())
+    return Choices("keys" if in_toml else "options", rules, (where or "").strip(), names[1])
+
+
+def _csv_line(cells: list[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(cells)
+    return line.getvalue()

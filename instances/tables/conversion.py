@@ -1,0 +1,135 @@
+"""A column's cells into values, under the decimal mark or the order of day and month that they follow."""
+
+from collections.abc import Iterable, Mapping
+
+from ...models.messages.reading import ASSUMED, UNITS
+from ...models.messages.wording import amount, counted
+from .filters import as_filter_word
+from .kinds import DASHES, Number, as_text
+from .notes import Notes
+from .numbers import MARKS
+from .table import Cells, Table
+
+Key = tuple[type, object]  # a cell with its type, since True == 1
+Readings = dict[Key, Mapping[str, object]]
+
+_LONG = 200  # rows
+_FEW_BLANKS = 3  # more than these in a column are one problem
+_ADVICE = {
+    "decimal": "nothing shows whether the decimal mark is a point or a comma; "
+    "say which with --decimal point or --decimal comma",
+    "dates": "nothing in the column shows whether the day or the month comes first; "
+    "say which with --dates day-first or --dates month-first",
+}
+
+
+def first_readings(cells: Cells) -> Readings:
+    """A long column of plain numbers is read whole, and leaves only its decimal mark as evidence."""
+    column = cells.column
+    if isinstance(column.kind, Number) and len(cells.written) > _LONG and not column.unique:
+        whole = column.kind.read_all(cells.written)
+        if whole and not ((column.required or cells.default is not None) and None in whole[1]):
+            mark, cells.values = whole
+            return {(str, mark): {mark: None}} if mark else {}
+    return _readings(cells)
+
+
+def _readings(cells: Cells) -> Readings:
+    distinct = {(type(cell), cell) for cell in cells.written if cell != ""}
+    return {key: cells.column.kind.readings(key[1]) for key in distinct}
+
+
+def majority(columns: Iterable[Readings]) -> str:
+    """The convention that most of the telling cells follow. The others are then reported one by one."""
+    votes = [next(iter(found)) for column in columns for found in column.values() if len(found) == 1]
+    return max(sorted(set(votes) - {""}, reverse=True), key=votes.count, default="")
+
+
+def convert(table: Table, name: str, readings: Readings, given: str, witness: Table | None, notes: Notes) -> None:
+    """Fill in a column's values, and record each bad cell as a problem.
+
+    Args:
+        given: The decimal mark or the order of dates, if the user gave it.
+        witness: A table whose decimal mark all those that show one share.
+    """
+    cells = table.columns[name]
+    kind = cells.column.kind
+    if kind.convention == "dates":
+        chosen = given or majority([readings])
+    else:
+        chosen = table.decimal or (witness.decimal if witness else "")
+    if cells.values and all(chosen in found for found in readings.values()):
+        return
+    readings = _readings(cells) if cells.values else readings
+    doubtful = {key for key, found in readings.items() if len(found) > 1 and len(set(found.values())) > 1}
+    if doubtful and kind.convention == "decimal" and not given and not majority([readings]):
+        chosen = _borrowed_mark(table, cells, doubtful, chosen, witness, notes)
+    values: dict[Key, object] = {(str, ""): cells.default}
+    for key, found in readings.items():
+        value = found.get(chosen, found.get("")) if chosen else next(iter(found.values()), None)
+        if value is not None and kind.accepts(value) and (chosen or key not in doubtful):
+            values[key] = value
+    cells.values = [values.get((type(cell), cell)) for cell in cells.written]
+    if isinstance(kind, Number) and kind.dash_is_zero and any((str, dash) in readings for dash in DASHES):
+        notes.add(ASSUMED, table.place, f"a dash under '{cells.header}' is 0")
+    _reject_bad_cells(table, name, readings, set() if chosen else doubtful, chosen)
+    if cells.column.unique:
+        first: dict[object, int] = {}
+        for index, value in enumerate(cells.values):
+            if value is not None and first.setdefault(value, index) != index:
+                table.reject(index, name, f"no duplicates (also in {table.row_name(cells.rows[first[value]])})")
+
+
+def _borrowed_mark(
+    table: Table, cells: Cells, doubtful: set[Key], mark: str, witness: Table | None, notes: Notes
+) -> str:
+    """The mark for cells such as 20.000 in a column that does not show its own, with a note where it may be wrong."""
+    texts = [as_text(cell) for cell in cells.written if (type(cell), cell) in doubtful]
+    is_money = cells.column.measure is not None and not cells.column.measure.dimension
+    if is_money and all("R$" in text and "." in text for text in texts):  # nobody writes reais to three decimals
+        mark, topic, reason = ",", ASSUMED, "as in Brazil"
+    elif mark and is_money and mark in texts[0]:
+        topic, reason = UNITS, "like other numbers of the case (if that is wrong, write it with no thousands mark)"
+    elif witness and not table.decimal and table.delimiter != witness.delimiter:
+        topic, reason = UNITS, f"as in {witness.place}, which was saved in another form"
+    else:
+        return mark
+    value = Number().readings(texts[0]).get(mark)
+    shown = f" as {amount(value)}," if isinstance(value, float) else ""
+    notes.add(topic, table.place, f"{texts[0]!r} is read{shown} with a decimal {MARKS[mark]}, {reason}")
+    return mark
+
+
+def _reject_bad_cells(table: Table, name: str, readings: Readings, unsettled: set[Key], chosen: str) -> None:
+    cells = table.columns[name]
+    kind, blanks, told = cells.column.kind, [], False
+    for index in (index for index, value in enumerate(cells.values) if value is None):
+        cell = cells.written[index]
+        found = readings.get((type(cell), cell), {})
+        if cell == "":
+            blanks.append(index)
+        elif (type(cell), cell) in unsettled:
+            if not told:
+                either = " or ".join(map(as_text, found.values()))
+                table.problems.append(
+                    f"{table.where(index, name)}: {cell!r} may be {either}: {_ADVICE[kind.convention]}"
+                )
+                cells.first_problem = cells.first_problem or f"{cell!r} may be {either}"
+            told = True
+        elif found and chosen and not {chosen, ""} & found.keys():
+            style = f"with a decimal {MARKS[chosen]}" if chosen in MARKS else f"written {chosen}"
+            table.reject(index, name, f"a value {style}, like the others or as --{kind.convention} says")
+        else:
+            reasons = "".join(f": {reason}" for reason in found.values() if isinstance(reason, ValueError))
+            table.reject(index, name, kind.expected() + reasons)
+    if not cells.column.required or cells.column.may_be_blank:
+        return
+    if len(blanks) <= _FEW_BLANKS:
+        for index in blanks:
+            table.reject(index, name, kind.expected())
+        return
+    rest = f"{kind.expected()}, here and in {counted(len(blanks) - 1, 'more row')}"
+    if len(blanks) < len(table) and table.name == "assets":
+        how = table.choices.how_to_filter(table.name, f"{as_filter_word(cells.header)} is not blank")
+        rest += f" (to leave them out, {how})"
+    table.reject(blanks[0], name, rest)
