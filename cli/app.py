@@ -3,7 +3,6 @@
 import atexit
 import functools
 import gc
-import os
 import sys
 from collections.abc import Callable
 from inspect import getdoc
@@ -14,6 +13,7 @@ import typer
 from ..models.messages.errors import InfeasibleError, InputError, SolverError
 from . import check, compare, evaluate, example, export, fit, fmea, generate, inspect, plan, replace, scoresheet
 from .console import logs_shown, print_json, tell
+from .pipes import closed_pipes_ignored
 
 _ENDINGS = (
     (InputError, 2, "bad_input", "The input cannot be used:"),
@@ -55,9 +55,6 @@ def _add(command: Callable[..., None]) -> None:
         try:
             with logs_shown(arguments.get("verbose", False)):
                 command(**arguments)
-        except BrokenPipeError:  # as with `| head`
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            raise typer.Exit(1) from None
         except tuple(ending[0] for ending in _ENDINGS) as error:
             _, code, name, heading = next(ending for ending in _ENDINGS if isinstance(error, ending[0]))
             tell("\n".join([heading, *(f"  {line}" for line in str(error).splitlines())]), "red")
@@ -94,4 +91,5 @@ def main() -> None:
     # The libraries and a large table are millions of objects that live to the end, so collecting them is wasted time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    app(prog_name="maintopt")
+    with closed_pipes_ignored():
+        app(prog_name="maintopt")

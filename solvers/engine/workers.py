@@ -5,6 +5,11 @@ so it needs no `__main__` guard; they inherit no solver threads; and they may be
 executor. An idle one is kept for the next solve, and each ends when its parent does.
 """
 
+# Why not a library's pool? Tried on Linux with pebble 5.2 (spawning, as Windows must) and loky 3.7: pebble fails in a
+# script without a __main__ guard; in loky, killing one worker fails the others' tasks; the busy workers of both
+# outlive a killed parent; and neither has a channel for the incumbent of a task that is then killed. They are no
+# faster: the first answer took 0.9 to 1.0 s against 0.3 to 0.7 s here, and later ones about 1 ms or less in all three.
+
 import atexit
 import contextlib
 import logging
@@ -57,7 +62,7 @@ def solve_in_worker(pickled: PickledProblem, request: Request, stop: threading.E
         worker = _take_worker()
         try:
             solution = worker.solve(pickled, request, stop)
-        except (EOFError, BrokenPipeError):
+        except EOFError:
             log.info("solver process %d ended without an answer", worker.process.pid)
             if last_try:
                 message = "a solver process ended without an answer, twice; memory may be short"
@@ -109,26 +114,20 @@ class _Worker:
         threading.Thread(target=self._log_output, daemon=True).start()
 
     def _log_output(self) -> None:
-        with self.process.stderr as stream:
+        with contextlib.suppress(OSError), self.process.stderr as stream:
             for line in stream:
                 self.last_words.append(text := line.decode(errors="replace").rstrip())
                 solver_log.debug("[%d] %s", self.process.pid, text)
 
     def _listen(self) -> None:
-        with self.process.stdout as stream:
+        with contextlib.suppress(OSError), self.process.stdout as stream:
             _forward(stream, self._inbox)
         self._inbox.put(("ended", None))
 
     def solve(self, pickled: PickledProblem, request: Request, stop: threading.Event | None) -> Solution:
         self.is_busy = True
-        _send(
-            self.process.stdin,
-            (
-                None if pickled.token == self._token else pickled.content,
-                request,
-                solver_log.isEnabledFor(logging.DEBUG),
-            ),
-        )
+        unsent = None if pickled.token == self._token else pickled.content
+        _send(self.process.stdin, (unsent, request, solver_log.isEnabledFor(logging.DEBUG)))
         self._token = ""
         best, deadline = Solution("time_limit"), float("inf")
         while time.monotonic() < deadline and not (stop is not None and stop.is_set()):
@@ -163,14 +162,26 @@ class _Worker:
 
 
 def _send(stream: IO[bytes], message: object) -> None:
-    pickle.dump(message, stream, pickle.HIGHEST_PROTOCOL)
-    stream.flush()
+    """Raises EOFError if the process at the other end is gone."""
+    try:
+        pickle.dump(message, stream, pickle.HIGHEST_PROTOCOL)
+        stream.flush()
+    except OSError as error:  # BrokenPipeError on POSIX, but EINVAL on Windows
+        raise EOFError from error
+
+
+def _receive(stream: IO[bytes]) -> Any:
+    """Raises EOFError if the process at the other end is gone, even halfway through a message."""
+    try:
+        return pickle.load(stream)
+    except (OSError, pickle.UnpicklingError) as error:
+        raise EOFError from error
 
 
 def _forward(stream: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:
-    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+    with contextlib.suppress(EOFError):
         while True:
-            inbox.put(pickle.load(stream))
+            inbox.put(_receive(stream))
 
 
 def serve() -> None:
@@ -184,33 +195,36 @@ def serve() -> None:
         _forward(sys.stdin.buffer, inbox)
         os._exit(0)  # even in the middle of a solve
 
+    def tell(kind: str, content: object) -> None:
+        try:
+            _send(answers, (kind, content))
+        except EOFError:
+            os._exit(0)
+
     import_module(
         ".matrix_problem", __package__
     )  # nearly every problem needs it, and the first may be a while in coming
     problem: Any = None
-    try:
-        content, request, is_verbose = pickle.load(sys.stdin.buffer)
-    except EOFError:
-        return
     listener = threading.Thread(target=listen, daemon=True)
     while True:
         try:
+            content, request, is_verbose = inbox.get() if listener.ident else _receive(sys.stdin.buffer)
+        except EOFError:
+            return
+        try:
             logging.getLogger("maintopt").setLevel(logging.DEBUG if is_verbose else logging.WARNING)
             problem = pickle.loads(content) if content else problem
-            if not listener.is_alive():  # only now: on Windows, a blocked read of stdin stalls the loading of DLLs
+            if not listener.ident:  # only now: on Windows, a blocked read of stdin stalls the loading of DLLs
                 listener.start()
-            _send(answers, ("started", None))
-            answer = "done", solve_both(problem, request, lambda found: _send(answers, ("better", found)))
+            tell("started", None)
+            answer = "done", solve_both(problem, request, lambda found: tell("better", found))
         except (InputError, SolverError) as error:
             answer = "failed", error
         except Exception:
             answer = "failed", SolverError(f"a solver process failed:\n{traceback.format_exc()}")
-        sys.stdout.flush()
-        try:
-            _send(answers, answer)
-        except BrokenPipeError:
-            os._exit(0)
-        content, request, is_verbose = inbox.get() if listener.is_alive() else pickle.load(sys.stdin.buffer)
+        with contextlib.suppress(OSError):
+            sys.stdout.flush()
+        tell(*answer)
 
 
 @atexit.register

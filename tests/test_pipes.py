@@ -1,0 +1,103 @@
+"""A pipe whose other end has gone: as POSIX reports it, and as Windows does (simulated)."""
+
+import errno
+import io
+import os
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from fleets import tiny, write_case
+
+from maintopt.models import SolverError
+from maintopt.solvers.engine import workers
+from maintopt.solvers.engine.problem import Solution
+from maintopt.solvers.engine.sweep import Sweep, SweepOptions
+
+AS_ON_WINDOWS = """
+import errno, io, os, sys
+
+class WindowsPipe(io.FileIO):
+    def write(self, content):
+        try:
+            return super().write(content)
+        except BrokenPipeError:
+            raise OSError(errno.EINVAL, "Invalid argument") from None
+
+os.fdopen = lambda descriptor, mode: io.BufferedWriter(WindowsPipe(descriptor, "w", closefd=False))
+sys.stdout, sys.stderr = (io.TextIOWrapper(os.fdopen(descriptor, "wb")) for descriptor in (1, 2))
+"""
+SYSTEMS = pytest.mark.parametrize("system", ["", AS_ON_WINDOWS], ids=["native", "windows"])
+
+
+@pytest.fixture
+def unread():
+    """The writing end of a pipe that has no reader."""
+    reading, writing = os.pipe()
+    os.close(reading)
+    yield writing
+    os.close(writing)
+
+
+def easy_problem():
+    class Easy:
+        def solve(self, request, report):
+            return Solution("solved", np.ones(1), (1.0, 5.0), 5.0)
+
+    return Easy()
+
+
+@pytest.mark.parametrize("number", [errno.EPIPE, errno.EINVAL])
+@pytest.mark.parametrize("deaths", [1, 2])
+def test_a_worker_that_died_before_its_request_is_replaced_once(monkeypatch, number, deaths):
+    class Dead(io.BytesIO):
+        def write(self, content):
+            raise OSError(number, os.strerror(number))
+
+    take, pipes = workers._take_worker, []
+
+    def take_a_dead_one():
+        worker = take()
+        if len(pipes) < deaths:
+            pipes.append(worker.process.stdin)
+            worker.process.stdin = Dead()
+        return worker
+
+    monkeypatch.setattr(workers, "_take_worker", take_a_dead_one)
+    sweep = Sweep(easy_problem(), SweepOptions())
+    if deaths == 1:
+        assert sweep.front(None, [1])[0].status == "optimal"
+    else:
+        with pytest.raises(SolverError, match="ended without an answer"):
+            sweep.front(None, [1])
+
+
+@SYSTEMS
+@pytest.mark.parametrize("whole", [True, False], ids=["answer unread", "request cut short"])
+def test_a_worker_whose_parent_has_gone_ends_quietly(system, unread, whole):
+    request = pickle.dumps((b"not a problem", None, False))  # so it answers before it listens for the parent's end
+    script = f"{system}\nfrom {workers.__name__} import serve; serve()"
+    sent = request if whole else request[:-8]
+    ran = subprocess.run([sys.executable, "-c", script], input=sent, stdout=unread, stderr=subprocess.PIPE)
+    assert (ran.returncode, ran.stderr) == (0, b"")
+
+
+def run_command(system, arguments, **streams):
+    script = f"{system}\nfrom maintopt.cli import main; main()"
+    return subprocess.run([sys.executable, "-c", script, *map(str, arguments)], **streams)
+
+
+@SYSTEMS
+@pytest.mark.parametrize("arguments", ["example", "example --json", "--help", "--version"])
+def test_output_into_head_ends_quietly(system, unread, arguments):
+    ran = run_command(system, arguments.split(), stdout=unread, stderr=subprocess.PIPE)
+    assert (ran.returncode, ran.stderr) == (1, b"")
+
+
+@SYSTEMS
+def test_results_are_written_though_nobody_reads_the_progress(system, unread, tmp_path):
+    arguments = ["plan", write_case(tmp_path / "case", tiny()), "--points", 2, "--out", tmp_path / "out"]
+    assert run_command(system, arguments, stdout=unread, stderr=unread).returncode == 1
+    assert (tmp_path / "out" / "report.html").exists()
