@@ -89,7 +89,7 @@ def test_a_folder_with_the_users_own_report_is_refused(cli, small):
 
 def test_a_list_of_files_cannot_reach_outside_its_folder(cli, small, earlier):
     run = json.loads((earlier / "run.json").read_text())
-    run["files"]["../small/assets.csv"] = folder._hash((small / "assets.csv").read_bytes())
+    run["files"]["../small/assets.csv"] = folder.content_hash((small / "assets.csv").read_bytes())
     (earlier / "run.json").write_text(json.dumps(run))
     assert cli("plan", small, "--out", earlier, "--points", 2).code == 0 and (small / "assets.csv").exists()
 

@@ -17,7 +17,7 @@ from ...models.editing import require_objectives
 from ...models.fleet.labels import Labeler, plain_name
 from ...models.messages.errors import InputError
 from ...models.messages.wording import counted, listed
-from ..output.folder import write_file
+from ..output.single_file import write_file
 
 
 def export_model(

@@ -10,7 +10,7 @@ import pandas as pd
 from ...models.fmea import INDICES, Mode
 from ...models.messages.errors import InputError
 from ..output.blocks import Table, Text
-from ..output.folder import write_file
+from ..output.single_file import write_file
 from ..output.workbook import Workbook
 
 _MEANINGS = {
