@@ -14,6 +14,7 @@ def compare(
         list[Path], Argument(metavar="DIR DIR...", help="Folders that plan wrote. The first is the base.")
     ],
     out: options.Out = None,
+    csv: options.Csv = "standard",
     as_json: options.Json = False,
 ) -> None:
     """Put the fronts of two or more runs on one chart, and say what changed in their inputs.
@@ -27,5 +28,5 @@ def compare(
     comparison = compare_results(folders)
     if out and out.resolve() in [folder.resolve() for folder in folders]:
         raise InputError(f"--out: {out} is one of the folders compared, and would lose its results; choose another")
-    check_out(out, "fronts.csv", "changes.csv")
-    deliver(present(comparison), out, as_json)
+    check_out(out, "fronts.csv", "changes.csv", csv=csv)
+    deliver(present(comparison), out, as_json, csv)

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from warnings import catch_warnings
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -81,25 +82,58 @@ def _print_table(console: Console, block: Table) -> None:
     console.print(shown, crop=False)
 
 
-def check_out(out: Path | None, *names: str) -> None:
-    """Before the work starts: the results can be written, and will replace no file of the user's."""
+def check_out(out: Path | None, *names: str, csv: str) -> None:
+    """Before the work starts: the results can be written, and will replace no file of the user's.
+
+    Args:
+        out: The value of --out.
+        names: The files that the command writes, besides the report.
+        csv: The value of --csv.
+    """
+    from ..models.messages.errors import InputError
+    from ..reports.output.csv_style import STANDARD, csv_style
     from ..reports.output.folder import check_folder
     from ..reports.output.results import REPORT
 
-    if out is not None:
-        check_folder(out, [REPORT, *names])
+    if csv_style(csv, "--csv") != STANDARD and out is None:
+        raise InputError(f"--csv {csv}: no CSV files are written without --out; add --out DIR")
+    for note in check_folder(out, [REPORT, *names]) if out else ():
+        tell(f"Warning: {note}", "yellow")
 
 
-def deliver(shown: Presentation, out: Path | None, as_json: bool) -> None:
-    """Write a result's files, if asked, and print it."""
+def deliver(shown: Presentation, out: Path | None, as_json: bool, csv: str) -> None:
+    """Write a result's files, if asked, and print it. If they can go nowhere, print it and exit with code 1."""
+    from typer import Exit
+
     from ..reports.output.blocks import Text
+    from ..reports.output.csv_style import csv_style
     from ..reports.output.results import REPORT, write_presentation
 
-    notes = write_presentation(shown, out) if out else []
-    report = str((out / REPORT).resolve()) if out else None
-    ending = Text(f"Report: {report}" if out else "Add --out DIR for the tables and the report.")
-    blocks = [Text(shown.title, "lead"), *shown.summary, ending]
-    show(blocks, {**shown.document, "report": report}, [*shown.warnings, *notes], as_json)
+    report, notes, failure = None, [], {}
+    ending = "Add --out DIR for the tables and the report."
+    if out:
+        try:
+            written, notes = write_presentation(shown, out, csv_style(csv))
+            report = str((written / REPORT).resolve())
+            ending = f"Report: {report}"
+        except OSError as error:
+            failure = {"error": "failed", "problems": [str(error)]}
+            ending = "No files were written."
+    blocks = [Text(shown.title, "lead"), *shown.summary, Text(ending)]
+    # The notes come first, since a long list of warnings is cut short.
+    show(blocks, {**shown.document, "report": report, **failure}, [*notes, *shown.warnings], as_json)
+    if failure:
+        tell(f"Failed:\n  {failure['problems'][0]}", "red")
+        raise Exit(1)
+
+
+@contextlib.contextmanager
+def warnings_caught() -> Iterator[list[str]]:
+    """A list that afterwards holds what a Python caller would have been warned of, for `show`."""
+    messages: list[str] = []
+    with catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        yield messages
+    messages += [str(warning.message) for warning in caught]
 
 
 @contextlib.contextmanager

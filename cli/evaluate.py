@@ -18,6 +18,7 @@ def evaluate(
         Path, Argument(metavar="PLAN", help="A table of asset, then a column for each year; or a .sol file.")
     ],
     out: options.Out = None,
+    csv: options.Csv = "standard",
     sheet: options.Sheet = None,
     gap: options.Gap = None,
     time_limit: options.TimeLimit = None,
@@ -46,7 +47,7 @@ def evaluate(
         own = read_solution(fleet, plan, model=exported_model(fleet, extensions)[0])
     else:
         own = read_plan(fleet, plan, sheet=sheet)
-    check_out(out, *FILES)
+    check_out(out, *FILES, csv=csv)
     has_front = out is not None and (extensions or not obstacles(fleet, compile_networks(fleet)))
     with analysts_prints(), progress() as advance:
         loaded = [load_extension(file) for file in extensions or ()]
@@ -60,6 +61,6 @@ def evaluate(
         show(evaluation_blocks(fleet, evaluation), evaluation_document(evaluation), warnings, as_json)
         return
     shown = present(front)
-    deliver(replace(shown, document={**shown.document["evaluation"], "front": front.table}), out, as_json)
+    deliver(replace(shown, document={**shown.document["evaluation"], "front": front.table}), out, as_json, csv)
     if front.interrupted:
         raise Exit(130)

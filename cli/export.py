@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from . import options
-from .console import analysts_prints, show
+from .console import analysts_prints, show, warnings_caught
 
 
 def export(
@@ -25,17 +25,20 @@ def export(
     from ..instances import read_fleet
     from ..reports import export_model
     from ..reports.output.blocks import Text
+    from ..reports.output.single_file import check_file
     from ..solvers.engine.translation import active_constraints
 
     fleet = read_fleet(case, decimal=decimal)
+    check_file(file)
     model, doubts = exported_model(fleet, extensions)
-    export_model(model, file, cost_limit=cost_limit, max_risk=max_risk)
+    with warnings_caught() as notes:
+        file = export_model(model, file, cost_limit=cost_limit, max_risk=max_risk)
     size = {
         "variables": model.nvariables(),
         "constraints": sum(each.has_lb() or each.has_ub() for each in active_constraints(model)),
     }
     text = Text(f"Wrote {file}: {size['variables']:,} variables and {size['constraints']:,} base constraints.")
-    show([text], {"file": file, **size}, [*fleet.reading.warnings, *doubts], as_json)
+    show([text], {"file": file, **size}, [*notes, *fleet.reading.warnings, *doubts], as_json)
 
 
 def exported_model(fleet: Any, extensions: list[Path] | None) -> tuple[Any, list[str]]:

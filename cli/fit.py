@@ -12,6 +12,7 @@ from .console import check_out, deliver
 def fit(
     data: Annotated[Path, Argument(metavar="DATA", help="A table of failure times, intervals or dates.")],
     out: options.Out = None,
+    csv: options.Csv = "standard",
     distributions: Annotated[
         list[str] | None, Option("--dist", metavar="NAME", help="Fit only this one. May be repeated. Default: all 13.")
     ] = None,
@@ -39,6 +40,6 @@ def fit(
     from ..solvers import fit_lives
 
     records = read_life_data(data, by=by, drop_below=drop_below, sheet=sheet, decimal=decimal, dates=dates)
-    check_out(out, "fits.csv", "parameters.csv", "survival.csv")
+    check_out(out, "fits.csv", "parameters.csv", "survival.csv", csv=csv)
     study = fit_lives(records, distributions=distributions, method=method, reliability=reliability, at=at or ())
-    deliver(present(study), out, as_json)
+    deliver(present(study), out, as_json, csv)

@@ -14,6 +14,7 @@ def fmea(
         str, Argument(metavar="SCORES", help="A table of scores, a workbook or folder of them, or a bundled case.")
     ],
     out: options.Out = None,
+    csv: options.Csv = "standard",
     failures: Annotated[Path | None, Option(metavar="LOG", help="A table of mode, and date or time.")] = None,
     actions: Annotated[Path | None, Option(metavar="TABLE", help="Your own actions, by cause.")] = None,
     threshold: Annotated[float, Option(metavar="RPN", help="Modes above this are critical.")] = 100,
@@ -33,5 +34,5 @@ def fmea(
     from ..solvers import rank_modes
 
     case = read_fmea(scores, failures=failures, actions=actions, drop_below=drop_below, decimal=decimal, dates=dates)
-    check_out(out, "fmea.csv", "plan.csv", "experts.csv", "agreement.csv", "fmea.xlsx")
-    deliver(present(rank_modes(case, threshold=threshold, reliability=reliability, keep=keep)), out, as_json)
+    check_out(out, "fmea.csv", "plan.csv", "experts.csv", "agreement.csv", "fmea.xlsx", csv=csv)
+    deliver(present(rank_modes(case, threshold=threshold, reliability=reliability, keep=keep)), out, as_json, csv)

@@ -11,6 +11,7 @@ from .console import analysts_prints, check_out, deliver, progress
 def inspect(
     case: options.TomlCaseArgument,
     out: options.Out = None,
+    csv: options.Csv = "standard",
     schedule: Annotated[
         str | None, Option(metavar="periodic|two-phase|free", help="The pattern of inspections. Default: the case's.")
     ] = None,
@@ -45,22 +46,22 @@ def inspect(
     if not isinstance(read, ProgrammeCase):
         if extensions or solver != "highs" or any(value is not None for value in sweep.values()):
             raise InputError("--points and the options after it in --help are only for a programme")
-        check_out(out, "schedule.csv", "policies.csv", "front.csv", "errors.csv", "sensitivity.csv")
+        check_out(out, "schedule.csv", "policies.csv", "front.csv", "errors.csv", "sensitivity.csv", csv=csv)
         study = solvers.plan_inspection(
             read, schedule=schedule, details=details or bool(out), simulate=simulate, seed=seed
         )
-        deliver(present(study), out, as_json)
+        deliver(present(study), out, as_json, csv)
         return
     if schedule or simulate or details:
         raise InputError(
             "--schedule, --details and --simulate are only for one component, and this case is a programme"
         )
-    check_out(out, "front.csv", "programme.csv")
+    check_out(out, "front.csv", "programme.csv", csv=csv)
     with analysts_prints(), progress() as advance:
         loaded = [instances.load_extension(file) for file in extensions or ()]
         programme = solvers.plan_programme(read, extensions=loaded, solver=solver, progress=advance, **sweep)
     if not programme.points:
         raise KeyboardInterrupt
-    deliver(present(programme), out, as_json)
+    deliver(present(programme), out, as_json, csv)
     if programme.interrupted:
         raise Exit(130)

@@ -13,6 +13,9 @@ FleetCaseArgument = Annotated[
 Json = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else, on standard output.")]
 Verbose = Annotated[bool, Option("--verbose", help="Show each step, and the solver's own log, on standard error.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the tables and report.html into this folder.")]
+Csv = Annotated[
+    str, Option(metavar="standard|excel", help="excel writes the CSV files with your system's separators, for Excel.")
+]
 Decimal = Annotated[
     str | None, Option(metavar="point|comma", help="The decimal mark, where the numbers do not show it.")
 ]

@@ -14,6 +14,7 @@ FILES = ("front.csv", "years.csv", "plan.xlsx", "inputs.json")
 def plan(
     case: options.FleetCaseArgument,
     out: options.Out = None,
+    csv: options.Csv = "standard",
     points: options.Points = None,
     cost_limits: options.CostLimits = None,
     max_risk: options.MaxRisk = None,
@@ -50,7 +51,7 @@ def plan(
 
     limits = options.number_list("--cost-limits", cost_limits)
     fleet = read_fleet(case, decimal=decimal)
-    check_out(out, *FILES)
+    check_out(out, *FILES, csv=csv)
     with analysts_prints(), progress() as advance:
         front = plan_fleet(
             fleet,
@@ -72,6 +73,6 @@ def plan(
         )
     if not front.points:
         raise KeyboardInterrupt
-    deliver(present(front), out, as_json)
+    deliver(present(front), out, as_json, csv)
     if front.interrupted:
         raise Exit(130)

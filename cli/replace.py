@@ -11,6 +11,7 @@ from .console import check_out, deliver
 def replace(
     case: options.TomlCaseArgument,
     out: options.Out = None,
+    csv: options.Csv = "standard",
     bootstrap: Annotated[int, Option(metavar="N", help="Resamples that show how sure an optimum from data is.")] = 200,
     seed: options.Seed = 0,
     decimal: options.Decimal = None,
@@ -26,5 +27,5 @@ def replace(
     from ..solvers import plan_replacement
 
     components = read_replacement(case, decimal=decimal, dates=dates)
-    check_out(out, "replacement.csv", "curves.csv")
-    deliver(present(plan_replacement(components, bootstrap=bootstrap, seed=seed)), out, as_json)
+    check_out(out, "replacement.csv", "curves.csv", csv=csv)
+    deliver(present(plan_replacement(components, bootstrap=bootstrap, seed=seed)), out, as_json, csv)

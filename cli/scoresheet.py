@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from . import options
-from .console import show
+from .console import show, warnings_caught
 
 
 def scoresheet(
@@ -22,11 +22,15 @@ def scoresheet(
     from ..instances import read_modes
     from ..reports import write_scoresheet
     from ..reports.output.blocks import Text
+    from ..reports.output.single_file import check_file
 
-    write_scoresheet(read_modes(modes), experts.split(","), file)
+    read = read_modes(modes)
+    check_file(file)
+    with warnings_caught() as notes:
+        file = write_scoresheet(read, experts.split(","), file)
     show(
         [Text(f'Wrote {file}. Once it is filled in, run: maintopt fmea "{file}" --out results')],
         {"file": file},
-        [],
+        notes,
         as_json,
     )

@@ -2,25 +2,20 @@
 
 import json
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pytest
 from fleets import case_of, tiny, write_case
+from folders import snapshot
 
 from maintopt.instances import read_plan
 from maintopt.reports import write_results
-from maintopt.reports.output import folder
+from maintopt.reports.output.disk import content_hash
 from maintopt.solvers import plan_fleet
 
 HOSTILE = ["=1+1", "'=2", "-3", "@x", "000123", "NA", 'a,"b"', "</script><img src=x onerror=alert(1)>", "[bold]é"]
-
-
-def snapshot(out):
-    return {str(path.relative_to(out)): path.read_bytes() for path in out.rglob("*") if path.is_file()}
 
 
 @pytest.fixture
@@ -89,42 +84,9 @@ def test_a_folder_with_the_users_own_report_is_refused(cli, small):
 
 def test_a_list_of_files_cannot_reach_outside_its_folder(cli, small, earlier):
     run = json.loads((earlier / "run.json").read_text())
-    run["files"]["../small/assets.csv"] = folder.content_hash((small / "assets.csv").read_bytes())
+    run["files"]["../small/assets.csv"] = content_hash((small / "assets.csv").read_bytes())
     (earlier / "run.json").write_text(json.dumps(run))
     assert cli("plan", small, "--out", earlier, "--points", 2).code == 0 and (small / "assets.csv").exists()
-
-
-@pytest.mark.parametrize(("target", "call"), [("os.fsync", 1), ("os.fsync", 5), ("os.replace", 2), ("os.replace", 9)])
-def test_a_full_disk_or_a_locked_file_leaves_the_earlier_results(cli, small, earlier, monkeypatch, target, call):
-    before, calls, real = snapshot(earlier), [], getattr(os, target.removeprefix("os."))
-
-    def failing(*arguments):
-        calls.append(1)
-        if len(calls) == call:
-            raise OSError(28, "No space left on device")
-        return real(*arguments)
-
-    monkeypatch.setattr(target, failing)
-    ran = cli("plan", small, "--out", earlier, "--points", 2)
-    assert ran.code == 1 and "No space left on device" in ran.err
-    assert snapshot(earlier) == before
-
-
-@pytest.mark.parametrize(("target", "call"), [("fsync", 2), ("replace", 4)])
-def test_a_kill_while_writing_loses_nothing(earlier, target, call):
-    before = snapshot(earlier)
-    script = f"""
-import os, pathlib
-from maintopt.reports.output.folder import write_folder
-calls, real = [], os.{target}
-os.{target} = lambda *a: os._exit(9) if calls.append(1) or len(calls) == {call} else real(*a)
-write_folder(pathlib.Path({str(earlier)!r}), [("front.csv", b"new"), ("years.csv", b"new")], {{}})
-"""
-    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 9
-    folder.recover(earlier)
-    assert {name: content for name, content in snapshot(earlier).items() if not name.startswith(".")} == before
-    folder.check_folder(earlier)
-    assert snapshot(earlier) == before
 
 
 @pytest.fixture(scope="module")
@@ -159,13 +121,3 @@ def test_text_stays_text_in_the_page(hostile, open_report):
 def test_text_stays_text_in_the_terminal(cli, tmp_path):
     case = write_case(tmp_path / "case", tiny(settings={"currency": "[/red]\x1b[2J"}))
     assert "[/red]?[2J" in cli("plan", case, "--points", 2).out
-
-
-def test_an_unwritable_folder_is_found_before_the_solve(cli, small, earlier, monkeypatch):
-    def denied(**_):
-        raise PermissionError(13, "Permission denied")
-
-    before = snapshot(earlier)
-    monkeypatch.setattr(folder.tempfile, "TemporaryFile", denied)
-    ran = cli("plan", small, "--out", earlier)
-    assert ran.code == 2 and "Permission denied" in ran.err and "Solves" not in ran.err and snapshot(earlier) == before

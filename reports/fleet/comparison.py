@@ -13,7 +13,7 @@ import pandas as pd
 from ...models.messages.errors import InputError
 from ...models.messages.wording import amount
 from ..output.blocks import Block, Chart, Heading, Table, Text, in_unit, table_of, warnings_of
-from ..output.folder import RUN, recover
+from ..output.folder import RUN, exclusive
 from ..output.formats import csv_bytes
 from ..output.results import FORMAT_VERSION, Presentation
 from .inputs import Inputs, changes, completed
@@ -30,6 +30,7 @@ class _Stored:
     front: pd.DataFrame  # the points that have a plan
     run: Mapping[str, Any]
     inputs: Inputs
+    notes: list[str]  # from rolling back a run that was killed
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +63,8 @@ def compare_results(folders: Iterable[str | os.PathLike[str]]) -> FrontCompariso
         .reset_index(drop=True)
     )
     found = [(each.name, *change) for each in runs[1:] for change in changes(runs[0].inputs, each.inputs)]
-    warnings = [
+    warnings = [note for each in runs for note in each.notes]
+    warnings += [
         f"{each.name} was interrupted, so its front may be incomplete" for each in runs if each.run["interrupted"]
     ]
     if any(part == "budget" and " row" in text and ("added" in text or "removed" in text) for _, part, text in found):
@@ -77,24 +79,20 @@ def compare_results(folders: Iterable[str | os.PathLike[str]]) -> FrontCompariso
 def _read(folder: Path, name: str) -> _Stored:
     """From the JSON files alone, since a CSV file may have been through Excel."""
     try:
-        recover(folder)
-        run = json.loads((folder / RUN).read_bytes())
-        if run["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{folder}: written by a newer maintopt, in format {run['format_version']}; upgrade to read it"
-            )
-        if run["command"] != "plan":
-            raise InputError(f"{folder}: holds results of '{run['command']}', and only those of 'plan' can be compared")
+        with exclusive(folder) as notes:
+            run = _read_run(folder)
+            inputs = completed(json.loads((folder / INPUTS).read_bytes()))
         options = {
             key: ", ".join(value) if isinstance(value := run["options"][key], list) else value
             for key in _COMPARED_OPTIONS
         }
-        inputs = completed(json.loads((folder / INPUTS).read_bytes()))
         inputs["options"] = {"rows": list(options), "columns": {"value": list(options.values())}}
         front = pd.DataFrame(run["front"])[["point", "cost_limit", "cost", "risk", "bound", "gap", "status"]]
         front = front.dropna(subset="risk").astype(dict.fromkeys(("cost_limit", "cost", "risk", "bound", "gap"), float))
     except InputError:
         raise
+    except TimeoutError as error:
+        raise InputError(f"{folder}: cannot be read ({error.strerror})") from None
     except OSError as error:
         raise InputError(
             f"{error.filename}: {error.strerror}; expected a folder that 'maintopt plan --out' wrote"
@@ -103,7 +101,18 @@ def _read(folder: Path, name: str) -> _Stored:
         raise InputError(f"{folder}: its {RUN} or {INPUTS} is damaged, or not maintopt's ({error!r})") from None
     if front.empty:
         raise InputError(f"{folder}: none of its points has a plan")
-    return _Stored(name, front, run, inputs)
+    return _Stored(name, front, run, inputs, notes)
+
+
+def _read_run(folder: Path) -> dict[str, Any]:
+    run = json.loads((folder / RUN).read_bytes())
+    if run["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{folder}: written by a newer maintopt, in format {run['format_version']}; upgrade to read it"
+        )
+    if run["command"] != "plan":
+        raise InputError(f"{folder}: holds results of '{run['command']}', and only those of 'plan' can be compared")
+    return run
 
 
 def present(comparison: FrontComparison) -> Presentation:

@@ -17,13 +17,18 @@ from ...models.editing import require_objectives
 from ...models.fleet.labels import Labeler, plain_name
 from ...models.messages.errors import InputError
 from ...models.messages.wording import counted, listed
+from ..output.disk import scratch_folder
 from ..output.single_file import write_file
 
 
 def export_model(
     model: Any, file: str | os.PathLike[str], *, cost_limit: float | None = None, max_risk: float | None = None
-) -> None:
-    """Write one point of a fleet model: least risk within `cost_limit`, or least cost within `max_risk`."""
+) -> Path:
+    """Write one point of a fleet model: least risk within `cost_limit`, or least cost within `max_risk`.
+
+    Returns:
+        The file's path. If `file` cannot be written it is another, such as `model-2.lp`, and a warning says so.
+    """
     path = Path(file)
     suffix = path.suffix.lower()
     if suffix not in (".lp", ".mps"):
@@ -40,7 +45,7 @@ def export_model(
     legend += [
         f"{label}: {counted(group.size, 'asset')}: {listed(group.asset_ids)}" for label, group in model.group.items()
     ]
-    with _as_one_problem(model, goal, limited, limit), tempfile.TemporaryDirectory() as scratch:
+    with _as_one_problem(model, goal, limited, limit), scratch_folder(Path(tempfile.gettempdir()), 0o700) as scratch:
         draft = Path(scratch, f"model{suffix}")
         try:
             _write(model, draft)
@@ -48,7 +53,7 @@ def export_model(
             raise InputError(f"the model cannot be written as {suffix}: {error}") from None
         comment = "\\" if suffix == ".lp" else "*"
         head = "".join(f"{comment} {re.sub('[^ -~]', '?', ' '.join(line.split()))[:200]}\n" for line in legend)
-        write_file(path, head.encode("ascii") + draft.read_bytes())
+        return write_file(path, head.encode("ascii") + draft.read_bytes())
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import ScoredPlan, cell_labels, cells_of
 from ...models.messages.escaping import escape_cell
+from ..output.csv_style import current_style
 from ..output.formats import csv_lines
 
 
@@ -65,13 +66,14 @@ def named_plans(front: FleetFront) -> list[NamedPlan]:
 
 def plan_files(case: FleetCase, plans: list[NamedPlan]) -> Iterator[tuple[str, bytes]]:
     """Each id and each distinct schedule is formatted once, which matters at 100,000 assets."""
-    ids = [csv_lines([[escape_cell(asset)]])[:-1] + "," for asset in case.assets["id"].tolist()]
+    style = current_style()
+    ids = [csv_lines([[escape_cell(asset)]])[:-1] + style.separator for asset in case.assets["id"].tolist()]
     labels = np.array([escape_cell(label) for label in cell_labels(case)], dtype=object)
     header = csv_lines([["asset", *case.years]])
     for named in plans:
         schedules, schedule_of = named.schedules
         endings = np.array([csv_lines([row]) for row in labels[schedules]], dtype=object)
-        yield named.file, (header + "".join(map(str.__add__, ids, endings[schedule_of]))).encode()
+        yield named.file, (header + "".join(map(str.__add__, ids, endings[schedule_of]))).encode(style.encoding)
 
 
 def marked_plans(front: FleetFront, plans: list[NamedPlan]) -> dict[str, NamedPlan]:

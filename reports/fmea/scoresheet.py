@@ -29,8 +29,12 @@ _SCALES = [
 _RESERVED = ("scales", "history", "failures", "falhas", "log", "actions", "ações", "settings", "configurações")
 
 
-def write_scoresheet(modes: Sequence[Mode], experts: Iterable[str], file: str | os.PathLike[str]) -> None:
-    """A sheet of scales, and a sheet for each expert whose cells take only 1 to 10. No existing file is replaced."""
+def write_scoresheet(modes: Sequence[Mode], experts: Iterable[str], file: str | os.PathLike[str]) -> Path:
+    """A sheet of scales, and a sheet for each expert whose cells take only 1 to 10. No existing file is replaced.
+
+    Returns:
+        The file's path. If `file` cannot be written it is another, such as `scores-2.xlsx`, and a warning says so.
+    """
     path, names = Path(file), [name.strip() for name in experts]
     if not names or not all(names) or len({name.casefold() for name in names}) < len(names):
         raise InputError(f"--experts: found {names!r}, expected one or more different names")
@@ -70,4 +74,4 @@ def write_scoresheet(modes: Sequence[Mode], experts: Iterable[str], file: str | 
             }
             sheet.data_validation(1, column, len(modes), column, rule | texts)
         sheet.freeze_panes(1, 2)
-    write_file(path, workbook.close())
+    return write_file(path, workbook.close())

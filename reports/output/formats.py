@@ -13,25 +13,29 @@ import numpy as np
 import pandas as pd
 
 from ...models.messages.escaping import escape_cell
+from .csv_style import current_style
 
 
 def csv_bytes(frame: pd.DataFrame) -> bytes:
-    """UTF-8, commas, decimal points. No text becomes a formula in a spreadsheet; a missing value is blank."""
-    columns = [[_csv_cell(value) for value in frame.iloc[:, at].tolist()] for at in range(frame.shape[1])]
-    return csv_lines([map(_csv_cell, frame.columns), *zip(*columns, strict=True)]).encode()
+    """A table in the `current_style`. No text becomes a formula in a spreadsheet; a missing value is blank."""
+    style = current_style()
+    columns = [[_csv_cell(cell, style.decimal) for cell in frame.iloc[:, at].tolist()] for at in range(frame.shape[1])]
+    header = [_csv_cell(name, style.decimal) for name in frame.columns]
+    return csv_lines([header, *zip(*columns, strict=True)]).encode(style.encoding)
 
 
 def csv_lines(rows: Any) -> str:
+    """Rows of finished cells, with the separator of the `current_style`."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
+    csv.writer(text, delimiter=current_style().separator, lineterminator="\n").writerows(rows)
     return text.getvalue()
 
 
-def _csv_cell(value: object) -> object:
+def _csv_cell(value: object, decimal: str) -> object:
     if isinstance(value, str):
         return escape_cell(value)
     if isinstance(value, float):
-        return "" if math.isnan(value) else repr(value).removesuffix(".0")
+        return "" if math.isnan(value) else repr(value).removesuffix(".0").replace(".", decimal)
     return "" if value is pd.NA else value
 
 

@@ -11,8 +11,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ...models.messages.errors import InputError
 from .blocks import Block
-from .folder import check_folder, write_folder
+from .csv_style import STANDARD, CsvStyle, csv_style, written_in
+from .disk import cannot_write
+from .fallback import write_elsewhere
+from .folder import UnwritableError, check_folder, write_folder
 from .formats import plain
 
 FORMAT_VERSION = 1
@@ -56,21 +60,45 @@ def as_json(result: object) -> dict[str, Any]:
     return plain({**shown.document, "warnings": shown.warnings})
 
 
-def write_results(result: object, folder: str | os.PathLike[str]) -> Path:
-    """Write a result's tables, run.json and report.html, in place of an earlier run's. Gives the report's path."""
-    for note in write_presentation(present(result), Path(folder)):
+def write_results(result: object, folder: str | os.PathLike[str], *, csv: str = "standard") -> Path:
+    """Write a result's tables, run.json and report.html, in place of an earlier run's.
+
+    If the folder cannot be written, they go to a new one, such as `results-2` beside it, and a warning says so.
+
+    Args:
+        csv: "standard" for commas and decimal points, or "excel" for a BOM and the system's separators.
+
+    Returns:
+        The path of the report, wherever it was written.
+
+    Raises:
+        InputError: The folder is a file, or holds a report.html or run.json that maintopt did not write.
+        OSError: Nothing could be written anywhere.
+    """
+    written, notes = write_presentation(present(result), Path(folder), csv_style(csv), refuse_unsuitable=True)
+    for note in notes:
         warnings.warn(note, stacklevel=2)
-    return Path(folder) / REPORT
+    return written / REPORT
 
 
-def write_presentation(shown: Presentation, folder: Path) -> list[str]:
+def write_presentation(
+    shown: Presentation, folder: Path, style: CsvStyle, *, refuse_unsuitable: bool = False
+) -> tuple[Path, list[str]]:
+    """Write a result's files to a folder, or else to a new one. Raises OSError if they can go nowhere.
+
+    Args:
+        style: That of the CSV files.
+        refuse_unsuitable: Raise InputError, rather than write elsewhere, if a file of the user's is in the way.
+
+    Returns:
+        The folder that was written, and notes for the user.
+    """
     from .page import page_bytes
 
     def files() -> Iterable[tuple[str, bytes]]:
         yield from shown.files()
         yield REPORT, page_bytes(shown.title, shown.page())
 
-    check_folder(folder, [REPORT])
     libraries = {name: version(name) for name in ("maintopt", "pyomo", "highspy", "numpy", "scipy")}
     run = {
         "product": "maintopt",
@@ -79,6 +107,23 @@ def write_presentation(shown: Presentation, folder: Path) -> list[str]:
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
         "versions": libraries | {"python": platform.python_version()},
         **shown.run(),
+        **({} if style == STANDARD else {"csv": style}),
         "warnings": shown.warnings,
     }
-    return write_folder(folder, files(), run)
+
+    def write(target: Path) -> list[str]:
+        with written_in(style):
+            return write_folder(target, files(), run)
+
+    notes = []
+    try:
+        notes = check_folder(folder, [REPORT])
+        return folder, [*notes, *write(folder)]
+    except OSError as error:
+        problem = cannot_write(folder, error)
+    except InputError as error:
+        if refuse_unsuitable and not isinstance(error, UnwritableError):
+            raise
+        problem = str(error)
+    spare, note = write_elsewhere(folder, problem, write, is_folder=True)
+    return spare, [note, *notes]

@@ -1,16 +1,45 @@
 """A result that is one file."""
 
-import tempfile
+import warnings
 from pathlib import Path
 
 from ...models.messages.errors import InputError
-from .disk import explained, write_synced
+from . import disk
+from .fallback import write_elsewhere
 
 
-def write_file(path: Path, content: bytes) -> None:
-    """One file, whole or not at all."""
-    with explained(path, InputError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".maintopt-", dir=path.parent) as stage:
-            write_synced(Path(stage, path.name), content)
-            Path(stage, path.name).replace(path)
+def check_file(path: Path) -> None:
+    """Fail now, not after the work, if the file could not be written."""
+    try:
+        disk.check_writable(_nearest_folder(path))
+        disk.check_replaceable(path)
+    except OSError as error:
+        raise InputError(disk.cannot_write(path, error)) from error
+
+
+def write_file(path: Path, content: bytes) -> Path:
+    """One file, whole or not at all. If `path` cannot be written, it goes elsewhere, with a warning.
+
+    Returns:
+        Where it is.
+    """
+
+    def write(target: Path) -> None:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with disk.scratch_folder(target.parent) as stage:
+            disk.write_synced(stage / target.name, content)
+            disk.move(stage / target.name, target)
+
+    try:
+        _nearest_folder(path)
+        write(path)
+    except OSError as error:
+        path, note = write_elsewhere(path, disk.cannot_write(path, error), write, is_folder=False)
+        warnings.warn(note, stacklevel=3)
+    return path
+
+
+def _nearest_folder(path: Path) -> Path:
+    if path.is_dir():
+        raise InputError(f"{path}: a folder, where a file is expected")
+    return disk.nearest_folder(path.parent)

@@ -1,0 +1,63 @@
+"""Somewhere else for finished results whose own place cannot be written."""
+
+import contextlib
+import itertools
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from .disk import new_folder
+
+
+def write_elsewhere(place: Path, problem: str, write: Callable[[Path], object], *, is_folder: bool) -> tuple[Path, str]:
+    """Write under a new name: beside `place`, or else in the home folder, or else among the temporary files.
+
+    Args:
+        place: The folder or file that was asked for. `res` becomes `res-2`, and `model.lp` becomes `model-2.lp`.
+        problem: Why it could not be written, as a message.
+        write: Fills the empty folder, or replaces the empty file, that it is given.
+
+    Returns:
+        The path that was written, and a note that tells the user.
+
+    Raises:
+        OSError: Nothing could be written anywhere.
+    """
+    place = Path(os.path.abspath(place))  # noqa: PTH100  # without "..", but not through links
+    for parent in _parents(place):
+        try:
+            with _reserved(parent, place, is_folder) as spare:
+                write(spare)
+        except OSError:
+            continue
+        return spare, f"{problem}. Written to {spare} instead"
+    raise OSError(f"{problem}. Writing beside it, in the home folder and in the temporary folder failed too")
+
+
+def _parents(place: Path) -> Iterator[Path]:
+    yield place.parent
+    with contextlib.suppress(RuntimeError):  # an account without a home
+        yield Path.home()
+    with contextlib.suppress(OSError):
+        private = new_folder(Path(tempfile.gettempdir()), "maintopt-", 0o700)  # its parent is open to every user
+        yield private
+        private.rmdir()  # reached only if that failed too
+
+
+@contextlib.contextmanager
+def _reserved(parent: Path, place: Path, is_folder: bool) -> Iterator[Path]:
+    """A new, empty folder or file, which is removed on failure. An existing res-2 may be another scenario's."""
+    stem, suffix = (place.name or "results", "") if is_folder else (place.stem, place.suffix)
+    for number in itertools.count(2):
+        spare = parent / f"{stem}-{number}{suffix}"
+        if not os.path.lexists(spare):
+            with contextlib.suppress(FileExistsError):  # another run was quicker
+                (spare.mkdir if is_folder else spare.touch)(exist_ok=False)
+                break
+    try:
+        yield spare
+    except BaseException:
+        with contextlib.suppress(OSError):
+            (spare.rmdir if is_folder else spare.unlink)()
+        raise
