@@ -1,14 +1,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST ?= .venv-lowest
 
-.PHONY: plan test lint benchmark
+.PHONY: plan test test-lowest lint benchmark
 
 plan: $(VENV)/.product
 	$(BIN)/maintopt plan wagons --out results/wagons
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2
+
+# The tests again, with each dependency at the lower bound that pyproject.toml gives it.
+test-lowest: $(LOWEST)/.dev
+	$(LOWEST)/bin/pytest -n 2
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -29,3 +34,9 @@ $(VENV)/.product: pyproject.toml constraints.txt | $(BIN)/python
 $(VENV)/.dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
 	touch $@ $(VENV)/.product
+
+$(LOWEST)/.dev: pyproject.toml
+	$(PYTHON) -m venv $(LOWEST)
+	grep -oE '"[A-Za-z0-9_.-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/python -m pip install --quiet -c $(LOWEST)/lowest.txt -e ".[dev]"
+	touch $@
