@@ -49,15 +49,22 @@ def _parents(place: Path) -> Iterator[Path]:
 def _reserved(parent: Path, place: Path, is_folder: bool) -> Iterator[Path]:
     """A new, empty folder or file, which is removed on failure. An existing res-2 may be another scenario's."""
     stem, suffix = (place.name or "results", "") if is_folder else (place.stem, place.suffix)
-    for number in itertools.count(2):
-        spare = parent / f"{stem}-{number}{suffix}"
-        if not os.path.lexists(spare):
-            with contextlib.suppress(FileExistsError):  # another run was quicker
-                (spare.mkdir if is_folder else spare.touch)(exist_ok=False)
-                break
+    names = (parent / f"{stem}-{number}{suffix}" for number in itertools.count(2))
+    spare = next(path for path in names if _create(path, is_folder))
     try:
         yield spare
     except BaseException:
         with contextlib.suppress(OSError):
             (spare.rmdir if is_folder else spare.unlink)()
         raise
+
+
+def _create(path: Path, is_folder: bool) -> bool:
+    """Make an empty folder or file. False if the name is taken, even by a run that was a moment quicker."""
+    if os.path.lexists(path):  # Windows would give PermissionError for a folder in a file's place
+        return False
+    try:
+        (path.mkdir if is_folder else path.touch)(exist_ok=False)
+    except FileExistsError:
+        return False
+    return True
