@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from ..models.messages.errors import InfeasibleError, InputError, SolverError
-from . import check, compare, evaluate, example, export, fit, fmea, generate, inspect, plan, replace, scoresheet
+from . import check, compare, evaluate, example, export, fit, fmea, generate, inspect, plan, replace, scoresheet, start
 from .console import logs_shown, print_json, tell
 from .pipes import closed_pipes_ignored
 
@@ -68,6 +68,7 @@ def _add(command: Callable[..., None]) -> None:
 
 for _command in (
     example.example,
+    start.start,
     check.check,
     plan.plan,
     evaluate.evaluate,

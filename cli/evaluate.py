@@ -20,6 +20,8 @@ def evaluate(
     out: options.Out = None,
     csv: options.Csv = "standard",
     sheet: options.Sheet = None,
+    columns: options.Columns = None,
+    where: options.Where = None,
     gap: options.Gap = None,
     time_limit: options.TimeLimit = None,
     workers: options.Workers = None,
@@ -43,10 +45,13 @@ def evaluate(
     fleet = read_fleet(case, decimal=decimal)
     if plan.suffix.lower() == ".sol":
         from ..instances import read_solution
+        from ..models import InputError
 
+        if sheet or columns or where:
+            raise InputError("--sheet, --column and --where are for a table, and this plan is a solver's solution")
         own = read_solution(fleet, plan, model=exported_model(fleet, extensions)[0])
     else:
-        own = read_plan(fleet, plan, sheet=sheet)
+        own = read_plan(fleet, plan, sheet=sheet, columns=options.pairs(columns), where=where)
     check_out(out, *FILES, csv=csv)
     has_front = out is not None and (extensions or not obstacles(fleet, compile_networks(fleet)))
     with analysts_prints(), progress() as advance:

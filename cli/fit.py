@@ -27,6 +27,8 @@ def fit(
         list[float] | None, Option(metavar="T", help="Give R, F, f and h at this time. May be repeated.")
     ] = None,
     sheet: options.Sheet = None,
+    columns: options.Columns = None,
+    where: options.Where = None,
     decimal: options.Decimal = None,
     dates: options.Dates = None,
     as_json: options.Json = False,
@@ -39,7 +41,16 @@ def fit(
     from ..reports.output.results import present
     from ..solvers import fit_lives
 
-    records = read_life_data(data, by=by, drop_below=drop_below, sheet=sheet, decimal=decimal, dates=dates)
+    records = read_life_data(
+        data,
+        by=by,
+        drop_below=drop_below,
+        sheet=sheet,
+        columns=options.pairs(columns),
+        where=where,
+        decimal=decimal,
+        dates=dates,
+    )
     check_out(out, "fits.csv", "parameters.csv", "survival.csv", csv=csv)
     study = fit_lives(records, distributions=distributions, method=method, reliability=reliability, at=at or ())
     deliver(present(study), out, as_json, csv)

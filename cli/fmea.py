@@ -21,6 +21,8 @@ def fmea(
     reliability: options.Reliability = 0.85,
     keep: Annotated[int | None, Option(metavar="N", help="Keep the N experts who agree most with the rest.")] = None,
     drop_below: options.DropBelow = None,
+    columns: options.Columns = None,
+    where: options.Where = None,
     decimal: options.Decimal = None,
     dates: options.Dates = None,
     as_json: options.Json = False,
@@ -33,6 +35,15 @@ def fmea(
     from ..reports.output.results import present
     from ..solvers import rank_modes
 
-    case = read_fmea(scores, failures=failures, actions=actions, drop_below=drop_below, decimal=decimal, dates=dates)
+    case = read_fmea(
+        scores,
+        failures=failures,
+        actions=actions,
+        drop_below=drop_below,
+        columns=options.pairs(columns),
+        where=where,
+        decimal=decimal,
+        dates=dates,
+    )
     check_out(out, "fmea.csv", "plan.csv", "experts.csv", "agreement.csv", "fmea.xlsx", csv=csv)
     deliver(present(rank_modes(case, threshold=threshold, reliability=reliability, keep=keep)), out, as_json, csv)

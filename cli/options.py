@@ -29,6 +29,11 @@ TomlCaseArgument = Annotated[
 ]
 Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet to read, in a workbook that has several.")]
+Columns = Annotated[
+    list[str] | None,
+    Option("--column", metavar="OURS=THEIRS", help="Read your column THEIRS as our column OURS. May be repeated."),
+]
+Where = Annotated[str | None, Option(metavar="FILTER", help="Keep only these rows, such as: Site = north")]
 Gap = Annotated[
     float | None,
     Option(
@@ -45,6 +50,17 @@ Extensions = Annotated[
     list[Path] | None,
     Option("--extension", metavar="FILE.py", help="Call this file's extend(model, case) first. May be repeated."),
 ]
+
+
+def pairs(columns: list[str] | None) -> dict[str, str]:
+    """The values of --column, as their header for each of our columns."""
+    found: dict[str, str] = {}
+    for text in columns or ():
+        ours, sign, theirs = (part.strip() for part in text.partition("="))
+        if not (ours and sign) or ours in found:
+            raise InputError(f"--column: found {text!r}, expected OURS=THEIRS, once for each of our columns")
+        found[ours] = theirs
+    return found
 
 
 def number_list(option: str, text: str | None) -> list[float] | None:

@@ -13,6 +13,8 @@ def scoresheet(
     modes: Annotated[Path, Argument(metavar="MODES", help="A table of mode, and optionally description and cause.")],
     file: Annotated[Path, Argument(metavar="FILE.xlsx", help="The workbook to write.")],
     experts: Annotated[str, Option(metavar="A,B,...", help="The experts' names, with commas between them.")],
+    columns: options.Columns = None,
+    where: options.Where = None,
     as_json: options.Json = False,
 ) -> None:
     """Write a blank workbook in which experts score failure modes for the fmea command.
@@ -24,13 +26,13 @@ def scoresheet(
     from ..reports.output.blocks import Text
     from ..reports.output.single_file import check_file
 
-    read = read_modes(modes)
+    read = read_modes(modes, columns=options.pairs(columns), where=where)
     check_file(file)
     with warnings_caught() as notes:
         file = write_scoresheet(read, experts.split(","), file)
     show(
         [Text(f'Wrote {file}. Once it is filled in, run: maintopt fmea "{file}" --out results')],
         {"file": file},
-        notes,
+        [*notes, *read.warnings],
         as_json,
     )

@@ -4,6 +4,7 @@ from .fleet.case import read_fleet
 from .fleet.generator import generate_fleet
 from .fleet.plan import read_plan
 from .fleet.solution import read_solution
+from .fleet.start import start_case
 from .fmea.case import read_fmea, read_modes
 from .inspection.case import read_inspection
 from .life.records import read_life_data
@@ -22,4 +23,5 @@ __all__ = [
     "read_plan",
     "read_replacement",
     "read_solution",
+    "start_case",
 ]

@@ -10,6 +10,7 @@ from ..models.replacement import Component, ReplacementCase
 from ..reliability.fitting import DISTRIBUTIONS
 from .life.records import life_records
 from .tables.choices import given_choices
+from .tables.notes import gathered
 from .tables.shelf import PathLike
 from .toml_case import Cost, Labels, Life, Name, Number, Positive, Section, open_document, ranged, word
 
@@ -80,4 +81,4 @@ def read_replacement(
             components.append(Component(life=life, **settings))
     if problems:
         raise InputError(problems)
-    return ReplacementCase(document.name, tuple(components), warnings=tuple(dict.fromkeys(warnings)), **case.labels())
+    return ReplacementCase(document.name, tuple(components), warnings=tuple(gathered(warnings)), **case.labels())

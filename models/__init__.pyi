@@ -1,4 +1,5 @@
 from .fleet.case import FleetCase
+from .fleet.draft import DraftCase
 from .fleet.formulation import build_model
 from .fleet.result import Evaluation, FleetFront
 from .fleet.scoring import ScoredPlan
@@ -12,6 +13,7 @@ from .messages.errors import InfeasibleError, InputError, SolverError
 from .replacement import ReplacementCase, ReplacementStudy
 
 __all__ = [
+    "DraftCase",
     "Evaluation",
     "FleetCase",
     "FleetFront",

@@ -205,3 +205,10 @@ def test_the_bundled_case_and_its_outputs(cli, tmp_path, open_report):
     plan = pd.read_excel(tmp_path / "fmea.xlsx", "Improvement plan", dtype=str, engine="openpyxl")
     assert plan.Mode.tolist() == [mode["mode"] for mode in found["modes"] if mode["critical"]]
     assert {"Owner", "Due date"} <= set(plan.columns)
+
+
+def test_any_names_get_a_sheet_each(cli, tmp_path):
+    (tmp_path / "modes.csv").write_text("mode\n1\n2")
+    names = ["Expert 2 Log", "Log", "x" * 30 + " a", "x" * 30 + " b", "?", "Expert 5"]
+    assert cli("scoresheet", tmp_path / "modes.csv", tmp_path / "s.xlsx", "--experts", ",".join(names)).code == 0
+    assert [sheet["A2"].value for sheet in openpyxl.load_workbook(tmp_path / "s.xlsx").worksheets[1:]] == names

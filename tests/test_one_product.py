@@ -25,7 +25,13 @@ def test_each_help_has_an_example_whose_options_exist_and_each_option_is_documen
 
 @pytest.mark.parametrize("name", sorted(set(COMMANDS) - {"example", "generate"}))
 def test_a_missing_file_is_bad_input_in_json_too(cli, name):
-    extra = {"evaluate": ["b"], "export": ["b.lp"], "compare": ["b"], "scoresheet": ["b.xlsx", "--experts", "A"]}
+    extra = {
+        "evaluate": ["b"],
+        "export": ["b.lp"],
+        "compare": ["b"],
+        "start": ["b"],
+        "scoresheet": ["b.xlsx", "--experts", "A"],
+    }
     ran = cli(name, "nowhere", *extra.get(name, []), "--json")
     assert (ran.code, ran.json["error"]) == (2, "bad_input") and "nowhere" in ran.err
 

@@ -283,11 +283,15 @@ def test_what_a_workbook_knows_of_its_cells(tmp_path, suffix):
         b'id,age,shape\nA,1,"' + b"1 2, " * 60_000 + b'"\nB,2,',
         b"id,age,note\nA,1,caf\xc3\xa9\nB,2,caf\xe9",
         b"id,age,note\nA,1,dented, and rusty\nB,2,#REF!",
-        b"Equipment list\n\nASSETNUM  AGE NOTE\n--------- --- --------\nA           1 a, b; c\nB           2\n\n2 rows selected.",
+        b"Equipment list\n\nASSETNUM  AGE NOTE\n--------- --- --------\n"
+        b"A           1 a, b; c\nB           2\n\n2 rows selected.",
         b"| id | age |\n|:---|---:|\n| A | 1 |\n| B | 2 |\n",
         b"List  p. 1\n|id|age|\n|A |1|\n|* |1|\n\x0cList  p. 1\n|id|age|\n|B|2|\nPage 2 of 2",
-        b'MIME-Version: 1.0\nContent-Type: text/html\nContent-Transfer-Encoding: quoted-printable\n\n<html><table><tr><th a=3D"b">id<th>a=\nge<tr><td>A<td>1<tr><td>B<td>2</table>',
-        b'<?xml version="1.0"?><Workbook><Table><Row><Cell><Data>id</Data></Cell><Cell ss:Index="3"><Data>age</Data></Cell></Row><Row><Cell><Data>A</Data></Cell><Cell/><Cell><Data>1</Data></Cell></Row><Row><Cell ss:MergeAcross="1"><Data>B</Data></Cell><Cell><Data>2</Data></Cell></Row></Table></Workbook>',
+        b"MIME-Version: 1.0\nContent-Type: text/html\nContent-Transfer-Encoding: quoted-printable\n\n"
+        b'<html><table><tr><th a=3D"b">id<th>a=\nge<tr><td>A<td>1<tr><td>B<td>2</table>',
+        b'<?xml version="1.0"?><Workbook><Table><Row><Cell><Data>id</Data></Cell><Cell ss:Index="3">'
+        b"<Data>age</Data></Cell></Row><Row><Cell><Data>A</Data></Cell><Cell/><Cell><Data>1</Data></Cell></Row>"
+        b'<Row><Cell ss:MergeAcross="1"><Data>B</Data></Cell><Cell><Data>2</Data></Cell></Row></Table></Workbook>',
     ],
     ids=["long cell", "two encodings", "bare comma", "fixed width", "markdown", "pages", "mhtml", "xml 2003"],
 )

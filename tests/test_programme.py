@@ -48,10 +48,11 @@ def test_with_hours_to_spare_refinement_reaches_each_classs_own_best():
 
 
 def test_an_extension_that_lifts_the_crews_limit_is_told():
-    [warning] = plan_programme(
+    [assumed, warning] = plan_programme(
         network(), points=2, extensions=[lambda model, case: model.crew_limit.deactivate()]
     ).warnings
     assert "lifted the limit on crew hours" in warning
+    assert assumed.startswith("Assumed: by default, 0 for") and "errors.induction_probability (" in assumed
 
 
 def test_too_few_hours_or_a_bad_class_say_so():

@@ -234,7 +234,7 @@ def test_a_single_file_on_a_full_disk_leaves_nothing_behind(cli, tmp_path, monke
     before = sorted(tmp_path.rglob("*"))
     fill_disk(monkeypatch)
     ran = cli(*EXPORT)
-    assert ran.code == 1 and "No space left on device" in ran.err and sorted(tmp_path.rglob("*")) == before
+    assert ran.code == 2 and "No space left on device" in ran.err and sorted(tmp_path.rglob("*")) == before
 
 
 def test_nothing_is_staged_in_a_private_folder(front, monkeypatch):

@@ -125,7 +125,10 @@ def oversize_inputs(folder):
     """Each with the exit code of `check`."""
     near = DATA / "span-guard" / "near.xlsx"
     row = '<row><c><v>1</v></c><c t="inlineStr"><is><t>b</t></is></c><c><v>3</v></c></row>'
-    repeats = '<table:table-row table:number-rows-repeated="999999"><table:table-cell table:number-columns-repeated="999" office:value="1"/></table:table-row></table:table>'
+    repeats = (
+        '<table:table-row table:number-rows-repeated="999999">'
+        '<table:table-cell table:number-columns-repeated="999" office:value="1"/></table:table-row></table:table>'
+    )
     small = save(folder / "small.ods", {"assets": [["id", "age"]]})
     (folder / "long").mkdir()
     (folder / "long" / "assets.csv").write_text(

@@ -38,5 +38,18 @@ def _sentences(by_place: dict[str, list[str]]) -> str:
     return text if "" in by_place else "i" + text[1:]
 
 
+def gathered(warnings: Iterable[str]) -> list[str]:
+    """The warnings of several readings, with one paragraph for each topic."""
+    notes, others = Notes(), []
+    for warning in dict.fromkeys(warnings):
+        topic, _, text = warning.partition(": ")
+        if topic in TOPICS:
+            place, _, clause = text.removeprefix("in ").partition(", ") if text.startswith("in ") else ("", "", text)
+            notes.add(topic, place, clause.removesuffix("."))
+        else:
+            others.append(warning)
+    return [*others, *notes.paragraphs()]
+
+
 def quoted(names: Iterable[str], most: int = MOST_NAMED) -> str:
     return listed((f"'{name[:60]}'" for name in names), most)

@@ -1,5 +1,6 @@
 """The blank workbook in which experts score the failure modes."""
 
+import itertools
 import os
 import re
 from collections.abc import Iterable, Sequence
@@ -56,8 +57,9 @@ def write_scoresheet(modes: Sequence[Mode], experts: Iterable[str], file: str | 
     workbook.add_story("Scales", "How to score", guide)
     taken: set[str] = set(_RESERVED)
     for number, expert in enumerate(names, 1):
-        title = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", expert).strip()[:31]
-        title = title if title and title.casefold() not in taken else f"Expert {number} {title}"[:31]
+        title = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", expert).strip()[:31].strip()
+        spares = (f"Expert {other} {title}"[:31].strip() for other in itertools.count(number))
+        title = next(name for name in itertools.chain([title], spares) if name and name.casefold() not in taken)
         taken.add(title.casefold())
         rows = [(expert, mode.id, mode.description, "; ".join(mode.causes), *[""] * 4) for mode in modes]
         sheet = workbook.add_table(

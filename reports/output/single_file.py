@@ -21,7 +21,7 @@ def write_file(path: Path, content: bytes) -> Path:
     """One file, whole or not at all. If `path` cannot be written, it goes elsewhere, with a warning.
 
     Returns:
-        Where it is.
+        Where it is. InputError if that is nowhere.
     """
 
     def write(target: Path) -> None:
@@ -34,7 +34,10 @@ def write_file(path: Path, content: bytes) -> Path:
         _nearest_folder(path)
         write(path)
     except OSError as error:
-        path, note = write_elsewhere(path, disk.cannot_write(path, error), write, is_folder=False)
+        try:
+            path, note = write_elsewhere(path, disk.cannot_write(path, error), write, is_folder=False)
+        except OSError as nowhere:
+            raise InputError(str(nowhere)) from error
         warnings.warn(note, stacklevel=3)
     return path
 

@@ -1,0 +1,162 @@
+"""Beginning a fleet case from a register as its owner keeps it."""
+
+import csv
+import io
+import textwrap
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ...models.fleet.draft import DraftCase, Proposal
+from ...models.messages.errors import InputError
+from ...models.messages.escaping import escape_cell
+from ...models.messages.wording import listed
+from ..bundled import write_case
+from ..tables.choices import Choices, ColumnRule, given_choices
+from ..tables.directions import COLUMNS, SOURCES
+from ..tables.layout import Source
+from ..tables.lookup import one_spelling
+from ..tables.matching import HELP
+from ..tables.names import fold
+from ..tables.reader import Reader
+from ..tables.sheets import WORKBOOK, Sheet, read_bytes
+from ..tables.shelf import PathLike
+from ..tables.sources import header_fit, note_unused_sheets, open_table, pick_sheet
+from ..tables.table import Table
+from . import templates
+from .proposal import MOST_TYPES, REGISTER, propose_columns, propose_filter, register_as_text
+from .schemas import ASSETS, SCHEMAS
+
+_TAKEN_NAMES = {"readme"} | {fold(name) for schema in (*SCHEMAS[1:], SOURCES, COLUMNS) for name in schema.spellings}
+
+
+def start_case(
+    register: PathLike,
+    folder: PathLike,
+    *,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    where: str | None = None,
+    decimal: str | None = None,
+    separator: str = ",",
+) -> DraftCase:
+    """Write a case round a copy of a register: which of its columns are which, and the other tables to fill in.
+
+    No cost and no probability is made up, and no file that is already in the folder is replaced.
+
+    Args:
+        columns: Their header for any of our columns, such as {"type": "Material"}, in place of what is proposed.
+        where: A filter, on their headers, for the rows to keep.
+        separator: Between the cells of the CSV files: "," or, with decimal commas, ";".
+    """
+    path, folder, given = Path(register), Path(folder), given_choices(columns, where)
+    if separator not in (",", ";"):
+        raise InputError(f"separator: found {separator!r}, expected ',' or ';'")
+    sheets = open_table(path, ASSETS.name)
+    found = _register_sheet(sheets, sheet, given)
+    theirs = register_as_text(found, given, Reader(decimal))
+    proposals = propose_columns(theirs, given.rules)
+    where = " and ".join(filter(None, [given.where, *propose_filter(theirs, proposals)]))
+    reader = Reader(decimal)
+    note_unused_sheets([other for other in sheets if other is not found and not sheet], reader)
+    assets, warnings = _as_proposed(found, proposals, replace(given, where=where), reader)
+    types = dict(Counter(one_spelling([name or "" for name in assets["type"]])).most_common())
+    to_fill = tuple(_to_fill(proposals, theirs))
+
+    is_in_place = folder.is_dir() and path.resolve().parent == folder.resolve()
+    name = f"register{path.suffix}" if fold(path.stem) in _TAKEN_NAMES and not is_in_place else path.name
+    has_age = any(each.column in ("age", "installed") for each in proposals)
+    tables = {
+        "sources": [
+            ["table", "file", "sheet", "where", HELP],
+            [
+                "assets",
+                name,
+                found.name if found.form == WORKBOOK else "",
+                where,
+                "where keeps only the rows that pass",
+            ],
+        ],
+        "columns": [
+            ["table", "column", "from", "times", "default", HELP],
+            *(["assets", each.column, each.header, each.times or "", "", each.reason] for each in proposals),
+            *([] if has_age else [["assets", "installed", "", "", "", "Under from, its header; or a default year"]]),
+        ],
+        "types": templates.types_table(types if len(types) <= MOST_TYPES else {"": len(assets)}),
+        "interventions": templates.interventions_table(),
+        "budget": templates.budget_table(),
+        "settings": templates.settings_table(),
+    }
+    files = {f"{table}.csv": _csv_bytes(rows, separator) for table, rows in tables.items()}
+    steps = (textwrap.fill(text, 118, initial_indent="  - ", subsequent_indent="    ") for text in to_fill)
+    files["README.txt"] = templates.README.format(steps="\n".join(steps), register=name).encode()
+    write_case(folder, files | ({} if is_in_place else {name: read_bytes(path)}))
+    return DraftCase(folder, len(assets), tuple(proposals), where, types, to_fill, warnings)
+
+
+def _register_sheet(sheets: list[Sheet], name: str | None, choices: Choices) -> Sheet:
+    """The one asked for, or else the one that is most like a table of assets, or else the longest."""
+    if name or len(sheets) == 1:
+        return pick_sheet(sheets, ASSETS, name or "", choices)
+    visible = [sheet for sheet in sheets if not sheet.is_hidden] or sheets
+    fitting = [sheet for sheet in visible if header_fit(sheet, ASSETS, choices)] or visible
+    return max(fitting, key=lambda sheet: len(sheet.grid(len).rows))
+
+
+def _as_proposed(
+    sheet: Sheet, proposals: Sequence[Proposal], given: Choices, reader: Reader
+) -> tuple[Table, tuple[str, ...]]:
+    """The register as the case will read it, and what `check` will say of it. Only a wrong option is an error."""
+    places = {rule.header: rule.place for rule in given.rules}
+    rules = tuple(
+        ColumnRule(places.get(each.header, sheet.place), each.column, each.header, each.times) for each in proposals
+    )
+    tables = reader.read([Source(sheet, REGISTER, replace(given, route="tables", rules=rules))])
+    if not tables or any(problem.startswith("--") for problem in reader.problems):
+        reader.stop_if_unsound()
+    faults = [problem for problem in dict.fromkeys(reader.problems) if "no column 'age' or 'installed'" not in problem]
+    reader.problems.clear()
+    tables[0].unused = dict.fromkeys(tables[0].unused, "")  # the proposals have weighed them
+    warnings = reader.finish().warnings
+    if faults:
+        more = f" (and {len(faults) - 1:,} more, which 'maintopt check' lists)" if faults[1:] else ""
+        warnings = (f"the register cannot be planned as it is: {faults[0]}{more}", *warnings)
+    return tables[0], warnings
+
+
+def _to_fill(proposals: Sequence[Proposal], register: Table) -> Iterator[str]:
+    has = {each.column for each in proposals}
+    yield "columns.csv: see that each row takes the right column of the register."
+    if not has & {"age", "installed"}:
+        yield "columns.csv: no column of ages or of dates of installation was found. Name one, or give a default."
+    if "type" not in has:
+        few = [
+            cells.header
+            for cells in register.columns.values()
+            if 1 < len(set(cells.written)) <= min(30, len(register) / 2)
+        ]
+        maybe = (
+            f" If they differ in how they fail, add a row for type; it could be {listed(few, most=5)}." if few else ""
+        )
+        yield f"columns.csv: no column of types was found, so all assets fail alike.{maybe}"
+    needs = ["a life (or an untreated_probability)"] * ("untreated_probability" not in has)
+    needs += ["the failure_cost of one failure"] * ("failure_cost" not in has)
+    if needs:
+        yield f"types.csv: for each type, {' and '.join(needs)}."
+    yield "interventions.csv: the cost and the effect of each kind of work. Add and delete rows as you need."
+    yield "budget.csv: each year's budget."
+    yield "settings.csv: the discount rate and, if you renew assets, outlook_years."
+
+
+def _csv_bytes(rows: templates.Rows, separator: str) -> bytes:
+    """With a BOM if there are accents, without which Excel misreads them."""
+
+    def spelt(cell: object) -> object:
+        if isinstance(cell, float):
+            return f"{cell:.12g}".replace(".", "," if separator == ";" else ".")
+        return escape_cell(cell) if isinstance(cell, str) else cell
+
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator, lineterminator="\n").writerows(map(spelt, row) for row in rows)
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")

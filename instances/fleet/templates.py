@@ -1,0 +1,75 @@
+"""The tables of a new case, with help in each and no cost or probability filled in."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from ...models.messages.escaping import escape_cell
+from ...models.messages.wording import counted
+from ..tables.matching import HELP
+
+Rows = list[list[object]]
+
+YEARS_PLANNED = 10
+
+README = """\
+This case was begun by 'maintopt start'. It has no costs and no probabilities yet: those are yours to give.
+Open each file in Excel, and save it as CSV again. The column 'help' is for you, and is never read.
+
+Still to do
+{steps}
+
+How an asset fails: give one of these for each type in types.csv
+  life                   For assets that fail more as they age. With weibull(shape=S, scale=Y), an asset has had one
+                         failure on average by the age of Y years. S = 1 means no ageing, and 2 to 4 is usual for wear.
+                         Write S and Y with a decimal point. 'maintopt fit' finds them from times to failure.
+  untreated_probability  For assets that do not age: the chance of a failure in one year, such as 5%.
+  If columns.csv has an exposure, either one is for an exposure of 1, such as one km of pipe.
+
+What work does: give each row of interventions.csv a cost and an effect
+  cost, unit_cost        The work costs cost + unit_cost x size. Either may be blank.
+  age_after              0 makes the asset new. That only lowers the risk of a type that has a life.
+  failure_probability    Or: the chance of a failure in all the duration_months that the work lasts.
+  type                   Blank is all types. only_if narrows it by any column of the register, as in: diameter <= 300
+
+Then
+  maintopt check FOLDER                   lists each mistake, and says what it assumed
+  maintopt plan FOLDER --out results      and open results/report.html
+
+Next time, put the new export in place of {register}, under the same name.
+"""
+
+
+def types_table(types: Mapping[str, int]) -> Rows:
+    """A type that a spreadsheet would take for a formula is left to the last row, which serves all others."""
+    named = {name: count for name, count in types.items() if name and escape_cell(name) == name}
+    rest = sum(types.values()) - sum(named.values())
+    rows: Rows = [[name, "", "", "", "", counted(count, "asset")] for name, count in named.items()]
+    help_text = f"A blank type serves each type that has no row ({counted(rest, 'asset')} now)"
+    rows.append(["", "", "", "", "", help_text + (", so you may delete the rows of rare types" if named else "")])
+    return [["type", "life", "untreated_probability", "failure_cost", "service_life", HELP], *rows]
+
+
+def interventions_table() -> Rows:
+    header = ["name", "type", "cost", "unit_cost", "duration_months", "failure_probability", "age_after", "only_if"]
+    return [
+        [*header, HELP],
+        ["repair", *[""] * 7, "Give its cost, the months that it lasts, and the chance of a failure in that time"],
+        ["renew", *[""] * 5, 0, "", "Makes the asset new. Give its cost, or a unit_cost for each unit of size"],
+    ]
+
+
+def budget_table() -> Rows:
+    first = date.today().year + 1
+    rows: Rows = [[year, "", ""] for year in range(first, first + YEARS_PLANNED)]
+    rows[0][2] = "The most that each year may spend. Add or delete years; ages are counted at the first"
+    return [["year", "budget", HELP], *rows]
+
+
+def settings_table() -> Rows:
+    return [
+        ["key", "value", HELP],
+        ["currency", "", "A label for the reports"],
+        ["discount_rate", "", "A year, such as 5%. Blank: nothing is discounted"],
+        ["inflation", "", "A year. Blank: prices stay as they are"],
+        ["outlook_years", "", "Years after the last budget whose risk counts too. Renewals need 20 or 30 to pay"],
+    ]
