@@ -321,4 +321,4 @@ def test_a_fixed_policy_below_its_floor_is_still_evaluated():
 def test_a_search_that_is_cut_short_says_so(monkeypatch):
     monkeypatch.setattr(search, "_EFFORT", 1000)
     study = plan_inspection(read_inspection(standby()), schedule="two-phase", details=False)
-    assert "two-phase schedules reached its limit of effort" in study.warnings[-1] and study.policy.cost_rate < 4.05
+    assert "two-phase schedules reached its limit of effort" in study.warnings[-2] and study.policy.cost_rate < 4.05

@@ -48,7 +48,7 @@ def test_with_hours_to_spare_refinement_reaches_each_classs_own_best():
 
 
 def test_an_extension_that_lifts_the_crews_limit_is_told():
-    [assumed, warning] = plan_programme(
+    [warning, assumed] = plan_programme(
         network(), points=2, extensions=[lambda model, case: model.crew_limit.deactivate()]
     ).warnings
     assert "lifted the limit on crew hours" in warning

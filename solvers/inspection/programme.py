@@ -102,7 +102,7 @@ def plan_programme(
     }
     used |= described(extensions)
     return Programme(
-        case, tuple(found), candidates, used, (*case.warnings, *_warnings(case, found, bool(extensions))), interrupted
+        case, tuple(found), candidates, used, (*_warnings(case, found, bool(extensions)), *case.warnings), interrupted
     )
 
 

@@ -63,7 +63,7 @@ def plan_inspection(
         run_to_failure=run_to_failure_rate(case),
         age_replacement=Search(unfixed).best(),
         by_inspections=tuple(search.periodic[count] for count in sorted(search.periodic)) or (best,),
-        warnings=(*case.warnings, *warnings),
+        warnings=(*warnings, *case.warnings),
         never_replaces=never_replaces,
         error_prices=tuple(_error_prices(case)) if details else (),
         front=_front(case) if details and optimised and fix.times is None else (),
