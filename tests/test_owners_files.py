@@ -285,7 +285,7 @@ def test_what_a_workbook_knows_of_its_cells(tmp_path, suffix):
         b"id,age,note\nA,1,dented, and rusty\nB,2,#REF!",
         b"Equipment list\n\nASSETNUM  AGE NOTE\n--------- --- --------\n"
         b"A           1 a, b; c\nB           2\n\n2 rows selected.",
-        b"| id | age |\n|:---|---:|\n| A | 1 |\n| B | 2 |\n",
+        b"```md\n| id | age |\n|:---|---:|\n| A\0 | 1 |\n| B | 2 |\n```",
         b"List  p. 1\n|id|age|\n|A |1|\n|* |1|\n\x0cList  p. 1\n|id|age|\n|B|2|\nPage 2 of 2",
         b"MIME-Version: 1.0\nContent-Type: text/html\nContent-Transfer-Encoding: quoted-printable\n\n"
         b'<html><table><tr><th a=3D"b">id<th>a=\nge<tr><td>A<td>1<tr><td>B<td>2</table>',

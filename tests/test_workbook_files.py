@@ -4,12 +4,11 @@ import random
 import re
 import subprocess
 import sys
-import zipfile
 from datetime import date, datetime, time, timedelta
-from pathlib import Path
 
 import openpyxl
 import pytest
+from oversize import DATA, oversize_inputs, respelt
 from python_calamine import CalamineWorkbook
 from workbooks import Percent, save
 
@@ -17,8 +16,6 @@ from maintopt.instances import read_fleet
 from maintopt.instances.tables import sheets
 from maintopt.instances.tables.files import grid
 from maintopt.models import InputError
-
-DATA = Path(__file__).parent / "data" / "reading"
 
 
 def cells(path):
@@ -29,13 +26,6 @@ def cells(path):
 def cells_by_calamine(path):
     rows = CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python(skip_empty_area=False)
     return {(number, at): cell for number, row in enumerate(rows, 1) for at, cell in enumerate(row) if cell != ""}
-
-
-def respelt(source, target, change, part="xl/worksheets/sheet1.xml"):
-    with zipfile.ZipFile(source) as old, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as new:
-        for name in old.namelist():
-            new.writestr(name, change(old.read(name).decode()) if name == part else old.read(name))
-    return target
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
@@ -121,33 +111,10 @@ def test_the_limit_on_cells_holds_in_the_other_formats(tmp_path, monkeypatch, su
         read_fleet(save(tmp_path / f"a.{suffix}", {name: [[1] * 8] * 8 for name in "ab"}))
 
 
-def oversize_inputs(folder):
-    """Each with the exit code of `check`."""
-    near = DATA / "span-guard" / "near.xlsx"
-    row = '<row><c><v>1</v></c><c t="inlineStr"><is><t>b</t></is></c><c><v>3</v></c></row>'
-    repeats = (
-        '<table:table-row table:number-rows-repeated="999999">'
-        '<table:table-cell table:number-columns-repeated="999" office:value="1"/></table:table-row></table:table>'
-    )
-    small = save(folder / "small.ods", {"assets": [["id", "age"]]})
-    (folder / "long").mkdir()
-    (folder / "long" / "assets.csv").write_text(
-        "id,age" + ",note" * 10 + "\n" + ("a,1" + ",word" * 10 + "\n") * 1_000_000
-    )
-    (folder / "long" / "budget.csv").write_text("year,budget\n1,1")
-    return {
-        **{DATA / "span-guard" / f"{name}.xlsx": 2 for name in ("near_many", "span90", "span90_spans")},
-        respelt(near, folder / "long.xlsx", lambda xml: re.sub('<row r="1048576".*</row>', row * 600_000, xml)): 2,
-        respelt(small, folder / "repeated.ods", lambda xml: xml.replace("</table:table>", repeats), "content.xml"): 2,
-        folder / "long": 2,
-        near: 0,
-        save(folder / "far.xls", {name: [*[[]] * 65_535, [*[None] * 255, 1]] for name in "ab"}): 2,
-    }
-
-
 @pytest.mark.skipif(sys.platform != "linux", reason="caps the memory as Linux does")
 def test_no_oversize_input_needs_a_gigabyte(tmp_path):
-    inputs = oversize_inputs(tmp_path)
+    far = save(tmp_path / "far.xls", {name: [*[[]] * 65_535, [*[None] * 255, 1]] for name in "ab"})
+    inputs = [*oversize_inputs(tmp_path), DATA / "span-guard" / "near.xlsx", far]
     script = """
 import os, resource, sys
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -162,5 +129,5 @@ for path in sys.argv[1:]:
 """
     ran = subprocess.run([sys.executable, "-c", script, *inputs], capture_output=True, text=True, check=True)
     *refusals, near, far = ran.stdout.splitlines()
-    assert [line for line in refusals if "more than the limit" not in line] == [] and len(refusals) == 6
+    assert [line for line in refusals if " than the limit" not in line] == [] and len(refusals) == 7
     assert near == "4 assets" and "no assets table" in far

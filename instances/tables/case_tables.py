@@ -90,7 +90,11 @@ class CaseTables:
             return frame
         try:
             if direction.file:
-                sheets = self._shelf.sheets(self._path(direction.file))
+                path = self._path(direction.file)
+                self._claimed += [
+                    item for item in self._shelf.items if item.content == path and not self._shelf.peek(item)
+                ]
+                sheets = self._shelf.sheets(path)
             elif direction.sheet:
                 sheets = own or [sheet for item in self._named(schema) for sheet in self._shelf.sheets(item)]
             else:

@@ -21,9 +21,10 @@ _MARKED = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _UTF8_LETTER = re.compile(rb"\xc3[\xa0-\xbf]")
+_CONTROL = re.compile("[\x01-\x08]")
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _RULED_COLUMNS = re.compile(r"(?:^|(?<=\r)) *-{2,}(?: +-+)+ *(?=\r|\n)", re.MULTILINE)
-_RULE = re.compile(r"[+:| ]*[-=_─━]{3}[-=_─━+:| \t;,]*")
+_RULE = re.compile(r"[+:| ]*[-=_─━]{3}[-=_─━+:| \t;,]*|```\w*")
 _LONGEST_CELL = 2**31 - 1  # a map's export has a whole geometry in one cell
 
 
@@ -47,8 +48,8 @@ def decode(content: bytes, place: str, lenient: bool = False) -> tuple[str, str]
             text = content.decode(encoding, errors)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
-            return text, encoding.removesuffix("-sig").upper().replace("WINDOWS", "Windows")
+        if "\0" not in text or (lenient and not _CONTROL.search(text)):  # which is only padding, then
+            return text.replace("\0", ""), encoding.removesuffix("-sig").upper().replace("WINDOWS", "Windows")
     raise InputError(f"{place}: not text in UTF-8, UTF-16 or Windows-1252; save it again as CSV UTF-8 or xlsx")
 
 
