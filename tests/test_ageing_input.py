@@ -251,3 +251,18 @@ def test_compare_names_each_change_of_the_new_inputs(cli, pipes, tmp_path):
     assert "cover different years" in comparison.warnings[0]
     hashes = {json.loads((tmp_path / name / "run.json").read_text())["input_hash"] for name in ("before", "after")}
     assert len(hashes) == 2
+
+
+def test_a_failure_rate_is_what_the_type_has_in_the_first_year_and_it_grows():
+    ages, lengths = (10, 60, 30, 99), (2, 0.5, 1, 7)
+    assets = [
+        {"id": str(age), "age": age, "exposure": length, "type": "iron" if age != 30 else "pvc"}
+        for age, length in zip(ages, lengths, strict=True)
+    ]
+    types = [{"type": "iron", "failure_rate": 0.4}, {"type": "pvc"}, {"failure_rate": "5%"}]
+    case = case_of(tiny(assets=assets, types=types, settings={"service_life": 90}))
+    failures = plan_fleet(case, cost_limits=[0]).years.failures.tolist()
+    assert failures[0] == pytest.approx(0.4 * 2.5 + 0.05, rel=1e-5) and failures == sorted(set(failures))
+    assert "grows with the square of age" in case.reading.warnings[0]
+    with pytest.raises(InputError, match="only one of failure_rate, life and untreated_probability"):
+        case_of(tiny(types=[{"type": None, "failure_rate": 1, "untreated_probability": 0.5}]))

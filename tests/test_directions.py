@@ -35,7 +35,9 @@ def test_their_columns_feed_ours(pipes):
         ["P1", 37, "iron", 1250.5, 1.2505, 75],
         ["P2", 27, "plastic", 80, 0.08, 75],
     ]
-    assert "1 of 3 rows, by the filter `State != gone`" in case.reading.warnings[-1]
+    assert "1 of 3 rows, by the filter `State != gone`" in case.reading.warnings[1]
+    assert "exposure is 'Len' × 0.001, which adds up to 1.3305" in case.reading.warnings[0]
+    assert "installed has its default in 1 row" in case.reading.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -45,6 +47,8 @@ def test_their_columns_feed_ours(pipes):
         ("columns", COLUMNS + "assets,id,Kind", "row 8: 'id' is given twice"),
         ("columns", COLUMNS + "asets,id,Kind", "column A (table): found 'asets', expected one of assets"),
         ("columns", COLUMNS + "budget,budgte,budget", "did you mean 'budget'?"),
+        ("columns", COLUMNS + "assets,servce_life,Len", "too like 'service_life'"),
+        ("columns", COLUMNS + "budget,budget,,1000", "row 8: expected your header for budget under from"),
         ("columns", COLUMNS + "assets,bore,Bore,2", "times is for a column of amounts"),
         ("columns", COLUMNS + "assets,service_life,Len,0", "column D (times): found '0'"),
         ("columns", COLUMNS + "assets,service_life,Len,10", "row 2, column C (Len): found '1.250,5', expected a"),
@@ -81,6 +85,15 @@ def test_a_filter_on_their_headers(pipes, where, ids):
     assert read_fleet(pipes).assets.id.tolist() == ids
 
 
+@pytest.mark.parametrize("times", ["1/12", "0,0833", "0.083333333"])
+def test_a_twelfth_however_it_is_typed_and_a_row_that_was_pasted_into_one_cell(pipes, times):
+    (pipes / "export 12.csv").write_text("Tag,Months,State,Len\na,144,,4.340")
+    (pipes / "sources.csv").write_text("table,file,decimal\nassets,export 12.csv,comma")
+    rules = f"table;column;from;times\nassets;age;Months;{times}\nassets,failure_cost,Len;;;"
+    (pipes / "columns.csv").write_text(rules)
+    assert read_fleet(pipes, decimal="point").assets[["age", "failure_cost"]].to_numpy().tolist() == [[12, 4340]]
+
+
 def test_a_blank_from_keeps_a_column_from_being_read():
     tables = frames(tiny(assets=[{"id": "A", "age": 1, "Quantity": 9, "service_life": 2}]))
     rules = pd.DataFrame({"table": "assets", "column": ["count", "service_life"], "from": None})
@@ -92,7 +105,7 @@ def test_a_source_may_be_a_sheet_of_a_workbook_elsewhere_or_a_dataframe(pipes, t
     save(tmp_path / "gis.xlsx", {"About": [["x"]], "Mains": rows})
     (pipes / "sources.csv").write_text("tabela;arquivo;aba;filtro\nativos;..\\gis.xlsx;mains;State != gone")
     case = read_fleet(pipes)
-    assert case.assets.age.tolist() == [37, 27] and "the file 'export 12.csv'" in case.reading.warnings[0]
+    assert case.assets.age.tolist() == [37, 27] and "the file 'export 12.csv'" in case.reading.warnings[-1]
     given = {name: pd.read_csv(pipes / f"{name}.csv") for name in ("budget", "interventions", "columns")}
     given["sources"] = pd.DataFrame([{"table": "assets", "file": "gis", "where": "State != gone"}])
     assert read_fleet(given | {"gis": pd.DataFrame(rows[1:], columns=rows[0])}).assets.age.tolist() == [37, 27]
@@ -126,7 +139,7 @@ def test_one_table_by_options(cli, tmp_path):
     assert "column 'Unit'" in ran.err and "1 of 4 rows" in ran.err
     for option, message in (
         ("time", "expected OURS=THEIRS"),
-        ("tyme=Run", "did you mean 'time'?"),
+        ("tyme=Run", "expected one of time"),
         ("time=X", "no column 'X'"),
     ):
         assert message in cli("fit", log, "--column", "status=Ended", "--column", option).err

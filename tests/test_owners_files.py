@@ -4,6 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+import xlsxwriter
 from fleets import case_of, tiny, write_case
 from workbooks import Error, Page, Percent, save
 
@@ -175,10 +176,20 @@ def test_a_clean_case_that_leaves_nothing_to_a_default_draws_no_warning():
         ("assets", "id,age,,note\nA,1,x,", "cells under no header, as in row 2, column C"),
         ("budget", "year,budget\n2027,1", "no budget buys any work: the largest is 1, and the cheapest work costs 2"),
         ("budget", "year,budget\n2027,20000", "each budget would pay a hundred times"),
-        ("budget", "Budget (£'000)\nyear,budget\n2027,20", "is not applied (to multiply by 1,000"),
+        ("budget", "Budget (£'000)\nyear,budget\n2027,20", "`budget,budget,budget,1000`"),
         ("budget", "year,budget\n2027,€ 20\n2028,£ 20", "there are 2 currencies"),
         ("risks", "name,cost\nfine,0.1", "a failure costs at most 0.1, but the cheapest work 2"),
-        ("risks", "name,cost\nsum of these,30\na,10\nb,20", "row 2 ('sum of these') looks like a totals row"),
+        ("risks", "name,cost\nCusto total,30\na,10\nb,20", "1 totals row, row 2 ('Custo total')"),
+        ("risks", "name,cost\nDirect,30\na,10\nb,20\nc,7", "'Direct' is a risk of its own, though it equals the sum"),
+        ("risks", "name,cost\nAlta,30\nMédia,10", "row 3 ('Média') looks like a totals row, but is read as data"),
+        ("assets", "id,age\nA,1\nB,2\nC,6\nMean,3\nMax,6", "2 totals rows, row 5 ('Mean')"),
+        ("assets", "owner,id,age\nShell,A,1\nBP,B,5\nTotal,C,2", "row 4 ('Total') looks like a totals row, but is"),
+        ("assets", "id,age\nPUMPS\nP1,1\nP2,2", "1 heading or note, row 2 ('PUMPS')"),
+        ("assets", ",(months)\nid,age\nA,6", "`assets,age,age,1/12`"),
+        ("assets", "id,age,System status\nA,1,INST\nB,1,AVLB INAK", '"System status" != "AVLB INAK"'),
+        ("assets", "id,age,Active\nA,1,Yes\nB,1,No", "whatever their 'Active' (Yes 1, No 1)"),
+        ("budget", "Capex plan, £m\nyear,budget\n2027,20", "`budget,budget,budget,1000000`"),
+        ("interventions", "name,cost,failure_probability\na,1,0\nb,,", "'b', with nothing but a name"),
         (
             "interventions",
             "name,cost,duration,failure_probability\na,1,3,0\nb,2,6,0",
@@ -227,6 +238,35 @@ def test_a_unit_in_a_header_is_applied_if_it_has_one_meaning(small, header, cell
     (small / "assets.csv").write_text(f"id;age;{header}\nA;1;{cell}", encoding="utf-8")
     case = read_fleet(small)
     assert case.assets[name][0] == value and header in told(case)
+
+
+def test_a_row_of_units_and_a_year_in_two_digits(small):
+    (small / "assets.csv").write_text("id,installed,failure_cost\nUnit,,£000\nA,7/8/67,2", encoding="utf-8")
+    assert read_fleet(small).assets[["age", "failure_cost"]].to_numpy().tolist() == [[60, 2000]]
+
+
+def test_a_monthly_rate_is_not_read_as_a_yearly_one(small):
+    (small / "settings.csv").write_text("key;value;unit\ndiscount rate;0,8;% a.m.")
+    assert "found '% a.m.', expected a unit that has one meaning" in refusal(small)
+
+
+def test_what_a_cells_format_shows_counts(small):
+    (small / "assets.csv").unlink()
+
+    def write(footnote):
+        with xlsxwriter.Workbook(small / "assets.xlsx") as book:
+            sheet = book.add_worksheet()
+            sheet.write_row(0, 0, ["id", "age", "untreated_probability", "failure_cost"])
+            sheet.write_row(1, 0, ["A", 1])
+            sheet.write(1, 2, 0.45, book.add_format({"num_format": '0.00"%"'}))
+            sheet.write(1, 3, 25, book.add_format({"num_format": '0 "mil"'}))
+            if footnote:
+                sheet.write_rich_string(1, 3, "25000", book.add_format({"font_script": 1}), "1")
+        return small
+
+    case = read_fleet(write(footnote=False))
+    assert case.assets.untreated_probability[0] == 0.0045 and "the unit in the cells' format is not" in told(case)
+    assert "found '25000¹'" in refusal(write(footnote=True))
 
 
 def test_a_unit_with_no_one_meaning_is_refused_where_the_column_is_needed(small):
@@ -306,6 +346,7 @@ def test_exports_and_junk_in_columns_that_nothing_uses(small, content):
         (b"id,age\ncaf\xc3\xa9,1\ncaf\xe9,2", "row 3, column A (id): found letters in another encoding"),
         (b"id,age,failure_cost,note\nA,1,1,500,rusty", "found 'rusty' beyond the last column"),
         (b"<html><frameset><frame src='a_files/sheet001.htm'></frameset>", "a web page with no table in it"),
+        (b"<table><tr><td>id<td>age<tr><td>A<td>2<sup>1</sup></table>", "found '2¹'"),
         (b"id,installed\nA,2031", "no later than the first budget year, 2027"),
         (b"id,installed\nA,00.00.0000", "expected a year or a date"),
         (b"id,installed\nA,1999\nB,\nC,\nD,\nE,", "here and in 3 more rows (to leave them out, put `installed is not"),
@@ -340,6 +381,7 @@ def test_the_headers_of_sap_and_maximo(small, header):
         "2027,2028\n5,6",
         "Plan,,,\n,FY27,FY28,Total\nBudget,5,6,11",
         "Ano;2027/2028;2028/2029\nOrçamento (R$ mil);0,005;0,006",
+        "Year,2027 (approved),2028F\nBudget,5,6",
         "Exercício,Orçamento\n27/28,5\n28/29,6",
     ],
 )

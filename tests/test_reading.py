@@ -100,7 +100,7 @@ def test_a_number_that_nothing_settles(small):
 
 def test_a_mark_borrowed_from_a_file_saved_another_way_is_told(small):
     (small / "budget.csv").write_text("year;budget\n1;8.000\n")
-    assert "'8.000' is read as 8, with a decimal point" in read_fleet(small).reading.warnings[-1]
+    assert "'8.000' is read as 8, with a decimal point" in read_fleet(small).reading.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -187,7 +187,7 @@ def test_a_totals_row_is_never_read_in_silence(small, rows, failure_cost, warnin
 def test_misspelt_optional_names_get_a_warning(small):
     (small / "assets.csv").write_text("id,age,failure_cots\nA,1,5")
     (small / "settings.csv").rename(small / "setings.csv")
-    told = read_fleet(small).reading.warnings[0]
+    told = read_fleet(small).reading.warnings[-1]
     assert "did you mean 'settings'" in told and "'failure_cots' is not read as 'failure_cost'" in told
 
 

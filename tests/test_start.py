@@ -21,7 +21,7 @@ def proposed(draft):
 def fill_in(folder, separator=","):
     """As a planner would: only blank cells."""
     values = {
-        "types": {"life": "weibull(shape=3, scale=40)", "failure_cost": "50000"},
+        "types": {"failure_rate": "0.2", "failure_cost": "50000"},
         "interventions": {"cost": "900", "failure_probability": "1%"},
         "budget": {"budget": "5000"},
     }
@@ -35,7 +35,7 @@ def fill_in(folder, separator=","):
     ("text", "columns", "where"),
     [
         (
-            "FID,PIPE_REF,MATERIAL,YR,LENGTH_FT,STATUS\n1,a,CI,1950,9,Active\n2,b,CI,,8,Active\n3,c,DI,1980,7,Abandoned\n4,d,DI,1990,7,Active",
+            "FID,PIPE_REF,MATERIAL,YR,LENGTH_FT,STATUS\n1,a,CI,1950,900,Active\n2,b,CI,,8,Active\n3,c,DI,1980,7,Abandoned\n4,d,DI,1990,7,Active",
             {
                 "id": "PIPE_REF",
                 "installed": "YR",
@@ -67,8 +67,14 @@ def fill_in(folder, separator=","):
             {"id": "#row", "installed": "Year built"},
             '"Year built" != unknown',
         ),
+        (
+            "20.12.2026   Dynamic List Display\n---------\n| |Bus|Length (m)|Last inspection|Reg. year|Series|\n"
+            "| |11|12|2025|2009|a|\n| |12|18|2024|2012|b|",
+            {"id": "Bus", "installed": "Reg. year", "type": "Series", "size": "Length (m)"},
+            "",
+        ),
     ],
-    ids=["pipes", "transformers", "sap", "no ids"],
+    ids=["pipes", "transformers", "sap", "no ids", "buses"],
 )
 @pytest.mark.parametrize("separator", ",;")
 def test_it_proposes_columns_and_the_case_plans_once_it_is_filled_in(cli, tmp_path, text, columns, where, separator):
@@ -104,6 +110,8 @@ def test_a_register_with_no_ages_or_with_faults_still_begins_a_case(tmp_path):
     (register := tmp_path / "export.csv").write_text("id,type\na,=1+1\nb,x")
     draft = start_case(register, tmp_path)
     assert "no column of ages" in " ".join(draft.to_fill) and "=1+1" not in (tmp_path / "types.csv").read_text()
+    register.write_text("bridgeID,data_year\n7,2000\n7,2001")
+    assert "'bridgeID' repeats" in start_case(register, tmp_path / "log").columns[0].reason
     register.write_text("id,age\na,1\na,2")
     assert "no duplicates" in start_case(register, tmp_path / "twice", columns={"id": "id"}).warnings[0]
     with pytest.raises(InputError, match=re.escape("--column age: export.csv has no column 'Idade'")):

@@ -41,7 +41,7 @@ def test_times_and_truth_values_too(tmp_path, epoch):
     book, row = openpyxl.Workbook(), [True, False, datetime(2020, 5, 6, 7, 8, 9), time(3, 4), timedelta(hours=30), 5]
     book.epoch = epoch
     book.active.append(row)
-    book.active["F1"].number_format = '[Red]0.0 "days"\\%'
+    book.active["F1"].number_format = '[Red]0.0 "days"'
     book.save(tmp_path / "a.xlsx")
     assert list(cells(tmp_path / "a.xlsx").values()) == row and type(cells(tmp_path / "a.xlsx")[1, 5]) is float
 

@@ -1,6 +1,7 @@
 """The `assets` table: ages from dates, rows that stand for many alike, and the values that blanks take."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -30,20 +31,23 @@ def settle_ages(assets: Table, budget: Table, years: Sequence[int], reader: Read
         budget.reject(0, "year", f"calendar years such as 2027, since ages come from '{installed.header}'")
     elif installed and years:
         given = assets["age"]
+        for index, (cell, year) in enumerate(zip(installed.written, installed.values, strict=True)):
+            if year and year > years[0] and isinstance(cell, str) and not re.search("[0-9]{4}", cell):
+                installed.values[index] = year - 100  # 7/8/67 is in 1967
         ages = [
             own if own is not None or year is None else years[0] - year
             for own, year in zip(given, installed.values, strict=True)
         ]
         for index, age in enumerate(ages):
             if age is not None and not 0 <= age <= OLDEST:
-                assets.reject(
-                    index, "installed", f"a year in four digits, no later than the first budget year, {years[0]}"
-                )
+                assets.reject(index, "installed", f"a year no later than the first budget year, {years[0]}")
         assets.columns.setdefault(
             "age", Cells(AGE, installed.header, installed.position, assets.rows, installed.written)
         )
         assets.columns["age"].values = ages
-        reader.notes.add(ASSUMED, assets.place, f"an age is {years[0]} less the year under '{installed.header}'")
+        reader.notes.add(
+            ASSUMED, assets.place, f"an age is {years[0]} less the year under '{installed.header or 'installed'}'"
+        )
         if count := sum(year in _PLACEHOLDER_YEARS for year in installed.values):
             doubt = f"{counted(count, 'asset')} installed in 1899 or 1900, which often stands for an unknown date"
             reader.notes.add(UNITS, assets.place, doubt)

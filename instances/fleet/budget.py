@@ -19,7 +19,7 @@ def budget_years(budget: Table, reader: Reader) -> dict[int, int]:
             if later != earlier + 1:
                 budget.reject(years[later], "year", f"consecutive years: there is a gap after {earlier}")
     for year, index in list(years.items())[:1]:
-        if not (written := as_text(budget.columns["year"].written[index])).endswith(str(year)):
+        if (written := as_text(budget.columns["year"].written[index])) != str(year):
             reader.notes.add(ASSUMED, budget.place, f"{written!r} is the year {year}")
     return years
 

@@ -8,11 +8,13 @@ from pathlib import Path
 import pandas as pd
 
 from ...models.fleet.case import ASSET_COLUMNS, FleetCase
+from ...models.messages.reading import LEFT_OUT
 from ..bundled import locate
 from ..tables.case_tables import CaseTables, open_case
 from ..tables.filters import CellNumbers
 from ..tables.guesses import with_guesses
 from ..tables.lookup import one_spelling
+from ..tables.notes import quoted
 from ..tables.reader import Reader
 from ..tables.shelf import PathLike, Shelf
 from ..tables.table import Table
@@ -23,6 +25,7 @@ from .doubts import Given, note_doubts
 from .interventions import check_against_assets, read_interventions
 from .lives import with_fitted_lives
 from .optional import note_unused_columns, settle_options
+from .rates import with_lives_from_rates
 from .schemas import SCHEMAS
 from .types import DEFAULTS, check_types, read_types, type_defaults
 
@@ -54,6 +57,9 @@ def _read(name: str, shelf: Shelf, reader: Reader) -> FleetCase:
     settings["outlook_years"] = int(settings.get("outlook_years", 0))
 
     note_unused_columns(assets, unused, reader)
+    kinds.drop_rows_with_only("type")  # so that the row with a blank type serves those types too
+    if unfilled := works.drop_rows_with_only("name"):
+        reader.notes.add(LEFT_OUT, works.place, f"{quoted(unfilled)}, with nothing but a name")
     years = budget_years(budget, reader)
     settle_ages(assets, budget, list(years), reader)
     members = expand_counts(assets, reader)
@@ -83,6 +89,7 @@ def _read(name: str, shelf: Shelf, reader: Reader) -> FleetCase:
         copied_columns=tuple(assets.copies),
         **{key: value for key, value in settings.items() if key not in ASSET_COLUMNS},
     )
+    case = with_lives_from_rates(case, kinds, reader)
     check_types(case, kinds, works, reader)
     check_against_assets(case, works, assets, reader)
     reader.stop_if_unsound()

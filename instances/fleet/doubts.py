@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,20 +13,12 @@ from ...models.fleet.laws import Floats
 from ...models.fleet.network import Flags
 from ...models.messages.reading import ASSUMED, LEFT_OUT, NOT_USED, UNITS
 from ...models.messages.wording import amount, counted, listed
-from ..tables.filters import as_filter_word
-from ..tables.kinds import Text, as_text
-from ..tables.names import fold
 from ..tables.notes import Notes
 from ..tables.table import Table
 from ..tables.units import currencies_in
+from .statuses import note_statuses
 
-_WORDS_FOR_GONE = (
-    "scrap scrapped retired decommissioned disposed abandoned removed inactive sold written_off out_of_service "
-    "sucata sucateado sucateada baixado baixada desativado desativada inativo inativa abandonado abandonada vendido "
-    "vendida fora_de_serviço INAK INAC DLFL LÖVM MREL"  # the last five are SAP's
-)
-_OUT_OF_SERVICE = frozenset(map(fold, _WORDS_FOR_GONE.split()))
-_FEW_VALUES = 50  # a column of statuses has no more
+_MOST_RISKS = 50  # that are searched for sums
 
 
 class Given(NamedTuple):
@@ -52,11 +45,20 @@ def note_doubts(case: FleetCase, given: Given, tables: Sequence[Table], notes: N
         notes.add(LEFT_OUT, "", f"of {counted(len(case.assets), 'asset')}, {'; '.join(idle)}")
     if given.risks and not given.lacks("failure_cost").any():
         notes.add(NOT_USED, "", f"{given.risks.place}, since each asset or its type has a failure_cost")
-    for status in out_of_service(given.assets):
-        how = given.assets.choices.how_to_filter(given.assets.name, status.condition)
-        notes.add(ASSUMED, given.assets.place, f"{status.described} planned too (to leave them out, {how})")
+    for index in _sums_of_neighbours(given.risks["cost"]) if given.lacks("failure_cost").any() else ():
+        doubt = f"'{given.risks['name'][index]}' is a risk of its own, though it equals the sum of the rows next to it"
+        notes.add(ASSUMED, given.risks.place, doubt)
+    note_statuses(given.assets, notes)
     for doubt in (*_currencies(case, tables), *_amounts_of_money(case, cheapest), *_durations(case, given.works)):
         notes.add(UNITS, "", doubt)
+
+
+def _sums_of_neighbours(costs: Sequence[float]) -> Iterator[int]:
+    """The positions of those that two or more just below add up to, or just above short of the last row's."""
+    for at, cost in enumerate(costs[:_MOST_RISKS]):
+        sides = (costs[at + 1 :], costs[:at][::-1] if at < len(costs) - 1 else [])
+        if cost and any(math.isclose(cost, total) for side in sides for total in list(accumulate(side))[1:]):
+            yield at
 
 
 def _defaults(case: FleetCase, given: Given) -> Iterator[str]:
@@ -84,8 +86,9 @@ def _defaults(case: FleetCase, given: Given) -> Iterator[str]:
     for column in ("exposure", "failure_factor"):
         if case.uses_column(column) and (flags := given.lacks(column)).any():
             yield f"a blank is 1 ({column}{some(flags)})"
-    if any(work.type for work in case.interventions) and (flags := (types == "").to_numpy()).any():
-        yield f"an asset gets only the work that is for all types (type{some(flags)})"
+    has_types = any(each for each in (*(w.type for w in case.interventions), *(kind.name for kind in case.types)))
+    if has_types and (flags := (types == "").to_numpy()).any():
+        yield f"an asset with a blank type has only the work and the row of types that serve all (type{some(flags)})"
     works = enumerate(case.interventions)
     if names := [
         w.label for at, w in works if w.yearly_probabilities and not given.works.is_filled(at, "duration_months")
@@ -103,14 +106,16 @@ def _defaults(case: FleetCase, given: Given) -> Iterator[str]:
 def _cheapest_work(case: FleetCase) -> Floats:
     """For each asset, the cost of the cheapest work that can be its first; inf if none can."""
     cheapest = np.full(len(case.assets), math.inf)
-    numbers = case.assets[list(rules.CLASS_COLUMNS)].to_numpy(float)
     for name, members in case.assets.groupby("type").indices.items():
-        distinct, classes = np.unique(numbers[members], axis=0, return_inverse=True)
-        columns = dict(zip(rules.CLASS_COLUMNS, distinct.T, strict=True))
-        columns |= {"age": columns["age"].astype(int), "failure_factor": np.ones(len(distinct))}
+        assets = case.assets.iloc[members]
+        classes = assets.groupby(["age", "service_life", "covered_years"], sort=False).ngroup().to_numpy()
+        first = assets.iloc[np.unique(classes, return_index=True)[1]]
+        columns = {name: first[name].to_numpy() for name in rules.CLASS_COLUMNS} | {
+            "failure_factor": np.ones(len(first))
+        }
         for work in case.interventions_for(str(name)).values():
-            allowed = _may_ever_start(case, str(name), work, columns)[classes.ravel()]
-            allowed &= ~case.assets["id"].iloc[members].isin(work.filtered_out).to_numpy()
+            allowed = _may_ever_start(case, str(name), work, columns)[classes]
+            allowed &= ~assets["id"].isin(work.filtered_out).to_numpy()
             costs = np.where(allowed, rules.base_cost(case, work)[members], math.inf)
             cheapest[members] = np.minimum(cheapest[members], costs)
     return cheapest
@@ -196,23 +201,3 @@ def _currencies(case: FleetCase, tables: Sequence[Table]) -> Iterator[str]:
     if len(first) > 1:
         found = " and ".join(f"{currency} in {place}" for currency, place in first.items())
         yield f"there are {len(first)} currencies, and nothing is converted: {found}"
-
-
-class Status(NamedTuple):
-    """Values of one column that say that an asset is gone."""
-
-    condition: str  # the filter that keeps the other rows
-    described: str
-
-
-def out_of_service(assets: Table) -> Iterator[Status]:
-    """For each unused column that marks some assets, but not all, as scrapped or the like."""
-    for cells in assets.columns.values():
-        if cells.header not in assets.unused or not isinstance(cells.column.kind, Text):
-            continue
-        values = set(map(as_text, cells.written)) if len(set(cells.written[:1000])) <= _FEW_VALUES else set()
-        gone = sorted(value for value in values if fold(value) in _OUT_OF_SERVICE)
-        if gone and len(gone) < len(values):
-            count = sum(cell in gone for cell in cells.written)
-            condition = " and ".join(f"{as_filter_word(cells.header)} != {as_filter_word(value)}" for value in gone)
-            yield Status(condition, f"{counted(count, 'asset')} marked {listed(gone)} under '{cells.header}'")

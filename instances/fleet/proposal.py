@@ -1,5 +1,6 @@
 """Which columns of an unknown register are which of ours, judged by their headers and their values."""
 
+import itertools
 import math
 import re
 import statistics
@@ -10,30 +11,33 @@ from datetime import date
 
 from ...models.fleet.draft import Proposal
 from ...models.messages.errors import InputError
+from ...models.messages.wording import amount
 from ..tables.choices import ROW_NUMBER, Choices, ColumnRule
 from ..tables.filters import as_filter_word
 from ..tables.header import find_header, recognised
 from ..tables.kinds import Text, as_text
 from ..tables.layout import Source
 from ..tables.matching import in_unit
-from ..tables.names import fold
+from ..tables.names import fold, snake
 from ..tables.numbers import readings
 from ..tables.reader import Reader
 from ..tables.schema import Column, Schema
 from ..tables.sheets import Sheet
 from ..tables.table import Cells, Table
 from ..tables.units import LENGTH, unit_of
-from .doubts import out_of_service
 from .schemas import AGE, ASSETS, EXPOSURE, FAILURE_FACTOR, ID, INSTALLED, SIZE, TYPE
+from .statuses import out_of_service
 
 REGISTER = replace(ASSETS, columns=(*ASSETS.columns, SIZE, EXPOSURE, FAILURE_FACTOR))
 MOST_TYPES = 100
 
-_LIKE_AN_ID = re.compile(r"^(?:id|cod|num)|(?:id|no|nr|num|number|code|codigo|numero|ref|tag)$")
+_LIKE_AN_ID = re.compile(r"^(?:id|cod|num)|(?:id|no|nr|num|code|codigo|numero|ref|tag)$|number")
+_LATER_EVENT = re.compile("inspe|last|ultim|updat|atualiz|modif|edit|survey|repair|reparo|manut|^datayear$|^year$")
 _ROW_COUNTERS = ("objectid", "fid", "oid", "gid", "globalid", "index", "row", "linha", "seq", "item")  # new each export
-_LIKE_A_LENGTH = re.compile("length|comprimento|extensao")
+_LIKE_A_LENGTH = re.compile("leng|comprimento|extensao")
 _SAMPLE = 2000  # distinct values of a column that are tried
 _LONGEST_IN_KM = 5  # a typical length above this is taken to be in metres
+_LONGEST_VEHICLE_KM = 0.05
 _FEW = 3  # ways in which a register says "unknown"
 
 
@@ -43,7 +47,10 @@ def register_as_text(sheet: Sheet, choices: Choices, reader: Reader) -> Table:
     def named(cell: object) -> Column | None:
         return Column(cell, Text()) if isinstance(cell, str) and fold(cell) and not readings(cell) else None
 
-    layout = find_header(sheet.grid(lambda row: recognised(row, named)), named)
+    grid = sheet.grid(lambda row: recognised(row, named))
+    titles = list(itertools.takewhile(lambda number: sum(cell != "" for cell in grid.rows[number]) == 1, grid.rows))
+    rest = {number: grid.rows[number] for number in list(grid.rows)[len(titles) :]}
+    layout = find_header(replace(grid, rows=rest or grid.rows), named)
     if layout is None:
         raise InputError(f"{sheet.place}: no row of headers")
     headers = Counter(cell for cell in layout.header if named(cell))
@@ -70,11 +77,15 @@ def propose_columns(register: Table, given: Sequence[ColumnRule]) -> list[Propos
             spare = [cells for cells in theirs if fold(cells.header) not in taken]
             if best := next(_candidates(column, spare), None):
                 found[column.name] = best
-    found.setdefault(ID.name, (ROW_NUMBER, "no column tells all the rows apart, so each goes by its row's number"))
+    repeating = [cells.header for cells in theirs if _LIKE_AN_ID.search(fold(cells.header))][:1]
+    doubt = f"'{repeating[0]}' repeats: is each row really one asset?" if repeating else "no column of ids was found"
+    found.setdefault(ID.name, (ROW_NUMBER, f"the row's number, as {doubt}"))
+    if len(found) == 1 and found[ID.name][0] == ROW_NUMBER and theirs:
+        found[f"their_{snake(theirs[0].header)}"] = (theirs[0].header, "only shows which row is the header")
     proposals = [Proposal(name, *choice) for name, choice in found.items()]
     sizes = next((each for each in theirs if fold(each.header) == fold(found.get(SIZE.name, ("", ""))[0])), None)
     if sizes and EXPOSURE.name not in found:
-        proposals += _exposure_from(sizes)
+        proposals += _exposure_from(sizes, theirs)
     order = [column.name for column in REGISTER.columns]
     return sorted(proposals, key=lambda each: order.index(each.column) if each.column in order else len(order))
 
@@ -86,19 +97,26 @@ def _candidates(column: Column, theirs: Sequence[Cells]) -> Iterator[tuple[str, 
         for at, each in enumerate(theirs)
         if (match := REGISTER.match(each.header)) and match.column == column
     ]
-    for _, at in sorted(matches):
+    gaps = [each.written.count("") > len(each.written) / 20 for each in theirs]
+    for _, at in sorted(matches, key=lambda match: (gaps[match[1]], match)):
         if _suits(column, theirs[at]):
             yield theirs[at].header, "by its header"
-    hints = Schema("", (Column("hinted", column.kind, usual=column.usual, hints=column.hints),))
+    hints = Schema(
+        "", (Column("hinted", column.kind, "type, tipo" * (column is TYPE), usual=column.usual, hints=column.hints),)
+    )
     hinted = [cells for cells in theirs if hints.hinted(cells.header, {"hinted"})]
     if column is ID:
-        unique = (cells for cells in theirs if _suits(ID, cells) and _is_like_ids(cells))
+        unique = (cells for cells in theirs if _suits(ID, cells) and _is_like_ids(cells, is_first=cells is theirs[0]))
         for cells in sorted(
             unique, key=lambda c: (fold(c.header) in _ROW_COUNTERS, not _LIKE_AN_ID.search(fold(c.header)))
         ):
             yield cells.header, "a guess: it differs in every row"
     elif column is INSTALLED:
-        typical = {cells.header: year for cells in theirs if (year := _typical_year(cells))}
+        typical = {
+            cells.header: year
+            for cells in theirs
+            if not _LATER_EVENT.search(fold(cells.header)) and (year := _typical_year(cells))
+        }
         for header in sorted(typical, key=lambda each: (each not in [cells.header for cells in hinted], typical[each])):
             yield header, f"a guess: it holds dates or years, typically {typical[header]}"
     elif column is TYPE:
@@ -123,7 +141,8 @@ def _suits(column: Column, cells: Cells) -> bool:
     filled = _filled(cells)
     distinct = list(dict.fromkeys(filled))
     if column is ID:
-        return len(distinct) == len(filled) >= 0.9 * len(cells.written)
+        repeats = len(filled) // 20 + 1 if _LIKE_AN_ID.search(fold(cells.header)) and len(filled) > 9 else 0
+        return len(distinct) + repeats >= len(filled) >= 0.9 * len(cells.written)
     if column is TYPE:
         return 0 < len(distinct) <= MOST_TYPES
     sample = filled[:: len(filled) // _SAMPLE + 1]
@@ -131,12 +150,12 @@ def _suits(column: Column, cells: Cells) -> bool:
     return readable > len(sample) / 2 and len(filled) > len(cells.written) / 10
 
 
-def _is_like_ids(cells: Cells) -> bool:
+def _is_like_ids(cells: Cells, is_first: bool) -> bool:
     """Not amounts, dates or sentences, which in a short register may all differ too."""
     texts = [as_text(cell) for cell in _filled(cells)[:_SAMPLE]]
     if _LIKE_AN_ID.search(fold(cells.header)):
         return True
-    is_number = all(map(readings, texts))
+    is_number = all(map(readings, texts)) and not (is_first and all(map(str.isdecimal, texts)))
     return not is_number and not _typical_year(cells) and max(text.count(" ") for text in texts) < 3
 
 
@@ -155,16 +174,21 @@ def _entropy(cells: Cells) -> float:
     return -sum(share * math.log(share) for share in shares)
 
 
-def _exposure_from(sizes: Cells) -> Iterator[Proposal]:
-    """A longer pipe fails more often, so its length in km is its exposure."""
+def _exposure_from(sizes: Cells, theirs: Sequence[Cells]) -> Iterator[Proposal]:
+    """A longer pipe fails more often, so its length in km is its exposure. Not so a longer bus."""
     unit = unit_of(sizes.header)
-    if unit and unit.dimension == LENGTH and unit.size:
-        yield Proposal(EXPOSURE.name, sizes.header, "the length in km: failures are per km", float(unit.size / 1000))
-    elif _LIKE_A_LENGTH.search(fold(sizes.header)):
-        lengths = [min(found.values()) for cell in _filled(sizes)[:_SAMPLE] if (found := readings(as_text(cell)))]
-        in_metres = bool(lengths) and statistics.median(lengths) > _LONGEST_IN_KM
-        reason = f"a guess that the length is in {'metres' if in_metres else 'km'}: failures are per km"
-        yield Proposal(EXPOSURE.name, sizes.header, reason, 0.001 if in_metres else 1.0)
+    lengths = sorted(min(found.values()) for cell in _filled(sizes) if (found := readings(as_text(cell))))
+    if not lengths or not (unit.dimension == LENGTH if unit else _LIKE_A_LENGTH.search(fold(sizes.header))):
+        return
+    if unit and unit.size:
+        to_km, said = float(unit.size / 1000), ""
+    else:
+        has_km_posts = any("km" in snake(cells.header).split("_") for cells in theirs)
+        is_short = statistics.median(lengths) <= (100 if has_km_posts else _LONGEST_IN_KM)
+        to_km, said = (1.0, ", and this in km") if is_short else (0.001, ", and this in metres")
+    if lengths[-1] * to_km > _LONGEST_VEHICLE_KM:
+        total = amount(float(f"{sum(lengths) * to_km:.3g}"))
+        yield Proposal(EXPOSURE.name, sizes.header, f"a guess that failures are per km{said}: {total} km in all", to_km)
 
 
 def propose_filter(register: Table, proposals: Sequence[Proposal]) -> list[str]:

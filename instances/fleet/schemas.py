@@ -38,7 +38,7 @@ TYPE = Column(
     usual="EQART, object type, technical object type, tipo de objeto, tipo de objeto técnico, equipment type, "
     "tipo de equipamento, wagon type",
     hints="material, class, classe, classification, classificação, CLASSSTRUCTUREID, category, categoria, EQTYP, "
-    "family, família, model, modelo, kind",
+    "family, família, model, modelo, kind, series, série, perfil",
 )
 FAILURE_COST = Column(
     "failure_cost",
@@ -80,7 +80,7 @@ INSTALLED = Column(
     usual="installation date, install date, date installed, installation year, install year, year installed, "
     "data de instalação, data da instalação, ano de instalação, INBDT, start-up date, in service date, "
     "in service since, commissioning date, data de entrada em serviço, entrada em serviço, em serviço desde, "
-    "data de início de operação, BAUJJ, construction year, year of construction, year built, built, "
+    "data de início de operação, BAUJJ, construction year, ConstructYear, year of construction, year built, built, "
     "year of manufacture, ano de construção, ano de fabricação, ano fabricação, data de fabricação, ANSDT, "
     "acquisition date, data de aquisição, ano de aquisição",
     hints="install, installation, instalação, construction, construção, fabricação, manufactured, commissioned, laid",
@@ -117,7 +117,7 @@ SIZE = Column(
     "size",
     Number(),
     "tamanho, dimensão",
-    hints="length, comprimento, extensão, area, área, capacity, capacidade, potência, MVA, kVA",
+    hints="length, leng, comprimento, extensão, area, área, capacity, capacidade, potência, MVA, kVA",
     any_unit=True,
 )
 EXPOSURE = Column("exposure", Number(), "exposição", any_unit=True)
@@ -132,6 +132,7 @@ TYPES = Schema(
             Life("a distribution in years"),
             "life (years), vida, vida (anos), distribuição, distribuição de vida",
         ),
+        Column("failure_rate", Number(above_least=True, most=1e6, takes_percent=True), "taxa de falha, taxa de falhas"),
         Column(
             "after_failure",
             Choice({"repaired": "repaired reparado reparada", "replaced": "replaced substituído substituída trocado"}),
@@ -214,7 +215,13 @@ BUDGET = Schema(
 SETTINGS = Schema(
     "settings",
     (
-        Column("key", Text(), "setting, chave, parâmetro, configuração", required=True),
+        Column(
+            "key",
+            Text(),
+            "setting, chave, parâmetro, configuração",
+            required=True,
+            usual="assumption, parameter, premissa, item",
+        ),
         Column("value", Text(), "valor", required=True, may_be_blank=True),
         Column("unit", Text(takes_errors=True), usual="unit, unidade"),
     ),

@@ -11,7 +11,7 @@ from pathlib import Path
 from ...models.fleet.draft import DraftCase, Proposal
 from ...models.messages.errors import InputError
 from ...models.messages.escaping import escape_cell
-from ...models.messages.wording import listed
+from ...models.messages.wording import counted, listed
 from ..bundled import write_case
 from ..tables.choices import Choices, ColumnRule, given_choices
 from ..tables.directions import COLUMNS, SOURCES
@@ -27,6 +27,7 @@ from ..tables.table import Table
 from . import templates
 from .proposal import MOST_TYPES, REGISTER, propose_columns, propose_filter, register_as_text
 from .schemas import ASSETS, SCHEMAS
+from .statuses import note_statuses
 
 _TAKEN_NAMES = {"readme"} | {fold(name) for schema in (*SCHEMAS[1:], SOURCES, COLUMNS) for name in schema.spellings}
 
@@ -62,19 +63,20 @@ def start_case(
     note_unused_sheets([other for other in sheets if other is not found and not sheet], reader)
     assets, warnings = _as_proposed(found, proposals, replace(given, where=where), reader)
     types = dict(Counter(one_spelling([name or "" for name in assets["type"]])).most_common())
-    to_fill = tuple(_to_fill(proposals, theirs))
+    to_fill = tuple(_to_fill(proposals, theirs, len(theirs) - len(assets)))
 
     is_in_place = folder.is_dir() and path.resolve().parent == folder.resolve()
     name = f"register{path.suffix}" if fold(path.stem) in _TAKEN_NAMES and not is_in_place else path.name
     has_age = any(each.column in ("age", "installed") for each in proposals)
     tables = {
         "sources": [
-            ["table", "file", "sheet", "where", HELP],
+            ["table", "file", "sheet", "where", "decimal", HELP],
             [
                 "assets",
                 name,
                 found.name if found.form == WORKBOOK else "",
                 where,
+                decimal or "",
                 "where keeps only the rows that pass",
             ],
         ],
@@ -118,6 +120,7 @@ def _as_proposed(
     faults = [problem for problem in dict.fromkeys(reader.problems) if "no column 'age' or 'installed'" not in problem]
     reader.problems.clear()
     tables[0].unused = dict.fromkeys(tables[0].unused, "")  # the proposals have weighed them
+    note_statuses(tables[0], reader.notes)
     warnings = reader.finish().warnings
     if faults:
         more = f" (and {len(faults) - 1:,} more, which 'maintopt check' lists)" if faults[1:] else ""
@@ -125,9 +128,14 @@ def _as_proposed(
     return tables[0], warnings
 
 
-def _to_fill(proposals: Sequence[Proposal], register: Table) -> Iterator[str]:
+def _to_fill(proposals: Sequence[Proposal], register: Table, left_out: int) -> Iterator[str]:
     has = {each.column for each in proposals}
     yield "columns.csv: see that each row takes the right column of the register."
+    if left_out:
+        yield (
+            f"sources.csv: its filter leaves out {counted(left_out, 'row')}. To plan those with no date, take that "
+            "out of the filter and give a default year in columns.csv."
+        )
     if not has & {"age", "installed"}:
         yield "columns.csv: no column of ages or of dates of installation was found. Name one, or give a default."
     if "type" not in has:
@@ -140,13 +148,15 @@ def _to_fill(proposals: Sequence[Proposal], register: Table) -> Iterator[str]:
             f" If they differ in how they fail, add a row for type; it could be {listed(few, most=5)}." if few else ""
         )
         yield f"columns.csv: no column of types was found, so all assets fail alike.{maybe}"
-    needs = ["a life (or an untreated_probability)"] * ("untreated_probability" not in has)
-    needs += ["the failure_cost of one failure"] * ("failure_cost" not in has)
+    per = " for each km (such as 0.1)" if "exposure" in has else " for each asset (such as 2%)"
+    needs = [f"failure_rate, the failures that it has in a year{per}"] * ("untreated_probability" not in has)
+    needs += ["failure_cost, what one failure costs"] * ("failure_cost" not in has)
     if needs:
-        yield f"types.csv: for each type, {' and '.join(needs)}."
-    yield "interventions.csv: the cost and the effect of each kind of work. Add and delete rows as you need."
+        yield f"types.csv: for each type, {'; and '.join(needs)}. The last row serves each type whose row is empty."
+    size = ", or its unit_cost for each unit of size" if "size" in has else ""
+    yield f"interventions.csv: the cost of renewal{size}. Fill in repair, and add other work, if you wish."
     yield "budget.csv: each year's budget."
-    yield "settings.csv: the discount rate and, if you renew assets, outlook_years."
+    yield "settings.csv: your discount rate, if you have one."
 
 
 def _csv_bytes(rows: templates.Rows, separator: str) -> bytes:

@@ -19,15 +19,15 @@ Still to do
 {steps}
 
 How an asset fails: give one of these for each type in types.csv
-  life                   For assets that fail more as they age. With weibull(shape=S, scale=Y), an asset has had one
-                         failure on average by the age of Y years. S = 1 means no ageing, and 2 to 4 is usual for wear.
-                         Write S and Y with a decimal point. 'maintopt fit' finds them from times to failure.
-  untreated_probability  For assets that do not age: the chance of a failure in one year, such as 5%.
-  If columns.csv has an exposure, either one is for an exposure of 1, such as one km of pipe.
+  failure_rate           The failures in a year today, from your log. They are taken to grow with the square of age.
+  life                   Or your own law of ageing, such as weibull(shape=2.5, scale=40), by which an asset has had one
+                         failure on average at 40 years. 'maintopt fit' finds it from times to failure.
+  untreated_probability  Or, for assets that do not age, the chance of a failure in one year.
+  If columns.csv has an exposure, each is for an exposure of 1, such as one km of pipe.
 
 What work does: give each row of interventions.csv a cost and an effect
   cost, unit_cost        The work costs cost + unit_cost x size. Either may be blank.
-  age_after              0 makes the asset new. That only lowers the risk of a type that has a life.
+  age_after              0 makes the asset new. That only lowers the risk of a type that ages.
   failure_probability    Or: the chance of a failure in all the duration_months that the work lasts.
   type                   Blank is all types. only_if narrows it by any column of the register, as in: diameter <= 300
 
@@ -44,16 +44,20 @@ def types_table(types: Mapping[str, int]) -> Rows:
     named = {name: count for name, count in types.items() if name and escape_cell(name) == name}
     rest = sum(types.values()) - sum(named.values())
     rows: Rows = [[name, "", "", "", "", counted(count, "asset")] for name, count in named.items()]
-    help_text = f"A blank type serves each type that has no row ({counted(rest, 'asset')} now)"
-    rows.append(["", "", "", "", "", help_text + (", so you may delete the rows of rare types" if named else "")])
-    return [["type", "life", "untreated_probability", "failure_cost", "service_life", HELP], *rows]
+    help_text = f"A blank type serves each type whose row is empty, and {counted(rest, 'asset')} with no row"
+    rows.append(["", "", "", "", "", help_text])
+    return [["type", "failure_rate", "failure_cost", "life", "untreated_probability", HELP], *rows]
 
 
 def interventions_table() -> Rows:
     header = ["name", "type", "cost", "unit_cost", "duration_months", "failure_probability", "age_after", "only_if"]
     return [
         [*header, HELP],
-        ["repair", *[""] * 7, "Give its cost, the months that it lasts, and the chance of a failure in that time"],
+        [
+            "repair",
+            *[""] * 7,
+            "If you do this: its cost, the months that it lasts, and the chance of a failure in that time",
+        ],
         ["renew", *[""] * 5, 0, "", "Makes the asset new. Give its cost, or a unit_cost for each unit of size"],
     ]
 
@@ -71,5 +75,5 @@ def settings_table() -> Rows:
         ["currency", "", "A label for the reports"],
         ["discount_rate", "", "A year, such as 5%. Blank: nothing is discounted"],
         ["inflation", "", "A year. Blank: prices stay as they are"],
-        ["outlook_years", "", "Years after the last budget whose risk counts too. Renewals need 20 or 30 to pay"],
+        ["outlook_years", 30, "Years after the last budget whose risk counts too. Renewals need 20 or 30 to pay"],
     ]

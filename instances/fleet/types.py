@@ -106,8 +106,14 @@ def _warn_of_loose_ends(case: FleetCase, table: Table, reachable: list[str], rea
 
     first_types = case.assets["type"].unique().tolist()
     for index, kind in enumerate(case.types):
-        if not any(table.is_filled(index, column) for column in table.columns):
-            continue
+        if not kind.name and row_serving(case.types, "") not in (row_serving(case.types, name) for name in reachable):
+            continue  # it waits for a type that a later export may bring
+        has_no_law = kind.life is None and not table.is_filled(index, "untreated_probability")
+        if kind.name and has_no_law and case.type_of("").life:
+            reader.warn(
+                f"{table.where(index, 'type')}: '{kind.name}' does not age, since its own row gives no life; the row "
+                "with a blank type serves only types whose row is empty or absent"
+            )
         if not any(row_serving(case.types, name) == index for name in reachable):
             reader.warn(f"{table.where(index, 'type')}: this row is not used, since no asset is or becomes of its type")
         elif not any(row_serving(case.types, name) == index for name in first_types):

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...models.fmea import Action, FmeaCase, Log, Mode
 from ...models.messages.errors import InputError
-from ...models.messages.reading import NOT_USED
+from ...models.messages.reading import ASSUMED, NOT_USED
 from ...models.messages.wording import amount, counted, listed
 from ..bundled import locate
 from ..life.tables import check_drop_below, life_data, records_of, rows_by, time_unit
@@ -19,6 +19,7 @@ from ..tables.guesses import with_guesses
 from ..tables.layout import Source
 from ..tables.lookup import name_key
 from ..tables.names import fold
+from ..tables.notes import quoted
 from ..tables.reader import Reader
 from ..tables.schema import Schema
 from ..tables.sheets import Sheet, from_frame, open_file
@@ -27,6 +28,8 @@ from ..tables.sources import header_fit, one_table, open_table
 from ..tables.table import Table
 from .schemas import ACTIONS, FAILURES, MODES, SCORES, SETTINGS
 from .scores import NUMBER_HINT, described, score_array
+
+_SUMMARY = re.compile("consolid|resum|summary|average|total|result|^medias?$|^mean$|^geral$")
 
 Given = PathLike | pd.DataFrame
 
@@ -140,6 +143,8 @@ def _score_sheets(sheets: list[Sheet], choices: Choices, reader: Reader) -> list
     for sheet in sheets:
         if sheet not in scored and fold(sheet.name) not in ("scales", "escalas", "modes", "modos"):
             reader.notes.add(NOT_USED, "", f"{sheet.place}, since it lacks a column of modes or any of scores")
+    if summaries := [sheet.name for sheet in scored if len(scored) > 1 and _SUMMARY.search(fold(sheet.name))]:
+        reader.notes.add(ASSUMED, "", f"{quoted(summaries)} is one more expert's scores, and no summary of the others")
     if not scored:
         raise InputError(
             "no table of scores: expected the columns expert, mode, occurrence, detection, severity, human_severity"

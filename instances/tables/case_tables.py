@@ -76,7 +76,7 @@ class CaseTables:
                 raise InputError(f"{self._shelf.place}: more than one {schema.name} table ({both}); keep one")
             sources += meant
         self._used += [source.sheet for source in sources]
-        told = directions(self._reader.read(sources), self._schemas)
+        told = directions(self._reader.read(sources, own_marks_first=True), self._schemas)
         self._reader.stop_if_unsound()
         return told
 

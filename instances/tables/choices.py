@@ -32,11 +32,12 @@ class Choices:
     where: str = ""
     where_place: str = ""
     where_decimal: str = ""
+    decimal: str = ""  # the table's own mark
 
-    def how_to_map(self, table: str, column: str, header: str, times: int | None = None) -> str:
+    def how_to_map(self, table: str, column: str, header: str, times: str = "") -> str:
         """What the user can do to have their header read as our column."""
         if self.route == "tables":
-            line = _csv_line([table, column, header, *([str(times)] if times else [])])
+            line = _csv_line([table, column, header, *([times] if times else [])])
             return f"add the row `{line}` to the columns table"
         if self.route == "keys":
             return f'add `columns.{column} = "{header}"`'

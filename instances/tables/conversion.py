@@ -70,6 +70,8 @@ def convert(table: Table, name: str, readings: Readings, given: str, witness: Ta
         if value is not None and kind.accepts(value) and (chosen or key not in doubtful):
             values[key] = value
     cells.values = [values.get((type(cell), cell)) for cell in cells.written]
+    if cells.default is not None and cells.position >= 0 and (blanks := cells.written.count("")):
+        notes.add(ASSUMED, table.place, f"{name} has its default in {counted(blanks, 'row')}")
     if isinstance(kind, Number) and kind.dash_is_zero and any((str, dash) in readings for dash in DASHES):
         notes.add(ASSUMED, table.place, f"a dash under '{cells.header}' is 0")
     _reject_bad_cells(table, name, readings, set() if chosen else doubtful, chosen)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ...models.messages.wording import listed
 from .choices import Choices, ColumnRule
-from .kinds import Number, Text
+from .kinds import Choice, Ratio, Text
 from .names import fold, suggestion
 from .schema import Column, Schema
 from .table import Table
@@ -18,8 +18,10 @@ SOURCES = Schema(
         Column("file", Text(), "arquivo, ficheiro"),
         Column("sheet", Text(), "planilha, aba, folha"),
         Column("where", Text(), "onde, filter, filtro"),
+        Column("decimal", Choice({".": "point ponto", ",": "comma vírgula"})),
     ),
     aliases="fontes, origens",
+    takes_pasted_rows=True,
     required=False,
 )
 COLUMNS = Schema(
@@ -28,10 +30,11 @@ COLUMNS = Schema(
         _TABLE,
         Column("column", Text(), "coluna", required=True),
         Column("from", Text(), "de, origem"),
-        Column("times", Number(above_least=True), "vezes, multiplicador"),
+        Column("times", Ratio(above_least=True), "vezes, multiplicador"),
         Column("default", Text(), "padrão"),
     ),
     aliases="colunas",
+    takes_pasted_rows=True,
     required=False,
 )
 
@@ -75,7 +78,14 @@ def directions(tables: Sequence[Table], schemas: Sequence[Schema]) -> dict[str, 
                 table.reject(index, "table", "each table once")
             else:
                 file, sheet, where = (table[column][index] or "" for column in ("file", "sheet", "where"))
-                choices = Choices("tables", (), where, table.where(index, "where"), min(marks, default=""))
+                choices = Choices(
+                    "tables",
+                    (),
+                    where,
+                    table.where(index, "where"),
+                    min(marks, default=""),
+                    table["decimal"][index] or "",
+                )
                 found[name] = Direction(place, file, sheet, choices)
     return found
 

@@ -18,7 +18,8 @@ LARGEST = 1e18
 DASHES = ("-", "–", "—")
 _INFINITY = {"inf", "+inf", "infinity", "infinito", "∞"}
 _FISCAL_YEAR = re.compile(
-    r"(?P<prefix>fy|fiscal year|year|ano|exerc[íi]cio)?[ _-]?(?P<first>[0-9]{1,4})(?: ?[/–-] ?(?P<second>[0-9]{2,4}))?",
+    r"(?P<prefix>fy|fiscal year|year|ano|exerc[íi]cio)?[ _-]?(?P<first>[0-9]{1,4})(?: ?[/–-] ?(?P<second>[0-9]{2,4}))?"
+    r"(?P<remark> ?(?:[abefp*]|\([^()]*\)))?",  # as in 2027F, for a forecast
     re.IGNORECASE,
 )
 _MONTH_OF_A_YEAR = re.compile(r"(?:[0-9]{1,2}|[^\W\d_]{3,9})[-/. ]([0-9]{4})|([0-9]{4})[-/.][0-9]{2}")
@@ -73,7 +74,7 @@ class Text:
 
 @dataclass(frozen=True)
 class Number:
-    """A finite number in a range. A percent sign is read only where the range is 0 to 1."""
+    """A finite number in a range. A percent sign is read only where the range is 0 to 1, or with `takes_percent`."""
 
     convention: ClassVar[str] = "decimal"
     least: float = 0
@@ -81,6 +82,7 @@ class Number:
     whole: bool = False
     above_least: bool = False
     infinite: bool = False
+    takes_percent: bool = False
     dash_is_zero: bool = False  # as in accounts; only where a dash cannot mean "none given"
     times: Fraction = Fraction(1)  # the range is that of the product
     in_percent: bool = False  # the header says %, so a cell that says so too is not multiplied
@@ -92,7 +94,7 @@ class Number:
                 return {"": math.inf}
             if self.dash_is_zero and cell in DASHES:
                 return {"": 0.0}
-            found = numbers.readings(cell) if self.most == 1 or "%" not in cell else {}
+            found = numbers.readings(cell) if self.most == 1 or self.takes_percent or "%" not in cell else {}
         else:
             found = {"": float(cell)} if isinstance(cell, int | float) and not isinstance(cell, bool) else {}
         if self.times == 1 or (self.in_percent and shows_percent(cell)):
@@ -154,6 +156,15 @@ class Number:
 
 
 @dataclass(frozen=True)
+class Ratio(Number):
+    """A number, which may be written as 1/12."""
+
+    def readings(self, cell: object) -> Mapping[str, object]:
+        parts = re.fullmatch("([0-9]{1,9})/([1-9][0-9]{0,8})", as_text(cell))
+        return {"": int(parts[1]) / int(parts[2])} if parts else super().readings(cell)
+
+
+@dataclass(frozen=True)
 class Year(Number):
     """A budget's year. A fiscal one goes by the first year that it names: 2027/28 and FY27 are both 2027."""
 
@@ -161,11 +172,13 @@ class Year(Number):
     whole: bool = True
 
     def readings(self, cell: object) -> Mapping[str, object]:
+        if isinstance(cell, date):
+            return {"": float(cell.year)}
         fiscal = _FISCAL_YEAR.fullmatch(cell) if isinstance(cell, str) else None
-        if not fiscal or not (fiscal["prefix"] or fiscal["second"]):
+        if not fiscal or not (fiscal["prefix"] or fiscal["second"] or (fiscal["remark"] and len(fiscal["first"]) == 4)):
             return super().readings(cell)
         year, second = int(fiscal["first"]), fiscal["second"]
-        if len(fiscal["first"]) == 2 and (second or fiscal["prefix"].lower().startswith("f")):
+        if len(fiscal["first"]) == 2 and (second or (fiscal["prefix"] or "").lower().startswith("f")):
             year += 2000
         return {"": float(year)} if not second or str(year + 1).endswith(second) else {}
 

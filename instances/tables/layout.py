@@ -1,13 +1,15 @@
 """Finding a table in a sheet: its header, its columns and the rows to keep."""
 
+import csv
 from dataclasses import replace
 from typing import NamedTuple
 
 from ...models.messages.errors import InputError
-from ...models.messages.reading import ASSUMED, LEFT_OUT, NOT_USED, UNITS
+from ...models.messages.reading import LEFT_OUT, NOT_USED
 from ...models.messages.wording import counted, listed
+from .appearance import note_appearance
 from .choices import ROW_NUMBER, Choices
-from .files.grid import Grid, cell_at
+from .files.grid import Grid, Row, cell_at
 from .files.text import DELIMITERS
 from .filters import FilterError, parse_filter, passing_rows
 from .guesses import Guesses
@@ -15,13 +17,13 @@ from .header import Layout, Namer, Numbered, find_header, find_years_across, rec
 from .kinds import Number, Text, as_text
 from .matching import name_columns, namer
 from .names import fold, suggestion
-from .notes import Notes, quoted
+from .notes import Notes
 from .numbers import readings
 from .rows import data_rows
 from .schema import Column, Schema
 from .sheets import Sheet
 from .table import Cells, Table
-from .units import names_a_scale, parse_unit, unit_of
+from .units import parse_unit, unit_of
 
 
 class Source(NamedTuple):
@@ -54,10 +56,12 @@ def find_table(source: Source, problems: list[str], notes: Notes, guesses: Guess
         for cells in table.columns.values()
         if cells.position >= 0 and (cells.column.kind is not schema.others or cells.is_chosen)
     }
+    if schema.takes_pasted_rows:
+        layout = replace(layout, body=[(number, _unpasted(row)) for number, row in layout.body])
     body = data_rows(table, layout, grid, used, notes)
     if not body and schema.required:
         raise InputError(f"{sheet.place}: no rows under the header in row {table.header_row}")
-    body = _filtered(table, layout, body, decimal, notes) if choices.where and body else body
+    body = _filtered(table, layout, body, choices.decimal or decimal, notes) if choices.where and body else body
     if len(body) > (schema.most_rows or len(body)):
         raise InputError(f"{sheet.place}: more than the limit of {schema.most_rows:,} rows")
     _check_strays(table, layout, body, used, notes)
@@ -65,7 +69,7 @@ def find_table(source: Source, problems: list[str], notes: Notes, guesses: Guess
     for position, cell in enumerate(layout.header):  # an empty column holds nothing to miss
         if as_text(cell) in table.unused and all(cell_at(row, position) == "" for _, row in body):
             del table.unused[as_text(cell)]
-    _note_appearance(table, sheet, grid, layout, notes)
+    note_appearance(table, sheet, grid, layout, notes)
     if schema.keys and {"key", "value"} <= table.columns.keys():
         _turn_keys_into_columns(table, schema)
     return table
@@ -78,6 +82,11 @@ def locate_header(grid: Grid, schema: Schema, named: Namer) -> Layout | None:
     if schema.may_run_across and not names.issuperset(schema.required_names):
         return find_years_across(grid, schema, named) or layout
     return layout
+
+
+def _unpasted(row: Row) -> Row:
+    is_pasted = isinstance(row[0], str) and "," in row[0] and row.count("") == len(row) - 1
+    return [cell.strip() for cell in next(csv.reader([str(row[0]).strip("`")]))] if is_pasted else row
 
 
 def _fill(table: Table, body: Numbered) -> None:
@@ -149,33 +158,6 @@ def _check_strays(table: Table, layout: Layout, body: Numbered, used: dict[int, 
         notes.add(NOT_USED, table.place, f"cells under no header, as in {' and in '.join(list(strays.values())[:3])}")
 
 
-def _note_appearance(table: Table, sheet: Sheet, grid: Grid, layout: Layout, notes: Notes) -> None:
-    """Where what the planner sees in the sheet is not what its cells hold."""
-    read = {cells.position: cells for cells in table.columns.values() if cells.header not in table.unused}
-    if sheet.is_hidden:
-        notes.add(ASSUMED, "", f"{table.place} is the {table.name} table, though it is hidden")
-    hidden_rows, hidden_columns = grid.hidden_rows, grid.hidden_columns
-    if table.across:
-        hidden_rows = {position + 1 for position in grid.hidden_columns}
-        hidden_columns = {at for at, number in enumerate(table.across) if number in grid.hidden_rows}
-    if hidden := [table.row_name(number) for number in table.rows if number in hidden_rows]:
-        count = counted(len(hidden), "hidden or filtered row")
-        notes.add(ASSUMED, table.place, f"{count} ({listed(hidden, most=3)}) read like the rest")
-    if hidden := [cells.header for position, cells in read.items() if position in hidden_columns]:
-        notes.add(ASSUMED, table.place, f"the hidden column {quoted(hidden)} is read")
-    tall = {merge.left for merge in grid.merges if merge.bottom > merge.top > layout.header_rows[-1][0]}
-    if merged := [cells.header for position, cells in read.items() if position in tall and not table.across]:
-        notes.add(ASSUMED, table.place, f"a merged cell under {quoted(merged)} holds in full for each of its rows")
-    money = [cells for cells in read.values() if cells.column.measure and not cells.column.measure.dimension]
-    unscaled = [cells for cells in money if isinstance(kind := cells.column.kind, Number) and kind.times == 1]
-    above = [sheet.name, *(as_text(cell) for _, row in layout.titles + layout.header_rows[:-1] for cell in row)]
-    if unscaled and (title := next(filter(names_a_scale, above), "")):
-        cells = unscaled[0]
-        times = 10**6 if "milh" in fold(title).replace("milhar", "") or "million" in fold(title) else 1000
-        how = table.choices.how_to_map(table.name, cells.column.name, cells.header, times)
-        notes.add(UNITS, table.place, f"{title[:80]!r} is not applied (to multiply by {times:,}, {how})")
-
-
 def _turn_keys_into_columns(table: Table, schema: Schema) -> None:
     """A table of key and value becomes one row, with a column for each key. A key is read as a header is."""
     keys = Schema(schema.name, schema.keys)
@@ -184,7 +166,12 @@ def _turn_keys_into_columns(table: Table, schema: Schema) -> None:
     columns: dict[str, Cells] = {}
     for index, (key, unit) in enumerate(zip(table.columns["key"].written, units, strict=True)):
         column = keys.column(key)
-        has_unit = column and column.measure and parse_unit(as_text(unit)) and not unit_of(as_text(key))
+        has_unit = (
+            column
+            and column.measure
+            and (parse_unit(as_text(unit)) or "%" in as_text(unit))
+            and not unit_of(as_text(key))
+        )
         header = f"{as_text(key)} ({as_text(unit)})" if has_unit else key
         if column is None:
             names = listed((known.name for known in schema.keys), most=20)

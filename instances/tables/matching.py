@@ -10,10 +10,10 @@ from .files.grid import Row
 from .guesses import Guesses
 from .header import Namer
 from .kinds import Number, Text, as_text
-from .names import fold, snake, suggestion
+from .names import closest, fold, snake, suggestion
 from .schema import Column, Match, Schema
 from .table import Cells, Table
-from .units import PERCENT, Unit, unit_of
+from .units import PERCENT, Unit, scale_in, unit_of
 
 HELP = "help"  # a column for people, which any table may have
 
@@ -56,6 +56,10 @@ def name_columns(table: Table, schema: Schema, header: Row, guesses: Guesses) ->
             _keep_as_text(table, schema, position, text, is_copy=position in guessed)
         elif position not in taken and fold(text) != HELP:
             table.ignored.append(text)
+    ours = {cells.position for cells in table.columns.values() if cells.column.kind is not schema.others}
+    for cells in table.columns.values():  # under a name of the user's own, it is still only text
+        if cells.is_chosen and cells.position not in ours and cells.position >= 0:
+            table.unused[cells.header] = ""
     table.columns = dict(sorted(table.columns.items(), key=lambda item: item[1].position))
     for name in _missing(table, schema, resembled):
         table.problems.append(
@@ -72,10 +76,12 @@ def _missing(table: Table, schema: Schema, resembled: set[str | None]) -> Iterat
 
 
 def _suggestion(table: Table, schema: Schema, text: str, likely: str) -> str:
-    column, unit = schema.column(likely), unit_of(text)
-    if column and column.measure and unit and not column.measure.factor(unit):
-        return f"is not read as '{likely}', since '{unit.text}' is not a unit with one meaning there"
-    return f"is not read as '{likely}' (if it should be, {table.choices.how_to_map(table.name, likely, text)})"
+    column, unit, times = schema.column(likely), unit_of(text), ""
+    if column and column.measure and (unit or scale_in(text)) and not (unit and column.measure.factor(unit)):
+        times = scale_in(text) if not column.measure.dimension and scale_in(text) else "WHAT TO MULTIPLY BY"
+    reason = f", since '{unit.text}' is not a unit with one meaning there" if unit and times else ""
+    how = table.choices.how_to_map(table.name, likely, text, times)
+    return f"is not read as '{likely}'{reason} (if it should be, {how})"
 
 
 def _take_matches(
@@ -135,8 +141,12 @@ def _follow_rule(table: Table, schema: Schema, rule: ColumnRule, texts: dict[int
         if column is None:
             names = listed((each.name for each in schema.columns), most=20)
             raise ValueError(f"found {rule.column!r}, expected one of {names}{suggestion(rule.column, schema.known)}")
+        if column.kind is schema.others and (likely := closest(rule.column, schema.known)):
+            raise ValueError(f"found {rule.column!r}, which is too like '{likely}' to be a name of your own")
         if column.name in table:
             raise ValueError(f"'{column.name}' is given twice")
+        if not rule.header and rule.default == "" and (rule.times or column.name in schema.required_names):
+            raise ValueError(f"expected your header for {column.name} under from, or a default")
         position = _position(rule.header, texts, table.place) if rule.header not in ("", ROW_NUMBER) else -1
         header = texts.get(position, rule.header)
         unit = unit_of(header) if rule.times is None else None
@@ -166,18 +176,20 @@ def _position(header: str, texts: dict[int, str], place: str) -> int:
 def _scaled(column: Column, rule: ColumnRule, unit: Unit | None) -> Column:
     """`times` takes the place of any unit in the header."""
     if rule.times is None:
-        if column.measure and unit and not column.measure.factor(unit):
+        if column.measure and (unit or scale_in(rule.header)) and not (unit and column.measure.factor(unit)):
             raise ValueError(
-                f"the unit '{unit.text}' in '{rule.header}' does not have one meaning for {column.name}; "
+                f"the unit in '{rule.header}' does not have one meaning for {column.name}; "
                 "say under times what to multiply by"
             )
         return in_unit(column, unit)
     if type(column.kind) is not Number or not rule.header:
         raise ValueError(f"times is for a column of amounts that comes from one of yours, which {column.name} is not")
-    # 0.0833333333 is a twelfth, so that 24 months make 2 whole years.
-    near = Fraction(rule.times).limit_denominator(1000)
-    times = near if abs(near - Fraction(rule.times)) < 1e-9 * rule.times else Fraction(repr(rule.times))
-    return replace(column, kind=replace(column.kind, times=times))
+    # 0.0833 is a twelfth, so that 24 months make 2 whole years.
+    parts = round(min(1 / rule.times, 1000))
+    is_a_part = 1 < parts < 400 and abs(parts * rule.times - 1) < 5e-4
+    times = Fraction(1, parts) if is_a_part else Fraction(repr(rule.times))
+    in_percent = times == Fraction(1, 100) and column.kind.most == 1
+    return replace(column, kind=replace(column.kind, times=times, in_percent=in_percent, least_percent=0))
 
 
 def _default(column: Column, rule: ColumnRule) -> object:

@@ -15,6 +15,8 @@ from .notes import Notes, quoted
 from .numbers import MARKS
 from .table import Cells, Table
 
+_SUMMED = ("size", "exposure", "budget")  # whose total the planner knows, and so can check
+
 
 class Reader:
     """Reads tables, then `finish` raises one InputError with every problem, or says how they were read.
@@ -48,8 +50,12 @@ class Reader:
         except InputError:
             return None
 
-    def read(self, sources: Iterable[Source]) -> list[Table]:
-        """Each table that could be found."""
+    def read(self, sources: Iterable[Source], own_marks_first: bool = False) -> list[Table]:
+        """Each table that could be found.
+
+        Args:
+            own_marks_first: Let the decimal mark that a table shows come before the option.
+        """
         found: list[tuple[Table, dict[str, Readings]]] = []
         for source in sources:
             try:
@@ -60,12 +66,15 @@ class Reader:
             found.append((table, {name: first_readings(cells) for name, cells in table.columns.items()}))
         for table, readings in found:
             numeric = [name for name, cells in table.columns.items() if cells.column.kind.convention == "decimal"]
-            table.decimal = self._decimal or majority(readings[name] for name in numeric)
+            shown = majority(readings[name] for name in numeric)
+            table.decimal = table.choices.decimal or (shown if own_marks_first else "") or self._decimal or shown
         witnesses = [table for table, _ in found if table.decimal]
         agreed = witnesses[0] if len({table.decimal for table in witnesses}) == 1 else None
         for table, readings in found:
             for name, cells in table.columns.items():
-                given = self._dates if cells.column.kind.convention == "dates" else self._decimal
+                given = (
+                    self._dates if cells.column.kind.convention == "dates" else table.choices.decimal or self._decimal
+                )
                 convert(table, name, readings[name], given, agreed, self.notes)
             self._note_meanings(table)
         tables = [table for table, _ in found]
@@ -96,7 +105,10 @@ class Reader:
     def _note_meanings(self, table: Table) -> None:
         """Each guess at a header, and each unit in one that changed the numbers."""
         for name, cells in table.columns.items():
-            example = _example(cells) if cells.unit else ""
+            kind, example = cells.column.kind, _example(cells) if cells.unit else ""
+            if cells.is_chosen and not cells.unit and isinstance(kind, Number) and kind.times != 1:
+                total = f", which adds up to {amount(sum(filter(None, cells.values)))}" if name in _SUMMED else ""
+                self.notes.add(ASSUMED, table.place, f"{name} is '{cells.header}' × {float(kind.times):g}{total}")
             if example or (cells.is_guess and fold(cells.header) != fold(name)):
                 self.notes.add(ASSUMED, table.place, f"'{cells.header}' is {name}{example}")
 

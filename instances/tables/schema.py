@@ -66,6 +66,7 @@ class Schema:
     keys: tuple[Column, ...] = ()  # for a table of key and value: the keys that it may hold
     may_be_a_stray: bool = False  # a file of this name that cannot be read goes to Reader.unreadable
     may_run_across: bool = False  # its first column, of years, may be a row
+    takes_pasted_rows: bool = False  # a row that a message offers may be pasted, commas and all, into one cell
     most_rows: int | None = None
 
     @property

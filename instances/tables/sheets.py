@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from xml.parsers.expat import ExpatError
 
@@ -124,6 +125,8 @@ def _fill(tab: Tab, spans: Spans, place: str, grid: Grid, _: Recogniser) -> None
     with _explained(place):
         tab.fill(grid)
         grid.fill_merges()
+    if any(later < earlier for earlier, later in pairwise(grid.rows)):
+        grid.rows = dict(sorted(grid.rows.items()))
 
 
 @contextlib.contextmanager

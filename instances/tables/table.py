@@ -80,6 +80,15 @@ class Table:
             cells.rows = self.rows
             cells.written, cells.values = ([each[i] for i in indices] for each in (cells.written, cells.values))
 
+    def drop_rows_with_only(self, name: str) -> list[str]:
+        """Leave out the rows that give nothing but this column, unless they all do. Gives their values."""
+        others = [other for other in self.columns if other != name]
+        kept = [index for index in range(len(self)) if any(self.is_filled(index, other) for other in others)]
+        dropped = [self[name][index] or "" for index in sorted(set(range(len(self))) - set(kept))] if kept else []
+        if dropped:
+            self.take(kept)
+        return dropped
+
     def row_name(self, number: int) -> str:
         return f"column {xl_col_to_name(number - 1)}" if self.across else f"row {number}"
 

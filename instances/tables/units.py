@@ -50,13 +50,16 @@ _FILLERS = {"em", "in", "de", "of", "x"}
 _CURRENCIES = {"R$": "BRL", "US$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY", "REAIS": "BRL"}
 _CURRENCY = re.compile(rf"{CURRENCY}|\b(?:reais|CAD|AUD|NZD|CHF|JPY|MXN|ZAR|INR)\b", re.IGNORECASE)
 _YEARLY = re.compile(r"\b(?:a\.? ?a|p\.? ?a)\b\.?|\bao ano\b|\ba year\b", re.IGNORECASE)
+_MONTHLY = re.compile(r"\ba\.? ?m\b\.?|\bao m[êe]s\b|\ba month\b", re.IGNORECASE)
 _PER = re.compile(r"/|\bper\b|\bpor\b", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]+)[)\]]\s*", re.DOTALL)
-_SCALE_IN_TITLE = re.compile(
-    rf"(?:{CURRENCY}|\bem|\bin|\(|\bx) ?(?:mil|milhares|milh[õo]es|thousands?|millions?|1[.,]?000)\b(?![.,][0-9])"
-    rf"|['’]000\b|{CURRENCY} ?000s?\b|\bk{CURRENCY}",
-    re.IGNORECASE,
-)
+_IN_TITLE = rf"(?:{CURRENCY}|\bem |\bin |\(|\bx) ?"
+_SCALES_IN_TITLE = {
+    "1000": rf"{_IN_TITLE}(?:mil|milhares|thousands?|1[.,]?000)\b(?![.,][0-9])|['’]000\b|10³"
+    rf"|{CURRENCY} ?(?:000s?|k)\b|\bk{CURRENCY}",
+    "1000000": rf"{_IN_TITLE}(?:milh[õo]es|milh[ãa]o|millions?)\b|{CURRENCY} ?(?:m|mm|mi|mn)\b|\bm{CURRENCY}|10⁶",
+    "1000000000": rf"{_IN_TITLE}(?:bilh[õo]es|billions?)\b|{CURRENCY} ?(?:bi|bn)\b",
+}
 
 
 @dataclass(frozen=True)
@@ -97,7 +100,7 @@ AS_FRACTION_A_YEAR = Measure(PERCENT, per=(TIME,))
 
 def parse_unit(text: str) -> Unit | None:
     """None if the text is anything more than a unit."""
-    top, *below = _PER.split(_YEARLY.sub("/year", text), maxsplit=1)
+    top, *below = _PER.split(_MONTHLY.sub("/month", _YEARLY.sub("/year", text)), maxsplit=1)
     per = parse_unit(below[0]) if below else None
     currency = next(iter(currencies_in(top)), "")
     words = snake(_CURRENCY.sub(" ", top).replace("%", " percent ").replace("1.000", "1000").replace("1,000", "1000"))
@@ -135,6 +138,6 @@ def currencies_in(text: str) -> list[str]:
     return [_CURRENCIES.get(name, name) for name in (found[0].upper() for found in _CURRENCY.finditer(text))]
 
 
-def names_a_scale(title: str) -> bool:
-    """Whether a title says that its figures are in thousands or millions."""
-    return bool(_SCALE_IN_TITLE.search(title))
+def scale_in(title: str) -> str:
+    """The multiple, such as "1000", that a title or a header seems to give its figures; "" if none."""
+    return next((times for times, words in _SCALES_IN_TITLE.items() if re.search(words, title, re.IGNORECASE)), "")

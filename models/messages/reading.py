@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-# The words with which warnings of these four kinds begin.
-NOT_USED, ASSUMED, LEFT_OUT, UNITS = TOPICS = ("Not used", "Assumed", "Left out", "Check the units")
+# The words with which warnings of these four kinds begin, the most pressing first.
+UNITS, ASSUMED, LEFT_OUT, NOT_USED = TOPICS = ("Check the units", "Assumed", "Left out", "Not used")
 
 
 @dataclass(frozen=True)

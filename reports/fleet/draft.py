@@ -23,7 +23,7 @@ def draft_blocks(draft: DraftCase) -> list[Block]:
         *([Text(f"Types: {listed(types, most=20)}.")] if any(draft.types) else []),
         Heading("Still to fill in"),
         *(Text(f"- {sentence}") for sentence in draft.to_fill),
-        Text(f'README.txt there explains each. Then run: maintopt check "{draft.folder}"'),
+        Text(f'README.txt there has more. Then run: maintopt check "{draft.folder}"'),
     ]
 
 

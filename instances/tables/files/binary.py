@@ -10,7 +10,7 @@ import xlrd
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from .excel_numbers import number_reader
-from .grid import Grid, Merge, Tab, clean, fault
+from .grid import Grid, Merge, Tab, clean, fault, raised
 
 
 class PasswordError(Exception):
@@ -50,9 +50,19 @@ def _fill(book: Any, position: int, grid: Grid) -> None:
                 value = readers[cell.xf_index](float(cell.value))
             elif cell.ctype == xlrd.XL_CELL_ERROR:
                 value = fault(xlrd.error_text_from_code.get(cell.value, ""))
+            elif runs := sheet.rich_text_runlist_map.get((index, column)):
+                value = clean(_with_superscripts(cell.value, runs, book.font_list))
             else:
                 value = bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else clean(cell.value)
             grid.put(index + 1, column, value)
+
+
+def _with_superscripts(text: str, runs: list[tuple[int, int]], fonts: list[Any]) -> str:
+    """`runs` has the offset at which each piece of the text begins, and its font."""
+    for offset in (offset for offset, font in runs if fonts[font].escapement == 1):
+        end = min((later for later, _ in runs if later > offset), default=len(text))
+        text = text[:offset] + raised(text[offset:end]) + text[end:]
+    return text
 
 
 def calamine_tabs(content: bytes) -> list[Tab]:

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from decimal import Decimal
 
-from .grid import Percentage
+from .grid import InThousands, Percentage
 
 _BUILT_IN = {9: "0%", 10: "0%", 46: "[h]"} | dict.fromkeys((*range(14, 23), 45, 47), "d")
 _ELAPSED = re.compile(r"\[(?:h+|m+|s+)\]", re.IGNORECASE)
@@ -24,7 +25,15 @@ def number_reader(format_id: int, code: str | None, from_1904: bool) -> Callable
         return lambda days: _as_time(days, timedelta())
     if re.search("[dmyhs]", symbols, re.IGNORECASE):
         return lambda days: _as_time(days, datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30 + (days < 60)))
-    return Percentage if "%" in symbols else float
+    if "%" in symbols:
+        return Percentage
+    words = "".join(_LITERAL.findall(code.split(";")[0]))
+    if "%" in words:  # a sign that is only printed after the number
+        return lambda number: Percentage(Decimal(repr(number)) / 100)
+    is_divided = re.search(r"[0#],(?![0#])", symbols)  # for show, so the number itself is in ones
+    return (
+        InThousands if not is_divided and re.search(r'" ?(?:mil|k|thousands?) ?"|\\k', words, re.IGNORECASE) else float
+    )
 
 
 def _as_time(days: float, epoch: datetime | timedelta) -> object:

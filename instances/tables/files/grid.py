@@ -16,6 +16,7 @@ GARBLED = "#ENCODING!"
 FAULT = re.compile(r"#(?:[A-ZÚ/0]+[!?]|N/[AD])")
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 Row = list[object]
@@ -23,6 +24,10 @@ Row = list[object]
 
 class Percentage(float):
     """A number that its sheet shows as a percentage: 0.25 as 25%."""
+
+
+class InThousands(float):
+    """A number that its sheet shows with a word such as 'mil' after it."""
 
 
 class TooLargeError(InputError):
@@ -131,6 +136,15 @@ class Tab(NamedTuple):
 
 def cell_at(row: Row, position: int) -> object:
     return row[position] if position < len(row) else ""
+
+
+def first_filled(row: Row) -> object:
+    return row[0] if row[0] != "" else next(cell for cell in row if cell != "")
+
+
+def raised(text: str) -> str:
+    """Text that is set as a superscript, so that a footnote's mark is not taken for a digit of the number before it."""
+    return text.translate(_SUPERSCRIPTS)
 
 
 def clean(cell: object) -> object:

@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from functools import partial
 
 from .archive import Archive, Attributes, LocalNames
-from .grid import UNCALCULATED, Grid, Merge, Percentage, Tab, clean, fault
+from .grid import UNCALCULATED, Grid, Merge, Percentage, Tab, clean, fault, raised
 
 CONTENT = "content.xml"
 _MOST_REPEATS = 1 << 20  # of an empty row or column that is hidden, or of a space
@@ -21,26 +21,28 @@ def has_password(archive: Archive) -> bool:
 
 
 def tabs(archive: Archive) -> list[Tab]:
-    local, found, hiding, style = LocalNames(), [], set(), ""
+    local, found, hiding, raising, style = LocalNames(), [], set(), set(), ""
 
     def start(name: str, attributes: Attributes) -> None:
         nonlocal style
-        if (tag := local[name]) in ("style", "table-properties", "table"):
+        if (tag := local[name]) in ("style", "table-properties", "text-properties", "table"):
             given = {local[key]: value for key, value in attributes.items()}
             if tag == "style":
                 style = given.get("name", "")
             elif tag == "table-properties" and given.get("display") == "false":
                 hiding.add(style)
+            elif tag == "text-properties" and re.match("super|[1-9]", given.get("text-position", "")):
+                raising.add(style)
             elif tag == "table":
-                fill = partial(_fill, archive, len(found))
+                fill = partial(_fill, archive, len(found), raising)
                 found.append(Tab(given.get("name", ""), given.get("style-name") in hiding, fill))
 
     archive.parse(CONTENT, start)
     return [tab for tab in found if tab.name]  # one with no name is the cache of a link
 
 
-def _fill(archive: Archive, position: int, grid: Grid) -> None:
-    sheet = _SheetParser(position, grid)
+def _fill(archive: Archive, position: int, raising: set[str], grid: Grid) -> None:
+    sheet = _SheetParser(position, raising, grid)
     try:
         archive.parse(CONTENT, sheet.start, sheet.end, sheet.text)
     except _SheetEndedError:
@@ -50,7 +52,8 @@ def _fill(archive: Archive, position: int, grid: Grid) -> None:
 class _SheetParser:
     """Fills the grid from the sheet at one position. An element may stand for many rows or cells that are alike."""
 
-    def __init__(self, position: int, grid: Grid) -> None:
+    def __init__(self, position: int, raising: set[str], grid: Grid) -> None:
+        self._raising, self._is_raised = raising, False  # the styles of superscripts
         self._sheets_to_go, self._grid, self._local = position + 1, grid, LocalNames()
         self._row, self._rows, self._column = 1, 1, 0
         self._cell: Attributes = {}
@@ -81,12 +84,14 @@ class _SheetParser:
         elif tag == "p" and not self._open_comments:
             self._open_paragraphs += 1
             self._lines.append([])
+        elif tag == "span":
+            self._is_raised = given.get("style-name") in self._raising
         elif tag in ("s", "tab"):
             self.text(" " * min(_count(given, "c"), 100))
 
     def text(self, text: str) -> None:
         if self._open_paragraphs and not self._open_comments:
-            self._lines[-1].append(text)
+            self._lines[-1].append(raised(text) if self._is_raised else text)
 
     def end(self, name: str) -> None:
         if self._sheets_to_go:
@@ -96,6 +101,8 @@ class _SheetParser:
             self._end_cell()
         elif tag == "table-row":
             self._row += self._rows
+        elif tag == "span":
+            self._is_raised = False
         elif tag == "annotation":
             self._open_comments -= 1
         elif tag == "p" and not self._open_comments:

@@ -5,8 +5,10 @@ import email.policy
 import re
 from html.parser import HTMLParser
 
-from .grid import Grid, Merge, clean
+from .grid import Grid, Merge, clean, raised
 
+_TITLES = ("caption", "p", "h1", "h2", "h3", "h4")
+_UNSEEN = ("comment", "script", "style", "del", "s", "strike")
 _MOST_SPAN = 1000  # columns, as in browsers
 
 
@@ -40,7 +42,9 @@ class _PageParser(HTMLParser):
         self._row, self._column, self._width = 0, 0, 0
         self._taken_until: dict[int, int] = {}  # by column: the last row of a cell from above
         self._texts: list[str] | None = None
-        self._in_comment = False
+        self._unseen = ""  # the open element whose text is not shown, or is struck out
+        self._is_raised = False
+        self._title = ""  # the open element outside the tables, whose text is a row by itself
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         given = {key.rpartition(":")[2]: int(value) for key, value in attrs if value and value.isdecimal()}
@@ -60,22 +64,29 @@ class _PageParser(HTMLParser):
                 self._grid.merges.append(merge)
                 self._taken_until |= dict.fromkeys(range(merge.left, merge.right + 1), merge.bottom)
             self._texts = []
+        elif tag in _TITLES and self._texts is None:
+            self._row, self._column, self._width, self._texts, self._title = self._row + 1, 0, 1, [], tag
+        elif tag in _UNSEEN or (tag == "span" and re.search(r"display: *none", dict(attrs).get("style") or "")):
+            self._unseen = self._unseen or tag
         elif tag in ("br", "p", "div"):
-            self.handle_data(" ")
-        elif tag in ("comment", "script", "style"):
-            self._in_comment = True
+            self.handle_data("\n")
+        elif tag == "sup":
+            self._is_raised = True
 
     def handle_endtag(self, tag: str) -> None:
-        if tag in ("td", "th", "cell", "tr", "row", "table"):
+        if tag in ("td", "th", "cell", "tr", "row", "table", self._title):
             self.end_cell()
-        elif tag in ("comment", "script", "style"):
-            self._in_comment = False
+        elif tag == self._unseen:
+            self._unseen = ""
+        elif tag == "sup":
+            self._is_raised = False
 
     def handle_data(self, data: str) -> None:
-        if self._texts is not None and not self._in_comment:
-            self._texts.append(data)
+        if self._texts is not None and not self._unseen:
+            self._texts.append(raised(data) if self._is_raised else data)
 
     def end_cell(self) -> None:
         if self._texts is not None:
-            self._grid.put(self._row, self._column, clean(" ".join("".join(self._texts).split())))
-            self._column, self._texts = self._column + self._width, None
+            text = re.sub(r"(?<=[0-9])\s*\n\s*(?=[0-9])", " / ", "".join(self._texts))  # two numbers, not one
+            self._grid.put(self._row, self._column, clean(" ".join(text.split())))
+            self._column, self._texts, self._title, self._unseen = self._column + self._width, None, "", ""

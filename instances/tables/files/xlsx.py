@@ -2,7 +2,7 @@
 
 The XML is parsed here because the libraries leave out what decides a cell's meaning. python-calamine gives a blank for
 an error and for a formula with no value, knows no hidden rows or percentages, and took 2 GB for one stray cell.
-openpyxl needs two passes to tell the formulas, and one of them takes three times as long as this.
+openpyxl needs two passes to tell the formulas, and one of them takes twice as long as this (benchmarks/reading.py).
 """
 
 import posixpath
@@ -13,7 +13,7 @@ from functools import cache, cached_property, partial
 
 from .archive import Archive, Attributes, LocalNames
 from .excel_numbers import number_reader
-from .grid import UNCALCULATED, Grid, GridIsFullError, Merge, Tab, clean, fault
+from .grid import UNCALCULATED, Grid, GridIsFullError, Merge, Tab, clean, fault, raised
 
 WORKBOOK = "xl/workbook.xml"
 _COLUMNS = 16_384
@@ -57,19 +57,16 @@ class Workbook:
     @cached_property
     def strings(self) -> list[object]:
         strings: list[object] = []
-        local, texts, runs = LocalNames(), [], []
+        local, runs = LocalNames(), _Runs()
 
         def end(name: str) -> None:
-            if (tag := local[name]) == "t":
-                runs.append("".join(texts))
-            elif tag == "rPh":  # how to pronounce it
-                del runs[-1:]
-            elif tag == "si":
-                strings.append(_text("".join(runs)))
-                runs.clear()
+            if (tag := local[name]) == "si":
+                strings.append(_text(runs.take()))
+            else:
+                runs.end(tag)
 
         if "xl/sharedStrings.xml" in self.archive:
-            self.archive.parse("xl/sharedStrings.xml", lambda *_: texts.clear(), end, texts.append)
+            self.archive.parse("xl/sharedStrings.xml", runs.start, end, runs.texts.append)
         return strings
 
     @cached_property
@@ -87,16 +84,40 @@ class Workbook:
         return {str(style): number_reader(each, codes.get(each), from_1904) for style, each in enumerate(formats)}
 
 
+class _Runs:
+    """The pieces of one string, each of which may have a font of its own."""
+
+    def __init__(self) -> None:
+        self.texts: list[str] = []  # since the last start tag
+        self._runs: list[str] = []
+        self._is_raised = False
+
+    def start(self, _: str, given: Attributes) -> None:
+        self.texts.clear()
+        self._is_raised = self._is_raised or given.get("val") == "superscript"
+
+    def end(self, tag: str) -> None:
+        if tag == "t":
+            self._runs.append(raised("".join(self.texts)) if self._is_raised else "".join(self.texts))
+            self._is_raised = False
+        elif tag == "rPh":  # how to pronounce it
+            del self._runs[-1:]
+
+    def take(self) -> str:
+        text, self._runs = "".join(self._runs), []
+        return text
+
+
 class _SheetParser:
     """Puts each cell into the grid as its element ends. A row or a cell with no address follows the one before it."""
 
     def __init__(self, book: Workbook, grid: Grid) -> None:
-        self.texts: list[str] = []
+        self._runs = _Runs()
+        self.texts = self._runs.texts
         self._book, self._grid, self._local = book, grid, LocalNames()
         self._row, self._column = 0, -1
         self._cell: Attributes = {}
         self._stored: str | None = None
-        self._runs: list[str] = []
         self._has_formula = False
 
     def start(self, name: str, given: Attributes) -> None:
@@ -116,6 +137,8 @@ class _SheetParser:
             self._row, self._column = int(given.get("r", self._row + 1)), -1
             if given.get("hidden") in _TRUE:
                 self._grid.hidden_rows.add(self._row)
+        elif tag == "vertAlign":
+            self._runs.start(tag, given)
         elif tag == "mergeCell" and ":" in given["ref"]:
             first, last = map(_address, given["ref"].split(":"))
             self._grid.merges.append(Merge(*first, *last))
@@ -129,13 +152,10 @@ class _SheetParser:
         elif tag == "c":
             if self._stored is not None or self._has_formula:
                 self._grid.put(self._row, self._column, self._value())
-        elif tag == "t":
-            self._runs.append("".join(self.texts))
-        elif tag == "rPh":
-            del self._runs[-1:]
         elif tag == "is":
-            self._stored = "".join(self._runs)
-            self._runs.clear()
+            self._stored = self._runs.take()
+        else:
+            self._runs.end(tag)
 
     def _value(self) -> object:
         kind, stored = self._cell.get("t", "n"), self._stored
