@@ -171,7 +171,7 @@ def test_a_clean_case_that_leaves_nothing_to_a_default_draws_no_warning():
         ("assets", "id,age,Status\nA,1,ACTIVE\nB,1,ABANDONED", "put `Status != ABANDONED` under where"),
         ("assets", "id,age,PoF 2026\nA,1,0.1", "`assets,untreated_probability,PoF 2026`"),
         ("assets", "id,age,service life (km)\nA,1,9", "since 'km' is not a unit with one meaning there"),
-        ("assets", "id,installed\nA,1900\nB,2020", "1 asset installed in 1899 or 1900"),
+        ("assets", "id,installed\nA,1900\nB,2020", "1900 is the true year of 1 asset"),
         ("assets", "id,age\nA,1\n\nFonte: SAP", "1 heading or note, row 4 ('Fonte: SAP')"),
         ("assets", "id,age,,note\nA,1,x,", "cells under no header, as in row 2, column C"),
         ("budget", "year,budget\n2027,1", "no budget buys any work: the largest is 1, and the cheapest work costs 2"),

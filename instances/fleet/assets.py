@@ -7,7 +7,7 @@ from typing import Any
 
 from ...models.fleet.case import ASSET_COLUMNS
 from ...models.fleet.laws import OLDEST
-from ...models.messages.reading import ASSUMED, LEFT_OUT, UNITS
+from ...models.messages.reading import ASSUMED, LEFT_OUT
 from ...models.messages.wording import amount, counted, listed
 from ..tables.kinds import Number, Text, as_text
 from ..tables.reader import Reader
@@ -49,8 +49,8 @@ def settle_ages(assets: Table, budget: Table, years: Sequence[int], reader: Read
             ASSUMED, assets.place, f"an age is {years[0]} less the year under '{installed.header or 'installed'}'"
         )
         if count := sum(year in _PLACEHOLDER_YEARS for year in installed.values):
-            doubt = f"{counted(count, 'asset')} installed in 1899 or 1900, which often stands for an unknown date"
-            reader.notes.add(UNITS, assets.place, doubt)
+            doubt = f"1899 or 1900 is the true year of {counted(count, 'asset')}, though it often stands for unknown"
+            reader.notes.add(ASSUMED, assets.place, doubt)
     if fractional := [age for age in assets["age"] if age is not None and age % 1]:
         example = f"{amount(fractional[0])} to {int(fractional[0])}"
         reader.notes.add(ASSUMED, assets.place, f"{counted(len(fractional), 'age')} rounded down, as {example}")

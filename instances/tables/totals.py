@@ -15,7 +15,7 @@ _TOTAL = r"(?:grand_|sub_?)?(?:total|totals|totais|soma|sum|somatorio)(?:_geral)
 _IS_TOTAL = re.compile(rf"{_TOTAL}|sub_?tota(?:l|ls|is)_.*")
 _HAS_TOTAL = re.compile(rf"(?:^|_){_TOTAL}(?:_|$)")
 _MAYBE_TOTAL = re.compile(r"tota|s[ou]m|^\*+$", re.IGNORECASE)
-_WRITE_OFF = re.compile("total_loss|perda_total")  # a risk, not a sum
+_WRITE_OFF = re.compile("total_loss|perda_total")  # a risk, unless it closes the table with the sum of several
 _STATISTIC = re.compile(
     r"(?:mean|average|avg|media|mediana?|mt[bt]f|std(?:_?dev)?|standard_deviation|desvio(?:_padrao)?"
     r"|n|count|contagem|(?:min|max)(?:imum|imo|ima)?)(?:_geral)?"
@@ -38,7 +38,8 @@ def find_totals(body: Numbered, columns: Columns) -> tuple[list[int], list[int]]
     for at, label in labels.items() if len(rows) > 1 else ():
         row, is_first = rows[at], len(sure) == at
         spans = [(at + 1, len(rows))] if is_first else [(0, at), (group_start, at)]
-        adds_up = not _WRITE_OFF.search(label) and any(_adds_up(columns, row, data, *span) for span in spans)
+        is_write_off = _WRITE_OFF.search(label) and not 1 < at == len(rows) - 1
+        adds_up = not is_write_off and any(_adds_up(columns, row, data, *span) for span in spans)
         is_labelled = _IS_TOTAL.fullmatch(label) and (not is_first or label.startswith("sub"))
         if is_labelled and _may_be_data(columns, row):  # such as an owner called Total
             is_labelled = at > 1 and any(_adds_up({p: c}, row, data, 0, at, 0.02) for p, c in columns.items())

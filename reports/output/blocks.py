@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from ...models.messages.reading import TOPICS
 from ...models.messages.wording import amount, percent
 
 BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#555555"  # safe for colour-blind readers
@@ -92,7 +93,8 @@ def table_of(title: str, rows: Sequence[Mapping[str, Any]], **options: Any) -> T
 
 
 def warnings_of(messages: Sequence[str]) -> list[Block]:
-    return [Text(f"Warning: {message}", "warning") for message in messages]
+    """Those that begin with a topic, such as "Assumed", need no other label."""
+    return [Text(text if text.partition(":")[0] in TOPICS else f"Warning: {text}", "warning") for text in messages]
 
 
 def in_unit(label: str, unit: str) -> str:
