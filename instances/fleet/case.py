@@ -57,7 +57,8 @@ def _read(name: str, shelf: Shelf, reader: Reader) -> FleetCase:
     settings["outlook_years"] = int(settings.get("outlook_years", 0))
 
     note_unused_columns(assets, unused, reader)
-    kinds.drop_rows_with_only("type")  # so that the row with a blank type serves those types too
+    # In a table of rates, as `start` writes, an empty row is only unfilled, so the row with a blank type serves it.
+    unfilled_types = kinds.drop_rows_with_only("type") if "failure_rate" in kinds else []
     if unfilled := works.drop_rows_with_only("name"):
         reader.notes.add(LEFT_OUT, works.place, f"{quoted(unfilled)}, with nothing but a name")
     years = budget_years(budget, reader)
@@ -69,7 +70,8 @@ def _read(name: str, shelf: Shelf, reader: Reader) -> FleetCase:
     types = read_types(kinds, asset_types)
     by_type = {column: type_defaults(kinds, types, asset_types, column) for column in DEFAULTS if column in kinds}
     columns = asset_columns(assets, by_type, risks, settings, reader) | {"type": asset_types}
-    interventions = read_interventions(works, assets, asset_types, [kind.name for kind in types], reader)
+    listed_types = [*(kind.name for kind in types), *unfilled_types]
+    interventions = read_interventions(works, assets, asset_types, listed_types, reader)
     interventions, fitted_lives = with_fitted_lives(interventions, works, failures, reader)
     limits = resource_limits(budget, works, years, reader)
     commitments = read_commitments(promises, assets, members, works, list(years))

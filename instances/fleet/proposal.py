@@ -188,7 +188,9 @@ def _exposure_from(sizes: Cells, theirs: Sequence[Cells]) -> Iterator[Proposal]:
         to_km, said = (1.0, ", and this in km") if is_short else (0.001, ", and this in metres")
     if lengths[-1] * to_km > _LONGEST_VEHICLE_KM:
         total = amount(float(f"{sum(lengths) * to_km:.3g}"))
-        yield Proposal(EXPOSURE.name, sizes.header, f"a guess that failures are per km{said}: {total} km in the file", to_km)
+        yield Proposal(
+            EXPOSURE.name, sizes.header, f"a guess that failures are per km{said}: {total} km in the file", to_km
+        )
 
 
 def propose_filter(register: Table, proposals: Sequence[Proposal]) -> list[str]:

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from ...models.fleet.case import FleetCase, row_serving
 from ...models.fleet.rules import is_retired
 from ...models.messages.reading import ASSUMED

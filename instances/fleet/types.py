@@ -112,7 +112,7 @@ def _warn_of_loose_ends(case: FleetCase, table: Table, reachable: list[str], rea
         if kind.name and has_no_law and case.type_of("").life:
             reader.warn(
                 f"{table.where(index, 'type')}: '{kind.name}' does not age, since its own row gives no life; the row "
-                "with a blank type serves only types whose row is empty or absent"
+                "with a blank type does not fill its gaps"
             )
         if not any(row_serving(case.types, name) == index for name in reachable):
             reader.warn(f"{table.where(index, 'type')}: this row is not used, since no asset is or becomes of its type")
