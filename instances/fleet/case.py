@@ -100,7 +100,7 @@ def _read(name: str, shelf: Shelf, reader: Reader) -> FleetCase:
             "the case renews assets but has no outlook_years, so a renewal earns nothing after the last budget year "
             "and will seldom be planned; set outlook_years in settings, to 30 say"
         )
-    note_doubts(case, Given(assets, works, risks, budget, by_type, settings), list(tables.values()), reader.notes)
+    note_doubts(case, Given(assets, works, risks, by_type, settings), list(tables.values()), reader.notes)
     return replace(case, reading=reader.finish())
 
 

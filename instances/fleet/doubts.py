@@ -27,7 +27,6 @@ class Given(NamedTuple):
     assets: Table
     works: Table
     risks: Table
-    budget: Table
     by_type: Mapping[str, list[Any]]
     settings: Mapping[str, Any]
 
@@ -61,10 +60,16 @@ def _sums_of_neighbours(costs: Sequence[float]) -> Iterator[int]:
             yield at
 
 
+def _has_no_life(case: FleetCase) -> Flags:
+    """For each asset, whether its type fails with a constant probability."""
+    types = case.assets["type"]
+    return types.isin([name for name in types.unique() if case.type_of(name).life is None]).to_numpy()
+
+
 def _defaults(case: FleetCase, given: Given) -> Iterator[str]:
     """Each one that decides the answer, with the name under which to give another value."""
     types, count = case.assets["type"], len(case.assets)
-    ageless = types.isin([name for name in types.unique() if case.type_of(name).life is None]).to_numpy()
+    ageless = _has_no_life(case)
 
     def some(flags: Flags) -> str:
         return "" if flags.all() else f", for {flags.sum():,} of {count:,} assets"
@@ -138,7 +143,7 @@ def _idle_assets(case: FleetCase, cheapest: Floats) -> Iterator[str]:
     assets, ids = case.assets, case.assets["id"].to_numpy()
     retired = rules.is_retired(assets["age"].to_numpy(), {"service_life": assets["service_life"].to_numpy(float)})
     has_no_work, money = np.isinf(cheapest), _most_money(case)
-    ageless = assets["type"].isin([name for name in assets["type"].unique() if case.type_of(name).life is None])
+    ageless = _has_no_life(case)
     factors = assets["failure_cost"].to_numpy(float) * case.asset_numbers("exposure", 1.0)
     factors *= case.asset_numbers("failure_factor", 1.0) * np.where(ageless, assets["untreated_probability"], 1.0)
     risk = "the untreated risk" if case.charge_retired else "no risk"

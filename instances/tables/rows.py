@@ -28,10 +28,10 @@ def data_rows(table: Table, layout: Layout, grid: Grid, columns: Columns, notes:
     body = _without_remarks(table, body, layout, grid, columns, notes)
     sure, doubtful = find_totals(body, columns)
     if sure:
-        rows = listed((_named(table, *body[at]) for at in sure), most=3)
+        rows = _named(table, body, sure)
         notes.add(LEFT_OUT, table.place, f"{counted(len(sure), 'totals row')}, {rows}")
     if doubtful:
-        rows = listed((_named(table, *body[at]) for at in doubtful), most=3)
+        rows = _named(table, body, doubtful)
         notes.add(ASSUMED, table.place, f"{rows} looks like a totals row, but is read as data")
     return _without(body, set(sure))
 
@@ -57,10 +57,10 @@ def _without_remarks(
         elif others:
             (remarks if _is_unlike(str(text), position, others) else kept).append(at)
     if remarks:
-        rows = listed((_named(table, *body[at]) for at in remarks), most=3)
+        rows = _named(table, body, remarks)
         notes.add(LEFT_OUT, table.place, f"{counted(len(remarks), 'heading or note', 'headings or notes')}, {rows}")
     if kept:
-        rows = listed((_named(table, *body[at]) for at in kept), most=3)
+        rows = _named(table, body, kept)
         notes.add(ASSUMED, table.place, f"a row with only one cell is data, and no heading: {rows}")
     return _without(body, {*repeated, *remarks})
 
@@ -87,5 +87,7 @@ def _trimmed(row: Row) -> Row:
     return row[:end]
 
 
-def _named(table: Table, number: int, row: Row) -> str:
-    return f"{table.row_name(number)} ({as_text(first_filled(row))[:40]!r})"
+def _named(table: Table, body: Numbered, positions: list[int]) -> str:
+    """The first few of some rows, each with its first cell."""
+    rows = (body[at] for at in positions)
+    return listed((f"{table.row_name(number)} ({as_text(first_filled(row))[:40]!r})" for number, row in rows), most=3)
