@@ -20,6 +20,7 @@ def inspect(
     ] = False,
     simulate: Annotated[int, Option(metavar="N", help="Check the result by simulating N cycles.")] = 0,
     seed: options.Seed = 0,
+    decimal: options.Decimal = None,
     points: options.Points = None,
     cost_limits: options.CostLimits = None,
     gap: options.Gap = None,
@@ -40,13 +41,13 @@ def inspect(
     from ..models import InputError, ProgrammeCase
     from ..reports.output.results import present
 
-    read = instances.read_inspection(case)
+    read = instances.read_inspection(case, decimal=decimal)
     limits = options.number_list("--cost-limits", cost_limits)
     sweep = {"points": points, "cost_limits": limits, "gap": gap, "time_limit": time_limit, "workers": workers}
     if not isinstance(read, ProgrammeCase):
         if extensions or solver != "highs" or any(value is not None for value in sweep.values()):
             raise InputError("--points and the options after it in --help are only for a programme")
-        check_out(out, "schedule.csv", "policies.csv", "front.csv", "errors.csv", "sensitivity.csv", csv=csv)
+        check_out(out, "schedule.csv", "policies.csv", "front.csv", "errors.csv", "sensitivity.csv", "fit.csv", csv=csv)
         study = solvers.plan_inspection(
             read, schedule=schedule, details=details or bool(out), simulate=simulate, seed=seed
         )
@@ -56,10 +57,10 @@ def inspect(
         raise InputError(
             "--schedule, --details and --simulate are only for one component, and this case is a programme"
         )
-    check_out(out, "front.csv", "programme.csv", csv=csv)
+    check_out(out, "front.csv", "programme.csv", "fit.csv", csv=csv)
     with analysts_prints(), progress() as advance:
         loaded = [instances.load_extension(file) for file in extensions or ()]
-        programme = solvers.plan_programme(read, extensions=loaded, solver=solver, progress=advance, **sweep)
+        programme = solvers.plan_programme(read, extensions=loaded, solver=solver, progress=advance, seed=seed, **sweep)
     if not programme.points:
         raise KeyboardInterrupt
     deliver(present(programme), out, as_json, csv)

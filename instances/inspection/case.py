@@ -1,6 +1,8 @@
 """An inspection case, or a programme of them, from its TOML file."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
@@ -10,6 +12,8 @@ from ...models.inspection.case import (
 )
 from ...models.inspection.programme import RISKS, AssetClass, ProgrammeCase
 from ...models.messages.errors import InputError
+from ...models.messages.reading import NOT_USED, TOPICS
+from ..tables.notes import gathered
 from ..tables.shelf import PathLike
 from ..toml_case import (
     Document,
@@ -22,7 +26,9 @@ from ..toml_case import (
     ranged,
     word,
 )
-from .component import Availability, Kind, component_case, merged
+from .component import Availability, Kind, component_case
+from .fits import FOR_READING, SPELLINGS, Fitter, asks_for_fit, without_records
+from .variants import merged
 
 MOST_CLASSES = 1000
 
@@ -47,26 +53,62 @@ class _Programme(Labels):
     classes: list[_Class] = Field(alias="class", min_length=1, max_length=MOST_CLASSES)
 
 
-def read_inspection(source: PathLike | Mapping[str, Any]) -> InspectionCase | ProgrammeCase:
-    """Read a TOML file, a bundled case, or the same content as a mapping. Its `policy` says which kind it is."""
-    document = open_document(source, "inspect")
-    return _programme(document) if document.parse(Kind).policy == "programme" else component_case(document)
+def read_inspection(
+    source: PathLike | Mapping[str, Any], *, decimal: str | None = None
+) -> InspectionCase | ProgrammeCase:
+    """Read a TOML file, a bundled case, or the same content as a mapping. Its `policy` says which kind it is.
+
+    Whatever says "fit" is fitted to the case's `records`, which in a mapping may be a DataFrame.
+
+    Args:
+        decimal: "point" or "comma": the decimal mark of the records, where their numbers do not show it.
+    """
+    document, fitter = open_document(source, "inspect"), Fitter(decimal)
+    read = _programme if document.parse(Kind).policy == "programme" else component_case
+    case = read(document, fitter)
+    if decimal and not fitter.has_fitted:
+        raise InputError("--decimal: it is for reading records, and this case has none")
+    return case
 
 
-def _programme(document: Document) -> ProgrammeCase:
+def _class_content(document: Document, own: dict[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """A class's own keys, on top of the defaults or of the case that it names."""
+    base = dict(defaults)
+    if "case" in own:  # a file, or a bundled case, to start from
+        name = str(own["case"])
+        other = open_document(document.folder / name if (document.folder / name).exists() else name, "inspect")
+        base = dict(other.content)
+        for key in (key for key in SPELLINGS if isinstance(base.get(key), str)):  # they lie beside that file
+            base[key] = Path(other.folder, base[key].strip().replace("\\", "/")).absolute()
+    if not asks_for_fit(merged(base, own)):
+        base = without_records(base)
+    return {key: value for key, value in merged(base, own).items() if key not in ("case", "sensitivity")}
+
+
+def _fit_notes(given: _Programme, classes: list[AssetClass]) -> list[str]:
+    """The warnings of the classes' fits, and the keys for records in the defaults that no class takes."""
+    notes = [
+        text if text.partition(":")[0] in TOPICS else f"class {each.name}: {text}"
+        for each in classes
+        for text in (each.case.fit.warnings if each.case.fit else ())
+    ]
+    fitted = [own.model_extra or {} for own, each in zip(given.classes, classes, strict=True) if each.case.fit]
+    for keys in (SPELLINGS, ("sheet",), ("where",)):
+        is_taken = any(not {"case", *keys} & set(own) for own in fitted)
+        notes += [f"{NOT_USED}: defaults.{key}." for key in keys if key in given.defaults and not is_taken]
+    return notes
+
+
+def _programme(document: Document, fitter: Fitter) -> ProgrammeCase:
     given = document.parse(_Programme)
     classes, problems = [], []
     for index, each in enumerate(given.classes):
         where = document.where("class", index)
-        own, base = dict(each.model_extra or {}), given.defaults
         try:
-            if "case" in own:  # a file, or a bundled case, to start from
-                name = str(own.pop("case"))
-                base = open_document(
-                    document.folder / name if (document.folder / name).exists() else name, "inspect"
-                ).content
-            content = {key: value for key, value in merged(base, own).items() if key != "sensitivity"}
-            case = component_case(Document(content, each.name, where, document.folder))
+            content = _class_content(document, each.model_extra or {}, given.defaults)
+            if asks_for_fit(content):  # ages are turned into the programme's unit of time
+                content = {"time_unit": given.time_unit, "currency": given.currency} | content
+            case = component_case(Document(content, each.name, where, document.folder), fitter)
         except InputError as error:
             problems += [
                 problem if problem.startswith(where) else f"{where}, case: {problem}" for problem in error.problems
@@ -82,9 +124,13 @@ def _programme(document: Document) -> ProgrammeCase:
     standby = [each.case.is_standby for each in classes]
     if not problems and not any(standby) and (given.risk == "downtime" or given.floors.availability):
         problems.append(f"{document.place}: risk = downtime and floors.availability need a class on standby")
+    if not problems and not fitter.has_fitted:
+        unused = [key for key in (*SPELLINGS, *FOR_READING) if key in given.defaults]
+        problems += [f'{document.place}, defaults.{key}: no class has anything set to "fit"' for key in unused]
     if problems:
         raise InputError(problems)
     risk = given.risk or ("downtime" if all(standby) else "failures")
-    return ProgrammeCase(
+    programme = ProgrammeCase(
         document.name, tuple(classes), given.crew_hours, risk, given.floors.availability, **given.labels()
     )
+    return replace(programme, notes=tuple(gathered([*_fit_notes(given, classes), *programme.warnings])))

@@ -1,12 +1,14 @@
 """One component's inspection case, from a TOML document."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import pairwise
+from pathlib import PurePath
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, ConfigDict, Field
+import pandas as pd
+from pydantic import BeforeValidator, ConfigDict, Field, WrapValidator
 
 from ...models.inspection.case import (
     MOST_INSPECTIONS,
@@ -18,12 +20,18 @@ from ...models.inspection.case import (
     InspectionCase,
     StandbyCosts,
 )
+from ...models.inspection.fitted import RecordsFit
+from ...models.inspection.unknowns import Unknowns
 from ...models.messages.errors import InputError
+from ...reliability import Distribution
+from ..tables.names import snake
+from ..tables.notes import gathered
 from ..toml_case import (
     Cost,
     Document,
     Labels,
     Life,
+    Name,
     NotNegative,
     Number,
     Positive,
@@ -33,10 +41,25 @@ from ..toml_case import (
     ranged,
     word,
 )
-
-MOST_VARIANTS = 200
+from .fits import FIT, FOR_READING, SPELLINGS, Fitter, RecordsSource, family_named, says_fit
+from .variants import variants_of
 
 Availability = Annotated[Number, ranged("an availability above 0 and below 1", most=1 - 1e-12, above=True)]
+
+
+def _or_fit(key: str) -> WrapValidator:
+    """Lets a key say "fit". Its value is then text: the family to fit, or for an error rate "fit" itself."""
+
+    def check(value: Any, otherwise: Callable[[Any], Any]) -> Any:
+        if not says_fit(value):
+            return otherwise(value)
+        if key in ("defect", "delay"):
+            return family_named(key, value)
+        if key != "false_negative" or "_" in snake(value):
+            raise ValueError('expected a probability from 0 to 1; of the error rates, only false_negative may be "fit"')
+        return FIT
+
+    return WrapValidator(check)
 
 
 class Kind(Section):
@@ -45,9 +68,9 @@ class Kind(Section):
 
 
 class _Errors(Section):
-    false_positive: Probability = 0
-    false_negative: Probability = 0
-    induction_probability: Probability | None = None
+    false_positive: Annotated[Probability, _or_fit("false_positive")] = 0
+    false_negative: Annotated[Probability, _or_fit("false_negative")] = 0
+    induction_probability: Annotated[Probability, _or_fit("induction_probability")] | None = None
     event_rate: NotNegative | None = None
     recovery_rate: NotNegative | None = None
 
@@ -68,8 +91,15 @@ class _Floors(Section):
 
 class _Component(Labels):
     policy: str
-    defect: Life
-    delay: Annotated[Life | None, BeforeValidator(lambda value: None if value in (0, "0", "none") else value)]
+    defect: Annotated[Life, _or_fit("defect")]
+    delay: Annotated[
+        Life | None, BeforeValidator(lambda value: None if value in (0, "0", "none") else value), _or_fit("delay")
+    ]
+    records: Any = None
+    data: Any = None
+    sheet: Name | None = None
+    columns: dict[str, Name] | None = None
+    where: Name | None = None
     schedule: Annotated[str, word(*SCHEDULES)] = "periodic"
     errors: _Errors = _Errors()
     fix: _Fix = _Fix()
@@ -106,31 +136,72 @@ class _Standby(_Component):
     downtimes: _Downtimes = _Downtimes()
 
 
-def component_case(document: Document) -> InspectionCase:
+def component_case(document: Document, fitter: Fitter) -> InspectionCase:
+    """One component, with its variants, and with whatever says "fit" fitted to its records."""
     policy = document.parse(Kind).policy
     if policy == "programme":
         raise InputError(f"{document.where('policy')}: expected hybrid or standby")
     given = document.parse(_Standby if policy == "standby" else _Hybrid)
-    if problems := [f"{document.place}, {problem}" for problem in _conflicts(given)]:
+    if problems := [f"{document.place}, {problem}" for problem in (*_conflicts(given), *_records_conflicts(given))]:
         raise InputError(problems)
     if isinstance(given, _Standby):
         downtimes = {f"{name}_downtime": value for name, value in given.downtimes}
         costs = StandbyCosts(**dict(given.costs), demand_rate=given.demand_rate, **downtimes)
     else:
         costs = HybridCosts(**dict(given.costs))
-    return InspectionCase(
+    errors = Errors(**{key: value for key, value in given.errors if value not in (None, FIT)})
+    fit = _fit(document, given, errors, fitter) if _to_fit(given) else None
+    stages = fit.process if fit else given
+    case = InspectionCase(
         name=document.name,
-        defect=given.defect,
-        delay=given.delay,
+        defect=stages.defect,
+        delay=stages.delay,
         costs=costs,
-        errors=Errors(**given.errors.model_dump(exclude_none=True)),
+        errors=fit.process.errors if fit else errors,
         fix=Fixed(**dict(given.fix)),
         floors=Floors(**dict(given.floors)),
         schedule=given.schedule,
         **given.labels(),
-        variants=_variants(document, given.sensitivity),
         defaults=tuple(_left_to_defaults(given)),
+        fit=fit,
     )
+    variants = variants_of(document, case, lambda varied: component_case(varied, fitter))
+    return replace(case, variants=variants, notes=tuple(gathered([*(fit.warnings if fit else ()), *case.warnings])))
+
+
+def _to_fit(given: _Component) -> list[str]:
+    values = {"defect": given.defect, "delay": given.delay, "errors.false_negative": given.errors.false_negative}
+    return [key for key, value in values.items() if isinstance(value, str)]
+
+
+def _fit(document: Document, given: _Component, errors: Errors, fitter: Fitter) -> RecordsFit:
+    key = "records" if given.records is not None else "data"
+    table = getattr(given, key)
+    if not isinstance(table, pd.DataFrame):
+        table = document.folder / str(table).strip().replace("\\", "/")
+    source = RecordsSource(table, given.sheet, given.columns, given.where, given.time_unit)
+    fits_false_negative = "errors.false_negative" in _to_fit(given)
+    unknowns = Unknowns(given.defect, given.delay, errors, isinstance(given, _Standby), fits_false_negative)
+    try:
+        return fitter.fit(source, unknowns)
+    except InputError as error:
+        raise InputError(f"{document.place}, {key}: {problem}" for problem in error.problems) from None
+
+
+def _records_conflicts(given: _Component) -> Iterator[str]:
+    spelt, to_fit = [key for key in SPELLINGS if getattr(given, key) is not None], _to_fit(given)
+    if len(spelt) > 1:
+        yield "records and data: these are two names for one key, so give only one"
+    for key in spelt:
+        if not isinstance(table := getattr(given, key), str | PurePath | pd.DataFrame) or not str(table).strip():
+            yield f"{key}: found {repr(table)[:80]}, expected a file's name in quotation marks"
+        if not to_fit:
+            yield f'{key}: nothing is fitted; set defect, delay or errors.false_negative to "fit", or leave it out'
+    if not spelt:
+        yield from (f'{key}: "fit" needs records = "FILE", a table of unit, age and result' for key in to_fit)
+        yield from (f"{key}: goes only with records" for key in FOR_READING if getattr(given, key) is not None)
+    if given.delay is None and "errors.false_negative" in to_fit:
+        yield "errors.false_negative: with delay = 0 there is never a defect to miss, so it cannot be fitted"
 
 
 def _left_to_defaults(given: _Hybrid | _Standby) -> Iterator[str]:
@@ -149,7 +220,7 @@ def _conflicts(given: _Hybrid | _Standby) -> Iterator[str]:
     elif (errors.event_rate is None) != (errors.recovery_rate is None):
         yield "errors.event_rate and errors.recovery_rate: give both or neither"
     for key in ("defect", "delay"):
-        if (stage := getattr(given, key)) and not stage.cdf(0.0) < 0.5:
+        if isinstance(stage := getattr(given, key), Distribution) and not stage.cdf(0.0) < 0.5:
             yield f"{key}: {stage} puts half or more of its values at or below zero"
     if fix.times and (fix.inspections is not None or fix.interval is not None):
         yield "fix.times: it already settles fix.inspections and fix.interval, so leave those out"
@@ -166,45 +237,7 @@ def _conflicts(given: _Hybrid | _Standby) -> Iterator[str]:
         keys = "fix.times" if fix.times else "fix.inspections × fix.interval"
         yield f"fix.replacement_age: found {fix.replacement_age:g}, before the last inspection at {last:g} ({keys})"
     for key in ("defect", "delay"):
-        if (stage := getattr(given, key)) and stage.mttf == math.inf:
+        if isinstance(stage := getattr(given, key), Distribution) and stage.mttf == math.inf:
             yield f"{key}: {stage} has no finite mean, so in the long run doing nothing would cost nothing"
     if given.floors.availability is not None:
         yield "floors.availability: a hybrid policy has no downtime; use floors.mtbf"
-
-
-def _variants(document: Document, sensitivity: Mapping[str, Any]) -> tuple[tuple[str, Any, InspectionCase], ...]:
-    """The case again for each value of each key, changing one thing at a time."""
-    variants, problems = [], []
-    base = {key: value for key, value in document.content.items() if key != "sensitivity"}
-    for key, values in _dotted(sensitivity):
-        if not isinstance(values, list) or not values or len(variants) + len(values) > MOST_VARIANTS:
-            problems.append(
-                f"{document.place}, sensitivity.{key}: expected a list of values, at most {MOST_VARIANTS} in all"
-            )
-            continue
-        for value in values:
-            change = value
-            for part in reversed(key.split(".")):
-                change = {part: change}
-            try:
-                varied = replace(document, content=merged(base, change), place=f"{document.place}, sensitivity")
-                variants.append((key, value, component_case(varied)))
-            except InputError as error:
-                problems += error.problems
-    if problems:
-        raise InputError(dict.fromkeys(problems))
-    return tuple(variants)
-
-
-def _dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in table.items():
-        yield from _dotted(value, f"{prefix}{key}.") if isinstance(value, Mapping) else [(prefix + key, value)]
-
-
-def merged(base: Mapping[str, Any], changes: Mapping[str, Any], depth: int = 1) -> dict[str, Any]:
-    """Sections merge key by key. Below them, as in the parts of a cost, a change replaces the whole."""
-    result = dict(base)
-    for key, value in changes.items():
-        nested = depth and isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
-        result[key] = merged(base[key], value, depth - 1) if nested else value
-    return result

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,9 @@ from scipy import special
 
 from ...reliability import Distribution
 from ..messages.reading import ASSUMED
+
+if TYPE_CHECKING:
+    from .fitted import RecordsFit
 
 Floats = NDArray[np.floating[Any]]
 
@@ -88,10 +91,12 @@ class InspectionCase:
     note: str = ""
     variants: tuple[tuple[str, Any, "InspectionCase"], ...] = field(default=(), repr=False)  # key, value, case
     defaults: tuple[str, ...] = field(default=(), repr=False, compare=False)  # keys that were left out, and so are 0
+    fit: "RecordsFit | None" = field(default=None, repr=False, compare=False)  # if anything came from records
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)  # of the fit and the defaults, by topic
 
     @property
     def warnings(self) -> list[str]:
-        return told_defaults(self.defaults)
+        return list(self.notes) or told_defaults(self.defaults)
 
     @property
     def is_standby(self) -> bool:

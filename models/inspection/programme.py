@@ -10,6 +10,7 @@ import pandas as pd
 from ..front import relative_gap
 from ..messages.wording import counted
 from .case import InspectionCase, told_defaults
+from .fitted import CostOfDoubt
 from .rates import Policy
 
 RISKS = ("downtime", "failures")
@@ -44,11 +45,13 @@ class ProgrammeCase:
     time_unit: str = ""
     currency: str = ""
     note: str = ""
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)  # of the fits and the defaults, by topic
 
     @property
     def warnings(self) -> list[str]:
         keys = Counter(key for each in self.classes for key in each.case.defaults)
-        return told_defaults([f"{key} ({counted(count, 'class', 'classes')})" for key, count in keys.items()])
+        defaults = [f"{key} ({counted(count, 'class', 'classes')})" for key, count in keys.items()]
+        return list(self.notes) or told_defaults(defaults)
 
     @property
     def most_downtime(self) -> float:
@@ -78,6 +81,7 @@ class Programme:
     options: Mapping[str, Any]
     warnings: tuple[str, ...] = ()
     interrupted: bool = False
+    doubts: Mapping[str, CostOfDoubt] = field(default_factory=dict)  # by fitted class, at the first point solved
 
     @property
     def table(self) -> pd.DataFrame:

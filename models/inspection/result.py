@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from .case import InspectionCase
+from .fitted import CostOfDoubt
 from .rates import Policy
 from .simulation import Simulation
 
@@ -35,6 +36,7 @@ class InspectionStudy:
     front: tuple[Policy, ...] = field(default=(), repr=False)
     sensitivity: tuple[tuple[str, Any, Policy | None], ...] = field(default=(), repr=False)
     simulation: Simulation | None = None
+    doubt: CostOfDoubt | None = None  # if the case has a fit
 
     @property
     def table(self) -> pd.DataFrame:

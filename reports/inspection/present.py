@@ -11,12 +11,15 @@ from ..output.blocks import Block, Heading, warnings_of
 from ..output.formats import csv_bytes, digest
 from ..output.results import Presentation
 from . import charts, story
+from .fit import fit_blocks, fit_charts, fit_document, fit_rows
 
 
 def present(study: InspectionStudy) -> Presentation:
     case = study.case
     summary, extras = story.summary(study), [*story.error_blocks(study), *story.sensitivity_blocks(study)]
-    document = _document(study)
+    document, fit = _document(study), fit_blocks(case, study.doubt, "The fit to the records")
+
+    options = {"schedule": case.schedule} | ({"seed": study.doubt.seed} if study.doubt else {})
 
     def page() -> list[Block]:
         plots = [charts.timeline(study), charts.by_inspections(study), charts.by_interval(study), charts.endings(study)]
@@ -24,13 +27,15 @@ def present(study: InspectionStudy) -> Presentation:
         stricter = (
             [Heading("Policies for stricter targets"), story.policy_table(case, study.front)] if study.front else []
         )
-        return [*summary, *warnings_of(study.warnings), *plots, *extras, *stricter]
+        return [*summary, *warnings_of(study.warnings), *plots, *fit, *fit_charts(case), *extras, *stricter]
 
     def files() -> Iterator[tuple[str, bytes]]:
         ages = [*study.policy.schedule.times, *[study.policy.replacement_age] * (not study.never_replaces)]
         events = (["inspection"] * study.policy.inspections + ["replacement"])[: len(ages)]
         yield "schedule.csv", csv_bytes(pd.DataFrame({"age": ages, "event": events}))
         yield "policies.csv", csv_bytes(study.table)
+        if case.fit:
+            yield "fit.csv", csv_bytes(pd.DataFrame(fit_rows(case.fit)))
         for name in ("front", "sensitivity", "errors"):
             if document[name]:
                 yield f"{name}.csv", csv_bytes(pd.DataFrame(document[name]))
@@ -38,12 +43,12 @@ def present(study: InspectionStudy) -> Presentation:
     return Presentation(
         command="inspect",
         title=f"Inspection policy: {case.name}",
-        summary=[*summary, *extras],
+        summary=[*summary, *fit, *extras],
         document=document,
         warnings=study.warnings,
         page=page,
         files=files,
-        run=lambda: {"options": {"schedule": case.schedule}, "input_hash": digest(repr(replace(case, name="")))},
+        run=lambda: {"options": options, "input_hash": digest(repr(replace(case, name="")))},
     )
 
 
@@ -80,4 +85,5 @@ def _document(study: InspectionStudy) -> dict[str, Any]:
             for key, value, other in study.sensitivity
         ],
         "simulation": study.simulation,
+        "fit": fit_document(case, study.doubt),
     }

@@ -1,6 +1,9 @@
 """An inspection programme as a summary, a JSON document, a page and files."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+
+import pandas as pd
 
 from ...models.inspection.programme import Programme, ProgrammePoint
 from ...models.messages.wording import amount, counted
@@ -8,6 +11,7 @@ from ...models.rounding import significant
 from ..output.blocks import BLUE, Block, Chart, Heading, Table, Text, in_unit, line, per_time, table_of, warnings_of
 from ..output.formats import csv_bytes, digest
 from ..output.results import Presentation
+from .fit import fit_blocks, fit_charts, fit_document, fit_rows
 from .story import rounded
 
 
@@ -56,6 +60,19 @@ def present(programme: Programme) -> Presentation:
         ]
         return table_of(f"Policies at point {point.point}", rows)
 
+    fitted = [each for each in case.classes if each.case.fit]
+    rival = f" that could take its place at point {solved[0].point}" if solved else ""
+    fits = {
+        each.name: fit_blocks(each.case, programme.doubts.get(each.name), f"The fit for {each.name}", rival)
+        for each in fitted
+    }
+
+    def files() -> Iterator[tuple[str, bytes]]:
+        yield "front.csv", csv_bytes(table)
+        yield "programme.csv", csv_bytes(programme.policies)
+        if rows := [{"class": each.name} | row for each in fitted if each.case.fit for row in fit_rows(each.case.fit)]:
+            yield "fit.csv", csv_bytes(pd.DataFrame(rows))
+
     def page() -> list[Block]:
         def chart(title: str, y: str, column: str, *extra: dict[str, object]) -> Chart:
             trace = line("Programmes", table["cost"], table[column], BLUE) | {
@@ -77,12 +94,19 @@ def present(programme: Programme) -> Presentation:
             scope,
             Heading("The policy for each class"),
             *tables,
+            *(block for each in fitted for block in (*fits[each.name], *fit_charts(each.case))),
         ]
 
     return Presentation(
         command="inspect",
         title=f"Inspection programme: {case.name}",
-        summary=[*opening, front, *map(classes, solved[:1]), scope],
+        summary=[
+            *opening,
+            front,
+            *map(classes, solved[:1]),
+            scope,
+            *(block for blocks in fits.values() for block in blocks),
+        ],
         document={
             "policy": "programme",
             "risk": case.risk,
@@ -90,9 +114,10 @@ def present(programme: Programme) -> Presentation:
             "candidates": count,
             "front": table,
             "policies": programme.policies,
+            "fits": {each.name: fit_document(each.case, programme.doubts.get(each.name)) for each in fitted},
         },
         warnings=programme.warnings,
         page=page,
-        files=lambda: [("front.csv", csv_bytes(table)), ("programme.csv", csv_bytes(programme.policies))],
+        files=files,
         run=lambda: {"options": programme.options, "input_hash": digest(repr(replace(case, name="")))},
     )

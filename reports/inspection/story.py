@@ -139,7 +139,9 @@ def sensitivity_blocks(study: InspectionStudy) -> list[Block]:
         {"Input": key, "Value": str(value)} | policy_cells(study.case, policy)
         for key, value, policy in study.sensitivity
     ]
-    note = Text(
-        "Each row changes one input and solves again. A row of dashes has no policy that meets the floors.", "note"
-    )
+    text = "Each row changes one input and solves again. A row of dashes has no policy that meets the floors."
+    refitted = (key for key, _, variant in study.case.variants if variant.fit not in (None, study.case.fit))
+    if keys := listed(dict.fromkeys(refitted)):
+        text += f" The records are fitted again for {keys}."
+    note = Text(text, "note")
     return [Heading("Sensitivity"), table_of("", rows), note] if rows else []

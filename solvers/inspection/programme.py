@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.editing import Extension, apply_extensions, described
+from ...models.inspection.fitted import CostOfDoubt
 from ...models.inspection.formulation import build_programme_model
 from ...models.inspection.programme import AssetClass, Programme, ProgrammeCase, ProgrammePoint
 from ...models.inspection.rates import Policy, evaluate_schedule
-from ...models.messages.errors import InfeasibleError, InputError, SolverError
+from ...models.messages.errors import InfeasibleError, InputError, SolverError, require_count
 from ...models.messages.wording import amount, listed
 from ...models.rounding import tidy
 from ..engine.conflicts import conflict_in
@@ -20,6 +21,7 @@ from ..engine.points import Point, lateness
 from ..engine.sweep import Progress, Sweep, SweepOptions
 from ..engine.translation import HIGHS, translate
 from .candidates import near_candidates, undominated, wide_candidates
+from .doubt import cost_of_doubt, spread_out
 from .search import Search
 
 # For each round of refinement: the points solved, and the relative step of the candidates added around their choices.
@@ -41,8 +43,13 @@ def plan_programme(
     solver: str = HIGHS,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    seed: int = 0,
 ) -> Programme:
-    """The front of cost against downtime or failures, from the cheapest programme that fits the crew."""
+    """The front of cost against downtime or failures, from the cheapest programme that fits the crew.
+
+    `seed` is for the draws that give the cost of the doubt in each class that is fitted to records.
+    """
+    require_count("--seed", seed, 2**32, least=0)
     if not isinstance(case, ProgrammeCase):
         raise InputError("this case is one component; use plan_inspection")
     cost_limits = None if cost_limits is None else list(cost_limits)
@@ -101,9 +108,36 @@ def plan_programme(
         "solver": solver,
     }
     used |= described(extensions)
+    warnings = (*_warnings(case, found, bool(extensions)), *case.warnings)
+    first = next((point for point in found if point.policies and not interrupted), None)
+    doubts = {
+        each.name: _class_doubt(case, each, first, candidates[each.name], bool(cost_limits), seed)
+        for each in case.classes
+        if each.case.fit and first
+    }
     return Programme(
-        case, tuple(found), candidates, used, (*_warnings(case, found, bool(extensions)), *case.warnings), interrupted
+        case, tuple(found), candidates, used | ({"seed": seed} if doubts else {}), warnings, interrupted, doubts
     )
+
+
+def _class_doubt(
+    case: ProgrammeCase, each: AssetClass, point: ProgrammePoint, candidates: list[Policy], holds_risk: bool, seed: int
+) -> CostOfDoubt:
+    """The cost of doubt in one class. Its rivals may use what the point leaves spare of the crew and the floor.
+
+    Args:
+        holds_risk: Whether the point pays for less risk than the cheapest has, so that a rival may not add any.
+    """
+    spare = {"crew_hours": case.crew_hours - point.totals["crew_hours"]}
+    spare |= {"downtime": case.most_downtime - point.totals["downtime"]} | ({case.risk: 0.0} if holds_risk else {})
+
+    def allows(rival: Policy, policy: Policy) -> bool:
+        theirs, ours = each.totals(rival), each.totals(policy)
+        return all(theirs[measure] <= ours[measure] + max(room, 0) for measure, room in spare.items())
+
+    chosen = point.policies[each.name]
+    near = [policy for step in (0.03, 0.12) for policy in near_candidates(each.case, chosen, step)]
+    return cost_of_doubt(each.case, chosen, [*spread_out(candidates), *near], seed, allows)
 
 
 def _undominated(case: ProgrammeCase, found: list[Policy]) -> list[Policy]:

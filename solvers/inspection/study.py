@@ -13,6 +13,7 @@ from ...models.messages.errors import InfeasibleError, InputError, require_count
 from ...models.messages.wording import amount
 from ...reliability.comparison import below_zero
 from .candidates import near_candidates, undominated, wide_candidates
+from .doubt import cost_of_doubt, spread_out
 from .search import Search, best_of
 from .tuning import Tuner, merit
 
@@ -32,6 +33,7 @@ def plan_inspection(
 
     `details` adds the price of each kind of error and the front of cost against availability or failures.
     `simulate` is a number of cycles with which to check the result.
+    `seed` is for those cycles, and for the draws that give the cost of the doubt in a fit to records.
     """
     require_count("--simulate", simulate, MOST_CYCLES, least=0)
     require_count("--seed", seed, 2**32, least=0)
@@ -56,14 +58,16 @@ def plan_inspection(
         best, never_replaces = _without_needless_age(search, best)
         warnings += _on_limits(search, best, never_replaces)
     unfixed = replace(case, fix=Fixed(inspections=int(case.is_standby)), floors=Floors(), schedule="periodic")
+    by_inspections = tuple(search.periodic[count] for count in sorted(search.periodic)) or (best,)
+    rivals = spread_out(by_inspections) if optimised else ()
     return InspectionStudy(
         case=case,
         policy=best,
         optimised=optimised,
         run_to_failure=run_to_failure_rate(case),
         age_replacement=Search(unfixed).best(),
-        by_inspections=tuple(search.periodic[count] for count in sorted(search.periodic)) or (best,),
-        warnings=(*warnings, *case.warnings),
+        by_inspections=by_inspections,
+        warnings=(*warnings, *_refit_warnings(case), *case.warnings),
         never_replaces=never_replaces,
         error_prices=tuple(_error_prices(case)) if details else (),
         front=_front(case) if details and optimised and fix.times is None else (),
@@ -71,7 +75,14 @@ def plan_inspection(
             (key, value, _feasible(_with_schedule(variant, schedule))) for key, value, variant in case.variants
         ),
         simulation=simulate_policy(case, best.schedule, simulate, seed) if simulate else None,
+        doubt=cost_of_doubt(case, best, rivals, seed) if case.fit else None,
     )
+
+
+def _refit_warnings(case: InspectionCase) -> Iterator[str]:
+    for key, value, variant in case.variants:
+        if variant.fit and variant.fit is not case.fit and variant.fit.agreement.is_poor:
+            yield f"in the sensitivity to {key} = {value}, the fit misses the records"
 
 
 def _with_schedule(case: InspectionCase, schedule: str | None) -> InspectionCase:

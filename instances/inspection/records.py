@@ -1,0 +1,167 @@
+"""Inspection records from a user's table, checked row by row."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ...models.inspection.histories import DEFECT, FAILURE, GOOD, REMOVED, RESULTS, History
+from ...models.messages.reading import ASSUMED
+from ...models.messages.wording import counted
+from ..tables.choices import Choices
+from ..tables.guesses import with_guesses
+from ..tables.kinds import Choice, Number, Text
+from ..tables.reader import Reader
+from ..tables.schema import Column, Schema
+from ..tables.sheets import Sheet
+from ..tables.sources import one_table
+from ..tables.table import Table
+from ..tables.units import TIME, parse_unit, unit_of
+
+_WORDS = {
+    "good": "good ok bom boa",
+    "defect": "defect defective defeito defeituoso",
+    "failure": "failure falha",
+    "removed": "removed suspended censored removido retirado suspenso censurado",
+}
+SCHEMA = Schema(
+    "records",
+    (
+        Column("unit", Text(), "part, unidade, peça", True, usual="id, asset, ativo", hints="serial, tag, item"),
+        Column("age", Number(), "idade", True, hints="time, tempo, hours, horas", any_unit=True),
+        Column("result", Choice(_WORDS, shown=4), "resultado", True, usual="outcome, event, evento", hints="status"),
+    ),
+    aliases="registros, inspections, inspeções, data, dados",
+)
+_UNORDERED, _LEAST_FALLS = 0.3, 5  # the share and the number of steps back in age that show a table to be unsorted
+_SHARED = 3  # rows at one age that show it to be on a timetable
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """Each part's history, with the index in `table` of the row that ends it."""
+
+    table: Table
+    parts: Sequence[tuple[History, int]]
+    counts: Mapping[str, int]  # of parts, and of the rows with each result
+    warnings: tuple[str, ...]
+
+
+def read_records(
+    sheets: Sequence[Sheet], sheet: str | None, choices: Choices, decimal: str | None, time_unit: str, is_standby: bool
+) -> Records:
+    """Raises InputError with each row that cannot be part of a life.
+
+    Args:
+        time_unit: The case's, into which ages are turned if their header names another.
+        is_standby: Whether failures stay hidden until an inspection.
+    """
+
+    def read(reader: Reader) -> Records:
+        tables = reader.read([one_table(sheets, SCHEMA, reader, sheet, choices)])
+        reader.stop_if_unsound()
+        return _records(tables[0], reader, time_unit, is_standby)
+
+    return with_guesses(lambda guesses: read(Reader(decimal, None, guesses)))
+
+
+def _records(table: Table, reader: Reader, time_unit: str, is_standby: bool) -> Records:
+    factor = _time_factor(table, reader, time_unit)
+    ages = [age * factor for age in table["age"]]
+    results = [RESULTS.index(result) for result in table["result"]]
+    lives = _lives(table, reader, ages, results)
+    for rows in lives:
+        _check_life(table, rows, ages, results, is_standby)
+    if is_standby:
+        _check_timetable(table, np.array(ages), np.array(results))
+    parts = []
+    for rows in lives:
+        # A removal says only that the part had not failed, which on standby nobody knows.
+        before = ages[rows[-2]] if len(rows) > 1 else 0
+        kept = rows[:-1] if results[rows[-1]] == REMOVED and (is_standby or ages[rows[-1]] == before) else rows
+        if kept:
+            parts.append(((results[kept[-1]], tuple(ages[row] for row in kept)), kept[-1]))
+    totals = Counter(table["result"])
+    counts = {"parts": len(lives)} | {result: totals[result] for result in RESULTS}
+    return Records(table, parts, counts, reader.finish().warnings)
+
+
+def _time_factor(table: Table, reader: Reader, time_unit: str) -> float:
+    """What turns ages into the case's unit of time."""
+    header = table.columns["age"].header
+    theirs, ours = unit_of(header), parse_unit(time_unit)
+    if theirs is None or (ours and (theirs.dimension, theirs.size) == (ours.dimension, ours.size)):
+        return 1.0
+    if ours is None:
+        reader.notes.add(ASSUMED, table.place, f"'{header}' is in the unit of all the case's times and rates")
+    elif theirs.dimension == ours.dimension and theirs.size and ours.size:
+        factor = float(theirs.size / ours.size)
+        reader.notes.add(ASSUMED, table.place, f"'{header}' is multiplied by {factor:.6g}, to be in {time_unit}")
+        return factor
+    else:
+        doubt = " (hours may be of use, or of the calendar)" * (theirs.dimension == ours.dimension == TIME)
+        table.problems.append(
+            f"{table.place}, row {table.header_row}: '{header}' cannot be turned into the case's time_unit, "
+            f"{time_unit}{doubt}; give both in one unit"
+        )
+    return 1.0
+
+
+def _lives(table: Table, reader: Reader, ages: list[float], results: list[int]) -> list[list[int]]:
+    """The rows of each unit. They are sorted by age only if the table as a whole is not.
+
+    In a table that is in order, a step back in age is a slip or a new part, and sorting would hide it.
+    """
+    by_unit: dict[str, list[int]] = {}
+    for row, unit in enumerate(table["unit"]):
+        by_unit.setdefault(unit, []).append(row)
+    falls = [ages[later] < ages[earlier] for rows in by_unit.values() for earlier, later in pairwise(rows)]
+    if sum(falls) < max(_UNORDERED * len(falls), _LEAST_FALLS) and not (len(falls) > 1 and all(falls)):
+        return list(by_unit.values())
+    reader.notes.add(ASSUMED, table.place, "the rows are not in order of age, so each unit is taken to be one part")
+    return [sorted(rows, key=lambda row: (ages[row], results[row])) for rows in by_unit.values()]
+
+
+def _check_life(table: Table, rows: list[int], ages: list[float], results: list[int], is_standby: bool) -> None:
+    """Records the first fault of one unit."""
+    if ages[rows[0]] == 0 and results[rows[0]] == FAILURE:
+        table.reject(rows[0], "age", "an age above 0 for a failure")
+    for earlier, later in pairwise(rows):
+        if results[earlier] == GOOD and ages[later] > ages[earlier]:
+            continue
+        unit, before = table["unit"][later], table.row_name(table.rows[earlier])
+        new_part = "a new part needs an id of its own, and ages from its own installation"
+        if results[earlier] != GOOD:
+            fault = f"unit {unit} already ended at {before}, with '{RESULTS[results[earlier]]}'; {new_part}"
+        elif ages[later] < ages[earlier]:
+            fault = f"the age of unit {unit} is less than at {before}; put its rows in order. If it was replaced, "
+            fault += new_part
+        elif results[later] in (GOOD, DEFECT):
+            fault = f"unit {unit} was already inspected at this age, at {before}"
+        elif results[later] == FAILURE and is_standby:
+            fault = f"on standby a failure has the age of the inspection that found it, but {before} found {unit} good"
+        else:
+            continue
+        table.problems.append(f"{table.where(later, 'age')}: {fault}")
+        return
+
+
+def _check_timetable(table: Table, ages: np.ndarray, results: np.ndarray) -> None:
+    """On standby only an inspection finds a failure. Where all inspections keep to set ages, so must the failures."""
+    inspected, times = np.unique(ages[(results == GOOD) | (results == DEFECT)], return_counts=True)
+    reach = inspected[times >= _SHARED].max(initial=0)
+    if not reach or (times[inspected < reach] == 1).any():
+        return
+    removed, removals = np.unique(ages[results == REMOVED], return_counts=True)
+    failures = np.flatnonzero(results == FAILURE)
+    doubtful = failures[(ages[failures] < reach) | np.isin(ages[failures], removed[removals >= _SHARED])]
+    for row in doubtful[~np.isin(ages[doubtful], inspected)].tolist():
+        if not np.isclose(ages[row], inspected, rtol=1e-3, atol=0).any():
+            table.reject(
+                row,
+                "age",
+                f"the age of the inspection that found this failure, as the case is on standby. The others keep to "
+                f"{counted(len(inspected), 'set age')}, and no part is 'good' or 'defect' at this one",
+            )
