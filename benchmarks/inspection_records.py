@@ -1,0 +1,108 @@
+"""Fits to synthetic inspection records: what their policies truly cost, how often their bounds hold, and their speed.
+
+    python benchmarks/inspection_records.py [SEEDS] [policies|bounds|mixture|speed]...
+
+The records come from tests/inspected.py, which shares no code with the product. A policy's excess is its cost rate
+under the true parameters, over that of the best policy for them, less 1.
+"""
+
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from measure import machine
+
+from maintopt.instances import read_inspection
+from maintopt.models import InputError
+from maintopt.models.inspection.rates import evaluate_schedule
+from maintopt.solvers import plan_inspection
+from maintopt.solvers.inspection.search import Search
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from inspected import COSTS, ERRORS, case, records, weak_and_strong, weibull
+
+PARTS = 1500
+TRUTH = {"defect": "weibull(shape=3, scale=6)", "delay": "exponential(mean=0.8)", "records": None}
+
+
+def fits(seeds: int, parts: int, policy: str, errors: dict, changes: dict, **simulated: Any) -> Iterator[Any]:
+    """The case fitted to each seed's records, unless they cannot tell."""
+    for seed in range(seeds):
+        try:
+            yield read_inspection(
+                case(records(parts, policy, errors, seed=seed, **simulated), policy, errors) | changes
+            )
+        except InputError as error:
+            if "records cannot" not in str(error):
+                raise
+
+
+def excesses(true: Any, schedules: list) -> np.ndarray:
+    return np.array([evaluate_schedule(true, each).cost_rate for each in schedules]) / Search(true).best().cost_rate - 1
+
+
+def policies(seeds: int) -> None:
+    print("policy, errors: mean and worst true excess; the mean and 95th percentile that the runs foretold")
+    for policy in COSTS:
+        for name, errors in ERRORS.items():
+            studies = [plan_inspection(each, details=False) for each in fits(seeds, PARTS, policy, errors, {})]
+            true = read_inspection(case(None, policy, errors) | TRUTH)
+            excess = excesses(true, [study.policy.schedule for study in studies])
+            told = np.array([(study.doubt.expected_excess, study.doubt.excess_95) for study in studies])
+            print(
+                f"  {policy}, {name}: {excess.mean():.3%}, {excess.max():.3%}; {told[:, 0].mean():.3%}, "
+                f"{told[:, 1].mean():.3%}, exceeded in {(excess > told[:, 1]).sum()} of {len(studies)}"
+            )
+
+
+def bounds(seeds: int) -> None:
+    print("policy, parts, false negative: coverage of shape, scale, mean delay and any false negative")
+    for policy, parts, fitted in [
+        *((policy, parts, False) for policy in COSTS for parts in (100, PARTS)),
+        *((policy, PARTS, True) for policy in COSTS),
+    ]:
+        errors = {"false_negative": 0.2} if fitted else ERRORS["constant"]
+        changes = {"errors": {"false_negative": "fit"}} if fitted else {}
+        found = [each.fit for each in fits(5 * seeds, parts, policy, errors, changes, interval=0.5 if fitted else 1)]
+        exponential = [fit for fit in found if fit.unknowns.delay == "exponential"]
+        held = [
+            [each.lower <= true <= each.upper for each, true in zip(fit.estimates, (3, 6, 0.8, 0.2), strict=False)]
+            for fit in exponential
+        ]
+        print(
+            f"  {policy}, {parts}, {'fitted' if fitted else 'given'}: {np.mean(held, axis=0).round(3)}; of {5 * seeds}, "
+            f"{5 * seeds - len(found)} refused, {len(found) - len(exponential)} with a Weibull delay, "
+            f"{sum(fit.agreement.is_poor for fit in found)} said to miss the records"
+        )
+
+
+def mixture(seeds: int) -> None:
+    print("induced-defects, whose time to a defect is a mixture: mean and worst true excess")
+    true, errors = read_inspection("induced-defects"), {"event_rate": 0.25, "recovery_rate": 18}
+    simulated = {"defect": weak_and_strong, "delay": weibull(1, 1 / 3), "interval": 0.5}
+    for defect in ("fit", "fit weibull_mixture"):
+        found = list(fits(seeds, PARTS, "hybrid", errors, {"defect": defect}, **simulated))
+        excess = excesses(true, [Search(each).best().schedule for each in found])
+        warned = sum(each.fit.agreement.is_poor for each in found)
+        print(f"  {defect}: {excess.mean():.2%}, {excess.max():.2%}; {warned} of {len(found)} said to miss the records")
+
+
+def speed(_: int) -> None:
+    print("policy, parts, ages: seconds to read and fit, with all three errors")
+    for policy in COSTS:
+        for parts, irregular in ((PARTS, True), (50_000, False), (50_000, True)):
+            table = records(parts, policy, ERRORS["constant"], irregular=irregular)
+            start = time.perf_counter()
+            read_inspection(case(table, policy, ERRORS["constant"]))
+            print(f"  {policy}, {parts:,}, {'no two alike' if irregular else 'set'}: {time.perf_counter() - start:.1f}")
+
+
+if __name__ == "__main__":
+    print(machine())
+    count = next((int(word) for word in sys.argv[1:] if word.isdigit()), 20)
+    parts = (policies, bounds, mixture, speed)
+    for part in [each for each in parts if each.__name__ in sys.argv] or parts:
+        part(count)
