@@ -73,8 +73,8 @@ def bounds(seeds: int) -> None:
             for fit in exponential
         ]
         print(
-            f"  {policy}, {parts}, {'fitted' if fitted else 'given'}: {np.mean(held, axis=0).round(3)}; of {5 * seeds}, "
-            f"{5 * seeds - len(found)} refused, {len(found) - len(exponential)} with a Weibull delay, "
+            f"  {policy}, {parts}, {'fitted' if fitted else 'given'}: {np.mean(held, axis=0).round(3)}; "
+            f"of {5 * seeds}, {5 * seeds - len(found)} refused, {len(found) - len(exponential)} with a Weibull delay, "
             f"{sum(fit.agreement.is_poor for fit in found)} said to miss the records"
         )
 

@@ -7,10 +7,12 @@ serves all the finite differences of that step, which keeps them free of its err
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .families import Floats
+Floats = NDArray[np.floating[Any]]
 
 STEP = 1e-4  # of the finite differences
 _MOST_STEPS, _MOST_HALVINGS = 60, 12

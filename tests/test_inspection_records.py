@@ -259,6 +259,13 @@ def test_a_failure_rounded_to_the_age_of_its_inspection():
     assert fitted.delay.mean == pytest.approx(read_inspection(case(TABLE)).delay.mean, rel=0.03)
 
 
+def test_rounded_ages_are_not_taken_for_a_timetable():
+    irregular = records(200, "standby", interval=4, irregular=True, seed=1)
+    rounded = irregular.assign(age=irregular["age"].round().where(irregular["result"] != "removed", 20))
+    rounded = pd.concat([rounded, table("late 4 good, late 6.5 failure").astype({"age": float})])
+    assert read_inspection(case(rounded, "standby", delay=DELAY)).defect.scale == pytest.approx(6, rel=0.1)
+
+
 ON_TIME = "a 1 good, a 2 good, b 1 good, b 2 defect, c 1 good, c 2 good"
 FITTED_ERROR = {"errors": {"false_negative": "fit"}}
 

@@ -20,7 +20,7 @@ from ..tables.sources import one_table
 from ..tables.table import Table
 from ..tables.units import TIME, parse_unit, unit_of
 
-_WORDS = {
+_WORDS: dict[object, str] = {
     "good": "good ok bom boa",
     "defect": "defect defective defeito defeituoso",
     "failure": "failure falha",
@@ -37,6 +37,8 @@ SCHEMA = Schema(
 )
 _UNORDERED, _LEAST_FALLS = 0.3, 5  # the share and the number of steps back in age that show a table to be unsorted
 _SHARED = 3  # rows at one age that show it to be on a timetable
+_MOST = 0.8  # of the inspections are at such ages, where there is a timetable
+_ROUTES = 1.5  # and at most this many different ages, on average, come next after each
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,7 @@ def _records(table: Table, reader: Reader, time_unit: str, is_standby: bool) -> 
     for rows in lives:
         _check_life(table, rows, ages, results, is_standby)
     if is_standby:
-        _check_timetable(table, np.array(ages), np.array(results))
+        _check_timetable(table, lives, np.array(ages), np.array(results))
     parts = []
     for rows in lives:
         # A removal says only that the part had not failed, which on standby nobody knows.
@@ -148,12 +150,16 @@ def _check_life(table: Table, rows: list[int], ages: list[float], results: list[
         return
 
 
-def _check_timetable(table: Table, ages: np.ndarray, results: np.ndarray) -> None:
+def _check_timetable(table: Table, lives: list[list[int]], ages: np.ndarray, results: np.ndarray) -> None:
     """On standby only an inspection finds a failure. Where all inspections keep to set ages, so must the failures."""
     inspected, times = np.unique(ages[(results == GOOD) | (results == DEFECT)], return_counts=True)
     reach = inspected[times >= _SHARED].max(initial=0)
-    if not reach or (times[inspected < reach] == 1).any():
+    if (times[inspected <= reach] < _SHARED).any() or times[inspected <= reach].sum() <= _MOST * times.sum():
         return
+    visits = ([0, *(ages[row] for row in rows if results[row] in (GOOD, DEFECT))] for rows in lives)
+    steps = {step for each in visits for step in pairwise(each)}
+    if len(steps) > _ROUTES * len({earlier for earlier, _ in steps}):
+        return  # ages that are only rounded are shared too, but one does not foretell the next
     removed, removals = np.unique(ages[results == REMOVED], return_counts=True)
     failures = np.flatnonzero(results == FAILURE)
     doubtful = failures[(ages[failures] < reach) | np.isin(ages[failures], removed[removals >= _SHARED])]

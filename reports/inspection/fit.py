@@ -67,7 +67,8 @@ def _verdict(fit: RecordsFit) -> str:
     check = fit.agreement
     if check.is_poor:
         return f"By age, the events seen differ plainly from those expected ({_p(check.p_value)})."
-    return f"By age, the events seen and expected differ by {check.mismatch:.0%} in all ({_p(check.p_value)})."
+    size = "no more than chance explains" if check.p_value > 1 - CONFIDENCE else f"{check.mismatch:.0%} in all"
+    return f"By age, the events seen and expected differ by {size} ({_p(check.p_value)})."
 
 
 def _doubt(case: InspectionCase, doubt: CostOfDoubt, rival: str) -> str:

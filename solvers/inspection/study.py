@@ -80,8 +80,9 @@ def plan_inspection(
 
 
 def _refit_warnings(case: InspectionCase) -> Iterator[str]:
+    is_told = case.fit is not None and case.fit.agreement.is_poor
     for key, value, variant in case.variants:
-        if variant.fit and variant.fit is not case.fit and variant.fit.agreement.is_poor:
+        if variant.fit and variant.fit.agreement.is_poor and not is_told:
             yield f"in the sensitivity to {key} = {value}, the fit misses the records"
 
 
