@@ -73,7 +73,7 @@ def bounds(seeds: int) -> None:
             for fit in exponential
         ]
         print(
-            f"  {policy}, {parts}, {'fitted' if fitted else 'given'}: {np.mean(held, axis=0).round(3)}; "
+            f"  {policy}, {parts}, {'fitted' if fitted else 'given'}: {np.mean(held, axis=0).round(3) if held else '-'}; "
             f"of {5 * seeds}, {5 * seeds - len(found)} refused, {len(found) - len(exponential)} with a Weibull delay, "
             f"{sum(fit.agreement.is_poor for fit in found)} said to miss the records"
         )

@@ -185,6 +185,13 @@ def test_a_fitted_false_negative(true):
     assert len(drawn) == 64 and np.mean([lower <= each <= upper for each in drawn]) > 0.9 and min(drawn) >= 0
 
 
+def test_a_peak_at_the_end_of_a_plateau_is_not_an_estimate():
+    """These records peak at a false negative of 0.73, with Wald bounds from 0.62 to 0.83."""
+    table = records(1500, "standby", {"false_negative": 0.2}, interval=0.5, seed=35)
+    with pytest.raises(InputError, match=r"cannot settle.*give errors\.false_negative as a number"):
+        read_inspection(case(table, "standby", {"false_negative": "fit"}))
+
+
 def test_the_cost_of_doubt_agrees_with_a_full_search_for_each_draw():
     fitted = read_inspection(case(records(100, "standby"), "standby"))
     study = plan_inspection(fitted, details=False, seed=3)

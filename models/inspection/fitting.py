@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -21,6 +22,8 @@ _FIRST_LOOK = 150  # histories for each way to end, on which the starts are trie
 _WIDEST_ERROR = 0.8  # of a logarithm: bounds that are over 23 times apart say next to nothing
 _WIDEST_CHANCES = 0.6  # between the bounds of a false negative
 _AS_GOOD = 1.92  # a log-likelihood this near the maximum is within 95% bounds
+_PROBE = 4  # standard errors from the estimate at which to test the bounds
+_SURE_CHANCE, _SURE_LOGARITHM = 0.02, 0.2  # standard errors so small that they need no such test
 _FEW = 10
 
 _INSTEAD = {
@@ -42,6 +45,7 @@ class ImpossibleHistories(FitError):
 class _Found:
     """The maxima reached from each start, the highest first."""
 
+    histories: Histories
     unknowns: Unknowns
     maxima: list[Maximum]
 
@@ -64,6 +68,7 @@ class _Found:
         curvatures, directions = np.linalg.eigh(self.best.score_products if on_limit else self.best.information)
         return (directions / np.maximum(curvatures, 1e-6)) @ directions.T
 
+    @cached_property
     def undetermined(self) -> list[str]:
         """The keys of the case with a parameter that the records leave open."""
         lower, upper = self.unknowns.limits
@@ -76,8 +81,26 @@ class _Found:
             for other in self.maxima[1:]:
                 if other.log_likelihood > self.best.log_likelihood - _AS_GOOD:
                     is_open |= np.abs(other.values - values) > 4 * errors
+        if not is_open.any():
+            is_open = np.array([self._levels_off(index, error) for index, error in enumerate(errors)])
         is_open |= not (self.best.converged or is_open.any())
         return list(dict.fromkeys(each.key for each, flat in zip(found, is_open, strict=True) if flat))
+
+    def _levels_off(self, index: int, error: float) -> bool:
+        """Whether a parameter's profile likelihood falls, on either side, by under a third of what its bounds imply.
+
+        A peak at the end of a plateau has a small standard error, though the records say little.
+        """
+        if error < (_SURE_CHANCE if self.unknowns.parameters[index].key == FALSE_NEGATIVE else _SURE_LOGARITHM):
+            return False
+        estimate, limits = self.best.values[index], self.unknowns.parameters[index].limits
+        for probe in np.clip(estimate + _PROBE * error * np.array([-1, 1]), *limits):
+            implied = ((probe - estimate) / error) ** 2 / 2
+            if implied > _AS_GOOD:
+                profile = _climb(self.histories, self.unknowns, self.best.values, held=(index, probe))
+                if self.best.log_likelihood - profile.log_likelihood < implied / 3:
+                    return True
+        return False
 
 
 def fit_records(histories: Histories, unknowns: Unknowns, counts: Mapping[str, int]) -> RecordsFit:
@@ -101,13 +124,13 @@ def fit_records(histories: Histories, unknowns: Unknowns, counts: Mapping[str, i
         # An exponential is the Weibull of shape 1, whose logarithm is 0.
         start = np.insert(found.best.values, [each.key for each in unknowns.parameters].index("delay"), 0.0)
         wider = replace(unknowns, delay="weibull")
-        weibull = _Found(wider, [_climb(histories, wider, start)])
+        weibull = _Found(histories, wider, [_climb(histories, wider, start)])
         p_value = float(special.chdtrc(1, max(2 * (weibull.best.log_likelihood - found.best.log_likelihood), 0)))
-        if p_value < CLEARLY and not weibull.undetermined():
+        if p_value < CLEARLY and not weibull.undetermined:
             found = weibull
         elif p_value < CLEARLY:
             warnings.append("the records speak against an exponential delay, but cannot settle a Weibull in its place")
-    if keys := found.undetermined():
+    if keys := found.undetermined:
         raise FitError(_flat(found.unknowns, keys))
     check = agreement(histories, found.unknowns.process(found.values), len(found.values))
     warnings += _cautions(histories, found.unknowns, check)
@@ -123,12 +146,17 @@ def fit_records(histories: Histories, unknowns: Unknowns, counts: Mapping[str, i
     )
 
 
-def _climb(histories: Histories, unknowns: Unknowns, start: Floats) -> Maximum:
+def _climb(histories: Histories, unknowns: Unknowns, start: Floats, held: tuple[int, float] | None = None) -> Maximum:
+    """To the nearest maximum, perhaps with the parameter at one index held at a value."""
+
     def near(centre: Floats) -> LogLikelihoods:
         likelihood = Likelihood(histories, unknowns.process(centre))
         return lambda values: likelihood.logarithms(unknowns.process(values))
 
-    return maximise(near, histories.count[histories.last], start, *unknowns.limits)
+    lower, upper = unknowns.limits
+    if held:
+        lower[held[0]] = upper[held[0]] = held[1]
+    return maximise(near, histories.count[histories.last], start, lower, upper)
 
 
 def _search(histories: Histories, unknowns: Unknowns) -> _Found:
@@ -140,7 +168,7 @@ def _search(histories: Histories, unknowns: Unknowns) -> _Found:
         if all(np.abs(reached - other).max() > 0.05 for other in starts):
             starts.append(reached)
     maxima = [_climb(histories, unknowns, start) for start in starts]
-    return _Found(unknowns, sorted(maxima, key=lambda maximum: -maximum.log_likelihood))
+    return _Found(histories, unknowns, sorted(maxima, key=lambda maximum: -maximum.log_likelihood))
 
 
 def _require_possible(histories: Histories, found: _Found) -> None:
