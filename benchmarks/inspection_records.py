@@ -72,8 +72,9 @@ def bounds(seeds: int) -> None:
             [each.lower <= true <= each.upper for each, true in zip(fit.estimates, (3, 6, 0.8, 0.2), strict=False)]
             for fit in exponential
         ]
+        coverage = np.mean(held, axis=0).round(3) if held else "-"
         print(
-            f"  {policy}, {parts}, {'fitted' if fitted else 'given'}: {np.mean(held, axis=0).round(3) if held else '-'}; "
+            f"  {policy}, {parts}, {'fitted' if fitted else 'given'}: {coverage}; "
             f"of {5 * seeds}, {5 * seeds - len(found)} refused, {len(found) - len(exponential)} with a Weibull delay, "
             f"{sum(fit.agreement.is_poor for fit in found)} said to miss the records"
         )
