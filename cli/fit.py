@@ -3,14 +3,17 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
-from . import options
+from . import fit_log, options
 from .console import check_out, deliver
 
 
 def fit(
-    data: Annotated[Path, Argument(metavar="DATA", help="A table of failure times, intervals or dates.")],
+    context: Context,
+    data: Annotated[
+        Path, Argument(metavar="DATA", help="A table of failure times, intervals or dates; or with --register, a log.")
+    ],
     out: options.Out = None,
     csv: options.Csv = "standard",
     distributions: Annotated[
@@ -26,6 +29,14 @@ def fit(
     at: Annotated[
         list[float] | None, Option(metavar="T", help="Give R, F, f and h at this time. May be repeated.")
     ] = None,
+    register: fit_log.Register = None,
+    start: fit_log.Start = None,
+    end: fit_log.End = None,
+    after_failure: fit_log.AfterFailure = None,
+    holdout: fit_log.Holdout = None,
+    exposure_times: fit_log.ExposureTimes = None,
+    register_where: fit_log.RegisterWhere = None,
+    register_sheet: fit_log.RegisterSheet = None,
     sheet: options.Sheet = None,
     columns: options.Columns = None,
     where: options.Where = None,
@@ -37,6 +48,10 @@ def fit(
 
     Example: maintopt fit failures.csv --at 1000 --out results
     """
+    fit_log.refuse_idle_options(context)
+    if register:
+        fit_log.fit_log(context.params)
+        return
     from ..instances import read_life_data
     from ..reports.output.results import present
     from ..solvers import fit_lives

@@ -51,7 +51,7 @@ def plan(
 
     limits = options.number_list("--cost-limits", cost_limits)
     fleet = read_fleet(case, decimal=decimal)
-    check_out(out, *FILES, csv=csv)
+    check_out(out, *FILES, *(["forecast.csv"] if fleet.history else []), csv=csv)
     with analysts_prints(), progress() as advance:
         front = plan_fleet(
             fleet,

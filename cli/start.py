@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from . import options
 from .console import show
@@ -12,6 +12,9 @@ from .console import show
 def start(
     register: Annotated[Path, Argument(metavar="REGISTER", help="Your table of assets, as it was exported.")],
     folder: Annotated[Path, Argument(metavar="DIR", help="Where to write the case.")],
+    history: Annotated[
+        Path | None, Option(metavar="LOG", help="The failure log of those assets, to fit each type's life to.")
+    ] = None,
     columns: options.Columns = None,
     where: options.Where = None,
     sheet: options.Sheet = None,
@@ -28,6 +31,13 @@ def start(
 
     separator = ";" if csv_style("excel").separator == ";" else ","
     draft = start_case(
-        register, folder, sheet=sheet, columns=options.pairs(columns), where=where, decimal=decimal, separator=separator
+        register,
+        folder,
+        history=history,
+        sheet=sheet,
+        columns=options.pairs(columns),
+        where=where,
+        decimal=decimal,
+        separator=separator,
     )
     show(draft_blocks(draft), draft_document(draft), draft.warnings, as_json)

@@ -6,6 +6,7 @@ from .fleet.plan import read_plan
 from .fleet.solution import read_solution
 from .fleet.start import start_case
 from .fmea.case import read_fmea, read_modes
+from .history.reading import read_history
 from .inspection.case import read_inspection
 from .life.records import read_life_data
 from .replacement import read_replacement
@@ -17,6 +18,7 @@ __all__ = [
     "load_extension",
     "read_fleet",
     "read_fmea",
+    "read_history",
     "read_inspection",
     "read_life_data",
     "read_modes",

@@ -5,6 +5,8 @@ from .fleet.result import Evaluation, FleetFront
 from .fleet.scoring import ScoredPlan
 from .fleet.textbook import build_textbook_model
 from .fmea import Fmea, FmeaCase
+from .history.records import FailureHistory
+from .history.study import HistoryStudy
 from .inspection.case import InspectionCase
 from .inspection.programme import Programme, ProgrammeCase
 from .inspection.result import InspectionStudy
@@ -15,10 +17,12 @@ from .replacement import ReplacementCase, ReplacementStudy
 __all__ = [
     "DraftCase",
     "Evaluation",
+    "FailureHistory",
     "FleetCase",
     "FleetFront",
     "Fmea",
     "FmeaCase",
+    "HistoryStudy",
     "InfeasibleError",
     "InputError",
     "InspectionCase",

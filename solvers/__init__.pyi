@@ -1,6 +1,7 @@
 from .engine.pareto import ParetoFront, pareto_front
 from .fleet.front import evaluate_plan, plan_fleet
 from .fmea import rank_modes
+from .history import fit_history
 from .inspection.programme import plan_programme
 from .inspection.study import plan_inspection
 from .life import fit_lives
@@ -9,6 +10,7 @@ from .replacement import plan_replacement
 __all__ = [
     "ParetoFront",
     "evaluate_plan",
+    "fit_history",
     "fit_lives",
     "pareto_front",
     "plan_fleet",

@@ -8,11 +8,13 @@ from pathlib import Path
 import pandas as pd
 
 from ...models.fleet.case import ASSET_COLUMNS, FleetCase
-from ...models.messages.reading import LEFT_OUT
+from ...models.messages.reading import LEFT_OUT, NOT_USED
 from ..bundled import locate
+from ..history.schemas import LOG
 from ..tables.case_tables import CaseTables, open_case
 from ..tables.filters import CellNumbers
 from ..tables.guesses import with_guesses
+from ..tables.kinds import FIT
 from ..tables.lookup import one_spelling
 from ..tables.notes import quoted
 from ..tables.reader import Reader
@@ -24,9 +26,9 @@ from .commitments import read_commitments
 from .doubts import Given, note_doubts
 from .interventions import check_against_assets, read_interventions
 from .lives import with_fitted_lives
-from .optional import note_unused_columns, settle_options
+from .optional import needs_history, note_unused_columns, settle_options
 from .rates import with_lives_from_rates
-from .schemas import SCHEMAS
+from .schemas import HISTORY_SETTINGS, SCHEMAS
 from .types import DEFAULTS, check_types, read_types, type_defaults
 
 log = logging.getLogger(__name__)
@@ -46,7 +48,8 @@ def read_fleet(source: PathLike | Mapping[str, pd.DataFrame], *, decimal: str | 
 
 
 def _read(name: str, shelf: Shelf, reader: Reader) -> FleetCase:
-    sources, unused = settle_options(CaseTables(shelf, SCHEMAS, reader).find(), reader)
+    found = CaseTables(shelf, SCHEMAS, reader).find(LOG, lambda others: needs_history(others, reader))
+    sources, unused = settle_options(found, reader)
     tables = {table.name: table for table in reader.read(sources)}
     # A table that could not be read is already a problem. The rest is still checked, to report all at once.
     missing = Table("", "", "", "", [], [])
@@ -54,6 +57,7 @@ def _read(name: str, shelf: Shelf, reader: Reader) -> FleetCase:
         tables.get(each.name, missing) for each in SCHEMAS
     )
     settings = {key: given[key][0] for key in given.columns if given[key][0] is not None}
+    about_history = [key.name for key in HISTORY_SETTINGS if settings.pop(key.name, None)]
     settings["outlook_years"] = int(settings.get("outlook_years", 0))
 
     note_unused_columns(assets, unused, reader)
@@ -62,12 +66,20 @@ def _read(name: str, shelf: Shelf, reader: Reader) -> FleetCase:
     if unfilled := works.drop_rows_with_only("name"):
         reader.notes.add(LEFT_OUT, works.place, f"{quoted(unfilled)}, with nothing but a name")
     years = budget_years(budget, reader)
+    history, fitted_types = None, {}
+    if LOG.name in tables and not reader.problems:
+        from .history import Tables, fit_types  # loads scipy, which most plans do without
+
+        read = Tables(sources[0], assets, kinds, works, given, tables[LOG.name])
+        history, fitted_types = fit_types(read, min(years), reader)
+    elif about_history and FIT not in kinds["life"]:
+        reader.notes.add(NOT_USED, given.place, f"{quoted(about_history)}, since no type's life is 'fit'")
     settle_ages(assets, budget, list(years), reader)
     members = expand_counts(assets, reader)
     asset_types = one_spelling([each or "" for each in assets["type"]])
     if kinds and "type" not in kinds and len(kinds) > 1:
         reader.problems.append(f"{kinds.place}, row {kinds.header_row}: no column 'type'")
-    types = read_types(kinds, asset_types)
+    types = read_types(kinds, asset_types, fitted_types)
     by_type = {column: type_defaults(kinds, types, asset_types, column) for column in DEFAULTS if column in kinds}
     columns = asset_columns(assets, by_type, risks, settings, reader) | {"type": asset_types}
     listed_types = [*(kind.name for kind in types), *unfilled_types]
@@ -86,6 +98,7 @@ def _read(name: str, shelf: Shelf, reader: Reader) -> FleetCase:
         risks=dict(zip(risks["name"], risks["cost"], strict=True)),
         fitted_lives=fitted_lives,
         types=types,
+        history=history,
         read_number=CellNumbers(assets, _common_mark(tables.values())),
         members=members,
         copied_columns=tuple(assets.copies),

@@ -11,8 +11,9 @@ from dataclasses import replace
 from ...models.fleet.case import own_cost_column
 from ...models.messages.reading import NOT_USED
 from ...models.messages.wording import listed
+from ..history.schemas import LOG, REMOVED
 from ..tables.choices import Choices
-from ..tables.kinds import FIT, as_text
+from ..tables.kinds import FIT, FIT_WORDS, as_text
 from ..tables.layout import Source
 from ..tables.lookup import one_spelling
 from ..tables.names import fold
@@ -64,7 +65,8 @@ def settle_options(sources: Sequence[Source], reader: Reader) -> tuple[list[Sour
         optional = Schema(ASSETS.name, tuple(reasons))
         chosen = {optional.column(rule.column) for rule in assets.choices.rules}  # the user says that they are meant
         counting = (column for column, reason in reasons.items() if not reason or column in chosen)
-        found[ASSETS.name] = assets._replace(schema=replace(ASSETS, columns=(*ASSETS.columns, *counting)))
+        dated = (REMOVED,) if LOG.name in found else ()
+        found[ASSETS.name] = assets._replace(schema=replace(ASSETS, columns=(*ASSETS.columns, *counting, *dated)))
     if is_meant and INTERVENTIONS.name in found:  # then 'unit_cost (old)' is no column of the user's own either
         strict = (
             replace(column, refuses_lookalikes=column in AGEING_OPTIONS or column.refuses_lookalikes)
@@ -75,11 +77,17 @@ def settle_options(sources: Sequence[Source], reader: Reader) -> tuple[list[Sour
     return list(found.values()), {column: reason for column, reason in reasons.items() if reason}
 
 
-def _fits_a_life(works: Table) -> bool:
-    cells = works.columns.get("life")
+def needs_history(sources: Sequence[Source], reader: Reader) -> bool:
+    """Whether some type's life is to be fitted to the case's failure log."""
+    types = next((reader.first_look(source) for source in sources if source.schema is TYPES), None)
+    return types is not None and _fits_a_life(types)
+
+
+def _fits_a_life(table: Table) -> bool:
+    cells = table.columns.get("life")
     if cells is None:
         return False
-    return FIT in [cells.default, *(cells.column.kind.readings(cell)[""] for cell in cells.written if cell != "")]
+    return cells.default == FIT or any(fold(as_text(cell)) in FIT_WORDS for cell in cells.written)
 
 
 def note_unused_columns(assets: Table, unused: dict[Column, str], reader: Reader) -> None:

@@ -129,7 +129,7 @@ TYPES = Schema(
         TYPE,
         Column(
             "life",
-            Life("a distribution in years"),
+            Life("a distribution in years, or the word fit"),
             "life (years), vida, vida (anos), distribuição, distribuição de vida",
         ),
         Column("failure_rate", Number(above_least=True, most=1e6, takes_percent=True), "taxa de falha, taxa de falhas"),
@@ -212,6 +212,11 @@ BUDGET = Schema(
     may_run_across=True,
     most_rows=MOST_YEARS,
 )
+HISTORY_SETTINGS = (
+    Column("history_from", Text(), "histórico de, início do histórico"),
+    Column("history_to", Text(), "histórico até, fim do histórico"),
+    Column("history_holdout", Text()),
+)
 SETTINGS = Schema(
     "settings",
     (
@@ -240,6 +245,7 @@ SETTINGS = Schema(
         Column("charge_retired", YES_OR_NO, "cobrar baixados, cobrar aposentados"),
         Column("currency", Text(), "moeda"),
         Column("note", Text(), "nota, observação"),
+        *HISTORY_SETTINGS,
     ),
 )
 COMMITMENTS = Schema(

@@ -13,6 +13,7 @@ from ...models.messages.errors import InputError
 from ...models.messages.escaping import escape_cell
 from ...models.messages.wording import counted, listed
 from ..bundled import write_case
+from ..history.schemas import LOG
 from ..tables.choices import Choices, ColumnRule, given_choices
 from ..tables.directions import COLUMNS, SOURCES
 from ..tables.layout import Source
@@ -27,6 +28,7 @@ from ..tables.table import Table
 from . import templates
 from .proposal import MOST_TYPES, REGISTER, propose_columns, propose_filter, register_as_text
 from .schemas import ASSETS, SCHEMAS
+from .start_history import LOG_COLUMNS, DraftLog, draft_log
 from .statuses import note_statuses
 
 _TAKEN_NAMES = {"readme"} | {fold(name) for schema in (*SCHEMAS[1:], SOURCES, COLUMNS) for name in schema.spellings}
@@ -36,6 +38,7 @@ def start_case(
     register: PathLike,
     folder: PathLike,
     *,
+    history: PathLike | None = None,
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
     where: str | None = None,
@@ -47,14 +50,19 @@ def start_case(
     No cost and no probability is made up, and no file that is already in the folder is replaced.
 
     Args:
+        history: The failure log of those assets. It is copied too, and each type's life is to be fitted to it.
         columns: Their header for any of our columns, such as {"type": "Material"}, in place of what is proposed.
+            With a log, `asset` and `date` are its columns.
         where: A filter, on their headers, for the rows to keep.
         separator: Between the cells of the CSV files: "," or, with decimal commas, ";".
     """
     path, folder, given = Path(register), Path(folder), given_choices(columns, where)
     if separator not in (",", ";"):
         raise InputError(f"separator: found {separator!r}, expected ',' or ';'")
-    sheets = open_table(path, ASSETS.name)
+    sheets, log = open_table(path, ASSETS.name), None
+    if history is not None:
+        log = draft_log(Path(history), [rule for rule in given.rules if rule.column in LOG_COLUMNS])
+        given = replace(given, rules=tuple(rule for rule in given.rules if rule.column not in LOG_COLUMNS))
     found = _register_sheet(sheets, sheet, given)
     theirs = register_as_text(found, given, Reader(decimal))
     proposals = propose_columns(theirs, given.rules)
@@ -63,10 +71,9 @@ def start_case(
     note_unused_sheets([other for other in sheets if other is not found and not sheet], reader)
     assets, warnings = _as_proposed(found, proposals, replace(given, where=where), reader)
     types = dict(Counter(one_spelling([name or "" for name in assets["type"]])).most_common())
-    to_fill = tuple(_to_fill(proposals, theirs, len(theirs) - len(assets)))
+    to_fill = tuple(_to_fill(proposals, theirs, len(theirs) - len(assets), log))
 
-    is_in_place = folder.is_dir() and path.resolve().parent == folder.resolve()
-    name = f"register{path.suffix}" if fold(path.stem) in _TAKEN_NAMES and not is_in_place else path.name
+    name, copies = _copy(path, folder, "register", set())
     has_age = any(each.column in ("age", "installed") for each in proposals)
     tables = {
         "sources": [
@@ -85,16 +92,33 @@ def start_case(
             *(["assets", each.column, each.header, each.times or "", "", each.reason] for each in proposals),
             *([] if has_age else [["assets", "installed", "", "", "", "Under from, its header; or a default year"]]),
         ],
-        "types": templates.types_table(types if len(types) <= MOST_TYPES else {"": len(assets)}),
+        "types": templates.types_table(types if len(types) <= MOST_TYPES else {"": len(assets)}, "fit" if log else ""),
         "interventions": templates.interventions_table(),
         "budget": templates.budget_table(),
         "settings": templates.settings_table(),
     }
+    if log and history is not None:
+        is_one_file = Path(history).resolve() == path.resolve()
+        log_name, log_copy = (name, {}) if is_one_file else _copy(Path(history), folder, "log", {name.casefold()})
+        copies |= log_copy
+        tables["sources"].append([LOG.name, log_name, log.sheet, "", "", "The failure log"])
+        tables["columns"] += [[LOG.name, each.column, each.header, "", "", each.reason] for each in log.columns]
+        tables["settings"] += log.settings()
+        proposals += log.columns
     files = {f"{table}.csv": _csv_bytes(rows, separator) for table, rows in tables.items()}
     steps = (textwrap.fill(text, 118, initial_indent="  - ", subsequent_indent="    ") for text in to_fill)
     files["README.txt"] = templates.README.format(steps="\n".join(steps), register=name).encode()
-    write_case(folder, files | ({} if is_in_place else {name: read_bytes(path)}))
+    write_case(folder, files | copies)
     return DraftCase(folder, len(assets), tuple(proposals), where, types, to_fill, warnings)
+
+
+def _copy(path: Path, folder: Path, spare_name: str, taken: set[str]) -> tuple[str, dict[str, bytes]]:
+    """The name that a file of the user's has in the case, and its copy unless it is there already."""
+    if folder.is_dir() and path.resolve().parent == folder.resolve():
+        return path.name, {}
+    is_taken = fold(path.stem) in _TAKEN_NAMES or path.name.casefold() in taken
+    name = spare_name + path.suffix if is_taken else path.name
+    return name, {name: read_bytes(path)}
 
 
 def _register_sheet(sheets: list[Sheet], name: str | None, choices: Choices) -> Sheet:
@@ -128,7 +152,7 @@ def _as_proposed(
     return tables[0], warnings
 
 
-def _to_fill(proposals: Sequence[Proposal], register: Table, left_out: int) -> Iterator[str]:
+def _to_fill(proposals: Sequence[Proposal], register: Table, left_out: int, log: DraftLog | None) -> Iterator[str]:
     has = {each.column for each in proposals}
     yield "columns.csv: see that each row takes the right column of the register."
     if left_out:
@@ -149,13 +173,17 @@ def _to_fill(proposals: Sequence[Proposal], register: Table, left_out: int) -> I
         )
         yield f"columns.csv: no column of types was found, so all assets fail alike.{maybe}"
     per = " for each km (such as 0.1)" if "exposure" in has else " for each asset (such as 2%)"
-    needs = [f"failure_rate, the failures that it has in a year{per}"] * ("untreated_probability" not in has)
+    needs = [f"failure_rate, the failures that it has in a year{per}"] * (
+        "untreated_probability" not in has and not log
+    )
     needs += ["failure_cost, what one failure costs"] * ("failure_cost" not in has)
     if needs:
         yield f"types.csv: for each type, {'; and '.join(needs)}. The last row serves each type whose row is empty."
     size = ", or its unit_cost for each unit of size" if "size" in has else ""
     yield f"interventions.csv: the cost of renewal{size}. Fill in repair, and add other work, if you wish."
     yield "budget.csv: each year's budget."
+    if log:
+        yield f"settings.csv: history_from and history_to, between which the log is complete. {log.span}".strip()
     yield "settings.csv: your discount rate, if you have one."
 
 

@@ -21,7 +21,7 @@ Still to do
 How an asset fails: give one of these for each type in types.csv
   failure_rate           The failures in a year today, from your log. They are taken to grow with the square of age.
   life                   Or your own law of ageing, such as weibull(shape=2.5, scale=40), by which an asset has had one
-                         failure on average at 40 years. 'maintopt fit' finds it from times to failure.
+                         failure on average at 40 years. The word fit takes it from the case's failure log.
   untreated_probability  Or, for assets that do not age, the chance of a failure in one year.
   If columns.csv has an exposure, each is for an exposure of 1, such as one km of pipe.
 
@@ -39,13 +39,13 @@ Next time, put the new export in place of {register}, under the same name.
 """
 
 
-def types_table(types: Mapping[str, int]) -> Rows:
+def types_table(types: Mapping[str, int], life: str = "") -> Rows:
     """A type that a spreadsheet would take for a formula is left to the last row, which serves all others."""
     named = {name: count for name, count in types.items() if name and escape_cell(name) == name}
     rest = sum(types.values()) - sum(named.values())
-    rows: Rows = [[name, "", "", "", "", counted(count, "asset")] for name, count in named.items()]
+    rows: Rows = [[name, "", "", life, "", counted(count, "asset")] for name, count in named.items()]
     help_text = f"A blank type serves each type whose row is empty, and {counted(rest, 'asset')} with no row"
-    rows.append(["", "", "", "", "", help_text])
+    rows.append(["", "", "", life, "", help_text])
     return [["type", "failure_rate", "failure_cost", "life", "untreated_probability", HELP], *rows]
 
 

@@ -1,7 +1,7 @@
 """The `types` table: how each type of asset fails, and its defaults."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,24 +14,27 @@ from ..tables.lookup import name_key
 from ..tables.reader import Reader
 from ..tables.table import Table
 
+if TYPE_CHECKING:
+    from ...reliability import Distribution
+
 DEFAULTS = ("failure_cost", "service_life", "untreated_probability")
 MOST_FAILURES = 1e9  # a year, for an exposure of 1; beyond this, sums of risk lose the digits that a plan turns on
 _IMPLAUSIBLE_FAILURES = 365  # a year, for one asset
 
 
-def read_types(table: Table, asset_types: Sequence[str]) -> tuple[AssetType, ...]:
-    """One for each row, named as the assets spell it."""
+def read_types(table: Table, asset_types: Sequence[str], fitted: Mapping[int, "Distribution"]) -> tuple[AssetType, ...]:
+    """One for each row, named as the assets spell it. `fitted` has the lives that were `fit`, by row."""
     spelling = {name_key(name): name for name in dict.fromkeys(asset_types)}
     types: list[AssetType] = []
     for index, (typed, life) in enumerate(zip(table["type"], table["life"], strict=True)):
         name = spelling.setdefault(name_key(typed or ""), typed or "")
         if "type" in table and name in (names := [kind.name for kind in types]):
             table.reject(index, "type", f"each type once (also in row {table.rows[names.index(name)]})")
-        if life == FIT:
-            table.reject(index, "life", "a distribution in years; 'maintopt fit' gives one to paste here")
         if table["after_failure"][index] == "replaced" and not table.is_filled(index, "life"):
             table.reject(index, "after_failure", "a life in this row too, since a type without one does not age")
-        types.append(AssetType(name, None if life == FIT else life, table["after_failure"][index] or "repaired"))
+        types.append(
+            AssetType(name, fitted.get(index) if life == FIT else life, table["after_failure"][index] or "repaired")
+        )
     return tuple(types)
 
 
@@ -121,6 +124,16 @@ def _warn_of_loose_ends(case: FleetCase, table: Table, reachable: list[str], rea
                 reader.warn(f"{table.where(index, column)}: not used, since it is for assets that begin as this type")
         for caution in below_zero(kind.life) if kind.life else ():
             reader.warn(f"{table.where(index, 'life')}: {caution}")
+        if (
+            table["life"][index] != FIT
+            and kind.life
+            and kind.life.name == "weibull"
+            and kind.life.parameters["shape"] < 1
+        ):
+            reader.warn(
+                f"{table.where(index, 'life')}: with a shape below 1, the plan lets the risk of these assets fall with "
+                "age, and counts making them younger as harm"
+            )
     if unserved := [name for name in reachable if row_serving(case.types, name) is None]:
         reader.warn(
             f"{table.place}: no row for type {listed(map(repr, unserved))}, so such assets do not age and fail with "

@@ -1,6 +1,7 @@
 """Which file or sheet holds each table of a case, and which are left over."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -33,10 +34,30 @@ class CaseTables:
         self._used: list[Sheet] = []
         self._claimed: list[Item] = []
 
-    def find(self) -> list[Source]:
-        told = self._directions()
+    def find(self, extra: Schema, is_needed: Callable[[Sequence[Source]], bool]) -> list[Source]:
+        """Each table that is there.
+
+        Args:
+            extra: A table that is sought only if the others need it. Otherwise a file of its name is the user's own.
+            is_needed: Tells that from the others.
+        """
+        told = self._directions([*self._schemas, extra])
+        sources, absent = self._find(self._schemas, told)
+        if is_needed(sources):
+            needed = replace(extra, required=True)
+            self._schemas = [*self._schemas, needed]
+            sources += self._find([needed], told)[0]
+        elif extra.name in told:
+            self._reader.notes.add(
+                NOT_USED, "", f"the {extra.name} table ({told[extra.name].place}), as nothing needs it"
+            )
+        self._note_unused(absent)
+        return sources
+
+    def _find(self, schemas: Sequence[Schema], told: Mapping[str, Direction]) -> tuple[list[Source], list[Schema]]:
+        """Those of some tables that are there, and those that are absent."""
         found: dict[str, Sheet | None] = {}
-        for schema in self._schemas:
+        for schema in schemas:
             direction = told.get(schema.name, Direction())
             try:
                 if sheet := self._directed(schema, direction) or self._by_name(schema, direction.choices):
@@ -49,7 +70,7 @@ class CaseTables:
                 else:
                     self._reader.problems.extend(error.problems)
         sources = []
-        for schema in self._schemas:
+        for schema in schemas:
             direction = told.get(schema.name, Direction())
             sheet = found.get(schema.name)
             if not direction.file and not direction.sheet and (schema.name not in found or (sheet and sheet.is_hidden)):
@@ -62,10 +83,9 @@ class CaseTables:
                     f"{listed(schema.spellings)}, or a row for it in a sources table"
                 )
         present = {*found, *(source.schema.name for source in sources)}
-        self._note_unused([schema for schema in self._schemas if schema.name not in present])
-        return sources
+        return sources, [schema for schema in schemas if schema.name not in present]
 
-    def _directions(self) -> dict[str, Direction]:
+    def _directions(self, schemas: Sequence[Schema]) -> dict[str, Direction]:
         """Raises InputError if there is anything wrong with them, since all else depends on them."""
         sources = []
         for schema in (SOURCES, COLUMNS):
@@ -76,7 +96,7 @@ class CaseTables:
                 raise InputError(f"{self._shelf.place}: more than one {schema.name} table ({both}); keep one")
             sources += meant
         self._used += [source.sheet for source in sources]
-        told = directions(self._reader.read(sources, own_marks_first=True), self._schemas)
+        told = directions(self._reader.read(sources, own_marks_first=True), schemas)
         self._reader.stop_if_unsound()
         return told
 

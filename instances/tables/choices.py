@@ -33,6 +33,7 @@ class Choices:
     where_place: str = ""
     where_decimal: str = ""
     decimal: str = ""  # the table's own mark
+    dates: str = ""  # the table's own order of day and month
 
     def how_to_map(self, table: str, column: str, header: str, times: str = "") -> str:
         """What the user can do to have their header read as our column."""

@@ -20,6 +20,8 @@ _ADVICE = {
     "say which with --decimal point or --decimal comma",
     "dates": "nothing in the column shows whether the day or the month comes first; "
     "say which with --dates day-first or --dates month-first",
+    "dates in a case": "nothing in the column shows whether the day or the month comes first; "
+    "put day-first or month-first under dates, for this table, in the sources table",
 }
 
 
@@ -113,9 +115,9 @@ def _reject_bad_cells(table: Table, name: str, readings: Readings, unsettled: se
         elif (type(cell), cell) in unsettled:
             if not told:
                 either = " or ".join(map(as_text, found.values()))
-                table.problems.append(
-                    f"{table.where(index, name)}: {cell!r} may be {either}: {_ADVICE[kind.convention]}"
-                )
+                is_in_a_case = kind.convention == "dates" and table.choices.route == "tables"
+                advice = _ADVICE["dates in a case" if is_in_a_case else kind.convention]
+                table.problems.append(f"{table.where(index, name)}: {cell!r} may be {either}: {advice}")
                 cells.first_problem = cells.first_problem or f"{cell!r} may be {either}"
             told = True
         elif found and chosen and not {chosen, ""} & found.keys():

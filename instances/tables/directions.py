@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ...models.messages.wording import listed
 from .choices import Choices, ColumnRule
+from .dates import ORDERS
 from .kinds import Choice, Ratio, Text
 from .names import fold, suggestion
 from .schema import Column, Schema
@@ -19,6 +20,7 @@ SOURCES = Schema(
         Column("sheet", Text(), "planilha, aba, folha"),
         Column("where", Text(), "onde, filter, filtro"),
         Column("decimal", Choice({".": "point ponto", ",": "comma vírgula"})),
+        Column("dates", Choice({order: order for order in ORDERS}), "datas"),
     ),
     aliases="fontes, origens",
     takes_pasted_rows=True,
@@ -55,7 +57,7 @@ def gives_directions(table: Table | None) -> bool:
         return False
     if table.name == COLUMNS.name:
         return "column" in table and ("from" in table or ("default" in table and not table.ignored))
-    return len(table.columns) > 1
+    return bool(table.columns.keys() - {"table", "dates"})
 
 
 def directions(tables: Sequence[Table], schemas: Sequence[Schema]) -> dict[str, Direction]:
@@ -85,6 +87,7 @@ def directions(tables: Sequence[Table], schemas: Sequence[Schema]) -> dict[str, 
                     table.where(index, "where"),
                     min(marks, default=""),
                     table["decimal"][index] or "",
+                    table["dates"][index] or "",
                 )
                 found[name] = Direction(place, file, sheet, choices)
     return found

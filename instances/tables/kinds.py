@@ -273,7 +273,7 @@ class Life:
 
         text = as_text(cell)
         try:
-            return {"": FIT if fold(text) in (FIT, "ajustar", "ajuste") else parse_distribution(text)}
+            return {"": FIT if fold(text) in FIT_WORDS else parse_distribution(text)}
         except ValueError as error:
             return {"": error}
 
@@ -285,5 +285,6 @@ class Life:
 
 
 FIT = "fit"
+FIT_WORDS = (FIT, "ajustar", "ajuste")
 FRACTION = Number(most=1)
 YES_OR_NO = Choice({True: "true yes y 1 sim s verdadeiro", False: "false no n 0 não falso"})

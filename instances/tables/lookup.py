@@ -39,6 +39,14 @@ class Names:
             loose[key] = None if key in loose else name
         return loose
 
+    def get(self, typed: str) -> str | None:
+        """The name that some text refers to, if there is just one."""
+        return typed if typed in self._names else self._loose.get(self.key(typed))
+
+    def is_ambiguous(self, typed: str) -> bool:
+        """Whether several names agree with some text, when they are compared loosely."""
+        return self._loose.get(self.key(typed), "") is None
+
     def find(self, table: Table, index: int, column: str, typed: str | None = None) -> str | None:
         """The name that a cell refers to. An unknown one is recorded as a problem of the table."""
         typed = typed or table[column][index]

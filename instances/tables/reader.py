@@ -72,9 +72,8 @@ class Reader:
         agreed = witnesses[0] if len({table.decimal for table in witnesses}) == 1 else None
         for table, readings in found:
             for name, cells in table.columns.items():
-                given = (
-                    self._dates if cells.column.kind.convention == "dates" else table.choices.decimal or self._decimal
-                )
+                is_dated = cells.column.kind.convention == "dates"
+                given = (table.choices.dates or self._dates) if is_dated else (table.choices.decimal or self._decimal)
                 convert(table, name, readings[name], given, agreed, self.notes)
             self._note_meanings(table)
         tables = [table for table, _ in found]

@@ -16,6 +16,7 @@ from .laws import ConstantProbability, Law, MinimalRepair, ReplacedOnFailure
 
 if TYPE_CHECKING:
     from ...reliability import Comparison, Distribution
+    from ..history.study import HistoryStudy
 
 ASSET_COLUMNS = ("id", "age", "type", "service_life", "failure_cost", "covered_years", "untreated_probability")
 
@@ -137,6 +138,7 @@ class FleetCase:
     read_number: Callable[[str, str], float] = field(default=lambda _, text: float(text or "nan"), repr=False)
     members: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)  # of each row with a count
     copied_columns: tuple[str, ...] = field(default=(), repr=False)  # text under the header of one of our columns
+    history: "HistoryStudy | None" = field(default=None, repr=False)  # behind the types whose life is `fit`
 
     @property
     def years(self) -> tuple[int, ...]:

@@ -8,7 +8,7 @@ from ...models.fleet.scoring import score_plan
 from ...models.messages.wording import listed
 from ..output.blocks import Block, Text, table_of
 from . import story
-from .lives import fitted_documents
+from .lives import fitted_documents, history_blocks, history_entry
 
 
 def checked_blocks(case: FleetCase) -> list[Block]:
@@ -34,6 +34,7 @@ def checked_blocks(case: FleetCase) -> list[Block]:
         *story.assumption_blocks(case),
         *(Text(story.fitted_sentence(life)) for life in case.fitted_lives),
         Text(f"The budgets add up to {story.money(case, budget)}. Doing nothing risks {story.money(case, idle)}."),
+        *history_blocks(case),
     ]
 
 
@@ -46,6 +47,7 @@ def checked_document(case: FleetCase) -> dict[str, Any]:
         "interventions": case.intervention_names,
         "budget": list(case.budget.values()),
         "fitted_lives": fitted_documents(case),
+        **history_entry(case),
         "tables": case.reading.tables,
         "input_hash": fingerprint(case),
     }

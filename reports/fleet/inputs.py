@@ -39,6 +39,10 @@ def inputs_of(case: FleetCase) -> Inputs:
         "commitments": ([f"{c.asset} {c.rule} {c.intervention} in {c.year}" for c in case.commitments], {}),
         "assets": (case.assets["id"], case.assets.drop(columns="id").to_dict("list")),
     }
+    if study := case.history:
+        watch = {"history_from": str(study.history.start.date()), "history_to": str(study.history.last_day)}
+        watch |= {f"failures of {name or 'all types'}": found.failures for name, found in study.groups.items()}
+        tables["history"] = (watch, {"value": list(watch.values())})
     return {name: {"rows": list(map(str, rows)), "columns": columns} for name, (rows, columns) in tables.items()}
 
 

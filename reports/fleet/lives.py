@@ -7,8 +7,28 @@ from ..output.blocks import Block, Heading, Text
 from .story import fitted_sentence
 
 
+def history_blocks(case: FleetCase, with_charts: bool = False) -> list[Block]:
+    """The fit of the types to the case's failure log, if it has one."""
+    if case.history is None:
+        return []
+    from ..history.charts import charts  # these load scipy, which most plans do without
+    from ..history.story import summary
+
+    drawn = charts(case.history) if with_charts else []
+    return [Heading("The fit to the failure log"), *summary(case.history), *drawn]
+
+
+def history_entry(case: FleetCase) -> dict[str, Any]:
+    """The same for a JSON document."""
+    if case.history is None:
+        return {}
+    from ..history.present import history_document
+
+    return {"history": history_document(case.history)}
+
+
 def fitted_blocks(case: FleetCase) -> list[Block]:
-    blocks: list[Block] = []
+    blocks = history_blocks(case, with_charts=True)
     for life in case.fitted_lives:
         from ..life.story import brief_fit_blocks  # loads scipy, which most plans do without
 

@@ -18,7 +18,7 @@ from . import advice, story
 from .comparison import INPUTS
 from .explorer import explorer
 from .inputs import inputs_of
-from .lives import fitted_blocks, fitted_documents
+from .lives import fitted_blocks, fitted_documents, history_blocks, history_entry
 from .plans import named_plans, plan_files
 from .workbook import workbook_bytes
 
@@ -47,6 +47,8 @@ def present(front: FleetFront) -> Presentation:
             indices = [",".join(map(str, each)) if isinstance(each, tuple) else each for each in variables["index"]]
             yield "variables.csv", csv_bytes(variables.assign(index=pd.Series(indices, dtype=object).fillna("")))
         yield from plan_files(case, plans)
+        if case.history:
+            yield "forecast.csv", csv_bytes(case.history.forecast)
         if evaluation:
             columns = ["rule", "message", "year", "asset", "excess"]
             yield "violations.csv", csv_bytes(pd.DataFrame(list(evaluation.plan.violations), columns=columns))
@@ -56,13 +58,21 @@ def present(front: FleetFront) -> Presentation:
     document = {"case": case.name, "currency": case.currency, "method": front.method, "interrupted": front.interrupted}
     document |= {"front": front.table, **advice.advice_document(front)}
     document |= {"fitted_lives": fitted_documents(case)} if case.fitted_lives else {}
+    document |= history_entry(case)
     document |= {"evaluation": evaluation_document(evaluation)} if evaluation else {}
     run = {"options": front.options, "timings": {"solve_seconds": front.seconds}}
     method = f"Method: {front.method}, to a gap of {percent(front.options['gap'])}. Solved in {front.seconds:.1f} s."
     return Presentation(
         command="plan",
         title=title,
-        summary=[*opening, story.front_table(front, brief=True), *defence, *beside, Text(method, "note")],
+        summary=[
+            *opening,
+            story.front_table(front, brief=True),
+            *defence,
+            *beside,
+            *history_blocks(case),
+            Text(method, "note"),
+        ],
         document=document,
         warnings=warnings,
         page=page,

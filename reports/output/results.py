@@ -26,6 +26,7 @@ REPORT = "report.html"
 _PRESENTERS = {
     "FleetFront": "fleet.present",
     "LifeStudy": "life.present",
+    "HistoryStudy": "history.present",
     "ReplacementStudy": "replacement",
     "InspectionStudy": "inspection.present",
     "Programme": "inspection.programme",

@@ -1,0 +1,88 @@
+"""maintopt fit LOG --register FILE"""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Context, Option
+
+from ..models.messages.errors import InputError
+from . import options
+from .console import check_out, deliver
+
+_PANEL = "A register and a failure log"
+
+
+def _option(flag: str, metavar: str, text: str) -> Any:
+    return Option(flag, metavar=metavar, help=text, rich_help_panel=_PANEL)
+
+
+Register = Annotated[Path | None, _option("--register", "FILE", "The assets that DATA is the failure log of.")]
+Start = Annotated[str | None, _option("--from", "DATE", "The first day, or year, for which the log is complete.")]
+End = Annotated[str | None, _option("--to", "DATE", "The last one.")]
+AfterFailure = Annotated[
+    str | None, _option("--after-failure", "repaired|replaced", "It goes on as old (the default), or is new.")
+]
+Holdout = Annotated[
+    str | None, _option("--holdout", "DATE", "Check the forecast on the log from this day. Default: its last quarter.")
+]
+ExposureTimes = Annotated[
+    float | None, _option("--exposure-times", "X", "Multiply the exposure by this: 0.001 turns metres into km.")
+]
+RegisterWhere = Annotated[str | None, _option("--register-where", "FILTER", "Keep only these rows of the register.")]
+RegisterSheet = Annotated[str | None, _option("--register-sheet", "NAME", "The register's sheet, in a workbook.")]
+
+# The command's parameters by name. Any other is only for a table of lives.
+_ONLY_FOR_A_LOG = ("start", "end", "after_failure", "holdout", "exposure_times", "register_where", "register_sheet")
+_FOR_BOTH = ("register", "data", "out", "csv", "distributions", "by", "sheet", "columns", "where", "decimal", "dates")
+_READING = ("start", "end", "by", "exposure_times", "where", "register_where", "sheet", "register_sheet", "decimal")
+_FLAGS = {"start": "--from", "end": "--to", "distributions": "--dist"}  # where the flag is not the argument's name
+
+
+def refuse_idle_options(context: Context) -> None:
+    """An option that would have no effect is an error."""
+    has_register = context.params["register"] is not None
+    for parameter in context.command.params:
+        name, source = parameter.name, context.get_parameter_source(parameter.name or "")
+        if source is None or source.name == "DEFAULT" or name in (*_FOR_BOTH, "as_json"):
+            continue
+        if (name in _ONLY_FOR_A_LOG) != has_register:
+            use = "a table of lives, and does not go with --register" if has_register else "a log; add --register FILE"
+            raise InputError(f"{parameter.opts[0]}: is for {use}")
+
+
+def fit_log(given: Mapping[str, Any]) -> None:
+    """Run the command, with the values of its parameters by name."""
+    from ..instances import read_history
+    from ..reports.output.results import present
+    from ..solvers import fit_history
+
+    if given["start"] is None or given["end"] is None:
+        raise InputError("--register: add --from and --to, the first and last days for which the log is complete")
+    out, notes = Path(given["out"]) if given["out"] else None, ()
+    try:
+        history = read_history(
+            given["data"],
+            given["register"],
+            columns=options.pairs(given["columns"]),
+            dates=given["dates"],
+            **{name: given[name] for name in _READING},
+        )
+        check_out(out, "forecast.csv", "groups.csv", csv=given["csv"])
+        notes = history.reading.warnings
+        study = fit_history(
+            history,
+            after_failure=given["after_failure"] or "repaired",
+            holdout=given["holdout"],
+            distributions=given["distributions"],
+        )
+    except InputError as error:
+        raise InputError([*map(_with_flag, error.problems), *(f"note: {text}" for text in notes)]) from None
+    deliver(present(study), out, given["as_json"], given["csv"])
+
+
+def _with_flag(problem: str) -> str:
+    """A problem that begins with a Python argument begins with its flag instead."""
+    name, _, rest = problem.partition(": ")
+    is_argument = name in (*_ONLY_FOR_A_LOG, "by", "distributions")
+    return f"{_FLAGS.get(name, '--' + name.replace('_', '-'))}: {rest}" if is_argument else problem

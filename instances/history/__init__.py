@@ -1,0 +1,1 @@
+"""A register and its failure log, from users' tables."""

@@ -1,0 +1,1 @@
+"""A register and its failure log: the records, what is fitted to them, and the check of its forecasts."""

@@ -1,0 +1,121 @@
+"""All that is made of a register and its log: the fits, the forecast for each asset, and the checks."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from ...reliability import FitError
+from ..messages.errors import InputError
+from ..messages.wording import counted
+from .doubts import doubts_about
+from .fitting import GroupFit, expected_failures, failure_factors, fit_groups
+from .holdout import Holdout, check_forecast
+from .records import FailureHistory, year_of
+
+
+@dataclass(frozen=True, eq=False)
+class HistoryStudy:
+    """What `fit_history` gives.
+
+    Attributes:
+        forecast: For each asset: `asset`, `failure_factor`, `expected_failures` in the year after the watch,
+            `group`, and its `failures` in the watch.
+        years: For each calendar `year` of the watch, the failures `seen` and those `fitted`.
+        holdout: None if the log is too short for one, and `why_no_holdout` then says so.
+        doubts: What to bear in mind about the fits.
+    """
+
+    history: FailureHistory
+    groups: Mapping[str, GroupFit]
+    forecast: pd.DataFrame = field(repr=False)
+    years: pd.DataFrame = field(repr=False)
+    holdout: Holdout | None
+    why_no_holdout: str
+    doubts: tuple[str, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.doubts, *self.history.reading.warnings)
+
+    @property
+    def lenders(self) -> list[GroupFit]:
+        """The fits to several groups together, from which the small ones borrow."""
+        return list(dict.fromkeys(found.lender for found in self.groups.values() if found.lender))
+
+
+def study_history(
+    history: FailureHistory,
+    replaced: Sequence[bool],
+    holdout: datetime | None,
+    holdout_place: str,
+    distributions: Sequence[str] = (),
+) -> HistoryStudy:
+    """Fit to the whole watch, and check the method on a holdout. Raises InputError if nothing can be fitted.
+
+    Args:
+        replaced: For each group, whether a failure renews the asset.
+        holdout: The first moment to hold out, if the user gave one.
+        holdout_place: Where they gave it, for errors.
+        distributions: Those to try for lives; by default all.
+    """
+    if holdout and not history.start < holdout < history.end:
+        raise InputError(
+            f"{holdout_place}: found {holdout.date()}, expected a day after {history.start.date()} and no later than "
+            f"{history.last_day}"
+        )
+    end = year_of(history.end)
+    data = history.between(year_of(history.start), end)
+    try:
+        fits = fit_groups(history, replaced, end, distributions)
+    except FitError as error:
+        raise InputError(f"{history.name}: {error}{_without_failures(history)}") from None
+    try:
+        checked, why_not = check_forecast(history, replaced, holdout, distributions), ""
+    except FitError as error:
+        if holdout:
+            raise InputError(f"{holdout_place}: {error}") from None
+        checked, why_not = None, str(error)
+    factors = failure_factors(history, fits)
+    forecast = pd.DataFrame(
+        {
+            "asset": history.ids,
+            "failure_factor": history.own_factor * factors,
+            "expected_failures": factors * expected_failures(history, fits, end, end + 1),
+            "group": np.array(history.groups, dtype=object)[history.group],
+            "failures": data.counts.astype(int),
+        }
+    )
+    years = _by_year(history, fits)
+    doubts = tuple(doubts_about(history, fits, years, checked))
+    return HistoryStudy(history, {each.name: each for each in fits}, forecast, years, checked, why_not, doubts)
+
+
+def _without_failures(history: FailureHistory) -> str:
+    """What a watch with no failure at all still shows, by the rule of three."""
+    data = history.between(year_of(history.start), year_of(history.end))
+    years = float(data.exposure @ (data.exit - data.entry))
+    if len(data.age):
+        return ""
+    if not years:
+        return f", as no asset was in service from {history.start.date()} to {history.last_day}"
+    return (
+        f" from {history.start.date()} to {history.last_day}. For {counted(len(history.ids), 'asset')}, that puts the "
+        f"rate below {3 / years:.2g} a year for an exposure of 1, with 95% confidence"
+    )
+
+
+def _by_year(history: FailureHistory, fits: Sequence[GroupFit]) -> pd.DataFrame:
+    years = range(history.start.year, history.last_day.year + 1)
+    edges = [year_of(each) for each in (history.start, *(datetime(year, 1, 1) for year in years[1:]), history.end)]
+    periods = list(pairwise(edges))
+    return pd.DataFrame(
+        {
+            "year": years,
+            "seen": [int(((low <= history.failed_at) & (history.failed_at < high)).sum()) for low, high in periods],
+            "fitted": [float(expected_failures(history, fits, low, high).sum()) for low, high in periods],
+        }
+    )
