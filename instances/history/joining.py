@@ -131,7 +131,8 @@ def join(
     _note_repeats(log, asset[used & (count[asset] == 1)], moments[used & (count[asset] == 1)], reader)
     note_statuses(log, "each row is a failure", reader)
 
-    kept = is_known & usable[asset] & ~np.isnan(moments) & ~is_early & ~is_late
+    kept = np.flatnonzero(is_known & usable[asset] & ~np.isnan(moments) & ~is_early & ~is_late)
+    kept = kept[np.lexsort((moments[kept], asset[kept]))]  # so that the log's order changes no digit
     ids = [each for each, is_usable in zip(table["id"], usable.tolist(), strict=True) if is_usable]
     by_asset = (each[usable] for each in (installed, removed, count, exposure * count, factor))
     position = (np.cumsum(usable) - 1)[asset[kept]]

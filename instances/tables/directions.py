@@ -20,7 +20,7 @@ SOURCES = Schema(
         Column("sheet", Text(), "planilha, aba, folha"),
         Column("where", Text(), "onde, filter, filtro"),
         Column("decimal", Choice({".": "point ponto", ",": "comma vírgula"})),
-        Column("dates", Choice({order: order for order in ORDERS}), "datas"),
+        Column("dates", Choice({order: order for order in ORDERS}), usual="dates, datas"),
     ),
     aliases="fontes, origens",
     takes_pasted_rows=True,
@@ -57,7 +57,8 @@ def gives_directions(table: Table | None) -> bool:
         return False
     if table.name == COLUMNS.name:
         return "column" in table and ("from" in table or ("default" in table and not table.ignored))
-    return bool(table.columns.keys() - {"table", "dates"})
+    gives_an_order = "dates" in table and any(cell in ORDERS for cell in table.columns["dates"].written)
+    return gives_an_order or bool(table.columns.keys() - {"table", "dates"})
 
 
 def directions(tables: Sequence[Table], schemas: Sequence[Schema]) -> dict[str, Direction]:

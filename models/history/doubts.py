@@ -41,7 +41,9 @@ def doubts_about(
             f"a group with fewer than {FEWEST_ALONE if is_repaired else FEWEST_FOR_A_SHAPE} failures borrows its "
             f"{taken} from {lender.name}: {names}"
         )
-    is_quiet = (years["seen"] < _QUIET * years["fitted"]) & (special.pdtr(years["seen"], years["fitted"]) < _RARE)
+    is_low = years["seen"] < _QUIET * years["fitted"]
+    runs = years.groupby((is_low != is_low.shift()).cumsum()).transform("sum")  # each year with its low neighbours
+    is_quiet = is_low & (special.pdtr(runs["seen"], runs["fitted"]) < _RARE)
     if is_quiet.any():
         yield (
             f"the log has under a quarter of the fitted failures in {listed(years['year'][is_quiet])}. If it is "
