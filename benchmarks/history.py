@@ -19,11 +19,11 @@ from scipy import optimize
 
 from maintopt.instances import read_history, start_case
 from maintopt.models import FailureHistory
-from maintopt.models.history.fitting import fit_groups
-from maintopt.models.history.holdout import check_forecast
+from maintopt.models.history.fitting import expected_failures, failure_factors, fit_groups
+from maintopt.models.history.holdout import WORST
 from maintopt.models.history.records import year_of
 from maintopt.reliability.recurrent import fit_power_law
-from maintopt.reliability.recurrent_checks import laplace_test
+from maintopt.reliability.recurrent_checks import laplace_test, share_on_worst
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from histories import simulate, tables
@@ -74,6 +74,18 @@ def with_covariates(history: FailureHistory, columns: np.ndarray, until: float) 
     return scaled(optimize.minimize(loss, np.zeros(columns.shape[1]), method="L-BFGS-B", options=options).x)
 
 
+def held_out(history: FailureHistory, columns: list, first: int, after: int, weights: np.ndarray) -> np.ndarray:
+    """The percentage of some years' failures on the worst exposure, for each row of weights on the assets."""
+    start, end = (year_of(datetime(year, 1, 1)) for year in (first, after))
+    known = with_covariates(history, np.column_stack(columns).astype(float), start) if columns else history
+    fits, scored = fit_groups(known, [False] * len(known.groups), start), known.installed < start
+    rate = (expected_failures(known, fits, start, end) * failure_factors(known, fits) / known.exposure)[scored]
+    exposure, failures = known.exposure[scored], known.between(start, end).counts[scored]
+    return 100 * np.array(
+        [share_on_worst(rate, exposure * each, failures * each, WORST) for each in weights[:, scored]]
+    )
+
+
 def covariates() -> None:
     columns = {"id": "WATMAINID", "exposure": "Shape__Length"}
     history = read_history(LOG, REGISTER, start=1997, end=2022, by="MATERIAL", columns=columns, exposure_times=0.001)
@@ -83,13 +95,16 @@ def covariates() -> None:
     choices["all three"] = [each for chosen in choices.values() for each in chosen]
     periods = [(2016, 2023), *itertools.pairwise(HOLDOUTS)]
     print("Breaks on the worst 5, 10 and 20% of length, held out", *(f"{a}-{b - 1}" for a, b in periods))
+    draws = np.random.default_rng(0).poisson(1, (200, len(history.ids)))
+    weights, plain = np.vstack([np.ones(len(history.ids)), draws]), None  # the mains as they are, then resampled
     for name, chosen in choices.items():
-        shares = []
-        for first, after in periods:
-            cut, known = datetime(first, 1, 1), replace(history, end=datetime(after, 1, 1))
-            known = with_covariates(known, np.column_stack(chosen).astype(float), year_of(cut)) if chosen else known
-            shares.append(100 * np.array(check_forecast(known, [False] * len(known.groups), cut).shares["forecast"]))
-        print(f"  {name:10}", *np.round(shares, 1), "mean of the last four", np.mean(shares[1:], axis=0).round(1))
+        shares = np.array([held_out(history, chosen, first, after, weights) for first, after in periods])
+        mean = shares[1:].mean(axis=0)
+        plain = mean if plain is None else plain
+        gain = mean - plain
+        low, high = np.percentile(gain[1:], [2.5, 97.5], axis=0).round(1)
+        print(f"  {name:10}", *shares[:, 0].round(1))
+        print(f"{'':13}last four: mean {mean[0].round(1)}, gain {gain[0].round(1)}, 95% from {low} to {high}")
 
 
 def raw_files_to_a_front(folder: Path) -> None:

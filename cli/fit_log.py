@@ -59,7 +59,7 @@ def fit_log(given: Mapping[str, Any]) -> None:
 
     if given["start"] is None or given["end"] is None:
         raise InputError("--register: add --from and --to, the first and last days for which the log is complete")
-    out, notes = Path(given["out"]) if given["out"] else None, ()
+    out = Path(given["out"]) if given["out"] else None
     try:
         history = read_history(
             given["data"],
@@ -69,7 +69,6 @@ def fit_log(given: Mapping[str, Any]) -> None:
             **{name: given[name] for name in _READING},
         )
         check_out(out, "forecast.csv", "groups.csv", csv=given["csv"])
-        notes = history.reading.warnings
         study = fit_history(
             history,
             after_failure=given["after_failure"] or "repaired",
@@ -77,7 +76,7 @@ def fit_log(given: Mapping[str, Any]) -> None:
             distributions=given["distributions"],
         )
     except InputError as error:
-        raise InputError([*map(_with_flag, error.problems), *(f"note: {text}" for text in notes)]) from None
+        raise InputError(map(_with_flag, error.problems)) from None
     deliver(present(study), out, given["as_json"], given["csv"])
 
 

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -133,11 +134,22 @@ def join(
 
     kept = np.flatnonzero(is_known & usable[asset] & ~np.isnan(moments) & ~is_early & ~is_late)
     kept = kept[np.lexsort((moments[kept], asset[kept]))]  # so that the log's order changes no digit
-    ids = [each for each, is_usable in zip(table["id"], usable.tolist(), strict=True) if is_usable]
-    by_asset = (each[usable] for each in (installed, removed, count, exposure * count, factor))
-    position = (np.cumsum(usable) - 1)[asset[kept]]
-    group = register.group[usable]
-    return FailureHistory(name, *watch, register.groups, ids, group, *by_asset, position, moments[kept]), usable
+    history = FailureHistory(
+        name=name,
+        start=watch[0],
+        end=watch[1],
+        groups=register.groups,
+        ids=list(compress(table["id"], usable.tolist())),
+        group=register.group[usable],
+        installed=installed[usable],
+        removed=removed[usable],
+        count=count[usable],
+        exposure=(exposure * count)[usable],
+        own_factor=factor[usable],
+        failed_asset=(np.cumsum(usable) - 1)[asset[kept]],
+        failed_at=moments[kept],
+    )
+    return history, usable
 
 
 def note_statuses(table: Table, what_holds: str, reader: Reader) -> None:

@@ -68,4 +68,6 @@ def check_forecast(
 def _default_date(history: FailureHistory) -> datetime:
     length = history.end - history.start
     moment = history.start + _FITTED_PART * length
-    return datetime(moment.year, 1, 1) if length >= _LONG_WATCH else datetime(moment.year, moment.month, moment.day)
+    if length < _LONG_WATCH:
+        return datetime(moment.year, moment.month, moment.day)
+    return datetime(moment.year + (moment.month == 12), 1, 1)

@@ -72,7 +72,8 @@ def study_history(
     try:
         fits = fit_groups(history, replaced, end, distributions)
     except FitError as error:
-        raise InputError(f"{history.name}: {error}{_without_failures(history)}") from None
+        notes = (f"note: {text}" for text in history.reading.warnings)
+        raise InputError([f"{history.name}: {error}{_without_failures(history)}", *notes]) from None
     try:
         checked, why_not = check_forecast(history, replaced, holdout, distributions), ""
     except FitError as error:
