@@ -8,17 +8,16 @@ import json
 import shutil
 import sys
 import tempfile
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from measure import MAINTOPT, machine, measure
-from scipy import optimize
 
 from maintopt.instances import read_history, start_case
 from maintopt.models import FailureHistory
+from maintopt.models.history.covariates import with_covariates
 from maintopt.models.history.fitting import expected_failures, failure_factors, fit_groups
 from maintopt.models.history.holdout import WORST
 from maintopt.models.history.records import year_of
@@ -56,28 +55,10 @@ def a_million_assets(folder: Path) -> None:
     print(f"  {found['life']} and k = {found['k']:.3f}, for a true 2.5, 60 and 0.8")
 
 
-def with_covariates(history: FailureHistory, columns: np.ndarray, until: float) -> FailureHistory:
-    """With exp(columns @ b) as each asset's own factor, for the b of greatest likelihood before a time."""
-
-    def scaled(coefficients: np.ndarray) -> FailureHistory:
-        return replace(history, own_factor=np.exp(columns @ coefficients))
-
-    def loss(coefficients: np.ndarray) -> float:
-        total = 0.0
-        for found in fit_groups(scaled(coefficients), [False] * len(history.groups), until):
-            data = found.data
-            rates = data.exposure[data.asset] * found.life.hazard(data.age)
-            total += data.expected(found.life).sum() - np.log(rates).sum()
-        return total
-
-    options = {"eps": 1e-5, "ftol": 1e-6}
-    return scaled(optimize.minimize(loss, np.zeros(columns.shape[1]), method="L-BFGS-B", options=options).x)
-
-
-def held_out(history: FailureHistory, columns: list, first: int, after: int, weights: np.ndarray) -> np.ndarray:
+def held_out(history: FailureHistory, first: int, after: int, weights: np.ndarray) -> np.ndarray:
     """The percentage of some years' failures on the worst exposure, for each row of weights on the assets."""
     start, end = (year_of(datetime(year, 1, 1)) for year in (first, after))
-    known = with_covariates(history, np.column_stack(columns).astype(float), start) if columns else history
+    known, _ = with_covariates(history, [False] * len(history.groups), start)
     fits, scored = fit_groups(known, [False] * len(known.groups), start), known.installed < start
     rate = (expected_failures(known, fits, start, end) * failure_factors(known, fits) / known.exposure)[scored]
     exposure, failures = known.exposure[scored], known.between(start, end).counts[scored]
@@ -86,19 +67,23 @@ def held_out(history: FailureHistory, columns: list, first: int, after: int, wei
     )
 
 
-def covariates() -> None:
+def mains(covariates: list[str]) -> FailureHistory:
     columns = {"id": "WATMAINID", "exposure": "Shape__Length"}
-    history = read_history(LOG, REGISTER, start=1997, end=2022, by="MATERIAL", columns=columns, exposure_times=0.001)
-    mains = pd.read_csv(REGISTER, dtype={"WATMAINID": str}).set_index("WATMAINID").loc[list(history.ids)]
-    diameter, length = np.log(mains["PIPE_SIZE"].clip(lower=25) / 200), np.log(history.exposure / 0.1)
-    choices = {"none": [], "diameter": [diameter], "length": [length], "shallow": [mains["SHALLOW_MAIN"] == "Y"]}
+    watch = {"start": 1997, "end": 2022, "by": "MATERIAL"}
+    return read_history(LOG, REGISTER, covariates=covariates, columns=columns, exposure_times=0.001, **watch)
+
+
+def covariates() -> None:
+    choices = {"none": [], "diameter": ["PIPE_SIZE"], "length": ["Shape__Length"], "shallow": ["SHALLOW_MAIN"]}
     choices["all three"] = [each for chosen in choices.values() for each in chosen]
     periods = [(2016, 2023), *itertools.pairwise(HOLDOUTS)]
     print("Breaks on the worst 5, 10 and 20% of length, held out", *(f"{a}-{b - 1}" for a, b in periods))
-    draws = np.random.default_rng(0).poisson(1, (200, len(history.ids)))
-    weights, plain = np.vstack([np.ones(len(history.ids)), draws]), None  # the mains as they are, then resampled
+    count = len(mains([]).ids)
+    draws = np.random.default_rng(0).poisson(1, (200, count))
+    weights, plain = np.vstack([np.ones(count), draws]), None  # the mains as they are, then resampled
     for name, chosen in choices.items():
-        shares = np.array([held_out(history, chosen, first, after, weights) for first, after in periods])
+        history = mains(chosen)
+        shares = np.array([held_out(history, first, after, weights) for first, after in periods])
         mean = shares[1:].mean(axis=0)
         plain = mean if plain is None else plain
         gain = mean - plain

@@ -34,6 +34,7 @@ def fit(
     end: fit_log.End = None,
     after_failure: fit_log.AfterFailure = None,
     holdout: fit_log.Holdout = None,
+    covariates: fit_log.Covariates = None,
     exposure_times: fit_log.ExposureTimes = None,
     register_where: fit_log.RegisterWhere = None,
     register_sheet: fit_log.RegisterSheet = None,

@@ -26,6 +26,10 @@ AfterFailure = Annotated[
 Holdout = Annotated[
     str | None, _option("--holdout", "DATE", "Check the forecast on the log from this day. Default: its last quarter.")
 ]
+Covariates = Annotated[
+    list[str] | None,
+    _option("--covariate", "COLUMN", "Fit the effect of this column of the register. May be repeated."),
+]
 ExposureTimes = Annotated[
     float | None, _option("--exposure-times", "X", "Multiply the exposure by this: 0.001 turns metres into km.")
 ]
@@ -33,10 +37,19 @@ RegisterWhere = Annotated[str | None, _option("--register-where", "FILTER", "Kee
 RegisterSheet = Annotated[str | None, _option("--register-sheet", "NAME", "The register's sheet, in a workbook.")]
 
 # The command's parameters by name. Any other is only for a table of lives.
-_ONLY_FOR_A_LOG = ("start", "end", "after_failure", "holdout", "exposure_times", "register_where", "register_sheet")
+_ONLY_FOR_A_LOG = (
+    "start",
+    "end",
+    "covariates",
+    "after_failure",
+    "holdout",
+    "exposure_times",
+    "register_where",
+    "register_sheet",
+)
 _FOR_BOTH = ("register", "data", "out", "csv", "distributions", "by", "sheet", "columns", "where", "decimal", "dates")
 _READING = ("start", "end", "by", "exposure_times", "where", "register_where", "sheet", "register_sheet", "decimal")
-_FLAGS = {"start": "--from", "end": "--to", "distributions": "--dist"}  # where the flag is not the argument's name
+_FLAGS = {"start": "--from", "end": "--to", "distributions": "--dist", "covariates": "--covariate"}
 
 
 def refuse_idle_options(context: Context) -> None:
@@ -66,6 +79,7 @@ def fit_log(given: Mapping[str, Any]) -> None:
             given["register"],
             columns=options.pairs(given["columns"]),
             dates=given["dates"],
+            covariates=given["covariates"],
             **{name: given[name] for name in _READING},
         )
         check_out(out, "forecast.csv", "groups.csv", csv=given["csv"])

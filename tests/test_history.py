@@ -49,6 +49,7 @@ def test_rows_are_counted_under_their_cause_and_a_removed_asset_is_watched_until
         ("B,2012-01-01", ("--to", "1999"), "--to: found '1999'"),
         ("B,2012-01-01", ("--from", "01/02/2000"), "--from: found '01/02/2000'"),
         ("B,2012-01-01", ("--by", "Kind"), "--by: assets.csv has no column 'Kind'"),
+        ("B,2012-01-01", ("--covariate", "Bore"), "--covariate: assets.csv has no column 'Bore'"),
         ("B,2012-01-01", ("--at", "3"), "--at: is for a table of lives"),
         ("B,2012-01-01", ("--dist", "weibull"), "--dist: only for assets that are replaced"),
         ("B,2012-01-01", ("--exposure-times", "2"), "--exposure-times: name the column"),
@@ -122,6 +123,18 @@ def test_replaced_assets_give_lives_from_their_last_failure():
     assert study.forecast["expected_failures"].tolist() == pytest.approx([2 / 48] * 3, rel=1e-3)
     with pytest.raises(InputError, match=r"after_failure: .*iron0 has an exposure other than 1"):
         fit_history(read_history(*tables(), **WATCH), after_failure="replaced")
+
+
+def test_the_effects_of_covariates_are_recovered_and_improve_the_holdout():
+    # With a shape of 2.5, half the scale is 2^2.5 times the failures.
+    kinds = [(100, "clay", 20), (200, "clay", 40), (400, "clay", 80), (200, "sand", 40 / 2**0.4)]
+    parts = [tables(seed, 1500, scale=scale, k=5, name=f"p{seed}-") for seed, (_, _, scale) in enumerate(kinds)]
+    log, register = stacked(*parts)
+    register[["Bore", "Soil"]] = np.repeat([kind[:2] for kind in kinds], 1500, axis=0)
+    study = fit_history(read_history(log, register, covariates=["Bore", "Soil"], **WATCH))
+    assert study.effects == pytest.approx({"twice the Bore": 2**-2.5, "Soil sand, against clay": 2}, rel=0.1)
+    assert study.holdout.shares["forecast"][2] > study.holdout.shares["without_covariates"][2]
+    assert study.years["fitted"].sum() == pytest.approx(study.years["seen"].sum())
 
 
 def test_a_renewal_process_is_recovered_and_forecast():

@@ -54,6 +54,19 @@ def test_plan_and_check_show_the_fit_and_compare_sees_it_change(cli, tmp_path):
     assert set(changes["table"]) == {"types", "assets", "history"}
 
 
+def test_covariates_reach_the_plan_through_the_factors():
+    assets = REGISTER.assign(failure_cost=1, Bore=np.resize([100, 150, 300], 220))
+    settings = {"key": ["history_from", "history_to", "history_covariates"], "value": [2000, 2019, "Bore"]}
+    fleet = read_fleet(case(assets=assets, settings=settings))
+    alone = fit_history(
+        read_history(LOG, assets.replace({"type": {"lead": "clay"}}), by="type", covariates=["Bore"], **WATCH)
+    )
+    assert list(fleet.history.effects) == ["twice the Bore"]
+    assert fleet.assets["failure_factor"].tolist() == pytest.approx(alone.forecast["failure_factor"].tolist(), rel=1e-5)
+    with pytest.raises(InputError, match="which has no 'Bore'"):
+        read_fleet(case(settings=settings))
+
+
 def test_an_owners_factor_is_not_counted_twice():
     plain, doubled = (read_fleet(case(assets=REGISTER.assign(failure_cost=1, failure_factor=f))) for f in (1, 2))
     first, second = (each.history.forecast["expected_failures"].to_numpy() for each in (plain, doubled))

@@ -1,5 +1,6 @@
 """Types whose life is fitted to the case's `history` table, which is the failure log of its assets."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -21,6 +22,7 @@ from ..tables.conversion import convert, first_readings
 from ..tables.kinds import FIT, Text, as_text
 from ..tables.layout import Source
 from ..tables.lookup import name_key
+from ..tables.names import fold, suggestion
 from ..tables.reader import Reader
 from ..tables.table import Cells, Table
 from .schemas import AGE, FAILURE_FACTOR
@@ -57,11 +59,12 @@ def fit_types(tables: Tables, first_year: int, reader: Reader) -> tuple[HistoryS
     if not set(rows) & set(serving):
         types.reject(types["life"].index(FIT), "life", "a distribution, since no asset is of a type whose life is fit")
     installed = _installed(assets, first_year, reader)
+    covariates = _covariates(assets, tables.settings)
     reader.stop_if_unsound()
     names = tuple(types["type"][row] or (ALL_OTHERS if len(types) > 1 else "") for row in rows)
     position = {row: at for at, row in enumerate(rows)}
     group = np.array([position.get(row, -1) for row in serving], dtype=np.intp)
-    register = Register(assets, installed, names, group, filtered_ids(tables.source, assets, reader))
+    register = Register(assets, installed, names, group, filtered_ids(tables.source, assets, reader), covariates)
     history, usable = join(tables.log.place, register, tables.log, watch, reader)
     replaced = [types["after_failure"][row] == "replaced" for row in rows]
     for at, row in enumerate(rows):
@@ -101,6 +104,16 @@ def _settings(tables: Tables, reader: Reader) -> tuple[tuple[datetime, datetime]
     watch = watch_of(given[keys[0]][0], given[keys[1]][0], [given.where(0, key) for key in keys])
     holdout, place = given["history_holdout"][0], given.where(0, "history_holdout")
     return watch, day_of(holdout, place) if holdout else None, place
+
+
+def _covariates(assets: Table, settings: Table) -> list[str]:
+    """The names of the assets' columns that the setting lists, by their header or ours."""
+    known = {fold(cells.header): name for name, cells in assets.columns.items()} | {fold(n): n for n in assets.columns}
+    typed = [each.strip() for each in re.split("[,;]", settings["history_covariates"][0] or "") if fold(each)]
+    for name in (name for name in typed if fold(name) not in known):
+        expected = f"columns of {assets.place}, which has no '{name}'{suggestion(name, known)}"
+        settings.reject(0, "history_covariates", expected)
+    return list(dict.fromkeys(known[fold(name)] for name in typed if fold(name) in known))
 
 
 def _rows_serving(types: Table, names: Sequence[str | None]) -> list[int]:

@@ -216,6 +216,7 @@ HISTORY_SETTINGS = (
     Column("history_from", Text(), "histórico de, início do histórico"),
     Column("history_to", Text(), "histórico até, fim do histórico"),
     Column("history_holdout", Text()),
+    Column("history_covariates", Text()),
 )
 SETTINGS = Schema(
     "settings",

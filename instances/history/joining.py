@@ -20,6 +20,7 @@ from ..tables.kinds import Text, as_text
 from ..tables.lookup import AssetIds
 from ..tables.reader import Reader
 from ..tables.table import Cells, Table
+from .covariates import read_covariates
 from .schemas import DateOrYear
 
 Flags = NDArray[np.bool_]
@@ -35,6 +36,7 @@ class Register:
         installed: On the clock of `in_years`; NaN if it is not known.
         group: The position of its group in `groups`, or -1 if it is not to be fitted.
         filtered_out: The ids of the rows that the user's filter took from the table.
+        covariates: The names of the table's columns that are to be covariates.
     """
 
     table: Table
@@ -42,6 +44,7 @@ class Register:
     groups: tuple[str, ...]
     group: NDArray[np.intp]
     filtered_out: Collection[str] = ()
+    covariates: Sequence[str] = ()
 
 
 def day_of(given: object, place: str, is_end: bool = False) -> datetime:
@@ -85,6 +88,7 @@ def join(
     removed = np.nan_to_num(in_years(table["removed"]), nan=math.inf, posinf=math.inf)
     for index in np.flatnonzero(removed <= installed).tolist():
         table.reject(index, "removed", "a date no earlier than its installation, or a blank")
+    covariates = read_covariates(table, register.covariates, reader)
     reader.stop_if_unsound()
     count, factor = (np.nan_to_num(_numbers(table, column), nan=1) for column in ("count", "failure_factor"))
     exposure = _numbers(table, "exposure")
@@ -148,6 +152,7 @@ def join(
         own_factor=factor[usable],
         failed_asset=(np.cumsum(usable) - 1)[asset[kept]],
         failed_at=moments[kept],
+        covariates={step: values[usable] for step, values in covariates.items()},
     )
     return history, usable
 

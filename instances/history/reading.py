@@ -1,6 +1,6 @@
 """A register and a failure log from the user's two tables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
@@ -15,10 +15,11 @@ from ...models.messages.wording import counted, listed
 from ..life.records import MOST_GROUPS
 from ..tables.choices import Choices, ColumnRule, given_choices
 from ..tables.guesses import with_guesses
-from ..tables.kinds import as_text
+from ..tables.kinds import Text, as_text
 from ..tables.layout import Source
 from ..tables.lookup import one_spelling
 from ..tables.reader import Reader
+from ..tables.schema import Column
 from ..tables.shelf import PathLike
 from ..tables.sources import note_unused_sheets, open_table, pick_sheet
 from ..tables.table import Table
@@ -27,6 +28,7 @@ from .schemas import GROUP, LOG, REGISTER
 
 NO_GROUP = "(blank)"
 OWN_FACTORS = "your failure_factor is taken as known in the fit, and then multiplied by the one from the log"
+_COVARIATE = "covariate_"
 _OF_THE_LOG = ("asset", "date")
 
 
@@ -37,6 +39,7 @@ def read_history(
     start: date | str | int,
     end: date | str | int,
     by: str | None = None,
+    covariates: Sequence[str] = (),
     columns: Mapping[str, str] | None = None,
     exposure_times: float | None = None,
     where: str | None = None,
@@ -52,6 +55,7 @@ def read_history(
         start: The first day, or year, from which the log is complete.
         end: The last one.
         by: The register's column whose values are the groups.
+        covariates: The register's columns whose effect on failures is to be fitted too.
         columns: Their header for any of our columns: `asset` and `date` in the log; `id`, `installed`, `removed`,
             `exposure`, `count` and `failure_factor` in the register.
         exposure_times: Multiplies the column that `columns` names for the exposure: 0.001 turns metres into km.
@@ -60,7 +64,11 @@ def read_history(
     """
     watch = watch_of(start, end, ("start", "end"))
     of_log, of_register = _choices(columns, exposure_times, by, where, register_where)
-    schema = replace(REGISTER, columns=(*REGISTER.columns, GROUP)) if by else REGISTER
+    headers = [covariates] if isinstance(covariates, str) else covariates or ()
+    rules = [ColumnRule("covariates", f"{_COVARIATE}{at}", header) for at, header in enumerate(dict.fromkeys(headers))]
+    of_register = replace(of_register, rules=(*of_register.rules, *rules))
+    added = [Column(rule.column, Text()) for rule in rules] + ([GROUP] if by else [])
+    schema = replace(REGISTER, columns=(*REGISTER.columns, *added))
     log_sheets = open_table(log, LOG.name)
     is_one_file = not any(isinstance(each, pd.DataFrame) for each in (log, register)) and str(log) == str(register)
     register_sheets = log_sheets if is_one_file else open_table(register, schema.name)
@@ -119,7 +127,8 @@ def _read(name: str, sources: list[Source], watch: tuple[datetime, datetime], re
     if len(groups) > MOST_GROUPS:
         raise InputError(f"by: the column has {len(groups):,} different values, more than the limit of {MOST_GROUPS}")
     installed = installation_times(assets, assets.columns["installed"], date.today().year, reader)
-    register = Register(assets, installed, tuple(groups), group, filtered_ids(sources[0], assets, reader))
+    covariates = [_COVARIATE + number for number in assets.family(_COVARIATE)]
+    register = Register(assets, installed, tuple(groups), group, filtered_ids(sources[0], assets, reader), covariates)
     history, _ = join(name, register, log, watch, reader)
     _note_assumptions(assets, history, reader)
     return replace(history, reading=reader.finish())

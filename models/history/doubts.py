@@ -49,6 +49,8 @@ def doubts_about(
             f"the log has under a quarter of the fitted failures in {listed(years['year'][is_quiet])}. If it is "
             f"incomplete there, the fit is wrong: narrow the watch, now {history.start.date()} to {history.last_day}"
         )
+    if holdout and sum(holdout.shares.get("without_covariates", ())) > sum(holdout.shares["forecast"]):
+        yield "the holdout ranks the assets better without the covariates, so leave them out"
     if holdout and not 1 / _FAR_OFF < holdout.forecast / holdout.seen < _FAR_OFF:
         chance = min(special.pdtr(holdout.seen, holdout.forecast), special.pdtrc(holdout.seen - 1, holdout.forecast))
         if chance < _RARE:

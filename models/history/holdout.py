@@ -1,13 +1,14 @@
 """The check of a forecast: fit to the log before a date, and score against the log after it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from ...reliability import FitError
 from ...reliability.recurrent_checks import share_on_worst
+from .covariates import with_covariates
 from .fitting import GroupFit, expected_failures, failure_factors, fit_groups
 from .records import FailureHistory, year_of
 
@@ -25,7 +26,7 @@ class Holdout:
         forecast: The failures that were expected of them.
         seen: Those that came.
         shares: The share of those on each of the WORST fractions of exposure, when assets are ranked by the
-            `forecast`, by the forecast `without_factors`, and `oldest_first`.
+            `forecast`, by the forecast `without_factors`, `oldest_first`, and `without_covariates` if it has any.
         fits: The groups' fits to what came before.
     """
 
@@ -45,9 +46,10 @@ def check_forecast(
     Args:
         date: The first moment that is held out. By default, about the last quarter of the watch is.
     """
-    cut = date or _default_date(history)
+    cut, as_given = date or _default_date(history), history
     now, end = year_of(cut), year_of(history.end)
     try:
+        history, _ = with_covariates(history, replaced, now)
         fits = fit_groups(history, replaced, now, distributions)
     except FitError as error:
         raise FitError(f"before {cut.date()}, {error}") from None
@@ -62,6 +64,9 @@ def check_forecast(
     ages = now - np.where(np.array(replaced)[history.group], history.last_new(now), history.installed)
     scores = {"forecast": rate * factors, "without_factors": rate, "oldest_first": ages[scored]}
     shares = {name: tuple(share_on_worst(score, exposure, failures, WORST).tolist()) for name, score in scores.items()}
+    if as_given.covariates:
+        simpler = check_forecast(replace(as_given, covariates={}), replaced, cut, distributions)
+        shares["without_covariates"] = simpler.shares["forecast"]
     return Holdout(cut, date is None, float(plain @ factors), int(failures.sum()), shares, fits)
 
 

@@ -1,6 +1,6 @@
 """A register and its failure log, joined."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
@@ -38,6 +38,7 @@ class FailureHistory:
         exposure: Of all those together.
         own_factor: The failure factor that its owner gave it, or 1.
         failed_asset: For each failure, the position of its asset. Failures outside the watch are here too.
+        covariates: Each asset's value, or NaN, under the words for one step in it, such as "twice the diameter".
     """
 
     name: str
@@ -53,6 +54,7 @@ class FailureHistory:
     own_factor: Floats = field(repr=False)
     failed_asset: NDArray[np.intp] = field(repr=False)
     failed_at: Floats = field(repr=False)
+    covariates: Mapping[str, Floats] = field(default_factory=dict, repr=False)
     reading: Reading = field(default_factory=Reading, repr=False)
 
     @property

@@ -11,6 +11,7 @@ import pandas as pd
 from ...reliability import FitError
 from ..messages.errors import InputError
 from ..messages.wording import counted
+from .covariates import with_covariates
 from .doubts import doubts_about
 from .fitting import GroupFit, expected_failures, failure_factors, fit_groups
 from .holdout import Holdout, check_forecast
@@ -22,6 +23,7 @@ class HistoryStudy:
     """What `fit_history` gives.
 
     Attributes:
+        effects: What one step in each covariate multiplies an asset's failures by.
         forecast: For each asset: `asset`, `failure_factor`, `expected_failures` in the year after the watch,
             `group`, and its `failures` in the watch.
         years: For each calendar `year` of the watch, the failures `seen` and those `fitted`.
@@ -31,6 +33,7 @@ class HistoryStudy:
 
     history: FailureHistory
     groups: Mapping[str, GroupFit]
+    effects: Mapping[str, float]
     forecast: pd.DataFrame = field(repr=False)
     years: pd.DataFrame = field(repr=False)
     holdout: Holdout | None
@@ -69,8 +72,11 @@ def study_history(
         )
     end = year_of(history.end)
     data = history.between(year_of(history.start), end)
+    if history.covariates and all(replaced):
+        raise InputError(f"{history.name}: covariates are only for assets that are repaired, and these are replaced")
     try:
-        fits = fit_groups(history, replaced, end, distributions)
+        scaled, effects = with_covariates(history, replaced, end)
+        fits = fit_groups(scaled, replaced, end, distributions)
     except FitError as error:
         notes = (f"note: {text}" for text in history.reading.warnings)
         raise InputError([f"{history.name}: {error}{_without_failures(history)}", *notes]) from None
@@ -84,15 +90,15 @@ def study_history(
     forecast = pd.DataFrame(
         {
             "asset": history.ids,
-            "failure_factor": history.own_factor * factors,
-            "expected_failures": factors * expected_failures(history, fits, end, end + 1),
+            "failure_factor": scaled.own_factor * factors,
+            "expected_failures": factors * expected_failures(scaled, fits, end, end + 1),
             "group": np.array(history.groups, dtype=object)[history.group],
             "failures": data.counts.astype(int),
         }
     )
-    years = _by_year(history, fits)
+    years = _by_year(scaled, fits)
     doubts = tuple(doubts_about(history, fits, years, checked))
-    return HistoryStudy(history, {each.name: each for each in fits}, forecast, years, checked, why_not, doubts)
+    return HistoryStudy(history, {each.name: each for each in fits}, effects, forecast, years, checked, why_not, doubts)
 
 
 def _without_failures(history: FailureHistory) -> str:

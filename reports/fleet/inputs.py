@@ -42,6 +42,7 @@ def inputs_of(case: FleetCase) -> Inputs:
     if study := case.history:
         watch = {"history_from": str(study.history.start.date()), "history_to": str(study.history.last_day)}
         watch |= {f"failures of {name or 'all types'}": found.failures for name, found in study.groups.items()}
+        watch |= {f"effect of {step}": round(effect, 4) for step, effect in study.effects.items()}
         tables["history"] = (watch, {"value": list(watch.values())})
     return {name: {"rows": list(map(str, rows)), "columns": columns} for name, (rows, columns) in tables.items()}
 

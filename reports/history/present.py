@@ -35,7 +35,9 @@ def present(study: HistoryStudy) -> Presentation:
         assets = (history.ids, history.groups, history.group, history.installed, history.removed, history.exposure)
         return {
             "options": options | {"after_failure": next(iter(study.groups.values())).after_failure},
-            "input_hash": digest([*assets, history.own_factor, history.failed_asset, history.failed_at]),
+            "input_hash": digest(
+                [*assets, history.own_factor, history.covariates, history.failed_asset, history.failed_at]
+            ),
         }
 
     title = f"Failure log: {history.name}"
@@ -52,6 +54,7 @@ def history_document(study: HistoryStudy) -> dict[str, Any]:
         "expected_failures": study.forecast["expected_failures"].sum(),
         "groups": [_described(found) for found in study.groups.values()],
         "pooled": [_described(found) for found in study.lenders],
+        "effects": study.effects,
         "years": study.years,
         "holdout": check
         and {

@@ -13,6 +13,7 @@ from ..output.blocks import Block, Table, Text, table_of
 _RANKINGS = {
     "forecast": "The forecast",
     "without_factors": "The forecast without factors",
+    "without_covariates": "The forecast without covariates",
     "oldest_first": "Oldest first",
 }
 _MOST_LISTED = 10  # assets
@@ -41,7 +42,11 @@ def summary(study: HistoryStudy) -> list[Block]:
         )
         blocks.append(Text(text, "note"))
     text = "The trend is Laplace's test: whether each asset failed more often late in its own watch than early."
-    return [*blocks, Text(text, "note"), *_holdout(study)]
+    blocks.append(Text(text, "note"))
+    if study.effects:
+        rows = [{"Covariate": step, "Multiplies failures by": _rounded(by)} for step, by in study.effects.items()]
+        blocks.append(table_of("", rows))
+    return [*blocks, *_holdout(study)]
 
 
 def worst_assets(study: HistoryStudy) -> Table:
@@ -96,7 +101,9 @@ def _holdout(study: HistoryStudy) -> list[Block]:
     what = "exposure" if study.history.has_exposure else "assets"
     headings = [f"Worst {fraction:.0%} of {what}" for fraction in WORST]
     rows = [
-        {"Ranked by": label} | dict(zip(headings, check.shares[name], strict=True)) for name, label in _RANKINGS.items()
+        {"Ranked by": label} | dict(zip(headings, check.shares[name], strict=True))
+        for name, label in _RANKINGS.items()
+        if name in check.shares
     ]
     return [
         Text(
