@@ -72,7 +72,7 @@ def pipes(tmp_path):
         ("interventions", "name,cost,unit_cost (M€),age_after\nrenew,1,2,0", "no column 'unit_cost'"),
         ("types", "", "types.csv: the file is empty"),
         ("types", "material,failure_cost\npipe,1\nwagon,2", "types.csv, row 1: no column 'type'"),
-        ("types", "type,life\npipe,fit", "'maintopt fit' gives one to paste here"),
+        ("types", "type,life\npipe,fit", "no history table"),
         ("types", "type,after_failure\npipe,replaced", "column B (after_failure): found 'replaced', expected a life"),
         ("types", "type,after_failure\npipe,mended", "expected one of repaired, replaced"),
         ("types", "type,failure_cost\npipe,1\nPipe,2", "row 3, column A (type): found 'Pipe', expected each type once"),
