@@ -29,10 +29,11 @@ class LifeStudy:
     reliability: float
     at: tuple[float, ...]
     warnings: tuple[str, ...]
+    ages: tuple[float, ...] = ()  # at which the remaining life is asked for
 
     @property
     def table(self) -> pd.DataFrame:
-        """The rows of fits.csv: for each group, best first."""
+        """The rows of fits.csv: for each group, the chosen one first."""
         rows = []
         for group, comparison in self.groups.items():
             for found in comparison.fits:

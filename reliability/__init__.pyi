@@ -14,9 +14,11 @@ from .distributions import (
 from .estimate import Fit
 from .fitting import fit
 from .fmea import risk_priority, rv_matrix, select_experts
+from .gompertz import Gompertz
 from .goodness import goodness_of_fit
 from .life_data import LifeData
 from .likelihood import FitError
+from .limited import LimitedWeibull
 from .nonparametric import survival_curve
 from .notation import parse_distribution
 from .renewal import renewal_function
@@ -28,7 +30,9 @@ __all__ = [
     "Fit",
     "FitError",
     "Gamma",
+    "Gompertz",
     "LifeData",
+    "LimitedWeibull",
     "Logistic",
     "Loglogistic",
     "Lognormal",

@@ -7,24 +7,28 @@ from functools import cached_property
 
 import numpy as np
 
+from .choice import defensible, objection
 from .distributions import Distribution, Mixture
 from .estimate import Bounded, Fit
 from .fitting import DISTRIBUTIONS, check_choices, fit
-from .goodness import Goodness, goodness_of_fit
+from .goodness import Goodness, adjusted_anderson_darling, goodness_of_fit
 from .life_data import LifeData
 from .likelihood import FitError
+from .limited import LimitedWeibull
 from .nonparametric import SurvivalCurve, survival_curve
 
 NOTABLE_MASS_BELOW_ZERO = 1e-3
+RANKS = ("auto", "aicc", "ad")
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`fits` by rising AICc, and for each distribution in `not_fitted`, why not."""
+    """`fits`, with the chosen one first; and for each distribution in `not_fitted`, why not."""
 
     data: LifeData = field(repr=False)
     fits: tuple[Fit, ...]
     not_fitted: Mapping[str, str]
+    rank: str = "auto"
 
     @property
     def best(self) -> Fit:
@@ -36,45 +40,82 @@ class Comparison:
 
     @cached_property
     def curve(self) -> SurvivalCurve:
-        return survival_curve(self.data)
+        return survival_curve(self.data, confidence=self.best.level.confidence, sided=self.best.level.sided)
 
     @cached_property
     def weights(self) -> dict[str, float]:
         """Akaike weights: each fit's share of the evidence, among these."""
         scores = np.array([found.aicc for found in self.fits])
-        if not np.isfinite(scores[0]):
+        if not np.isfinite(scores.min()):
             return dict.fromkeys((found.name for found in self.fits), math.nan)
-        support = np.exp((scores[0] - scores) / 2)
+        support = np.exp((scores.min() - scores) / 2)
         return dict(zip((found.name for found in self.fits), (support / support.sum()).tolist(), strict=True))
 
     @cached_property
     def weibull_shape(self) -> Bounded | None:
+        """With two-sided 95% bounds, whatever was asked of the fits."""
         try:
-            return fit(self.data, "weibull").parameter_bounds["shape"]
+            return fit(self.data, "weibull", shape=self.best.fixed_shape).parameter_bounds["shape"]
         except FitError:
             return None
 
+    @cached_property
+    def _peak(self) -> float | None:
+        """The age at which the chosen life's failure rate peaks, if within the records it clearly falls again."""
+        if not self.best.name.startswith(("lognormal", "loglogistic")):
+            return None
+        times = np.geomspace(self.data.first_failure, self.data.last_time, 200)
+        rates = self.best.distribution.hazard(times)
+        peak = int(np.argmax(rates))
+        return float(times[peak]) if rates[peak] > 1.2 * max(rates[0], rates[-1]) else None
+
     @property
     def pattern(self) -> str:
-        """'early failures', 'random' or 'wear-out', by where the Weibull shape's bounds lie; or 'unknown'."""
-        if (shape := self.weibull_shape) is None:
+        """The chosen life's own: 'two populations', 'weak fraction' or 'rises then falls'.
+
+        Otherwise 'early failures', 'random' or 'wear-out', by where the Weibull shape's bounds lie; or 'unknown'.
+        """
+        life, shape = self.best.distribution, self.weibull_shape
+        if isinstance(life, Mixture | LimitedWeibull):
+            return "two populations" if isinstance(life, Mixture) else "weak fraction"
+        if self._peak:
+            return "rises then falls"
+        if shape is None:
             return "unknown"
-        return "wear-out" if shape.lower > 1 else "early failures" if shape.upper < 1 else "random"
+        return "wear-out" if shape.lower > 1 + 1e-9 else "early failures" if shape.upper < 1 - 1e-9 else "random"
 
     @property
     def reading(self) -> list[str]:
-        """The trend of the failure rate, the best fit's own story, and how sure the ranking is."""
-        return [
-            text
-            for text in (self._trend(), _character(self.best, self.data, len(self.fits) > 1), self._sureness())
-            if text
-        ]
+        """The trend of the failure rate, the chosen life, and why it was chosen."""
+        life = self.best.distribution
+        chosen = f"The {'chosen life' if len(self.fits) > 1 else 'fit'} is {life}."
+        if self.best.parameters.get("threshold", 0) > 0:
+            chosen += f" It has no failures before {self.best.parameters['threshold']:.4g}."
+        return [text for text in (self._trend(), chosen, self._reason()) if text]
 
     def _trend(self) -> str:
-        if (shape := self.weibull_shape) is None:
+        life, shape = self.best.distribution, self.weibull_shape
+        if isinstance(life, Mixture):
+            weak, strong = (float(part.quantile(0.5)) for part in life.parts)
+            return (
+                f"There are two populations, or two causes of failure: {life.weights[0]:.1%} of the units have a "
+                f"median life of {weak:.3g}, and the rest of {strong:.3g}. Look for what sets them apart."
+            )
+        if isinstance(life, LimitedWeibull):
+            return (
+                f"A weak sub-population: {100 * life.fraction:.2g}% of the units fail, nine in ten of them by "
+                f"{float(life.weak.quantile(0.9)):.3g}, and the rest show no sign of failing. Screening or burn-in may "
+                "pay; replacing a unit that has lasted does harm."
+            )
+        if self._peak:
+            return (
+                f"The failure rate rises until about {self._peak:.3g} and then falls, so replacing in time can pay "
+                "only before that age."
+            )
+        if shape is None:
             return "The records are too few to show whether the failure rate rises or falls with age."
-        evidence = (
-            f"the Weibull shape is {shape.estimate:.3g}, with 95% bounds of {shape.lower:.3g} and {shape.upper:.3g}"
+        evidence = f"the Weibull shape is {shape.estimate:.3g}, " + (
+            "as given" if self.best.fixed_shape else f"with 95% bounds of {shape.lower:.3g} and {shape.upper:.3g}"
         )
         if self.pattern == "wear-out":
             return f"Wear-out: the failure rate rises with age, so replacing in time may pay ({evidence})."
@@ -82,27 +123,34 @@ class Comparison:
             return (
                 f"Early failures: the failure rate falls with age, so replacing a working part does harm ({evidence})."
             )
+        if abs(shape.estimate - 1) > 0.15:
+            lean = "wear-out" if shape.estimate > 1 else "early failures"
+            return f"The records lean towards {lean}, but are too few to rule out random failures ({evidence})."
         doubt = ", but the records are too few to rule out a strong trend" if shape.upper > 2 * shape.lower else ""
         return f"Consistent with random failures, at a constant rate{doubt} ({evidence})."
 
-    def _sureness(self) -> str:
+    def _reason(self) -> str:
         if len(self.fits) < 2:
             return ""
-        if not math.isfinite(self.fits[1].aicc):
+        if self.rank == "ad":
+            return f"It has the lowest adjusted Anderson-Darling statistic; the next is {self.fits[1].name}."
+        by_aicc = sorted(self.fits, key=lambda found: found.aicc)
+        if not math.isfinite(by_aicc[1].aicc):
             return "There are too few units to tell the distributions apart."
-        rivals = [found.name for found in self.fits[1:] if found.aicc - self.best.aicc < 2]
+        leader, lead = by_aicc[0], self.best.aicc - by_aicc[0].aicc
+        if leader is not self.best:
+            more = " for more parameters" if leader.parameter_count > self.best.parameter_count else ""
+            why = objection(leader) or f"leads by only {lead:.2g}, which is no clear case{more}"
+            return f"The lowest AICc is that of {leader.name}, but it {why}."
+        rivals = [found.name for found in by_aicc[1:] if found.aicc - self.best.aicc < 2]
         text = f"It holds {self.weights[self.best.name]:.0%} of the evidence among the {len(self.fits)} fitted"
-        text += f"; about as good: {', '.join(rivals)}." if rivals else f"; the next is {self.fits[1].name}."
-        frugal = min(self.fits, key=lambda found: found.bic)
-        return text + (
-            f" BIC prefers the simpler {frugal.name}." if frugal.parameter_count < self.best.parameter_count else ""
-        )
+        return text + (f"; about as good: {', '.join(rivals)}." if rivals else f"; the next is {by_aicc[1].name}.")
 
     @property
     def cautions(self) -> list[str]:
         """What to bear in mind about the best fit within the range of the records."""
         cautions = [f"{self.best.name}: {note}" for note in self.best.notes] + below_zero(self.best.distribution)
-        if self.data.failure_count < 10:
+        if 0 < self.data.failure_count < 10:
             cautions.append(f"with only {self.data.failure_count} failure(s), the fit and its bounds are rough guides")
         return cautions
 
@@ -111,7 +159,11 @@ class Comparison:
         best, last, warnings = self.best, self.data.last_time, self.cautions
         if len(self.data.intervals.counts) and not self.curve.converged:
             warnings.append("Turnbull's estimate had not settled when its search ended; the fits do not depend on it")
-        if (failed := float(best.distribution.cdf(last))) < 0.5:
+        if isinstance(best.distribution, LimitedWeibull):
+            warnings.append(
+                f"the other units are known to last only until {last:g}; the fit says nothing of wear later"
+            )
+        elif (failed := float(best.distribution.cdf(last))) < 0.5:
             warnings.append(
                 f"by the last time in the records ({last:g}) only {100 * failed:.2g}% have failed, so the mean life "
                 "and anything later is an extrapolation that rests on the choice of distribution"
@@ -119,14 +171,34 @@ class Comparison:
         return warnings
 
 
-def compare_fits(data: LifeData, distributions: Iterable[str] | None = None, *, method: str = "mle") -> Comparison:
-    """Fit each distribution (by default all thirteen) and rank them. Raises FitError only if none can be fitted."""
-    names = list(dict.fromkeys(distributions or DISTRIBUTIONS))
-    check_choices(names, method)
+def compare_fits(
+    data: LifeData,
+    distributions: Iterable[str] | None = None,
+    *,
+    method: str = "mle",
+    rank: str = "auto",
+    shape: float | None = None,
+    confidence: float = 0.95,
+    sided: str = "two",
+    bounds: str = "auto",
+) -> Comparison:
+    """Fit each distribution (by default all fifteen) and choose one. Raises FitError only if none can be fitted.
+
+    Args:
+        rank: "auto" puts first a Weibull, unless the records clearly prefer another, and the rest by AICc.
+            "aicc" orders them all by that, and "ad" by the adjusted Anderson-Darling statistic.
+        shape: With it, only the Weibull is fitted. It and the other options are as in `fit`.
+    """
+    names = list(dict.fromkeys(distributions or (["weibull"] if shape is not None else DISTRIBUTIONS)))
+    check_choices(names, method, shape, bounds)
+    if rank not in RANKS:
+        raise ValueError(f"rank: found {rank!r}, expected one of {', '.join(RANKS)}")
+    if rank == "ad" and not data.can_be_ranked:
+        raise FitError("ranking by Anderson-Darling needs failure and survival times, without intervals or entry ages")
     fits, not_fitted = [], {}
     for name in names:
         try:
-            fits.append(fit(data, name, method=method))
+            fits.append(fit(data, name, method=method, shape=shape, confidence=confidence, sided=sided, bounds=bounds))
         except FitError as error:
             not_fitted[name] = str(error)
     if not fits:
@@ -134,7 +206,12 @@ def compare_fits(data: LifeData, distributions: Iterable[str] | None = None, *, 
             f"{names[0] + ' cannot' if len(names) == 1 else 'nothing can'} be fitted: {not_fitted[names[0]]}"
         )
     fits.sort(key=lambda found: (found.aicc, found.parameter_count, -found.log_likelihood))
-    return Comparison(data, tuple(fits), not_fitted)
+    if rank == "auto":
+        chosen = defensible(fits)
+        fits.sort(key=lambda found: found is not chosen)
+    elif rank == "ad" and len(fits) > 1:
+        fits.sort(key=adjusted_anderson_darling)
+    return Comparison(data, tuple(fits), not_fitted, rank)
 
 
 def below_zero(distribution: Distribution) -> list[str]:
@@ -143,17 +220,3 @@ def below_zero(distribution: Distribution) -> list[str]:
     if mass < NOTABLE_MASS_BELOW_ZERO:
         return []
     return [f"{distribution} puts {mass:.1%} of lives below zero, which cannot happen; try a weibull or a lognormal"]
-
-
-def _character(found: Fit, data: LifeData, was_chosen: bool) -> str:
-    life = found.distribution
-    text = f"The {'best fit' if was_chosen else 'fit'} is {life}."
-    if isinstance(life, Mixture):
-        return f"{text} It sees two populations, with {life.weights[0]:.1%} of the units in the weaker."
-    if found.parameters.get("threshold", 0) > 0:
-        text += f" It has no failures before {found.parameters['threshold']:.4g}."
-    if life.name.startswith("log") and life.name != "logistic":
-        times = np.geomspace(data.first_failure, data.last_time, 200)
-        if 0 < (peak := int(np.argmax(life.hazard(times)))) < len(times) - 1:
-            text += f" Its failure rate peaks at about {times[peak]:.3g} and then falls."
-    return text

@@ -1,4 +1,7 @@
-"""Life distributions. Each is a few small methods on arrays; the rest follows from those."""
+"""Life distributions. Each is a few small methods on arrays; the rest follows from those.
+
+Parameters may be columns of numbers too. Such a stack stands for many distributions at once, as confidence bounds need.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -14,6 +17,19 @@ from .families import LOGISTIC, NORMAL, SEV, Family, Floats
 
 def _floats(values: ArrayLike) -> Floats:
     return np.asarray(values, dtype=float)
+
+
+def exp(value: Any) -> Any:
+    """Of one parameter, which stays a float, or of a stack's."""
+    return math.exp(value) if isinstance(value, float) else np.exp(value)
+
+
+def log(value: Any) -> Any:
+    return np.log(value) if isinstance(value, np.ndarray) else math.log(value)
+
+
+def _one_or_stack(value: Any) -> Any:
+    return value if isinstance(value, np.ndarray) and value.ndim else float(value)
 
 
 class Distribution(ABC):
@@ -62,7 +78,19 @@ class Distribution(ABC):
     @property
     def mttf(self) -> float:
         """The mean life."""
-        return float(self.limited_mean(np.inf))
+        return _one_or_stack(self.limited_mean(np.inf))
+
+    @np.errstate(all="ignore")
+    def remaining_life(self, age: ArrayLike) -> Floats:
+        """The mean life that is left to a unit that has reached an age. NaN where fewer than 1e-9 reach it."""
+        reached = self.reliability(age)
+        return np.where(reached > 1e-9, (self.limited_mean(np.inf) - self.limited_mean(age)) / reached, np.nan)[()]
+
+    def remaining_quantile(self, age: ArrayLike, probability: ArrayLike) -> Floats:
+        """The further time by which a fraction of the units that have reached an age have failed. NaN likewise."""
+        reached = self.reliability(age)
+        later = self.quantile(self.cdf(age) + reached * _floats(probability)) - _floats(age)
+        return np.where(reached > 1e-9, later, np.nan)[()]
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         """Random lives."""
@@ -70,8 +98,12 @@ class Distribution(ABC):
 
     @property
     def parameters(self) -> dict[str, float]:
-        values = {field.name: float(getattr(self, field.name)) for field in fields(self)}  # type: ignore[arg-type]
-        return {name: value for name, value in values.items() if name != "threshold" or value}
+        values = {field.name: _one_or_stack(getattr(self, field.name)) for field in fields(self)}  # type: ignore[arg-type]
+        return {
+            name: value
+            for name, value in values.items()
+            if name != "threshold" or not isinstance(value, float) or value
+        }
 
     def is_signed(self, parameter: str) -> bool:
         return parameter in ("mu", "location", "threshold") or (parameter, self.name) == ("mean", "normal")
@@ -79,7 +111,7 @@ class Distribution(ABC):
     def __post_init__(self) -> None:
         for name, value in self.parameters.items():
             signed = self.is_signed(name)
-            if not math.isfinite(value) or not (signed or value > 0):
+            if isinstance(value, float) and not (math.isfinite(value) and (signed or value > 0)):
                 raise ValueError(
                     f"{name} of {self.name} is {value:g}, expected a finite number" + " above 0" * (not signed)
                 )
@@ -125,10 +157,11 @@ class LocationScale(Distribution):
     @np.errstate(all="ignore")
     def log_pdf(self, time: ArrayLike) -> Floats:
         (centre, spread), z = self.placement, self.standardised(time)
-        value = self.family.density(z)[0] - math.log(spread) - (centre + spread * z if self.logged else 0)
+        value = self.family.density(z)[0] - log(spread) - (centre + spread * z if self.logged else 0)
         value = np.where(np.isinf(z), -np.inf, value)
-        if self.logged and self.family is not NORMAL and spread >= 1:  # the density at the threshold is not 0
-            value = np.where(_floats(time) == self.origin, -centre if spread == 1 else np.inf, value)
+        if self.logged and self.family is not NORMAL:  # with a spread of 1 or more, f is not 0 at the threshold
+            at_threshold = (_floats(time) == self.origin) & (spread >= 1)
+            value = np.where(at_threshold, np.where(spread == 1, -centre, np.inf), value)
         return value[()]
 
     def log_cdf(self, time: ArrayLike) -> Floats:
@@ -159,14 +192,15 @@ def _logged_limited_mean(family: Family, spread: float, z: Floats) -> Floats:
     elif family is NORMAL:
         survivors = np.exp(spread * z + special.log_ndtr(-z))
         failed = np.exp(spread**2 / 2 + special.log_ndtr(z - spread))
-    elif spread < 1:
+    else:
         survivors = np.exp(spread * z + family.log_survival(z))
         late = special.betaincc(1 - spread, 1 + spread, special.expit(-z))
         early = special.betainc(1 + spread, 1 - spread, special.expit(z))
         failed = special.beta(1 + spread, 1 - spread) * np.where(z > 0, late, early)
-    else:  # the mean is infinite
-        power = spread + 1e-7 * (abs(spread - round(spread)) < 1e-7)  # hyp2f1 has a removable pole at whole numbers
-        return np.where(z == np.inf, np.inf, np.exp(spread * z) * special.hyp2f1(1, power, 1 + power, -np.exp(z)))
+        if np.any(spread >= 1):  # the mean is infinite
+            power = spread + 1e-7 * (abs(spread - np.round(spread)) < 1e-7)  # hyp2f1 has a removable pole there
+            whole = np.where(z == np.inf, np.inf, np.exp(spread * z) * special.hyp2f1(1, power, 1 + power, -np.exp(z)))
+            return np.where(spread >= 1, whole, failed + np.where(z == np.inf, 0.0, survivors))
     return failed + np.where(z == np.inf, 0.0, survivors)
 
 
@@ -181,11 +215,11 @@ class Weibull(LocationScale):
 
     @property
     def placement(self) -> tuple[float, float]:
-        return math.log(self.scale), 1 / self.shape
+        return log(self.scale), 1 / self.shape
 
     @classmethod
     def placed(cls, centre: float, spread: float, *threshold: float) -> "Weibull":
-        return cls(1 / spread, math.exp(centre), *threshold)
+        return cls(1 / spread, exp(centre), *threshold)
 
 
 @dataclass(frozen=True)
@@ -198,11 +232,11 @@ class Exponential(LocationScale):
 
     @property
     def placement(self) -> tuple[float, float]:
-        return math.log(self.mean), 1.0
+        return log(self.mean), 1.0
 
     @classmethod
     def placed(cls, centre: float, spread: float, *threshold: float) -> "Exponential":
-        return cls(math.exp(centre), *threshold)
+        return cls(exp(centre), *threshold)
 
 
 @dataclass(frozen=True)
@@ -278,7 +312,7 @@ class Gamma(Distribution):
     @np.errstate(all="ignore")
     def log_pdf(self, time: ArrayLike) -> Floats:
         x = self._scaled(time)
-        value = special.xlogy(self.shape - 1, x) - x - special.gammaln(self.shape) - math.log(self.scale)
+        value = special.xlogy(self.shape - 1, x) - x - special.gammaln(self.shape) - log(self.scale)
         return np.where((_floats(time) < 0) | np.isinf(x), -np.inf, value)[()]
 
     @np.errstate(divide="ignore")
@@ -309,6 +343,8 @@ class Mixture(Distribution):
     name = "mixture"
 
     def __post_init__(self) -> None:
+        if np.ndim(self.weights[0] if self.weights else 0):  # a stack
+            return
         total = math.fsum(self.weights)
         if len(self.weights) != len(self.parts) or not abs(total - 1) <= 2e-6 or min(self.weights) < 0:
             raise ValueError(f"the weights of a mixture add up to {total:.8g}, expected shares that add up to 1")
@@ -320,7 +356,7 @@ class Mixture(Distribution):
         return sum(w * getattr(part, method)(values) for w, part in zip(self.weights, self.parts, strict=True))
 
     def _log_sum(self, method: str, time: ArrayLike) -> Floats:
-        terms = [math.log(w) + getattr(part, method)(time) for w, part in zip(self.weights, self.parts, strict=True)]
+        terms = [log(w) + getattr(part, method)(time) for w, part in zip(self.weights, self.parts, strict=True)]
         return np.logaddexp.reduce(terms)
 
     def log_pdf(self, time: ArrayLike) -> Floats:

@@ -15,12 +15,14 @@ from .distributions import (
     SmallestExtremeValue,
     Weibull,
 )
-from .estimate import Estimate, Fit
+from .estimate import BOUNDS, Estimate, Fit
 from .life_data import LifeData
 from .likelihood import FitError, Likelihood, log_likelihood
-from .numerical import fit_gamma, fit_weibull_mixture
+from .numerical import fit_gamma, fit_gompertz, fit_limited, fit_weibull_mixture
 from .ranks import fit_by_ranks
+from .regions import Level
 from .thresholds import Placed, fit_threshold
+from .weibayes import fit_fixed_shape
 
 METHODS = ("mle", "rank", "sample")
 _PLAIN: dict[str, type[LocationScale]] = {
@@ -32,20 +34,44 @@ _WITH_THRESHOLD = {
     "loglogistic3": Loglogistic,
     "exponential2": Exponential,
 }
-_NUMERICAL = {"gamma": fit_gamma, "weibull_mixture": fit_weibull_mixture}
+_NUMERICAL = {
+    "gamma": fit_gamma,
+    "weibull_mixture": fit_weibull_mixture,
+    "gompertz": fit_gompertz,
+    "weibull_lfp": fit_limited,
+}
 DISTRIBUTIONS = (*_PLAIN, *_WITH_THRESHOLD, *_NUMERICAL)
 
 
-def fit(data: LifeData, distribution: str = "weibull", *, method: str = "mle") -> Fit:
-    """Fit by maximum likelihood (mle) or rank regression (rank). Raises FitError where no estimate exists.
+def fit(
+    data: LifeData,
+    distribution: str = "weibull",
+    *,
+    method: str = "mle",
+    shape: float | None = None,
+    confidence: float = 0.95,
+    sided: str = "two",
+    bounds: str = "auto",
+) -> Fit:
+    """Fit one distribution. Raises FitError where no estimate exists.
 
-    The method `sample` is mle, but with the sample standard deviation (n - 1) for the normal and the lognormal.
+    Args:
+        method: "mle" for maximum likelihood, "rank" for rank regression, or "sample" for mle with the sample
+            standard deviation (n - 1) for the normal and the lognormal.
+        shape: A Weibull's shape, if it is known. Then the records need hold no failure.
+        confidence: Of the bounds, as a fraction.
+        sided: "two", or "lower" or "upper" for that bound alone.
+        bounds: "likelihood" for likelihood-ratio bounds, or "wald". "auto" takes the first for up to 100 failures.
     """
-    check_choices([distribution], method)
-    _check_records(data, distribution)
+    check_choices([distribution], method, shape, bounds)
+    level = Level(confidence, sided)
+    if shape is None or data.failure_count:
+        _check_records(data, "exponential" if shape else distribution)
     kind = (_PLAIN | _WITH_THRESHOLD).get(distribution)
     try:
-        if kind is None:
+        if shape:
+            estimate = fit_fixed_shape(data, shape)
+        elif kind is None:
             if method == "rank":
                 raise FitError("it has no probability paper of its own, so no rank regression; use mle")
             estimate = _NUMERICAL[distribution](data)
@@ -55,7 +81,7 @@ def fit(data: LifeData, distribution: str = "weibull", *, method: str = "mle") -
             estimate = fit_threshold(data, kind)
         else:
             estimate = _fit_plain(data, kind, method)
-        found = Fit(distribution, method, data, estimate)
+        found = Fit(distribution, method, data, estimate, level, bounds, shape)
         found.standard_errors  # noqa: B018 (the estimate and its neighbours must be proper distributions)
     except FitError:
         raise
@@ -64,17 +90,26 @@ def fit(data: LifeData, distribution: str = "weibull", *, method: str = "mle") -
     return found
 
 
-def check_choices(distributions: list[str], method: str) -> None:
+def check_choices(distributions: list[str], method: str, shape: float | None = None, bounds: str = "auto") -> None:
     for name in distributions:
         if name not in DISTRIBUTIONS:
             raise ValueError(f"distribution: found {name!r}, expected one of {', '.join(DISTRIBUTIONS)}")
     if method not in METHODS:
         raise ValueError(f"method: found {method!r}, expected one of {', '.join(METHODS)}")
+    if bounds not in BOUNDS or (bounds, method) == ("likelihood", "rank"):
+        raise ValueError(f"bounds: found {bounds!r}, expected one of {', '.join(BOUNDS)}, and not likelihood with rank")
+    if shape is not None and not 0.01 <= shape <= 1000:
+        raise ValueError(f"shape: found {shape!r}, expected a number from 0.01 to 1,000")
+    if shape is not None and (set(distributions) - {"weibull"} or method == "rank"):
+        raise ValueError("shape: a known shape goes only with the distribution weibull, by maximum likelihood")
 
 
 def _check_records(data: LifeData, name: str) -> None:
     if not data.failure_count:
-        raise FitError("there are no failures, so the records show only that lives are longer than the times seen")
+        raise FitError(
+            "there are no failures, so the records show only that lives are longer than the times seen; "
+            "if you know the Weibull shape, give that"
+        )
     if not data.last_working:
         raise FitError("no unit is known to have worked for any time, so the records give only upper limits")
     if name != "exponential" and data.last_working <= data.first_failure:
@@ -91,9 +126,11 @@ def _check_records(data: LifeData, name: str) -> None:
 
 def _fit_plain(data: LifeData, kind: type[LocationScale], method: str) -> Estimate:
     size = 1 if kind is Exponential else 2
-    found = Likelihood(data, kind.family, kind.logged).maximise(unit_spread=kind is Exponential)
+    found = Likelihood(data, kind.family, kind.logged).maximise(1.0 if kind is Exponential else None)
     values = np.array([found.centre, math.log(found.spread)][:size])
-    estimate = Estimate(values, found.covariance[:size, :size], Placed(kind), found.log_likelihood)
+    estimate = Estimate(
+        values, found.covariance[:size, :size], Placed(kind), found.log_likelihood, is_location_scale=size == 2
+    )
     if method != "sample" or kind not in (Normal, Lognormal):
         return estimate
     if not data.is_complete:
@@ -101,4 +138,6 @@ def _fit_plain(data: LifeData, kind: type[LocationScale], method: str) -> Estima
     factor = data.size / (data.size - 1)
     values = values + np.array([0, math.log(factor) / 2])
     height = log_likelihood(estimate.make(values), data)
-    return replace(estimate, values=values, covariance=found.covariance * factor, log_likelihood=height)
+    return replace(
+        estimate, values=values, covariance=found.covariance * factor, log_likelihood=height, maximum=estimate.values
+    )

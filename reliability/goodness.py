@@ -40,14 +40,18 @@ def goodness_of_fit(found: Fit) -> Goodness:
 
     Whatever the fit's method, the tests use the usual estimates: maximum likelihood, and n - 1 for the normal
     and the lognormal. P-values come from a seeded parametric bootstrap; for the normal's and the lognormal's
-    Anderson-Darling, from the formulas of D'Agostino and Stephens (1986). Three or more parameters get none.
+    Anderson-Darling, from the formulas of D'Agostino and Stephens (1986). The Gompertz, and fits
+    of three or more parameters, get none.
     """
-    if not found.data.can_be_ranked:
+    if not found.data.can_be_ranked or not found.data.failure_count:
         return Goodness()
-    times, _, positions = ranked(found.data)
-    adjusted = _adjusted_anderson_darling(found.distribution.cdf(times), positions)
+    times, adjusted = ranked(found.data)[0], adjusted_anderson_darling(found)
     try:
-        is_usual = found.method == "sample" or (found.method == "mle" and not found.name.endswith("normal"))
+        is_usual = (
+            found.fixed_shape
+            or found.method == "sample"
+            or (found.method == "mle" and not found.name.endswith("normal"))
+        )
         usual = (found if is_usual else fit(found.data, found.name, method="sample")).distribution
     except FitError:
         usual = None
@@ -57,12 +61,11 @@ def goodness_of_fit(found: Fit) -> Goodness:
     shifted = found.name == "exponential2"  # its first failure is the threshold itself, and the rest a plain sample
     observed = _statistics(usual.cdf(times[shifted:]))
     chances: list[float | None] = [None] * 3
-    if found.parameter_count < 3:
+    if found.parameter_count < 3 and isinstance(usual, LocationScale | Gamma):
         simulated_size = min(size - shifted, _LARGEST_SIMULATED)
         if isinstance(usual, LocationScale):
-            null = _null(None if usual.name == "exponential" else usual.family, simulated_size)
+            null = _null(None if usual.name == "exponential" or found.fixed_shape else usual.family, simulated_size)
         else:
-            assert isinstance(usual, Gamma)
             null = _gamma_null(float(f"{min(max(usual.shape, 0.03), 1e4):.1g}"), simulated_size)
         chances = ((1 + (null >= observed[:, None] * (1 - 1e-12)).sum(axis=1)) / (REPLICATES + 1)).tolist()
         if getattr(usual, "family", None) is NORMAL:
@@ -124,8 +127,10 @@ def _normal_p_value(statistic: float, size: int) -> float:
     return math.exp(0.9177 - 4.279 * a - 1.38 * a * a if a < 0.6 else 1.2937 - 5.709 * a + 0.0186 * a * a)
 
 
-def _adjusted_anderson_darling(fractions: Floats, positions: Floats) -> float:
+def adjusted_anderson_darling(found: Fit) -> float:
     """r Σ [-(z_i - z_i-1) + p_i-1² ln(z_i / z_i-1) - (1 - p_i-1)² ln((1 - z_i) / (1 - z_i-1))], i = 1..r+1."""
+    times, _, positions = ranked(found.data)
+    fractions = found.distribution.cdf(times)
     z = np.concatenate([[0], np.clip(fractions, 1e-12, 1 - 1e-12), [1 - 1e-12]])
     p = np.append(0, positions)
     terms = -np.diff(z) + p**2 * np.diff(np.append(0, np.log(z[1:]))) - (1 - p) ** 2 * np.diff(np.log1p(-z))

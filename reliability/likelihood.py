@@ -7,6 +7,7 @@ Left truncation subtracts concave terms, so the step is guarded for that case.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -20,20 +21,20 @@ class FitError(ValueError):
 
 
 @np.errstate(all="ignore")
-def log_likelihood(distribution: Distribution, data: LifeData) -> float:
-    """Of any distribution, from its own methods."""
-    total = data.failures.counts @ distribution.log_pdf(data.failures.times)
+def log_likelihood(distribution: Distribution, data: LifeData) -> Any:
+    """Of any distribution, from its own methods: a float, or an array for a stack."""
+    total = distribution.log_pdf(data.failures.times) @ data.failures.counts
     for part, sign in ((data.survivors, 1), (data.entries, -1)):
         if len(part.counts):
-            total += sign * (part.counts @ distribution.log_reliability(part.times))
+            total += sign * (distribution.log_reliability(part.times) @ part.counts)
     if len(data.intervals.counts):
         lower, upper = data.intervals.times.T
         ends = np.where(lower > 0, lower, -np.inf), upper
         cdf, survival = (
             (method(ends[0]), method(ends[1])) for method in (distribution.log_cdf, distribution.log_reliability)
         )
-        total += data.intervals.counts @ log_between(cdf, survival)
-    return float(total)
+        total += log_between(cdf, survival) @ data.intervals.counts
+    return total if np.ndim(total) else float(total)
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,7 @@ class Likelihood:
     def _standard(self, found: Maximum) -> tuple[float, float]:
         return (found.centre - self._top) / found.spread, self._unit / found.spread
 
-    def _start(self, unit_spread: bool) -> tuple[float, float]:
+    def _start(self, fixed_spread: float | None) -> tuple[float, float]:
         """A spread from the failures' own, and the centre that a Weibull would have with it."""
         exact, survived, lower, upper = self._values
         failed, counts = (
@@ -136,8 +137,8 @@ class Likelihood:
         )
         mean = counts @ failed / counts.sum()
         slope = (
-            self._unit
-            if unit_spread
+            self._unit / fixed_spread
+            if fixed_spread
             else self.family.sd / max(math.sqrt(counts @ (failed - mean) ** 2 / counts.sum()), 0.05)
         )
         exposure = counts @ np.exp(slope * failed) + np.maximum(self._counts[1], 0) @ np.exp(slope * survived)
@@ -147,13 +148,13 @@ class Likelihood:
         return shift, slope
 
     @np.errstate(all="ignore")
-    def maximise(self, unit_spread: bool = False, near: Maximum | None = None) -> Maximum:
-        """With `unit_spread` the spread stays 1, which makes a Weibull an exponential."""
-        shift, slope = self._standard(near) if near else self._start(unit_spread)
+    def maximise(self, fixed_spread: float | None = None, near: Maximum | None = None) -> Maximum:
+        """A `fixed_spread` of 1 makes a Weibull an exponential. The search starts from `near`, if given."""
+        shift, slope = self._standard(near) if near else self._start(fixed_spread)
         value, first, second = self._evaluate(shift, slope)
         for _ in range(200):
             (g0, g1), (h00, h01, h11) = first.tolist(), (-second).tolist()
-            if unit_spread:
+            if fixed_spread:
                 g1, h01, h11 = 0.0, 0.0, 1.0
             concave = h00 > 0 and h00 * h11 > h01 * h01
             if not concave:  # turn the curvature the right way, and keep its size
@@ -169,7 +170,7 @@ class Likelihood:
             down, up = (h11 * g0 - h01 * g1) / determinant, (h00 * g1 - h01 * g0) / determinant
             gain = g0 * down + g1 * up
             if concave and gain < 1e-9 and abs(down) + abs(up / slope) < 1e-3:
-                inverse = np.array([[h11, h01], [h01, 0.0 if unit_spread else h00]]) / determinant
+                inverse = np.array([[h11, h01], [h01, 0.0 if fixed_spread else h00]]) / determinant
                 return self._maximum(shift - down, slope + up, inverse, value + gain / 2)
             step = min(1.0, -0.9 * slope / up) if up < 0 else 1.0
             trial = value, first, second
@@ -179,10 +180,10 @@ class Likelihood:
                     break
                 step /= 2
             shift, slope, (value, first, second) = shift - step * down, slope + step * up, trial
-            if not 1e-7 < slope < 1e12 and not unit_spread:
+            if not 1e-7 < slope < 1e12 and not fixed_spread:
                 break
         if near:
-            return self.maximise(unit_spread)
+            return self.maximise(fixed_spread)
         raise FitError(
             "the likelihood has no finite maximum: these records do not pin down both its location and its spread"
         )

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .estimate import Z95
 from .families import Floats
 from .life_data import Counted, LifeData
 from .ranks import ranked
+from .regions import Level
 
 
 @dataclass(frozen=True, eq=False)
 class SurvivalCurve:
-    """R just after each time, with Greenwood's 95% bounds on the log-log scale (NaN for Turnbull)."""
+    """R just after each time, with Greenwood's bounds on the log-log scale (NaN for Turnbull)."""
 
     method: str
     times: Floats
@@ -22,9 +22,9 @@ class SurvivalCurve:
     converged: bool = True
 
 
-def survival_curve(data: LifeData) -> SurvivalCurve:
-    """With entry ages, the curve is conditional on surviving to the earliest of them."""
-    return _turnbull(data) if len(data.intervals.counts) else _kaplan_meier(data)
+def survival_curve(data: LifeData, *, confidence: float = 0.95, sided: str = "two") -> SurvivalCurve:
+    """With entry ages, the curve is conditional on surviving to the earliest of them. The options are as in `fit`."""
+    return _turnbull(data) if len(data.intervals.counts) else _kaplan_meier(data, Level(confidence, sided))
 
 
 def plotting_positions(data: LifeData, curve: SurvivalCurve) -> tuple[Floats, Floats]:
@@ -45,14 +45,16 @@ def _from(part: Counted, times: Floats) -> Floats:
 
 
 @np.errstate(all="ignore")
-def _kaplan_meier(data: LifeData) -> SurvivalCurve:
+def _kaplan_meier(data: LifeData, level: Level) -> SurvivalCurve:
     times, failed = data.failures
     at_risk = np.maximum(
         _from(data.failures, times) + _from(data.survivors, times) - _from(data.entries, times), failed
     )
     log_r = np.cumsum(np.log1p(-failed / at_risk))
-    reach = np.exp(Z95 * np.sqrt(np.cumsum(failed / (at_risk * (at_risk - failed)))) / -log_r)
-    return SurvivalCurve("Kaplan-Meier", times, np.exp(log_r), np.exp(log_r * reach), np.exp(log_r / reach))
+    reach = np.exp(level.z * np.sqrt(np.cumsum(failed / (at_risk * (at_risk - failed)))) / -log_r)
+    lower = np.where(level.sided == "upper", np.nan, np.exp(log_r * reach))
+    upper = np.where(level.sided == "lower", np.nan, np.exp(log_r / reach))
+    return SurvivalCurve("Kaplan-Meier", times, np.exp(log_r), lower, upper)
 
 
 def _turnbull(data: LifeData) -> SurvivalCurve:

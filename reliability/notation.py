@@ -17,10 +17,23 @@ from .distributions import (
     SmallestExtremeValue,
     Weibull,
 )
+from .gompertz import Gompertz
+from .limited import LimitedWeibull
 
 _KINDS: dict[str, Any] = {
     kind.name: kind
-    for kind in (Weibull, Exponential, Normal, Lognormal, Loglogistic, Logistic, SmallestExtremeValue, Gamma)
+    for kind in (
+        Weibull,
+        Exponential,
+        Normal,
+        Lognormal,
+        Loglogistic,
+        Logistic,
+        SmallestExtremeValue,
+        Gamma,
+        Gompertz,
+        LimitedWeibull,
+    )
 }
 _NUMBER = r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?"
 _TERM = re.compile(rf" ?(?:({_NUMBER}) ?[*×] ?)?(\w+) ?\(([^()]*)\) ?(\+|$)")
@@ -68,7 +81,7 @@ def _single(name: str, arguments: str) -> Distribution:
         if found[1] not in known or found[1] in values:
             raise ValueError(f"'{found[1]}' is unknown or repeated; {kind.name} takes {', '.join(known)}")
         values[found[1]] = _number(found[2])
-    if "rate" in values:
+    if "rate" in values and kind is Exponential:
         if "mean" in values or not values["rate"] > 0:
             raise ValueError("exponential takes either a mean or a rate, above 0")
         values["mean"] = 1 / values.pop("rate")

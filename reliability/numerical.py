@@ -1,18 +1,21 @@
-"""The gamma and the two-Weibull mixture, whose likelihoods are maximised numerically."""
+"""The distributions whose likelihoods are maximised numerically."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
+from typing import Any
 
 import numpy as np
 from scipy import optimize, special
 
-from .distributions import Distribution, Gamma, Mixture, Weibull
+from .distributions import Distribution, Gamma, Mixture, Weibull, exp
 from .estimate import Estimate
 from .families import SEV, Floats
-from .life_data import LifeData
+from .gompertz import Gompertz
+from .life_data import Counted, LifeData
 from .likelihood import FitError, Likelihood, log_likelihood
+from .limited import LimitedWeibull
 
 LEAST_MIXTURE_FAILURES = 12
 _LEAST_PER_POPULATION = 4
@@ -21,7 +24,7 @@ _STEEPEST = 20  # times the plain Weibull's shape
 
 def make_gamma(values: Floats) -> Gamma:
     """From ln(shape) and ln(mean), which are nearly independent."""
-    return Gamma(math.exp(values[0]), math.exp(values[1] - values[0]))
+    return Gamma(exp(values[0]), exp(values[1] - values[0]))
 
 
 @dataclass(frozen=True)
@@ -32,12 +35,52 @@ class _MakeMixture:
     spread: float
 
     def __call__(self, values: Floats) -> Mixture:
-        share = float(special.expit(values[0]))
+        share = _share(values[0])
         parts = [
-            Weibull(math.exp(a) / self.spread, math.exp(self.centre + self.spread * b))
-            for a, b in (values[1:3], values[3:5])
+            Weibull(exp(a) / self.spread, exp(self.centre + self.spread * b)) for a, b in (values[1:3], values[3:5])
         ]
         return Mixture((share, 1 - share), tuple(parts))
+
+
+def _share(log_odds: Any) -> Any:
+    return 1 / (1 + exp(-log_odds))
+
+
+def _make_gompertz(values: Floats) -> Gompertz:
+    """From ln(rate) and the log of the age at which H is 1, which are nearly independent."""
+    rate, age = exp(values[0]), exp(values[1])
+    return Gompertz(1 / (np.expm1(rate * age) if np.ndim(rate) else math.expm1(rate * age)), rate)
+
+
+def _make_limited(values: Floats) -> LimitedWeibull:
+    """From ln(shape), ln(scale) and the log odds of being weak."""
+    return LimitedWeibull(exp(values[0]), exp(values[1]), _share(values[2]))
+
+
+def fit_gompertz(data: LifeData) -> Estimate:
+    weibull = Likelihood(data.thinned(), SEV, True).maximise()
+    middle = min(weibull.centre, math.log(data.last_time))
+    start = np.array([math.log(max(1 / weibull.spread - 0.9, 0.1)) - middle, middle])
+    limits = [(-middle - 12, -middle + 6.5), (middle - 10, middle + 30)]
+    for values in _local_maxima(data.thinned(), _make_gompertz, [start], limits):
+        if values[0] > -middle - 7 and (estimate := _polished(data, _make_gompertz, values)):
+            return estimate
+    raise FitError("the likelihood has no finite maximum, as when the failure rate does not rise with age")
+
+
+def fit_limited(data: LifeData) -> Estimate:
+    """The weak units' Weibull starts as that of the failures alone."""
+    if data.failure_count < _LEAST_PER_POPULATION or not data.survivors.total:
+        raise FitError(f"a weak fraction needs at least {_LEAST_PER_POPULATION} failures, and units that survived")
+    rough = data.thinned(600)
+    nothing = Counted(np.zeros(0), np.zeros(0))
+    weak = Likelihood(replace(rough, survivors=nothing, entries=nothing), SEV, True).maximise()
+    start = np.array([-math.log(weak.spread), weak.centre, special.logit(data.failure_count / data.size)])
+    limits = [(start[0] - 5, start[0] + 3), (weak.centre - 30, weak.centre + 30), (-30, 8)]
+    for values in _local_maxima(rough, _make_limited, [start], limits):
+        if values[2] < 7 and (estimate := _polished(data, _make_limited, values)):
+            return estimate
+    raise FitError("the records do not show that only some of the units can fail")
 
 
 def fit_gamma(data: LifeData) -> Estimate:

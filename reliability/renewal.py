@@ -28,7 +28,7 @@ class Renewal:
 
     def __post_init__(self) -> None:
         self._at_zero = float(self.life.cdf(0.0))
-        self._unit = float(self.life.quantile((1 + self._at_zero) / 2))
+        self._unit = float(self.life.quantile((float(self.life.cdf(np.inf)) + self._at_zero) / 2))
 
     def __call__(self, time: ArrayLike) -> Floats:
         times = np.asarray(time, dtype=float)

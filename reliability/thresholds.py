@@ -5,17 +5,19 @@ local maximum, and where there is none, there is no estimate.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 from scipy import optimize
 
-from .distributions import Exponential, LocationScale
-from .estimate import Z95, Estimate
+from .distributions import Exponential, LocationScale, exp
+from .estimate import Estimate
 from .families import Floats
 from .life_data import LifeData
 from .likelihood import FitError, Likelihood, Maximum, log_likelihood
+from .regions import Level, Region
 
 _GAPS = np.linspace(math.log(1e3), math.log(1e-9), 41)  # ln((first failure - threshold) / the range of the failures)
 
@@ -35,7 +37,7 @@ class _Profile:
         """d log-likelihood / d threshold at the best centre and spread, which are left in `latest`."""
         threshold = self.threshold(gap)
         likelihood = Likelihood(self.data, self.kind.family, True, threshold)
-        self.latest = likelihood.maximise(self.kind is Exponential, self.latest)
+        self.latest = likelihood.maximise(1.0 if self.kind is Exponential else None, self.latest)
         return likelihood.threshold_slope(self.latest) / (self.data.last_time - threshold)
 
     def point(self, gap: float) -> tuple[float, float]:
@@ -91,58 +93,57 @@ def _at_peak(profile: _Profile, gap: float) -> Estimate:
         raise FitError("the likelihood is flat in the threshold, so these records do not tell where it is")
     along = change / change[-1]
     covariance = np.pad(profile.latest.covariance[:size, :size], (0, 1)) + np.outer(along, along) / curvature
-    peak, notes, bounds = profile.latest, (), {}
+    peak, notes = profile.latest, ()
     if profile.kind.name == "weibull" and peak.spread >= 0.5:
         notes = ("with a threshold and a shape of 2 or less, the bounds are only a rough guide",)
     error = 1 / math.sqrt(curvature)
     if profile.data.thinned() is profile.data:
-        bounds = _profile_bounds(profile, gap, peak, min(error / (profile.unit * math.exp(gap)) / 4, 0.3))
-    else:  # with this many records the profile is a parabola, up to the first failure
-        bounds = {"threshold": (path[2][-1] - Z95 * error, min(path[2][-1] + Z95 * error, profile.first))}
-    return Estimate(np.array(path[2]), covariance, Placed(profile.kind), peak.log_likelihood, notes, bounds)
+        region = partial(_profile_region, profile, gap, peak, min(error / (profile.unit * math.exp(gap)) / 4, 0.3))
+    else:
+        region = partial(_parabolic_threshold, path[2][-1], error, profile.first)
+    return Estimate(np.array(path[2]), covariance, Placed(profile.kind), peak.log_likelihood, notes, region)
 
 
-def _profile_bounds(profile: _Profile, gap: float, peak: Maximum, step: float) -> dict[str, tuple[float, float]]:
-    """The extremes of each parameter over the likelihood-ratio region, slice by slice along the profile.
+def _parabolic_threshold(threshold: float, error: float, first: float, level: Level) -> Region:
+    """With many records the profile is a parabola, up to the first failure."""
+    return Region(None, {"threshold": (threshold - level.z * error, min(threshold + level.z * error, first))})
 
-    Wald bounds cover far less than 95% here, because the profile is so lopsided.
+
+def _profile_region(profile: _Profile, gap: float, peak: Maximum, step: float, level: Level) -> Region:
+    """The likelihood-ratio region, as an ellipse at each threshold along the profile.
+
+    It is too lopsided and bent for rays from the estimate, and Wald's bounds cover far less than they claim.
     """
-    reached: list[dict[str, float]] = []
-    open_ended = False
-    for direction in (1, -1):
-        profile.latest, at, before = peak, gap, Z95**2
+    profile, size = replace(profile), 1 if profile.kind is Exponential else 2
+    angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+    circle = np.column_stack([np.cos(angles), np.sin(angles)])[:, :size]
+    slices, ends = [], [-math.inf, profile.first]
+    for side, direction in enumerate((1, -1)):
+        profile.latest, at, before = peak, gap, level.z**2
         while _GAPS[-1] < at < _GAPS[0]:
             try:
                 profile.slope(at)
             except FitError:
+                ends[side] = profile.threshold(at - direction * step)
                 break
-            found, threshold = profile.latest, profile.threshold(at)
-            room = Z95**2 - 2 * (peak.log_likelihood - found.log_likelihood)
+            found = profile.latest
+            room = level.z**2 - 2 * (peak.log_likelihood - found.log_likelihood)
             if room < 0:
-                reached.append({"threshold": profile.threshold(at - direction * step * room / (room - before))})
+                ends[side] = profile.threshold(at - direction * step * room / (room - before))
                 break
             if direction < 0 and room > before + 1e-6:  # past the dip, on the way up to the spike
-                reached.append({"threshold": profile.first})
                 break
-            for offset in (1, -1):
-                centre, log_spread = [found.centre, math.log(found.spread)] + offset * np.sqrt(
-                    room * np.diag(found.covariance)
-                )
-                reached.append(
-                    profile.kind.placed(min(centre, 700), math.exp(log_spread)).parameters | {"threshold": threshold}
-                )
+            ellipse = math.sqrt(room) * circle @ np.linalg.cholesky(found.covariance[:size, :size]).T
+            centre = [found.centre, math.log(found.spread)][:size]
+            slices.append(np.column_stack([centre + ellipse, np.full(len(angles), profile.threshold(at))]))
             at, before = at + direction * step, room
-        else:
-            open_ended |= direction > 0
-            reached.append({"threshold": -math.inf if direction > 0 else profile.first})
-    values = {name: [each[name] for each in reached if name in each] for name in reached[0]}
-    bounds = {name: (min(each), max(each)) for name, each in values.items()}
-    if open_ended:  # as the threshold falls without limit, so the other parameters run off too
-        bounds = {
-            name: (0.0, high) if name == "sigma" else (low, high if name == "threshold" else math.inf)
-            for name, (low, high) in bounds.items()
-        }
-    return bounds
+    points, bounds = np.vstack(slices), {"threshold": (ends[0], ends[1])}
+    if ends[0] == -math.inf:  # as the threshold falls without limit, so the other parameters run off too
+        with np.errstate(over="ignore"):
+            reached = Placed(profile.kind)(points.T).parameters
+        for name in reached.keys() - {"threshold"}:
+            bounds[name] = (0.0, np.max(reached[name])) if name == "sigma" else (np.min(reached[name]), math.inf)
+    return Region(points, bounds)
 
 
 def _exponential_at_first_failure(data: LifeData) -> Estimate:
@@ -152,23 +153,29 @@ def _exponential_at_first_failure(data: LifeData) -> Estimate:
     at_risk = data.failure_count + sum(sign * part.counts[part.times >= first].sum() for part, sign in parts)
     if at_risk < 1:
         raise FitError("no unit was under observation before the first failure, so the threshold is unknown")
-    found = Likelihood(data, Exponential.family, True, first - 1e-12 * max(gap_unit(data), first)).maximise(True)
-    overshoot, spare = math.exp(found.centre) / at_risk, max(data.failure_count - 1, 1)
-    lowest = first - overshoot * data.failure_count * math.expm1(math.log(20) / spare)  # exact for a complete sample
+    found = Likelihood(data, Exponential.family, True, first - 1e-12 * max(gap_unit(data), first)).maximise(1.0)
+    overshoot = math.exp(found.centre) / at_risk
     values, make = np.array([found.centre, first]), Placed(Exponential)
     covariance = np.diag([found.covariance[0, 0], overshoot**2])
     notes = ("its threshold sits on the first failure itself, which flatters its score, most of all with few failures",)
-    bounds = {"threshold": (lowest, first)}
-    return Estimate(values, covariance, make, log_likelihood(make(values), data), notes, bounds)
+    region = partial(_below_first_failure, first, overshoot, data.failure_count)
+    return Estimate(values, covariance, make, log_likelihood(make(values), data), notes, region)
+
+
+def _below_first_failure(first: float, overshoot: float, failures: int, level: Level) -> Region:
+    """These bounds on the threshold are exact for a complete sample."""
+    lowest = first - overshoot * failures * math.expm1(-math.log1p(-level.confidence) / max(failures - 1, 1))
+    return Region(None, {"threshold": (lowest, first)})
 
 
 @dataclass(frozen=True)
 class Placed:
-    """Makes a distribution from its centre, ln(spread) unless it is exponential, and any threshold."""
+    """Makes a distribution from its centre, ln(spread) unless that is fixed, and any threshold."""
 
     kind: type[LocationScale]
+    fixed_spread: float | None = None
 
     def __call__(self, values: Floats) -> LocationScale:
-        centre, *rest = values.tolist()
-        spread = 1.0 if self.kind is Exponential else math.exp(rest.pop(0))
+        centre, *rest = values.tolist() if values.ndim == 1 else values
+        spread = 1.0 if self.kind is Exponential else self.fixed_spread or exp(rest.pop(0))
         return self.kind.placed(centre, spread, *rest)

@@ -1,6 +1,7 @@
 """Failure records from a user's table."""
 
 from collections.abc import Mapping
+from datetime import date, datetime
 from pathlib import Path
 
 import pandas as pd
@@ -11,14 +12,15 @@ from ...models.messages.reading import ASSUMED
 from ...models.messages.wording import amount, counted
 from ..tables.choices import Choices, given_choices
 from ..tables.guesses import with_guesses
-from ..tables.kinds import Text
-from ..tables.layout import Source
+from ..tables.kinds import Date, Text
 from ..tables.names import fold
 from ..tables.reader import Reader
 from ..tables.schema import Column, Schema
 from ..tables.shelf import PathLike
 from ..tables.sources import one_table, open_table
-from .tables import SHAPE_COLUMNS, check_drop_below, life_data, records_of, rows_by, time_unit
+from ..tables.table import Table
+from .tables import SHAPE_COLUMNS, Records, check_drop_below, life_data, records_of, rows_by, time_unit
+from .units import UNIT_COLUMNS, by_unit
 
 MOST_GROUPS = 200
 
@@ -31,6 +33,8 @@ def read_life_data(
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
     where: str | None = None,
+    cumulative: bool = False,
+    until: str | date | None = None,
     decimal: str | None = None,
     dates: str | None = None,
 ) -> LifeRecords:
@@ -39,8 +43,10 @@ def read_life_data(
     Args:
         columns: Their header for any of our columns, such as {"time": "Hours run"}.
         where: A filter, on their headers, for the rows to keep.
+        cumulative: Each time is the age of its machine, so that the lives are the gaps between them.
+        until: When the watch ended, for units that have a date of installation and none of failure.
     """
-    return life_records(source, by, drop_below, sheet, given_choices(columns, where), decimal, dates)
+    return life_records(source, by, drop_below, sheet, given_choices(columns, where), decimal, dates, cumulative, until)
 
 
 def life_records(
@@ -51,27 +57,42 @@ def life_records(
     choices: Choices,
     decimal: str | None,
     dates: str | None,
+    cumulative: bool = False,
+    until: str | date | None = None,
 ) -> LifeRecords:
     """`read_life_data`, with the user's choices from wherever they were made."""
     check_drop_below(drop_below)
     grouping = (Column(fold(by) or by, Text(), required=True),) if by else ()
     if by and (match := Schema("", SHAPE_COLUMNS).match(by)) and not match.doubt:
         raise InputError(f"--by: {by!r} is part of the records themselves; give a column that names their groups")
-    schema = Schema("failures", (*SHAPE_COLUMNS, *grouping), aliases="falhas, data, dados")
+    naming = (column for column in UNIT_COLUMNS if column.name != fold(by or ""))
+    schema = Schema("failures", (*SHAPE_COLUMNS, *naming, *grouping), aliases="falhas, data, dados")
     sheets = open_table(source, schema.name)
     name = "records" if isinstance(source, pd.DataFrame) else Path(source).stem
 
     def read(reader: Reader) -> LifeRecords:
-        return _read(name, one_table(sheets, schema, reader, sheet, choices), by, drop_below, reader)
+        tables = reader.read([one_table(sheets, schema, reader, sheet, choices)])
+        end = _end_of_watch(until, dates)
+        records = [by_unit(table, records_of(table, drop_below), cumulative, end, reader.notes) for table in tables]
+        reader.stop_if_unsound()
+        return _grouped(name, tables[0], records[0], by, drop_below, reader)
 
     return with_guesses(lambda guesses: read(Reader(decimal, dates, guesses)))
 
 
-def _read(name: str, source: Source, by: str | None, drop_below: float | None, reader: Reader) -> LifeRecords:
-    tables = reader.read([source])
-    checked = [records_of(table, drop_below) for table in tables]
-    reader.stop_if_unsound()
-    [table], [records] = tables, checked
+def _end_of_watch(until: str | date | None, order: str | None) -> datetime | None:
+    if until is None:
+        return None
+    found = Date().readings(until)
+    moments = {found[order]} if order in found else set(found.values())
+    if len(moments) != 1 or not isinstance(moment := moments.pop(), datetime):
+        raise InputError(f"--to: found {until!r}, expected a date such as 2026-12-31")
+    return moment
+
+
+def _grouped(
+    name: str, table: Table, records: Records, by: str | None, drop_below: float | None, reader: Reader
+) -> LifeRecords:
     if not any(column in table for column in ("status", "censored", "upper", "date")):
         reader.notes.add(ASSUMED, table.place, "there is no status column, so every row counts as a failure")
     parts = rows_by(table[fold(by) or by]) if by else {"": slice(None)}

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ...models.messages.errors import require
@@ -42,8 +44,9 @@ SHAPE_COLUMNS = (
     ),
     Column(
         "status",
-        Choice({True: f"1 {_FAILED} true yes sim", False: f"0 {_SURVIVED} false no não"}, shown=2),
+        Choice({True: f"1 {_FAILED} true yes sim Y", False: f"0 {_SURVIVED} false no não N"}, shown=2),
         "event, failed, failure, falha, evento, estado, situação",
+        usual="falhou",
     ),
     Column(
         "censored",
@@ -57,7 +60,7 @@ SHAPE_COLUMNS = (
         "date",
         Date(),
         "data, data da falha, data e hora, failure date",
-        usual="AUSVN, malfunction start, início da avaria, início avaria, FAILDATE, date of failure, data de falha",
+        usual="AUSVN, malfunction start, início da avaria, início avaria, FAILDATE, date of failure, date failed, failed on, data de falha",
         gives_way_to=("time", "lower", "upper"),
     ),
     Column(
@@ -79,6 +82,12 @@ class Records:
     count: NDArray[np.float64]
     entry: NDArray[np.float64]
     dated: bool
+    machine: NDArray[np.intp] | None = None  # with dates: a number for each row's machine, if there may be several
+
+
+def hours_of(moments: Sequence[datetime | None]) -> NDArray[np.float64]:
+    """Since the year 2000; NaN for None."""
+    return (np.array(moments, dtype="datetime64[us]") - np.datetime64("2000-01-01")) / np.timedelta64(1, "h")
 
 
 def records_of(table: Table, drop_below: float | None) -> Records:
@@ -104,11 +113,10 @@ def records_of(table: Table, drop_below: float | None) -> Records:
             table.reject(index, name, expected)
 
     for name in ("time", "date", "status", "censored", "count"):
-        if name in table and not table.columns[name].column.required:
+        if name in table and not (name == "date" and "installed" in table):  # a unit that has not failed has no date
             reject(_blanks(table, name), name, table.columns[name].column.kind.expected())
     if dated:
-        moments = np.array(table["date"], dtype="datetime64[us]")
-        lower = (moments - np.datetime64("2000-01-01")) / np.timedelta64(1, "h")
+        lower = hours_of(table["date"])
     else:
         lower = numbers("lower", 0) if has_interval else numbers("time", np.nan)
     upper = numbers("upper", np.inf) if has_interval else np.where(_failed(table), lower, np.inf)
@@ -130,9 +138,21 @@ def _blanks(table: Table, name: str) -> NDArray[np.bool_]:
     return np.array([cell == "" and cells.default is None for cell in cells.written] if cells else [True] * len(table))
 
 
+def _statuses(table: Table) -> list[bool | None]:
+    """S is a suspension. But beside N, under a header that asks whether it failed, it is 'sim'."""
+    cells = table.columns.get("status")
+    words = [fold(cell) if isinstance(cell, str) else "" for cell in cells.written] if cells else []
+    if cells is None or not {"s", "n"} <= set(words):
+        return table["status"]
+    if set(words) <= {"s", "n", "sim", "nao"} and fold(cells.header) not in ("status", "estado", "situacao"):
+        return [word in ("s", "sim") for word in words]
+    table.reject(words.index("n"), "status", "F and S, or else S and N under the header 'falha': S could mean either")
+    return cells.values
+
+
 def _failed(table: Table) -> NDArray[np.bool_]:
     if "censored" not in table:
-        return np.array([status is not False for status in table["status"]], dtype=bool)
+        return np.array([status is not False for status in _statuses(table)], dtype=bool)
     cells = table.columns["censored"]
     if fold(cells.header) == "censura" and any(as_text(cell)[:1].isdigit() for cell in set(cells.written)):
         table.problems.append(
@@ -152,20 +172,32 @@ def life_data(
         column[rows] for column in (records.lower, records.upper, records.count, records.entry)
     )
     if records.dated:
-        failed = (upper < np.inf) & (count > 0)
-        moments = np.unique(lower[failed])
-        if same := round(count[failed].sum()) - len(moments):
+        machines = np.zeros(len(lower)) if records.machine is None else records.machine[rows]
+        lower, upper, same = _gaps(lower, np.where(upper < np.inf, count, 0), machines)
+        if same:
             reader.warn(
                 f"{place}: {counted(same, 'failure')} at the same moment as another, counted as one event with it"
             )
-        lower = upper = np.round(np.diff(moments), 9)
-        watched = np.max(records.lower[rows], initial=-np.inf) - moments[-1:]
-        if watched.size and watched[0] > 0:  # the log ends with a row that is no failure
-            lower, upper = np.append(lower, watched), np.append(upper, np.inf)
         count, entry = np.ones(len(lower)), np.zeros(len(lower))
     kept = upper > (-1 if drop_below is None else drop_below)
     data = LifeData.from_intervals(lower[kept], upper[kept], count=count[kept], entry=entry[kept])
     return data, round(count[~kept].sum())
+
+
+def _gaps(
+    moments: NDArray[np.float64], failures: NDArray[np.float64], machines: NDArray[Any]
+) -> tuple[NDArray[np.float64], NDArray[np.float64], int]:
+    """The lower and upper ends of the times between each machine's failures, and how many failures coincided.
+
+    A machine whose log ends with a row that is no failure also gives the time that it has lasted since its last.
+    """
+    events = pd.DataFrame({"machine": machines, "moment": moments})
+    failed = events[failures > 0].drop_duplicates().sort_values("moment").groupby("machine")["moment"]
+    gaps = np.round(failed.diff().dropna().to_numpy(), 9)
+    lasted = (events.groupby("machine")["moment"].max() - failed.max()).to_numpy()
+    lasted = lasted[lasted > 0]
+    same = round(failures.sum()) - len(gaps) - failed.ngroups
+    return np.append(gaps, lasted), np.append(gaps, np.full(len(lasted), np.inf)), same
 
 
 def rows_by(values: Sequence[str | None]) -> dict[str, list[int]]:
@@ -180,7 +212,7 @@ def rows_by(values: Sequence[str | None]) -> dict[str, list[int]]:
 def time_unit(table: Table) -> str:
     """What the header says of the unit of time, if anything."""
     if "date" in table:
-        return "hours"
+        return "days" if "installed" in table else "hours"
     header = table.columns["time" if "time" in table else "lower"].header
     if bracket := re.search(r"[(\[](.+)[)\]]", header):
         return bracket[1].strip()

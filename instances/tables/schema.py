@@ -89,7 +89,9 @@ class Schema:
         by_name = {column.name: column for column in self.columns}
         certain = {spelling: Match(by_name[name], None, 0) for spelling, name in self.known.items()}
         usual = ((rank, header, each) for each in self.columns for rank, header in enumerate(_each(each.usual), 1))
-        return certain | {fold(header): Match(column, None, rank + 1) for rank, header, column in usual}
+        guesses = {fold(header): Match(column, None, rank + 1) for rank, header, column in usual}
+        own_names = {key: match for key, match in guesses.items() if self.known.get(key) == match.column.name}
+        return guesses | certain | own_names
 
     @cached_property
     def _matches(self) -> dict[str, Match | None]:

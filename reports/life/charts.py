@@ -43,6 +43,8 @@ def probability_paper(comparison: Comparison, found: Fit, unit: str, title: str 
         fractions = before + (1 - before) * fractions
     low, high = fractions.min(initial=0.1) / 2, (1 + fractions.max(initial=0)) / 2
     high = min(high, max(5 * fractions.max(initial=0.1), 0.05))
+    high = min(high, 0.999 * float(life.cdf(np.inf)))  # only a weak fraction may ever fail
+    low = min(low, high / 2)
     grid = special.expit(np.linspace(special.logit(low), special.logit(high), 60))
     bounds = found.quantile(grid)
 
@@ -67,8 +69,8 @@ def probability_paper(comparison: Comparison, found: Fit, unit: str, title: str 
                 "marker": {"color": ORANGE, "size": 6},
             },
             line("Fit", across(bounds.estimate), height(grid), BLUE),
-            line("95% bounds", across(bounds.lower), height(grid)) | bound,
-            line("95% bounds", across(bounds.upper), height(grid)) | bound | {"showlegend": False},
+            line(f"{found.level} bounds", across(bounds.lower), height(grid)) | bound,
+            line(f"{found.level} bounds", across(bounds.upper), height(grid)) | bound | {"showlegend": False},
         ],
         in_unit(label, unit),
         "Failed (%)",
@@ -88,10 +90,11 @@ def survival_chart(
     start = comparison.data.observed_from
     reached = float(best.distribution.reliability(start)) if start else 1.0
     steps, levels = _few(np.append(start, curve.times), reached * np.append(1, curve.reliability))
+    lower, upper = (np.where(np.isnan(end), bounds.estimate, end) for end in bounds[1:])  # one may not be asked for
     band = {"line": {"width": 0}, "hoverinfo": "skip"}
     traces = [
-        line("", times, bounds.lower) | band | {"showlegend": False},
-        line("95% bounds", times, bounds.upper) | band | {"fill": "tonexty", "fillcolor": "rgba(0,114,178,0.15)"},
+        line("", times, lower) | band | {"showlegend": False},
+        line(f"{best.level} bounds", times, upper) | band | {"fill": "tonexty", "fillcolor": "rgba(0,114,178,0.15)"},
         line("Fit", times, bounds.estimate, BLUE),
         line(curve.method, steps, levels) | {"line": {"color": ORANGE, "shape": "hv"}},
         *extra,
@@ -100,7 +103,7 @@ def survival_chart(
 
 
 def overview(comparison: Comparison, unit: str) -> list[Chart]:
-    """Density, probability plot, reliability and failure rate of the best fit."""
+    """Density, probability plot, reliability and failure rate of the chosen life."""
     life, times = comparison.best.distribution, _times(comparison)
     time, rate = in_unit("Time", unit), per_time("", unit)
     from_zero = {"yaxis": {"rangemode": "tozero", "exponentformat": "e"}}

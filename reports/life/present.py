@@ -1,12 +1,14 @@
 """A life study as a summary, a JSON document, a page and files."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
 
 from ...models.life import LifeStudy
 from ...reliability import Comparison, Fit
+from ...reliability.choice import objection
 from ..output.blocks import Block, Heading, Text, warnings_of
 from ..output.formats import csv_bytes, digest
 from ..output.results import Presentation
@@ -29,6 +31,7 @@ def present(study: LifeStudy) -> Presentation:
             Text(trend, "lead"),
             Text(" ".join(rest)),
             *story.estimates(comparison.best, unit, study.reliability, study.at),
+            *story.remaining(comparison.best, unit, study.ages, study.at),
             story.ranking(comparison, unit, tests),
             *story.not_fitted(comparison),
         ]
@@ -38,12 +41,12 @@ def present(study: LifeStudy) -> Presentation:
         for number, (name, comparison) in enumerate(groups.items()):
             blocks += [*told(name, comparison, _TESTS), Text(story.RANKING_NOTE, "note")]
             if number < _MOST_GROUPS_CHARTED:
-                blocks += [Heading(f"Overview of the best fit{name and ' to ' + name}"), *overview(comparison, unit)]
+                blocks += [Heading(f"Overview of the chosen life{name and ' to ' + name}"), *overview(comparison, unit)]
             if len(groups) <= _MOST_GROUPS_IN_FULL:
                 blocks += [Heading("Every candidate"), story.notations(comparison)]
                 blocks += [probability_paper(comparison, found, unit) for found in comparison.fits]
         if len(groups) > _MOST_GROUPS_IN_FULL:
-            text = f"With this many groups, only the best fits of the first {_MOST_GROUPS_CHARTED} are plotted."
+            text = f"With this many groups, only the chosen lives of the first {_MOST_GROUPS_CHARTED} are plotted."
             blocks.append(Text(text, "note"))
         return blocks
 
@@ -55,6 +58,8 @@ def present(study: LifeStudy) -> Presentation:
     described = {name: _group_document(study, name, comparison) for name, comparison in groups.items()}
     fits = [found for group in described.values() for found in group["fits"]]
     options = {"method": study.method, "reliability": study.reliability, "at": study.at}
+    first = next(iter(groups.values()))
+    options |= {"rank": first.rank, "shape": first.best.fixed_shape, "ages": study.ages} | asdict(first.best.level)
     parts = [(data.failures, data.survivors, data.intervals, data.entries) for data in study.records.groups.values()]
     return Presentation(
         command="fit",
@@ -128,7 +133,25 @@ def _fit_document(study: LifeStudy, comparison: Comparison, found: Fit) -> dict[
         "weight": comparison.weights[found.name],
         **{name: bounds.estimate for name, bounds in measures.items()},
         "bounds": {name: bounds[1:] for name, bounds in (found.parameter_bounds | measures).items()},
+        "bounds_method": found.bounds,
         "at": moments,
+        "remaining": [_remaining(found, age, study.at) for age in study.ages],
         "goodness": comparison.goodness[found.name],
         "notes": found.notes,
+        "objection": objection(found),
+    }
+
+
+def _remaining(found: Fit, age: float, times: tuple[float, ...]) -> dict[str, Any]:
+    measures = {
+        "mean": found.remaining_life(age),
+        "median": found.remaining_quantile(age, 0.5),
+        "b10": found.remaining_quantile(age, 0.1),
+    }
+    chances = {time: found.reliability_from(age, time) for time in times if time > age}
+    return {
+        "age": age,
+        **{name: bounds.estimate for name, bounds in measures.items()},
+        "bounds": {name: bounds[1:] for name, bounds in measures.items()},
+        "at": [{"time": time, "reliability": each.estimate, "bounds": each[1:]} for time, each in chances.items()],
     }

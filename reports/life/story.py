@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...models.messages.wording import counted, percent
+from ...models.messages.wording import amount, counted, percent
 from ...models.rounding import significant
 from ...reliability import Comparison, Fit
 from ...reliability.estimate import Bounded
@@ -10,7 +10,7 @@ from ..output.blocks import Block, Table, Text, in_unit, table_of
 from .charts import probability_paper, survival_chart
 
 RANKING_NOTE = (
-    "Lower AICc is better, and a difference under 2 is too small to choose by. AD* is the adjusted Anderson-Darling "
+    "The first row is the chosen life. Lower AICc is better, and a difference under 2 is too small to choose by. AD* is the adjusted Anderson-Darling "
     "statistic, which only ranks fits. A p-value under 0.05 speaks against a distribution; p-values allow for the "
     "parameters having been estimated, and need a complete sample and at most two parameters."
 )
@@ -57,20 +57,26 @@ def notations(comparison: Comparison) -> Table:
     return table_of("", rows)
 
 
-def estimates(found: Fit, unit: str, reliability: float, at: Sequence[float]) -> list[Table]:
-    def row(name: str, bounds: Bounded) -> dict[str, str | float]:
-        return {"": name} | dict(zip(("Estimate", "Lower 95%", "Upper 95%"), map(significant, bounds), strict=True))
+def _with_bounds(found: Fit, heading: str, bounds: Bounded) -> dict[str, float]:
+    """The estimate under a heading, and the bounds that were asked for."""
+    ends = {f"Lower {found.level}": bounds.lower, f"Upper {found.level}": bounds.upper}
+    asked = {
+        name: value for name, value in ends.items() if name.lower().startswith(found.level.sided.replace("two", ""))
+    }
+    return {name: significant(value) for name, value in ({heading: bounds.estimate} | asked).items()}
 
-    rows = [row(name, bounds) for name, bounds in found.parameter_bounds.items()]
-    rows += [
-        row(in_unit("Mean life, MTTF", unit), found.mttf),
-        row(in_unit("B10: 10% have failed", unit), found.quantile(0.1)),
-        row(in_unit(f"Reliability falls to {percent(reliability)}", unit), found.quantile(1 - reliability)),
-    ]
+
+def estimates(found: Fit, unit: str, reliability: float, at: Sequence[float]) -> list[Table]:
+    measures = found.parameter_bounds | {
+        in_unit("Mean life, MTTF", unit): found.mttf,
+        in_unit("B10: 10% have failed", unit): found.quantile(0.1),
+        in_unit(f"Reliability falls to {percent(reliability)}", unit): found.quantile(1 - reliability),
+    }
+    rows = [{"": name} | _with_bounds(found, "Estimate", bounds) for name, bounds in measures.items()]
     life = found.distribution
     moments = [
         {in_unit("Time", unit): time}
-        | dict(zip(("R(t)", "Lower 95%", "Upper 95%"), map(significant, found.reliability(time)), strict=True))
+        | _with_bounds(found, "R(t)", found.reliability(time))
         | {
             "F(t)": significant(life.cdf(time)),
             "f(t)": significant(life.pdf(time)),
@@ -78,7 +84,20 @@ def estimates(found: Fit, unit: str, reliability: float, at: Sequence[float]) ->
         }
         for time in at
     ]
-    return [table_of(f"The best fit, {found.name}", rows), *([table_of("At the times asked", moments)] if at else [])]
+    title = f"The chosen life, {found.name}, with {'Wald' if found.bounds == 'wald' else 'likelihood-ratio'} bounds"
+    return [table_of(title, rows), *([table_of("At the times asked", moments)] if at else [])]
+
+
+def remaining(found: Fit, unit: str, ages: Sequence[float], at: Sequence[float]) -> list[Table]:
+    rows = []
+    for age in ages:
+        measures = {
+            in_unit("Mean life left", unit): found.remaining_life(age),
+            in_unit("Until half have failed", unit): found.remaining_quantile(age, 0.5),
+            in_unit("Until 10% have failed", unit): found.remaining_quantile(age, 0.1),
+        } | {f"Chance of reaching {amount(time)}": found.reliability_from(age, time) for time in at if time > age}
+        rows += [{"Age": age, "": name} | _with_bounds(found, "Estimate", each) for name, each in measures.items()]
+    return [table_of("For units that have reached an age", rows)] if rows else []
 
 
 def not_fitted(comparison: Comparison) -> list[Block]:

@@ -1,0 +1,155 @@
+"""Tables whose rows name their machine or its installation: lives from two dates, and gaps within each machine."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...models.messages.reading import ASSUMED
+from ...models.messages.wording import amount, counted
+from ..tables.kinds import Date, Text
+from ..tables.notes import Notes
+from ..tables.schema import Column
+from ..tables.table import Table
+from .tables import Records, hours_of
+
+UNIT_COLUMNS = (
+    Column(
+        "asset",
+        Text(),
+        usual="asset, equipment, equipamento, ativo, machine, máquina, EQUNR, ASSETNUM, asset id, equipment id, "
+        "serial number, número de série, tag, unit, system, sistema, id",
+    ),
+    Column(
+        "installed",
+        Date(),
+        usual="installed, install date, installation date, date installed, data de instalação, data da instalação, "
+        "instalação, fitted, date fitted, start date, in service date, data de montagem, data de início",
+        hints="install, instalado, montagem, commissioned, start",
+        gives_way_to=("time", "lower", "upper"),
+    ),
+    Column(
+        "removed",
+        Date(),
+        usual="removed, removal date, date removed, data de remoção, data de retirada, last seen",
+        gives_way_to=("time", "lower", "upper"),
+    ),
+)
+
+
+def by_unit(table: Table, records: Records, cumulative: bool, until: datetime | None, notes: Notes) -> Records:
+    """The records, as the table's columns `asset` and `installed` make them. Faults go to the table's problems.
+
+    Args:
+        cumulative: Whether a time is its machine's age, and not the time since that machine last failed.
+        until: When the watch ended, for units that have a date of installation and no other.
+    """
+    machines = _machines(table)
+    if until and "installed" not in table:
+        table.problems.append(f"{table.place}: an end of the watch goes only with a column 'installed', or a register")
+    if "removed" in table and "installed" not in table:
+        table.reject(0, "removed", "a column 'installed' to go with it")
+    if cumulative and ("time" not in table or "entry" in table or (records.count != 1).any()):
+        table.problems.append(f"{table.place}: cumulative ages need a column 'time', with no count and no entry")
+    if table.problems:
+        return records
+    if "installed" in table:
+        return _from_installation(table, records, machines, until, notes)
+    if cumulative:
+        return _since_previous(table, "time", records, machines, np.zeros(len(table)))
+    if records.dated:
+        _note_machines(table, machines, notes)
+        return replace(records, machine=machines)
+    if "asset" in table:
+        _note_repeats(table, records, machines, notes)
+    return records
+
+
+def _machines(table: Table) -> NDArray[np.intp]:
+    """A number for each row's machine. Without a column of them, there is one machine, or a unit for each row."""
+    if "asset" not in table:
+        return np.arange(len(table)) if "installed" in table else np.zeros(len(table), dtype=np.intp)
+    for index in (index for index, name in enumerate(table["asset"]) if name is None):
+        table.reject(index, "asset", "the machine's name")
+    numbers, names = pd.factorize(np.array(table["asset"], dtype=object))
+    if "date" in table and "installed" not in table and len(names) == len(table) > 1:
+        table.reject(0, "asset", "the name of a machine that fails more than once")
+    return numbers
+
+
+def _from_installation(
+    table: Table, records: Records, machines: NDArray[np.intp], until: datetime | None, notes: Notes
+) -> Records:
+    """In days. A unit that has no date of failure lasted until it was removed, or to the end of the watch."""
+    starts, failures, removals = hours_of(table["installed"]), records.lower, hours_of(table["removed"])
+    last = max(filter(None, (*table["date"], *table["removed"], *table["installed"])), default=datetime.max)
+    has_failed = np.isfinite(records.upper) & ~np.isnan(failures)
+    ends = np.where(np.isnan(failures), removals, failures)
+    if running := int(np.isnan(ends).sum()):
+        said = "" if until else ", the last date in the table (else give --to)"
+        notes.add(
+            ASSUMED,
+            table.place,
+            f"{counted(running, 'unit')} with no other date lasted to {until or last:%Y-%m-%d}{said}",
+        )
+    elif until:
+        table.problems.append(
+            f"{table.place}: an end of the watch is for units with no date of failure; there are none"
+        )
+    ends = np.where(np.isnan(ends), hours_of([until or last])[0], ends)
+    for index in np.flatnonzero(~(starts <= ends) | ((starts == ends) & has_failed)).tolist():
+        table.reject(index, "installed", "a date before that of the failure, the removal or the end of the watch")
+    notes.add(ASSUMED, table.place, f"a life is the days since '{table.columns['installed'].header}'")
+    days = replace(records, lower=ends / 24, upper=np.where(has_failed, ends / 24, np.inf), dated=False)
+    units = np.unique(np.column_stack([machines, starts]), axis=0, return_inverse=True)[1].ravel()
+    if repeats := len(table) - len(np.unique(units)):
+        notes.add(
+            ASSUMED, table.place, f"each of {counted(repeats, 'later row')} of a machine is a life since its last"
+        )
+    return _since_previous(table, "date", days, units, starts / 24)
+
+
+def _since_previous(
+    table: Table, column: str, records: Records, units: NDArray[np.intp], starts: NDArray[np.float64]
+) -> Records:
+    """Each row's time since the one before it of the same unit; or, for its first, since its start."""
+    has_failed = np.isfinite(records.upper)
+    order = np.lexsort((~has_failed, records.lower, units))
+    follows = np.append(False, units[order][1:] == units[order][:-1])
+    gaps = np.empty(len(order))
+    gaps[order] = np.round(records.lower[order] - np.where(follows, np.roll(records.lower[order], 1), starts[order]), 9)
+    for index in order[follows & ~np.roll(has_failed[order], 1)].tolist():
+        table.reject(index, column, "no row of a machine after one that ends its watch")
+    for index in order[follows & (gaps[order] == 0) & has_failed[order]].tolist():
+        table.reject(index, column, "each failure of a machine once")
+    return replace(records, lower=gaps, upper=np.where(has_failed, gaps, np.inf))
+
+
+def _note_machines(table: Table, machines: NDArray[np.intp], notes: Notes) -> None:
+    if machines.max() > 0:
+        count = f"{counted(int(machines.max()) + 1, 'machine')} under '{table.columns['asset'].header}'"
+        doubt = "time before a machine's first failure or after its last is not counted, which shortens lives"
+        notes.add(
+            ASSUMED, table.place, f"the times are the gaps within each of {count}; {doubt} (else give --register)"
+        )
+    elif "asset" not in table and table.unused:
+        how = table.choices.how_to_map(table.name, "asset", "ITS HEADER")
+        notes.add(ASSUMED, table.place, f"all the dates are of one machine (if a column names several, {how})")
+
+
+def _note_repeats(table: Table, records: Records, machines: NDArray[np.intp], notes: Notes) -> None:
+    """Times that rise within each machine may be its ages. Or they may be lives, sorted: only the user knows."""
+    header, count = table.columns["asset"].header, int(machines.max()) + 1
+    times = pd.Series(records.lower).groupby(machines)
+    failures = np.isfinite(records.upper).sum()
+    if count < len(table) and failures and not (times.diff() < 0).any():
+        mean = amount(float(f"{times.max().sum() / failures:.3g}"))
+        doubt = (
+            f"each row is a life of its own, though ids repeat under '{header}' and their times only rise. If those are "
+            f"the cumulative ages of {counted(count, 'system')}, there is {mean} between failures: give --cumulative"
+        )
+        notes.add(ASSUMED, table.place, doubt)
+    elif count < len(table):
+        notes.add(ASSUMED, table.place, f"ids repeat under '{header}', and each row is a life of its own")

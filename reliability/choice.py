@@ -1,0 +1,51 @@
+"""The life that an expert would defend: a Weibull, unless the records clearly prefer another.
+
+Among fifteen fits to a few failures, the lowest AICc mostly goes to one that follows chance. So a rival needs a clear
+lead, a larger one if it has more parameters, and it must make sense as a life. benchmarks/calibration.py measures
+the result.
+"""
+
+from collections.abc import Sequence
+
+from .estimate import Fit
+from .limited import LimitedWeibull
+
+CLEAR_LEAD = 6.0  # in AICc, which is odds of 20 to 1
+CLEAR_LEAD_WITH_MORE_PARAMETERS = 10.0
+_MOST_BELOW_ZERO = 1e-6
+_LEAST_FAILURES_FOR_A_THRESHOLD = 20
+
+
+def objection(found: Fit) -> str:
+    """Why a fit is never chosen, however well it scores; "" if it may be."""
+    life, data = found.distribution, found.data
+    distinct = len(data.failures.counts) + len(data.intervals.counts)
+    if (below := float(life.cdf(0.0))) > _MOST_BELOW_ZERO:
+        return f"puts {100 * below:.2g}% of lives below zero"
+    if "threshold" in found.parameters:
+        room = data.first_failure - found.parameters["threshold"]
+        if found.name == "exponential2" or room < 1e-3 * data.first_failure:
+            return "puts its threshold on the first failure"
+        if data.failure_count < _LEAST_FAILURES_FOR_A_THRESHOLD:
+            return f"rules out early failures on the word of only {data.failure_count}"
+    if found.parameter_count > 2 and distinct < 2 * found.parameter_count:
+        return f"has {found.parameter_count} parameters for only {distinct} different times of failure"
+    if isinstance(life, LimitedWeibull) and life.weak.cdf(data.last_time) < 0.9:
+        return "says that most units never fail, though the records end before its failures do"
+    return ""
+
+
+def defensible(fits: Sequence[Fit]) -> Fit:
+    """One of `fits`, which are by rising AICc. It is their first if there is an objection to them all."""
+    sound = [found for found in fits if not objection(found)]
+    if not sound:
+        return fits[0]
+    chosen = next((found for found in sound if found.name == "weibull"), None)
+    chosen = chosen or next((found for found in sound if found.parameter_count <= 2), sound[0])
+    for count in (2, 3, 5):  # an exponential is a Weibull too, and so no rival to it
+        rival = next((found for found in sound if found.parameter_count == count), None)
+        simpler = [found.aicc for found in sound if found.parameter_count < count and count > 2]
+        needed = CLEAR_LEAD if count == 2 else CLEAR_LEAD_WITH_MORE_PARAMETERS
+        if rival and min([chosen.aicc, *simpler]) - rival.aicc >= needed:
+            chosen = rival
+    return chosen
