@@ -12,7 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from maintopt.models.replacement import age_cost_rate
+from maintopt.models.replacement import CostRates, Costs
 from maintopt.reliability import FitError, LifeData, compare_fits, fit, goodness_of_fit, parse_distribution
 from maintopt.solvers.replacement import best_age
 
@@ -33,7 +33,7 @@ CHOICE_TRUTHS = [
     "gamma(shape=2.5, scale=40)",
 ]
 UNLIKE = ["gompertz(shape=0.05, rate=0.05)", "0.2*weibull(shape=3, scale=15) + 0.8*weibull(shape=5, scale=100)"]
-COSTS = 1, 10  # of a planned replacement, and of a failure
+COSTS = Costs(preventive=1, corrective=10)
 
 
 def coverage(name: str, size: int, method: str) -> str:
@@ -65,16 +65,15 @@ def rejections(name: str, size: int) -> str:
 def choice(text: str, size: int, runs: int) -> str:
     """A row for the automatic choice and for the lowest AICc, on the same complete samples."""
     rng, truth = np.random.default_rng(size), parse_distribution(text)
-    least, b10 = best_age(truth, *COSTS).cost_rate, truth.quantile(0.1)
+    true_rates = CostRates(truth, COSTS)
+    least, b10 = best_age(true_rates).cost_rate, truth.quantile(0.1)
     outcomes: dict[str, list[tuple[str, float, bool]]] = {"auto": [], "aicc": []}
     for _ in range(runs):
         fits = compare_fits(LifeData.from_times(truth.sample(size, rng))).fits
         for rank, found in (("auto", fits[0]), ("aicc", min(fits, key=lambda each: each.aicc))):
-            age = best_age(found.distribution, *COSTS, ranged=False).interval or math.inf
+            age = best_age(CostRates(found.distribution, COSTS), ranged=False).interval or math.inf
             _, lower, upper = found.quantile(0.1)
-            outcomes[rank].append(
-                (found.name, float(age_cost_rate(truth, *COSTS, age)) / least - 1, lower <= b10 <= upper)
-            )
+            outcomes[rank].append((found.name, float(true_rates.age(age)) / least - 1, lower <= b10 <= upper))
     cells = []
     for each in outcomes.values():
         names, excess, covered = zip(*each, strict=True)

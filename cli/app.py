@@ -3,6 +3,7 @@
 import atexit
 import functools
 import gc
+import os
 import sys
 from collections.abc import Callable
 from inspect import getdoc
@@ -89,6 +90,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # a console that cannot show a letter must not end the run
+    # Our matrices are small. On a busy machine BLAS threads wait for each other, which made fits seven times slower.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The libraries and a large table are millions of objects that live to the end, so collecting them is wasted time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

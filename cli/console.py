@@ -13,6 +13,7 @@ from warnings import catch_warnings
 
 if TYPE_CHECKING:
     from rich.console import Console
+    from typer import Context
 
     from ..reports.output.blocks import Block, Table
     from ..reports.output.results import Presentation
@@ -125,6 +126,23 @@ def deliver(shown: Presentation, out: Path | None, as_json: bool, csv: str) -> N
     if failure:
         tell(f"Failed:\n  {failure['problems'][0]}", "red")
         raise Exit(1)
+
+
+@contextlib.contextmanager
+def flags_for_arguments(context: Context, **others: str) -> Iterator[None]:
+    """A problem that begins with a Python argument begins with its flag instead.
+
+    Args:
+        others: The flag for each argument that is not named as the command's parameter is.
+    """
+    from ..models.messages.errors import InputError
+
+    flags = {each.name: each.opts[0] for each in context.command.params if each.opts[0].startswith("--")} | others
+    try:
+        yield
+    except InputError as error:
+        parts = (problem.partition(": ") for problem in error.problems)
+        raise InputError(flags.get(name, name) + colon + rest for name, colon, rest in parts) from None
 
 
 @contextlib.contextmanager

@@ -19,7 +19,9 @@ def _option(flag: str, metavar: str, text: str) -> Any:
 
 Register = Annotated[Path | None, _option("--register", "FILE", "The assets that DATA is the failure log of.")]
 Start = Annotated[str | None, _option("--from", "DATE", "The first day, or year, for which the log is complete.")]
-End = Annotated[str | None, _option("--to", "DATE", "The last one.")]
+End = Annotated[
+    str | None, _option("--to", "DATE", "The last one. Without a register: when the watch of installed units ended.")
+]
 AfterFailure = Annotated[
     str | None, _option("--after-failure", "repaired|replaced", "It goes on as old (the default), or is new.")
 ]
@@ -39,7 +41,6 @@ RegisterSheet = Annotated[str | None, _option("--register-sheet", "NAME", "The r
 # The command's parameters by name. Any other is only for a table of lives.
 _ONLY_FOR_A_LOG = (
     "start",
-    "end",
     "covariates",
     "after_failure",
     "holdout",
@@ -49,7 +50,6 @@ _ONLY_FOR_A_LOG = (
 )
 _FOR_BOTH = ("register", "data", "out", "csv", "distributions", "by", "sheet", "columns", "where", "decimal", "dates")
 _READING = ("start", "end", "by", "exposure_times", "where", "register_where", "sheet", "register_sheet", "decimal")
-_FLAGS = {"start": "--from", "end": "--to", "distributions": "--dist", "covariates": "--covariate"}
 
 
 def refuse_idle_options(context: Context) -> None:
@@ -57,7 +57,7 @@ def refuse_idle_options(context: Context) -> None:
     has_register = context.params["register"] is not None
     for parameter in context.command.params:
         name, source = parameter.name, context.get_parameter_source(parameter.name or "")
-        if source is None or source.name == "DEFAULT" or name in (*_FOR_BOTH, "as_json"):
+        if source is None or source.name == "DEFAULT" or name in (*_FOR_BOTH, "end", "as_json"):
             continue
         if (name in _ONLY_FOR_A_LOG) != has_register:
             use = "a table of lives, and does not go with --register" if has_register else "a log; add --register FILE"
@@ -73,29 +73,19 @@ def fit_log(given: Mapping[str, Any]) -> None:
     if given["start"] is None or given["end"] is None:
         raise InputError("--register: add --from and --to, the first and last days for which the log is complete")
     out = Path(given["out"]) if given["out"] else None
-    try:
-        history = read_history(
-            given["data"],
-            given["register"],
-            columns=options.pairs(given["columns"]),
-            dates=given["dates"],
-            covariates=given["covariates"],
-            **{name: given[name] for name in _READING},
-        )
-        check_out(out, "forecast.csv", "groups.csv", csv=given["csv"])
-        study = fit_history(
-            history,
-            after_failure=given["after_failure"] or "repaired",
-            holdout=given["holdout"],
-            distributions=given["distributions"],
-        )
-    except InputError as error:
-        raise InputError(map(_with_flag, error.problems)) from None
+    history = read_history(
+        given["data"],
+        given["register"],
+        columns=options.pairs(given["columns"]),
+        dates=given["dates"],
+        covariates=given["covariates"],
+        **{name: given[name] for name in _READING},
+    )
+    check_out(out, "forecast.csv", "groups.csv", csv=given["csv"])
+    study = fit_history(
+        history,
+        after_failure=given["after_failure"] or "repaired",
+        holdout=given["holdout"],
+        distributions=given["distributions"],
+    )
     deliver(present(study), out, given["as_json"], given["csv"])
-
-
-def _with_flag(problem: str) -> str:
-    """A problem that begins with a Python argument begins with its flag instead."""
-    name, _, rest = problem.partition(": ")
-    is_argument = name in (*_ONLY_FOR_A_LOG, "by", "distributions")
-    return f"{_FLAGS.get(name, '--' + name.replace('_', '-'))}: {rest}" if is_argument else problem

@@ -20,6 +20,7 @@ def fmea(
     threshold: Annotated[float, Option(metavar="RPN", help="Modes above this are critical.")] = 100,
     reliability: options.Reliability = 0.85,
     keep: Annotated[int | None, Option(metavar="N", help="Keep the N experts who agree most with the rest.")] = None,
+    rank: options.Rank = "auto",
     drop_below: options.DropBelow = None,
     columns: options.Columns = None,
     where: options.Where = None,
@@ -46,4 +47,5 @@ def fmea(
         dates=dates,
     )
     check_out(out, "fmea.csv", "plan.csv", "experts.csv", "agreement.csv", "fmea.xlsx", csv=csv)
-    deliver(present(rank_modes(case, threshold=threshold, reliability=reliability, keep=keep)), out, as_json, csv)
+    ranked = rank_modes(case, threshold=threshold, reliability=reliability, keep=keep, rank=rank)
+    deliver(present(ranked), out, as_json, csv)

@@ -23,6 +23,13 @@ Dates = Annotated[
     str | None, Option(metavar="day-first|month-first", help="The order in dates, where the column does not show it.")
 ]
 DropBelow = Annotated[float | None, Option(metavar="T", help="Leave out failures at or below this time.")]
+Rank = Annotated[
+    str,
+    Option(
+        metavar="auto|aicc|ad",
+        help="Choose a Weibull unless another life is clearly better; or by AICc alone; or by Anderson-Darling.",
+    ),
+]
 Reliability = Annotated[float, Option(metavar="R", help="Give the time at which reliability falls to this.")]
 TomlCaseArgument = Annotated[
     str, Argument(metavar="CASE", help="A TOML file, a folder that holds one, or the name of a bundled case.")

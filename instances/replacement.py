@@ -1,32 +1,55 @@
 """A replacement case from its TOML file."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 from typing import Annotated, Any
 
 import pandas as pd
+from pydantic import PlainValidator, StrictBool
 
 from ..models.messages.errors import InputError
 from ..models.replacement import Component, ReplacementCase
-from ..reliability.fitting import DISTRIBUTIONS
+from ..reliability import Distribution, LifeData
+from ..reliability.comparison import RANKS
+from ..reliability.fitting import DISTRIBUTIONS, check_choices
 from .life.records import life_records
 from .tables.choices import given_choices
+from .tables.kinds import ToFit, says_fit, to_fit
 from .tables.notes import gathered
 from .tables.shelf import PathLike
-from .toml_case import Cost, Labels, Life, Name, Number, Positive, Section, open_document, ranged, word
+from .tables.units import TIME, parse_unit
+from .toml_case import Cost, Document, Labels, Name, Number, Positive, Section, as_life, open_document, ranged, word
 
 MOST_COMPONENTS = 500
-_FOR_READING = ("sheet", "columns", "where", "drop_below")
+_FOR_READING = ("sheet", "columns", "where", "drop_below", "cumulative", "until")
+_FOR_FITTING = ("distribution", "method", "rank", "shape")
 
 
-class _Component(Section):
+def _life(value: object) -> Distribution | ToFit:
+    return to_fit(str(value), DISTRIBUTIONS) if says_fit(value) else as_life(value)
+
+
+class _Discounting(Section):
+    """Keys for the whole case, which a component may set for itself."""
+
+    discount_rate: Annotated[Number, ranged('a yearly rate from 0 to 1, such as 0.08 or "8%"', most=1)] | None = None
+    time_per_year: Positive | None = None
+
+
+class _Component(_Discounting):
     name: Name
-    life: Life | None = None
+    life: Annotated[Any, PlainValidator(_life)] = None
     data: Any = None
+    records: Any = None
     sheet: Name | None = None
     columns: dict[str, Name] | None = None
     where: Name | None = None
+    cumulative: StrictBool | None = None
+    until: date | Name | None = None
     distribution: Annotated[str, word(*DISTRIBUTIONS)] | None = None
     method: Annotated[str, word("mle", "sample")] | None = None
+    rank: Annotated[str, word(*RANKS)] | None = None
+    shape: Positive | None = None
     drop_below: Annotated[Number, ranged("a time of 0 or more")] | None = None
     preventive_cost: Annotated[Cost, ranged("a cost above 0", above=True)]
     corrective_cost: Annotated[Cost, ranged("a cost above 0", above=True)]
@@ -35,9 +58,11 @@ class _Component(Section):
     reliability_floor: (
         Annotated[Number, ranged("a reliability above 0 and below 1", most=1 - 1e-12, above=True)] | None
     ) = None
+    current_interval: Positive | None = None
+    current_policy: Annotated[str, word("age", "block")] | None = None
 
 
-class _Case(Labels):
+class _Case(Labels, _Discounting):
     component: list[_Component]
 
 
@@ -51,34 +76,77 @@ def read_replacement(
         raise InputError(f"{document.place}: expected 1 to {MOST_COMPONENTS} [[component]] tables")
     problems, warnings, components = [], [], []
     for index, given in enumerate(case.component):
-        where = document.where("component", index)
-        if (given.life is None) == (given.data is None):
-            problems.append(f"{where}: expected either life (a distribution) or data (a file of failure records)")
-        if given.data is None:
-            unused = ("distribution", "method", *_FOR_READING)
-            problems += [f"{where}, {key}: goes only with data" for key in unused if getattr(given, key) is not None]
-        if (given.preventive_downtime is None) != (given.corrective_downtime is None):
-            problems.append(f"{where}: give both preventive_downtime and corrective_downtime, or neither")
+        where, faults = document.where("component", index), list(_conflicts(given))
         if given.name in [other.name for other in case.component[:index]]:
-            problems.append(f"{where}, name: already used by an earlier component")
-        life = given.life
-        if isinstance(given.data, str | pd.DataFrame):
-            table = (
-                document.folder / given.data.strip().replace("\\", "/") if isinstance(given.data, str) else given.data
-            )
-            try:
-                choices = given_choices(given.columns, given.where, in_toml=True)
-                records = life_records(table, None, given.drop_below, given.sheet, choices, decimal, dates)
-            except InputError as error:
-                problems += [f"{where}, data: {problem}" for problem in error.problems]
-                continue
-            life = records.groups[""]
-            warnings += records.reading.warnings
-        elif given.data is not None:
-            problems.append(f"{where}, data: found {given.data!r}, expected a file's name in quotation marks")
-        if life is not None:
-            settings = given.model_dump(exclude={"life", "data", *_FOR_READING}, exclude_none=True)
-            components.append(Component(life=life, **settings))
+            faults.append(", name: already used by an earlier component")
+        try:
+            life, notes = _life_or_data(given, document, decimal, dates)
+            settings = given.model_dump(exclude={"life", "data", "records", *_FOR_READING}, exclude_none=True)
+            if isinstance(given.life, ToFit) and given.life.distribution:
+                settings["distribution"] = given.life.distribution
+            components.append(Component(life=life, **settings | _discounting(given, case)))
+            warnings += notes
+        except InputError as error:
+            faults += error.problems
+        problems += [where + fault for fault in faults]
     if problems:
         raise InputError(problems)
     return ReplacementCase(document.name, tuple(components), warnings=tuple(gathered(warnings)), **case.labels())
+
+
+def _conflicts(given: _Component) -> Iterator[str]:
+    """Each problem here and below follows the component's place, and so begins with a comma or a colon."""
+    if given.data is None and given.records is None:
+        unused = (*_FOR_FITTING, *_FOR_READING)
+        yield from (f", {key}: goes only with data" for key in unused if getattr(given, key) is not None)
+    if (given.preventive_downtime is None) != (given.corrective_downtime is None):
+        yield ": give both preventive_downtime and corrective_downtime, or neither"
+    if given.current_policy and given.current_interval is None:
+        yield ", current_policy: goes only with current_interval"
+    names = {given.distribution, given.life.distribution if isinstance(given.life, ToFit) else None} - {None, ""}
+    if len(names) > 1:
+        yield ", distribution: life names another one"
+    if given.rank and (names or given.shape):
+        yield ", rank: there is nothing to rank, since the distribution is given"
+    try:
+        check_choices(list(filter(None, names)), "mle", given.shape)
+    except ValueError as error:
+        yield f", {error}"
+
+
+def _life_or_data(
+    given: _Component, document: Document, decimal: str | None, dates: str | None
+) -> tuple[Distribution | LifeData, Sequence[str]]:
+    """With the warnings from reading the data."""
+    key, data = ("data", given.data) if given.records is None else ("records", given.records)
+    if given.records is not None and given.data is not None:
+        raise InputError(": data and records are two names for one key, so give only one")
+    if isinstance(given.life, Distribution) != (data is None):
+        raise InputError(": expected either life (a distribution) or data (a file of failure records)")
+    if data is None:
+        return given.life, ()
+    if not isinstance(data, str | pd.DataFrame):
+        raise InputError(f", {key}: found {data!r}, expected a file's name in quotation marks")
+    table = document.folder / data.strip().replace("\\", "/") if isinstance(data, str) else data
+    try:
+        choices, cumulative = given_choices(given.columns, given.where, in_toml=True), bool(given.cumulative)
+        found = life_records(
+            table, None, given.drop_below, given.sheet, choices, decimal, dates, cumulative, given.until
+        )
+    except InputError as error:
+        raise InputError(f", {key}: {problem}" for problem in error.problems) from None
+    return found.groups[""], found.reading.warnings
+
+
+def _discounting(given: _Component, case: _Case) -> dict[str, Any]:
+    """A year's length in the life's unit follows from `time_unit`, where that is one of the calendar."""
+    rate = case.discount_rate if given.discount_rate is None else given.discount_rate
+    per_year = given.time_per_year or case.time_per_year
+    if rate is None and per_year:
+        raise InputError(": time_per_year goes only with discount_rate")
+    if rate and not per_year and case.time_unit:
+        unit = parse_unit(case.time_unit)
+        if not (unit and unit.dimension == TIME and unit.size and not unit.per):
+            raise InputError(f": discount_rate is yearly, so add time_per_year: how many {case.time_unit} a year has")
+        per_year = float(1 / unit.size)
+    return {"discount_rate": rate or 0.0, "time_per_year": per_year or 1.0}

@@ -61,7 +61,7 @@ def _summed(value: object) -> float:
     return math.fsum(parts)
 
 
-def _life(value: object) -> Distribution:
+def as_life(value: object) -> Distribution:
     if isinstance(value, Distribution):
         return value
     if not isinstance(value, str):
@@ -85,7 +85,7 @@ NotNegative = Annotated[Number, ranged("a number of 0 or more")]
 Positive = Annotated[Number, ranged("a number above 0", above=True)]
 Probability = Annotated[Number, ranged("a probability from 0 to 1", most=1)]
 Cost = Annotated[float, BeforeValidator(_summed)]
-Life = Annotated[Distribution, PlainValidator(_life)]
+Life = Annotated[Distribution, PlainValidator(as_life)]
 Name = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int) else clean(value))]
 
 

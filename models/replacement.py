@@ -3,13 +3,30 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..reliability import Comparison, Distribution, LifeData
+from ..reliability.distributions import parts_of
+from ..reliability.families import Floats
 from ..reliability.renewal import Renewal
+from .present_value import Cumulative, present_value
+
+_FRACTIONS = np.concatenate(
+    [np.geomspace(1e-12, 0.01, 41), np.linspace(0.02, 0.98, 97), 1 - np.geomspace(0.01, 1e-9, 29)]
+)
+
+
+class Costs(NamedTuple):
+    """Of a planned replacement and of a failure; and the continuous discount rate, per unit of the life's time."""
+
+    preventive: float
+    corrective: float
+    discount_rate: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -18,11 +35,21 @@ class Component:
     life: Distribution | LifeData
     preventive_cost: float
     corrective_cost: float
-    distribution: str | None = None  # to fit to the data; None for the best of all
+    distribution: str | None = None  # to fit to the data; None to let `rank` choose
     method: str = "mle"
     preventive_downtime: float | None = None
     corrective_downtime: float | None = None
     reliability_floor: float | None = None
+    rank: str = "auto"
+    shape: float | None = None  # of the Weibull to fit, if it is known
+    discount_rate: float = 0.0  # continuous, a year
+    time_per_year: float = 1.0  # in the life's unit
+    current_interval: float | None = None
+    current_policy: str = "age"
+
+    @property
+    def costs(self) -> Costs:
+        return Costs(self.preventive_cost, self.corrective_cost, self.discount_rate / self.time_per_year)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,20 +64,79 @@ class ReplacementCase:
     warnings: tuple[str, ...] = ()
 
 
-@np.errstate(divide="ignore")
-def age_cost_rate(life: Distribution, preventive: float, corrective: float, age: ArrayLike) -> NDArray[np.float64]:
-    """Replace at failure or at age T: C(T) = (Cf F(T) + Cp R(T)) / integral of R from 0 to T."""
-    return (preventive + (corrective - preventive) * life.cdf(age)) / life.uptime(age)
+@dataclass(frozen=True, eq=False)
+class CostRates:
+    """Cost per unit of time under each policy, for a new part and all its successors.
 
+    With discounting it is the equivalent rate: the steady spending that has the same present value. Every cost and
+    every moment of a cycle then counts exp(-δt) times, and the formulas below are otherwise the same.
+    """
 
-def block_cost_rate(renewal: Renewal, preventive: float, corrective: float, interval: ArrayLike) -> NDArray[np.float64]:
-    """Replace at failure and every T, whatever the part's age: C(T) = (Cp + Cf H(T)) / T."""
-    return (preventive + corrective * renewal(interval)) / np.asarray(interval)
+    life: Distribution
+    costs: Costs
+    renewal_steps: int = 4096
 
+    @np.errstate(divide="ignore")
+    def age(self, age: ArrayLike) -> Floats:
+        """Replace at failure or at age T: C(T) = (Cp R(T) + Cf F(T)) / integral of R from 0 to T."""
+        planned = self.life.reliability(age) * self._discount_factor(age)
+        return (self.costs.preventive * planned + self.costs.corrective * self._failures(age)) / self._uptime(age)
 
-def run_to_failure_rate(life: Distribution, corrective: float) -> float:
-    """Cf / mean life."""
-    return corrective / float(life.uptime(math.inf))
+    def block(self, interval: ArrayLike) -> Floats:
+        """Replace at failure and every T, whatever the part's age: C(T) = (Cp + Cf H(T)) / T."""
+        return self._per_interval(interval, self._renewals(interval))
+
+    def block_lower_bound(self, interval: ArrayLike) -> Floats:
+        """With F for H, which is much quicker to find and never above it."""
+        return self._per_interval(interval, self._failures(interval))
+
+    @cached_property
+    def run_to_failure(self) -> float:
+        """Cf / mean life."""
+        return self.costs.corrective * float(self._failures(math.inf) / self._uptime(math.inf))
+
+    @cached_property
+    def ages(self) -> Floats:
+        """A grid that follows each population's own quantiles, so that no unit or shape can slip through it."""
+        ages = np.concatenate([part.quantile(_FRACTIONS * part.cdf(math.inf)) for part in parts_of(self.life)])
+        ages = ages[(ages > 1e-280) & (ages < 1e280)]
+        return np.union1d(ages, np.geomspace(min(ages.min(), np.median(ages) * 1e-6), ages.max(), 60))
+
+    @cached_property
+    def intervals(self) -> Floats:
+        """The same for blocks. Past a few mean lives their cost only settles, so the grid ends at eight."""
+        longest = max(
+            min(float(part.uptime(math.inf)), float(part.quantile((1 - 1e-6) * part.cdf(math.inf))))
+            for part in parts_of(self.life)
+        )
+        return np.union1d(self.ages[self.ages < 8 * longest], longest * np.linspace(0.05, 8, 160))
+
+    def _per_interval(self, interval: ArrayLike, failures: Floats) -> Floats:
+        rate, times = self.costs.discount_rate, np.asarray(interval, dtype=float)
+        length = -np.expm1(-rate * times) / rate if rate else times
+        return (self.costs.preventive * self._discount_factor(times) + self.costs.corrective * failures) / length
+
+    def _discount_factor(self, time: ArrayLike) -> Floats | float:
+        return np.exp(-self.costs.discount_rate * np.asarray(time)) if self.costs.discount_rate else 1.0
+
+    def _discounted(self, cumulative: Cumulative) -> Cumulative:
+        rate = self.costs.discount_rate
+        if not rate:
+            return cumulative
+        beyond = np.geomspace(self.ages[-1], max(self.ages[-1], 1 / rate), 40)
+        return present_value(cumulative, rate, np.concatenate([self.ages, self.intervals, beyond]))
+
+    @cached_property
+    def _failures(self) -> Cumulative:
+        return self._discounted(self.life.cdf)
+
+    @cached_property
+    def _uptime(self) -> Cumulative:
+        return self._discounted(self.life.uptime)
+
+    @cached_property
+    def _renewals(self) -> Cumulative:
+        return self._discounted(Renewal(self.life, self.renewal_steps))
 
 
 @dataclass(frozen=True)
@@ -95,6 +181,7 @@ class ComponentResult:
     comparison: Comparison | None = field(default=None, repr=False)
     spreads: Mapping[str, Spread] = field(default_factory=dict)  # for "age" and "block"
     rivals: Mapping[str, Policy] = field(default_factory=dict)  # the age policy under fits that are about as good
+    current: Policy | None = None  # the interval in use today
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +197,7 @@ class ReplacementStudy:
         """The rows of replacement.csv: one for each component and policy."""
         rows = []
         for result in self.components:
-            for name in ("age", "block", "floor"):
+            for name in ("age", "block", "floor", "current"):
                 if policy := getattr(result, name):
                     spread = result.spreads.get(name)
                     near = policy.within_1_percent or (None, None)

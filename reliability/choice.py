@@ -44,8 +44,21 @@ def defensible(fits: Sequence[Fit]) -> Fit:
     chosen = chosen or next((found for found in sound if found.parameter_count <= 2), sound[0])
     for count in (2, 3, 5):  # an exponential is a Weibull too, and so no rival to it
         rival = next((found for found in sound if found.parameter_count == count), None)
-        simpler = [found.aicc for found in sound if found.parameter_count < count and count > 2]
-        needed = CLEAR_LEAD if count == 2 else CLEAR_LEAD_WITH_MORE_PARAMETERS
-        if rival and min([chosen.aicc, *simpler]) - rival.aicc >= needed:
+        if rival and _lead(rival, chosen, sound) >= (CLEAR_LEAD if count == 2 else CLEAR_LEAD_WITH_MORE_PARAMETERS):
             chosen = rival
     return chosen
+
+
+def _lead(rival: Fit, chosen: Fit, fits: Sequence[Fit]) -> float:
+    """In AICc, over the choice so far; and with more than two parameters, over every simpler fit too."""
+    count = rival.parameter_count
+    simpler = [found.aicc for found in fits if found.parameter_count < count > 2 and not objection(found)]
+    return min([chosen.aicc, *simpler]) - rival.aicc
+
+
+def why_not(leader: Fit, chosen: Fit, fits: Sequence[Fit]) -> str:
+    """Why the fit with the lowest AICc was not chosen, as a phrase that follows "it"."""
+    if leader.name == "exponential":
+        return "is the Weibull of shape 1, and to fix the shape there would hide the doubt about it"
+    more = " for more parameters" if leader.parameter_count > chosen.parameter_count else ""
+    return objection(leader) or f"leads by only {_lead(leader, chosen, fits):.2g}, which is no clear case{more}"

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .choice import defensible, objection
+from .choice import defensible, why_not
 from .distributions import Distribution, Mixture
 from .estimate import Bounded, Fit
 from .fitting import DISTRIBUTIONS, check_choices, fit
@@ -137,11 +137,8 @@ class Comparison:
         by_aicc = sorted(self.fits, key=lambda found: found.aicc)
         if not math.isfinite(by_aicc[1].aicc):
             return "There are too few units to tell the distributions apart."
-        leader, lead = by_aicc[0], self.best.aicc - by_aicc[0].aicc
-        if leader is not self.best:
-            more = " for more parameters" if leader.parameter_count > self.best.parameter_count else ""
-            why = objection(leader) or f"leads by only {lead:.2g}, which is no clear case{more}"
-            return f"The lowest AICc is that of {leader.name}, but it {why}."
+        if (leader := by_aicc[0]) is not self.best:
+            return f"The lowest AICc is that of {leader.name}, but it {why_not(leader, self.best, by_aicc)}."
         rivals = [found.name for found in by_aicc[1:] if found.aicc - self.best.aicc < 2]
         text = f"It holds {self.weights[self.best.name]:.0%} of the evidence among the {len(self.fits)} fitted"
         return text + (f"; about as good: {', '.join(rivals)}." if rivals else f"; the next is {by_aicc[1].name}.")
@@ -189,7 +186,7 @@ def compare_fits(
             "aicc" orders them all by that, and "ad" by the adjusted Anderson-Darling statistic.
         shape: With it, only the Weibull is fitted. It and the other options are as in `fit`.
     """
-    names = list(dict.fromkeys(distributions or (["weibull"] if shape is not None else DISTRIBUTIONS)))
+    names = list(dict.fromkeys(distributions or ())) or (list(DISTRIBUTIONS) if shape is None else ["weibull"])
     check_choices(names, method, shape, bounds)
     if rank not in RANKS:
         raise ValueError(f"rank: found {rank!r}, expected one of {', '.join(RANKS)}")

@@ -9,16 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..models.messages.wording import amount, percent, with_unit
-from ..models.replacement import (
-    ComponentResult,
-    Policy,
-    ReplacementCase,
-    ReplacementStudy,
-    age_cost_rate,
-    block_cost_rate,
-)
+from ..models.replacement import ComponentResult, CostRates, Policy, ReplacementCase, ReplacementStudy
 from ..models.rounding import significant
-from ..reliability.renewal import Renewal
 from .life.story import brief_fit_blocks
 from .output.blocks import (
     BLUE,
@@ -64,7 +56,11 @@ def present(study: ReplacementStudy) -> Presentation:
         yield "curves.csv", csv_bytes(curves.reset_index(level="component"))
 
     inputs = [
-        (result.name, str(result.life), result.component.preventive_cost, result.component.corrective_cost)
+        (
+            result.name,
+            str(result.life),
+            *filter(None, (*result.component.costs, result.current and result.current.interval)),
+        )
         for result in study.components
     ]
     return Presentation(
@@ -95,18 +91,23 @@ def _overview(study: ReplacementStudy) -> Table:
             "Block cost rate": significant(result.block.cost_rate),
             "Running to failure": significant(result.run_to_failure),
         }
+        | ({"Today": significant(result.current.cost_rate)} if result.current else {})
         for result in study.components
     ]
-    return table_of(f"Cost rates ({per_time(study.case.currency, unit)})", rows, percent=["Saving"])
+    kind = "Equivalent cost rates" if any(each.discount_rate for each in study.case.components) else "Cost rates"
+    return table_of(f"{kind} ({per_time(study.case.currency, unit)})", rows, percent=["Saving"])
 
 
 def _sentences(case: ReplacementCase, result: ComponentResult) -> list[Block]:
     def time(value: float) -> str:
         return with_unit(significant(value), case.time_unit)
 
+    def rate(value: float) -> str:
+        return f"{amount(significant(value))} {per_time(case.currency, case.time_unit)}"
+
     def outcome(policy: Policy) -> str:
         change = f"{percent(abs(policy.saving))} {'less' if policy.saving >= 0 else 'more'} than running to failure"
-        text = f"It costs {amount(significant(policy.cost_rate))} {per_time(case.currency, case.time_unit)}, {change}."
+        text = f"It costs {rate(policy.cost_rate)}" + (f", {change}." if math.isfinite(policy.saving) else ".")
         if policy.within_1_percent:
             low, high = policy.within_1_percent
             span = f"to {time(high)}" if high < math.inf else "on"
@@ -118,6 +119,11 @@ def _sentences(case: ReplacementCase, result: ComponentResult) -> list[Block]:
         with_unit(cost, case.currency) for cost in (component.preventive_cost, component.corrective_cost)
     )
     costs = f"A planned replacement costs {planned} and a failure {failure}."
+    if component.discount_rate:
+        costs += (
+            f" Costs are discounted continuously at {percent(component.discount_rate)} a year, so a cost rate is the "
+            "steady spending with the same present value, starting from a new part."
+        )
     advice = f"Run to failure: preventive replacement never pays, because {age.reason}."
     if age.interval:
         advice = f"Replace at the age of {time(age.interval)}, or at failure. {outcome(age)}"
@@ -128,6 +134,15 @@ def _sentences(case: ReplacementCase, result: ComponentResult) -> list[Block]:
         )
     elif age.interval:
         blocks.append(Text(f"Block replacement, which ignores each part's age, never pays: {block.reason}."))
+    if (current := result.current) and current.interval:
+        way = "at the age of" if component.current_policy == "age" else "all of them every"
+        excess = current.cost_rate - age.cost_rate
+        blocks.append(
+            Text(
+                f"Today's policy, to replace {way} {time(current.interval)}, costs {rate(current.cost_rate)}. "
+                f"The advice above saves {rate(excess)}, or {percent(excess / current.cost_rate)} of that."
+            )
+        )
     if result.floor and result.floor.interval:
         floor = percent(component.reliability_floor)
         blocks.append(
@@ -142,7 +157,7 @@ def _sentences(case: ReplacementCase, result: ComponentResult) -> list[Block]:
         blocks.append(
             Text(f"With 95% confidence the best age is between {ends[0]} and {ends[1]} ({spread.method}).{never}")
         )
-    elif result.comparison:
+    elif result.comparison and result.comparison.data.failure_count:
         blocks.append(Text("There is no bootstrap interval: it was turned off, or most resamples could not be fitted."))
     if result.rivals:
         ages = (
@@ -156,13 +171,13 @@ def _sentences(case: ReplacementCase, result: ComponentResult) -> list[Block]:
 
 
 def _curves(result: ComponentResult) -> pd.DataFrame:
-    life, costs = result.life, (result.component.preventive_cost, result.component.corrective_cost)
-    median, late = life.quantile([0.5, 0.95]).tolist()
+    life, rates = result.life, CostRates(result.life, result.component.costs)
+    median, late = life.quantile(np.array([0.5, 0.95]) * life.cdf(math.inf)).tolist()
     end = max(min(late, 20 * median), 1.5 * (result.age.interval or 0), 1.5 * (result.block.interval or 0))
     end = min(end, 8 * (result.age.interval or end))
+    end = max(end, min(1.1 * (result.component.current_interval or 0), 4 * end))
     times = np.linspace(end / 200, end, 200)
-    rates = {"age": age_cost_rate(life, *costs, times), "block": block_cost_rate(Renewal(life), *costs, times)}
-    return pd.DataFrame({"interval": times} | {f"{name}_cost_rate": rate for name, rate in rates.items()})
+    return pd.DataFrame({"interval": times, "age_cost_rate": rates.age(times), "block_cost_rate": rates.block(times)})
 
 
 def _cost_chart(case: ReplacementCase, result: ComponentResult) -> Chart:
@@ -176,6 +191,9 @@ def _cost_chart(case: ReplacementCase, result: ComponentResult) -> Chart:
     for name, policy, colour in (("Best age", result.age, BLUE), ("Best interval", result.block, ORANGE)):
         traces += [marker(name, [policy.interval], [policy.cost_rate], colour)] if policy.interval else []
     top = 2 * max(result.run_to_failure, float(curves["age_cost_rate"].min()))
+    if result.current:
+        traces.append(marker("Today", [result.current.interval], [result.current.cost_rate], GREY))
+        top = max(top, 1.1 * result.current.cost_rate)
     y = f"Cost rate ({per_time(case.currency, case.time_unit)})"
     return Chart(
         "Cost against the interval",
@@ -202,4 +220,6 @@ def _document(result: ComponentResult) -> dict[str, Any]:
         "block": policy("block"),
         "availability": result.availability,
         "floor": result.floor,
+        "current": result.current and asdict(result.current) | {"policy": result.component.current_policy},
+        "discount_rate": result.component.discount_rate,
     }

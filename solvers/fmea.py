@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ..models.fmea import INDICES, Action, CheckInterval, Fmea, FmeaCase, Log
-from ..models.messages.errors import require, require_count, require_reliability
+from ..models.messages.errors import InputError, require, require_count, require_reliability
 from ..models.messages.wording import listed, percent
 from ..reliability import FitError, compare_fits
-from ..reliability.comparison import below_zero
+from ..reliability.comparison import RANKS, below_zero
 from ..reliability.fmea import median_agreement, risk_priority, rv_matrix, select_experts, trend_in_gaps
 
 LEAST_GAPS = 20
@@ -17,8 +17,15 @@ CANDIDATES = ("exponential", "weibull", "normal", "lognormal")
 PLAN_COLUMNS = ["mode", "description", "rpn", "cause", "action", "goal", "owner", "due_date", "check_interval"]
 
 
-def rank_modes(case: FmeaCase, *, threshold: float = 100, reliability: float = 0.85, keep: int | None = None) -> Fmea:
-    """Rank the modes by the kept experts' RPN. Those above `threshold` are critical."""
+def rank_modes(
+    case: FmeaCase, *, threshold: float = 100, reliability: float = 0.85, keep: int | None = None, rank: str = "auto"
+) -> Fmea:
+    """Rank the modes by the kept experts' RPN. Those above `threshold` are critical.
+
+    `rank` chooses the life behind each check interval, as in `compare_fits`.
+    """
+    if rank not in RANKS:
+        raise InputError(f"rank: found {rank!r}, expected one of {listed(RANKS)}")
     require("--threshold", threshold, "an RPN from 0 to 1,000", lambda value: 0 <= value <= 1000)
     require_reliability(reliability)
     if keep is not None:
@@ -52,7 +59,7 @@ def rank_modes(case: FmeaCase, *, threshold: float = 100, reliability: float = 0
     intervals, reasons = {}, {}
     for mode in table["mode"][table["critical"]] if case.logs else ():
         try:
-            intervals[mode] = _check_interval(case.logs.get(mode), reliability)
+            intervals[mode] = _check_interval(case.logs.get(mode), reliability, rank)
         except FitError as error:
             reasons[mode] = str(error)
         else:
@@ -69,12 +76,12 @@ def rank_modes(case: FmeaCase, *, threshold: float = 100, reliability: float = 0
     return Fmea(case, threshold, reliability, matrix, experts, table, _plan(case, table), intervals, tuple(warnings))
 
 
-def _check_interval(log: Log | None, reliability: float) -> CheckInterval:
-    """From the best fit that starts above the target: a normal may have lost more than that before time zero."""
+def _check_interval(log: Log | None, reliability: float, rank: str) -> CheckInterval:
+    """From the first fit that starts above the target: a normal may have lost more than that before time zero."""
     count = log.data.failure_count if log else 0
     if log is None or count < LEAST_GAPS:
         raise FitError(f"{count} times between failures, and a fit needs {LEAST_GAPS}")
-    comparison = compare_fits(log.data, CANDIDATES)
+    comparison = compare_fits(log.data, CANDIDATES, rank=rank)
     for found in comparison.fits:
         if (interval := float(found.distribution.quantile(1 - reliability))) > 0:
             return CheckInterval(comparison, found, interval, trend_in_gaps(log.gaps)[1])
@@ -89,7 +96,7 @@ def _doubts(check: CheckInterval, log: Log) -> list[str]:
     goodness = check.comparison.goodness[check.fit.name]
     tests = {"chi-square": goodness.chi_square, "Kolmogorov-Smirnov": goodness.kolmogorov_smirnov}
     if failed := [name for name, verdict in tests.items() if verdict and (verdict.p_value or 1) < 0.05]:
-        doubts.append(f"even the best fit, {check.fit.name}, fails the {' and '.join(failed)} test at 5%; see its plot")
+        doubts.append(f"the chosen life, {check.fit.name}, fails the {' and '.join(failed)} test at 5%; see its plot")
     return doubts
 
 

@@ -32,7 +32,7 @@ def fit_lives(
     """
     names, times, ages = [name.strip().lower() for name in distributions or ()], tuple(at), tuple(ages)
     require_reliability(reliability)
-    for option, time in (*(("--at", time) for time in times), *(("--age", age) for age in ages)):
+    for option, time in (*(("at", time) for time in times), *(("ages", age) for age in ages)):
         require(option, time, "a time of 0 or more", lambda value: 0 <= value < math.inf)
     options = {
         "method": method,

@@ -4,7 +4,6 @@ import contextlib
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,23 +16,19 @@ from ..models.replacement import (
     Availability,
     Component,
     ComponentResult,
+    CostRates,
+    Costs,
     Policy,
     ReplacementCase,
     ReplacementStudy,
     Spread,
-    age_cost_rate,
-    block_cost_rate,
-    run_to_failure_rate,
 )
 from ..reliability import Comparison, Distribution, Fit, FitError, LifeData, compare_fits, fit
+from ..reliability.choice import objection
 from ..reliability.comparison import below_zero
-from ..reliability.distributions import parts_of
-from ..reliability.renewal import Renewal
 
 _LEAST_SAVING = 1e-6  # below this, a saving is rounding or of no use to anyone
-_FRACTIONS = np.concatenate(
-    [np.geomspace(1e-12, 0.01, 41), np.linspace(0.02, 0.98, 97), 1 - np.geomspace(0.01, 1e-9, 29)]
-)
+_LONGEST_DISCOUNTING = 10  # the rate times the median life; 8% over 125 years
 _MOST_TO_REFIT = 2000  # distinct times
 
 Curve = Callable[[Any], Any]
@@ -52,81 +47,61 @@ def plan_replacement(case: ReplacementCase, *, bootstrap: int = 200, seed: int =
             continue
         results.append(result)
         cautions = result.comparison.warnings if result.comparison else below_zero(result.life)
-        warnings += [f"{component.name}: {text}" for text in (*cautions, *_disagreement(result))]
+        warnings += [f"{component.name}: {text}" for text in (*cautions, *_doubts(result))]
     if problems:
         raise InputError(problems)
     return ReplacementStudy(case, tuple(results), tuple(warnings))
 
 
 def _solve(component: Component, bootstrap: int, rng: np.random.Generator) -> ComponentResult:
-    costs = component.preventive_cost, component.corrective_cost
     life, comparison = component.life, None
     if isinstance(life, LifeData):
-        comparison = compare_fits(
-            life, [component.distribution] if component.distribution else None, method=component.method
-        )
+        names = [component.distribution] if component.distribution else None
+        comparison = compare_fits(life, names, method=component.method, rank=component.rank, shape=component.shape)
         life = comparison.best.distribution
     if not life.cdf(0.0) < 0.5:
         raise InputError(f"{component.name}: {life} puts half or more of the lives at or below zero")
+    rates = CostRates(life, component.costs)
     result = ComponentResult(
         component=component,
         name=component.name,
         life=life,
-        run_to_failure=run_to_failure_rate(life, costs[1]),
-        age=best_age(life, *costs),
-        block=best_block(life, *costs),
-        availability=_most_available(life, component),
-        floor=_above_floor(life, component),
+        run_to_failure=rates.run_to_failure,
+        age=best_age(rates),
+        block=best_block(rates),
+        availability=_most_available(rates, component),
+        floor=_above_floor(rates, component),
+        current=_current(rates, component),
         comparison=comparison,
     )
     if comparison is None:
         return result
-    spreads = _spreads(comparison.best, costs, bootstrap, rng) if bootstrap else {}
-    return replace(result, spreads=spreads, rivals=_rivals(comparison, costs))
+    can_resample = bootstrap and comparison.data.failure_count
+    spreads = _spreads(comparison.best, rates.costs, bootstrap, rng) if can_resample else {}
+    return replace(result, spreads=spreads, rivals=_rivals(comparison, rates.costs))
 
 
-def best_age(
-    life: Distribution, preventive: float, corrective: float, latest: float = math.inf, ranged: bool = True
-) -> Policy:
-    """With a finite `latest`, replacement by then is compulsory."""
-    ages = _ages(life)
-    ages = ages if latest == math.inf else np.append(ages[ages < latest], latest)
-    curve = partial(age_cost_rate, life, preventive, corrective)
-    return _best(curve, ages, life, preventive, corrective, ranged, compulsory=latest < math.inf)
+def best_age(rates: CostRates, latest: float = math.inf, ranged: bool = True) -> Policy:
+    """With a finite `latest`, replacement by then is compulsory. `ranged` adds the ages within 1% of the best."""
+    ages = rates.ages if latest == math.inf else np.append(rates.ages[rates.ages < latest], latest)
+    return _best(rates.age, ages, rates, ranged, compulsory=latest < math.inf)
 
 
-def best_block(
-    life: Distribution, preventive: float, corrective: float, steps: int = 4096, ranged: bool = True
-) -> Policy:
-    """Past a few mean lives the curve only settles towards running to failure, so the search ends at eight."""
-    longest = max(min(float(part.uptime(math.inf)), float(part.quantile(1 - 1e-6))) for part in parts_of(life))
-    ages = _ages(life)
-    # H >= F and H >= T / mean - 1 put a floor under the cost, which rules out most intervals unseen.
-    failing = run_to_failure_rate(life, corrective)
-    intervals = np.union1d(ages[ages < 8 * longest], longest * np.linspace(0.05, 8, 160))
-    hopeful = np.flatnonzero((preventive + corrective * life.cdf(intervals)) / intervals < 1.02 * failing)
-    intervals = intervals[max(hopeful[0] - 1, 0) :] if len(hopeful) else intervals[-2:]
-    curve = partial(block_cost_rate, Renewal(life, steps), preventive, corrective)
-    return _best(curve, intervals, life, preventive, corrective, ranged, compulsory=False)
+def best_block(rates: CostRates, ranged: bool = True) -> Policy:
+    """The lower bound on the cost rules out the shortest intervals unseen."""
+    intervals = rates.intervals
+    may_pay = np.flatnonzero(rates.block_lower_bound(intervals) < 1.02 * rates.run_to_failure)
+    intervals = intervals[max(may_pay[0] - 1, 0) :] if len(may_pay) else intervals[-2:]
+    return _best(rates.block, intervals, rates, ranged, compulsory=False)
 
 
-def _ages(life: Distribution) -> NDArray[np.float64]:
-    """A grid that follows each population's own quantiles, so that no unit or shape can slip through it."""
-    ages = np.concatenate([part.quantile(_FRACTIONS) for part in parts_of(life)])
-    ages = ages[(ages > 1e-280) & (ages < 1e280)]
-    return np.unique(np.concatenate([ages, np.geomspace(min(ages.min(), np.median(ages) * 1e-6), ages.max(), 60)]))
+def _saving(rate: float, run_to_failure: float) -> float:
+    return 1 - rate / run_to_failure if run_to_failure else -math.inf
 
 
-def _best(
-    curve: Curve,
-    grid: NDArray[np.float64],
-    life: Distribution,
-    preventive: float,
-    corrective: float,
-    ranged: bool,
-    compulsory: bool,
-) -> Policy:
-    failing = run_to_failure_rate(life, corrective)
+def _best(curve: Curve, grid: NDArray[np.float64], model: CostRates, ranged: bool, compulsory: bool) -> Policy:
+    """The least of a curve of cost rates, from its lowest local minima on a grid."""
+    failing, (preventive, corrective, _) = model.run_to_failure, model.costs
     if preventive >= corrective and not compulsory:
         return Policy(None, failing, 0.0, reason="preventive work costs no less than a failure")
     if not failing and not compulsory:
@@ -135,9 +110,9 @@ def _best(
         )
     rates = curve(grid)
     padded = np.concatenate([[np.inf], rates, [np.inf]])
-    dips = np.flatnonzero((rates < padded[:-2]) & (rates <= padded[2:]))
+    minima = np.flatnonzero((rates < padded[:-2]) & (rates <= padded[2:]))
     candidates = []
-    for at in dips[np.argsort(rates[dips])][:3]:
+    for at in minima[np.argsort(rates[minima])][:3]:
         candidates.append((float(rates[at]), float(grid[at])))
         low, high = grid[max(at - 1, 0)], grid[min(at + 1, len(grid) - 1)]
         found: Any = optimize.minimize_scalar(
@@ -145,7 +120,7 @@ def _best(
         )
         candidates.append((float(found.fun), float(low + found.x * (high - low))))
     rate, interval = min(candidates)
-    saving = 1 - rate / failing if failing else -math.inf
+    saving = _saving(rate, failing)
     if saving < _LEAST_SAVING and not compulsory:
         return Policy(None, failing, 0.0, reason="the failure rate does not rise enough with age to repay the work")
     if not ranged:
@@ -159,23 +134,36 @@ def _best(
 
     dear = grid[rates > 1.01 * rate]
     before, after = dear[dear < interval], dear[dear > interval]
-    shortest = edge(before[-1]) if len(before) else edge(min(grid[0], preventive / (1.02 * rate)))
+    shortest = edge(before[-1]) if len(before) else edge(min(grid[0], _too_short(model.costs, rate)))
     longest = edge(after[0]) if len(after) else float(grid[-1]) if compulsory or failing > 1.01 * rate else math.inf
     return Policy(interval, rate, saving, (shortest, longest))
 
 
-def _most_available(life: Distribution, component: Component) -> Availability | None:
-    """Downtime per unit of uptime is the age policy's cost rate, with the downtimes for costs."""
+def _too_short(costs: Costs, rate: float) -> float:
+    """An interval at which planned work and interest on it already cost more than 1.02 times a rate."""
+    return costs.preventive / (1.02 * rate + costs.discount_rate * costs.preventive)
+
+
+def _current(rates: CostRates, component: Component) -> Policy | None:
+    if component.current_interval is None:
+        return None
+    rate = float((rates.age if component.current_policy == "age" else rates.block)(component.current_interval))
+    return Policy(component.current_interval, rate, _saving(rate, rates.run_to_failure))
+
+
+def _most_available(rates: CostRates, component: Component) -> Availability | None:
+    """Downtime per unit of uptime is the age policy's cost rate, with the downtimes for costs and no discounting."""
     if component.preventive_downtime is None or component.corrective_downtime is None:
         return None
-    best = best_age(life, component.preventive_downtime, component.corrective_downtime, ranged=False)
-    cost_rate = age_cost_rate(life, component.preventive_cost, component.corrective_cost, best.interval or math.inf)
-    unattended = run_to_failure_rate(life, component.corrective_downtime)
-    return Availability(best.interval, 1 / (1 + best.cost_rate), float(cost_rate), 1 / (1 + unattended))
+    downtime = CostRates(rates.life, Costs(component.preventive_downtime, component.corrective_downtime))
+    best = best_age(downtime, ranged=False)
+    cost_rate = float(rates.age(best.interval)) if best.interval else rates.run_to_failure
+    return Availability(best.interval, 1 / (1 + best.cost_rate), cost_rate, 1 / (1 + downtime.run_to_failure))
 
 
-def _above_floor(life: Distribution, component: Component) -> Policy | None:
+def _above_floor(rates: CostRates, component: Component) -> Policy | None:
     """The least cost with R(T) at or above the floor."""
+    life = rates.life
     if component.reliability_floor is None:
         return None
     latest = float(life.quantile(1 - component.reliability_floor))
@@ -184,10 +172,10 @@ def _above_floor(life: Distribution, component: Component) -> Policy | None:
             f"{component.name}: no age keeps reliability at {percent(component.reliability_floor)}, "
             f"since {life} has a reliability of only {percent(float(life.reliability(0.0)))} when new"
         )
-    return best_age(life, component.preventive_cost, component.corrective_cost, latest)
+    return best_age(rates, latest)
 
 
-def _spreads(found: Fit, costs: tuple[float, float], count: int, rng: np.random.Generator) -> dict[str, Spread]:
+def _spreads(found: Fit, costs: Costs, count: int, rng: np.random.Generator) -> dict[str, Spread]:
     """Many records, or a mixture, would take minutes to refit: there the parameters are drawn instead."""
     data = found.data
     refit = data.thinned(_MOST_TO_REFIT) is data and found.name != "weibull_mixture"
@@ -198,8 +186,9 @@ def _spreads(found: Fit, costs: tuple[float, float], count: int, rng: np.random.
         return {}
     method = f"{len(lives)} {'bootstrap refits' if refit else 'draws of the parameters'}"
     spreads = {}
-    for name, search in (("age", best_age), ("block", partial(best_block, steps=256))):
-        intervals = np.array([search(life, *costs, ranged=False).interval or math.inf for life in lives])
+    models = [CostRates(life, costs, renewal_steps=256) for life in lives]
+    for name, search in (("age", best_age), ("block", best_block)):
+        intervals = np.array([search(model, ranged=False).interval or math.inf for model in models])
         lower, upper = np.quantile(intervals, [0.025, 0.975], method="inverted_cdf").tolist()
         spreads[name] = Spread(lower, upper, float(np.isinf(intervals).mean()), method)
     return spreads
@@ -211,21 +200,33 @@ def _refits(found: Fit, count: int, rng: np.random.Generator) -> Iterator[Distri
         return
     for sample in found.data.resamples(count, rng):
         with contextlib.suppress(FitError):
-            yield fit(sample, found.name, method=found.method).distribution
+            yield fit(sample, found.name, method=found.method, shape=found.fixed_shape).distribution
 
 
-def _rivals(comparison: Comparison, costs: tuple[float, float]) -> dict[str, Policy]:
+def _rivals(comparison: Comparison, costs: Costs) -> dict[str, Policy]:
+    """The best age under each fit that scores about as well as the chosen one, or better, and makes sense as a life."""
     close = [other for other in comparison.fits[1:] if not other.aicc - comparison.best.aicc >= 2]
     return {
-        other.name: best_age(other.distribution, *costs, ranged=False)
+        other.name: best_age(CostRates(other.distribution, costs), ranged=False)
         for other in close
-        if other.distribution.cdf(0.0) < 0.5
+        if not objection(other)
     }
 
 
-def _disagreement(result: ComponentResult) -> list[str]:
-    own = result.age.interval or math.inf
+def _doubts(result: ComponentResult) -> Iterator[str]:
+    own, component = result.age.interval or math.inf, result.component
     others = {name: policy.interval or math.inf for name, policy in result.rivals.items()}
-    far = [name for name, age in others.items() if not own / 1.5 <= age <= own * 1.5]
-    advice = "name the distribution that suits the way the part fails"
-    return [f"{', '.join(far)} fit about as well and give a very different best age; {advice}"] if far else []
+    if far := [name for name, age in others.items() if not own / 1.5 <= age <= own * 1.5]:
+        advice = "name the distribution that suits the way the part fails"
+        yield f"{', '.join(far)} fit about as well and give a very different best age; {advice}"
+    if result.age.interval and result.comparison and result.comparison.pattern in ("random", "early failures"):
+        yield (
+            "the records do not prove that the failure rate rises with age. The best age is that of the likeliest "
+            "life; if failures are random, replacing in time is money lost"
+        )
+    median = float(result.life.quantile(result.life.cdf(math.inf) / 2))
+    if component.time_per_year == 1 and component.discount_rate * median > _LONGEST_DISCOUNTING:
+        yield (
+            f"the median life is taken as {median:.3g} years, so that discounting leaves almost nothing of a failure's "
+            "cost; if the life is in another unit, give time_per_year"
+        )

@@ -3,6 +3,8 @@ import os
 import shutil
 from dataclasses import dataclass
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, and before numpy loads
+
 import pytest
 from hypothesis import settings
 from typer.testing import CliRunner

@@ -136,7 +136,7 @@ def test_one_table_by_options(cli, tmp_path):
     mapped = ["--column", "time=Run", "--column", "status = Ended", "--dist", "exponential"]
     ran = cli("fit", log, *mapped, "--where", "Site = N", "--json")
     assert ran.json["fits"][0]["parameters"] == pytest.approx({"mean": 30})
-    assert "column 'Unit'" in ran.err and "1 of 4 rows" in ran.err
+    assert "'Unit' is asset" in ran.err and "1 of 4 rows" in ran.err
     for option, message in (
         ("time", "expected OURS=THEIRS"),
         ("tyme=Run", "expected one of time"),

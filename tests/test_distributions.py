@@ -29,6 +29,8 @@ SAME = {
     "logistic(location=10, scale=3)": stats.logistic(10, 3),
     "sev(location=10, scale=3)": stats.gumbel_l(10, 3),
     "gamma(shape=0.6, scale=4)": stats.gamma(0.6, scale=4),
+    "gompertz(shape=0.004, rate=0.08)": stats.gompertz(0.004, scale=12.5),
+    "gompertz(shape=900, rate=0.001)": stats.gompertz(900, scale=1000),
 }
 
 

@@ -89,7 +89,7 @@ def test_groups_dropping_and_what_is_asked_for(cli, table):
     assert [found["at"][0][name] for name in ("reliability", "pdf", "hazard")] == pytest.approx(
         [1 / math.e, 0.05 / math.e, 0.05]
     )
-    assert [each["distribution"] for each in tied["fits"]] == ["exponential"] and len(tied["not_fitted"]) == 12
+    assert [each["distribution"] for each in tied["fits"]] == ["exponential"] and len(tied["not_fitted"]) == 14
     assert "dropped 1 failure at or below 1" in ran.err and "c: nothing can be fitted" in ran.err
 
 

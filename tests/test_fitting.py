@@ -115,7 +115,7 @@ def test_the_maximum_and_its_errors_agree_with_a_likelihood_written_on_scipy(nam
 def test_closed_forms():
     times, failed = np.array([5.0, 9, 14, 20, 31, 31]), [1, 1, 0, 1, 1, 0]
     data = LifeData.from_times(times, failed)
-    plain = fit(data, "exponential")
+    plain = fit(data, "exponential", bounds="wald")
     assert plain.mttf == pytest.approx([110 / 4 * np.exp(sign * 1.959964 / 2) for sign in (0, -1, 1)])
     assert (plain.aicc, plain.bic) == pytest.approx([8 * np.log(27.5) + 8 + penalty for penalty in (3, np.log(6))])
     assert fit(data, "exponential2").parameters == pytest.approx({"mean": (110 - 30) / 4, "threshold": 5})

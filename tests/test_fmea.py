@@ -6,6 +6,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from scipy import stats
 
 from maintopt.instances import read_fmea
 from maintopt.models import InputError
@@ -124,7 +125,11 @@ def log_of(mode, gaps):
 def test_check_intervals_from_a_dated_log():
     gaps = np.random.default_rng(0).permutation(Weibull(1, 45).quantile((np.arange(40) + 0.5) / 40))
     log = pd.concat([log_of("1.10", [*gaps, 0]), log_of("1.1", gaps[:19]), log_of("9.9", [1]), log_of("2", gaps)])
-    fmea = rank_modes(read_fmea(ALIKE, failures=log.sample(frac=1, random_state=0)), reliability=0.9)
+    case = read_fmea(ALIKE, failures=log.sample(frac=1, random_state=0))
+    shape, _, scale = stats.weibull_min.fit(gaps, floc=0)
+    interval = rank_modes(case, reliability=0.9).table.check_interval[0]
+    assert interval == pytest.approx(stats.weibull_min.ppf(0.1, shape, scale=scale), rel=1e-4)
+    fmea = rank_modes(case, reliability=0.9, rank="aicc")
     assert fmea.table.check_interval.tolist() == pytest.approx(
         [-gaps.mean() * np.log(0.9), np.nan, np.nan], nan_ok=True
     )

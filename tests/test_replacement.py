@@ -8,7 +8,9 @@ import pytest
 from scipy import integrate, stats
 
 from maintopt.instances import read_replacement
+from maintopt.models import InputError
 from maintopt.reliability import Weibull, parse_distribution, renewal_function
+from maintopt.reports import write_results
 from maintopt.solvers import plan_replacement
 
 
@@ -93,6 +95,93 @@ def test_availability_and_a_reliability_floor():
     assert (compelled.interval, compelled.cost_rate) == pytest.approx((-10 * math.log(0.9), 1.4))
 
 
+@pytest.mark.parametrize(("failure_cost", "age"), [(900, 20.919), (500, 25.549), (100, 41.609)])
+@pytest.mark.parametrize("per_year", [1, 8760])
+def test_the_discounted_example_that_relife_publishes(failure_cost, age, per_year):
+    life = f"gompertz(shape=0.00390779, rate={0.07579557 / per_year})"
+    result = solved(life, preventive_cost=10, corrective_cost=failure_cost, discount_rate="4%", time_per_year=per_year)
+    assert result.age.interval / per_year == pytest.approx(age, abs=1e-3)
+
+
+@pytest.mark.parametrize("life", ["weibull(shape=2.5, scale=10)", "weibull_lfp(shape=6, scale=5, fraction=0.7)"])
+@pytest.mark.parametrize("policy", ["age", "block"])
+def test_discounted_cost_rates_agree_with_simulation(life, policy):
+    result = solved(life, corrective_cost=20, discount_rate=0.2, current_interval=7, current_policy=policy)
+    lives = parse_distribution(life).sample(20_000 * 40, np.random.default_rng(0)).reshape(-1, 40)
+
+    def present_values(interval):
+        if policy == "age":
+            return (np.where(lives < interval, 20, 1) * np.exp(-0.2 * np.minimum(lives, interval).cumsum(axis=1))).sum(
+                1
+            )
+        moments = lives.cumsum(axis=1)
+        first_block = 20 * (np.exp(-0.2 * moments) * (moments < interval)).sum(axis=1) + math.exp(-0.2 * interval)
+        return first_block / (1 - math.exp(-0.2 * interval))
+
+    best = getattr(result, policy)
+    for interval, rate in (
+        (7, result.current.cost_rate),
+        (best.interval, best.cost_rate),
+        (1e9, result.run_to_failure),
+    ):
+        values = 0.2 * present_values(interval)
+        assert abs(values.mean() - rate) < 4 * stats.sem(values)
+    for end in best.within_1_percent:
+        near = solved(life, corrective_cost=20, discount_rate=0.2, current_interval=end, current_policy=policy)
+        assert near.current.cost_rate == pytest.approx(1.01 * best.cost_rate)
+
+
+def test_a_vanishing_discount_rate_changes_nothing():
+    plain, slight = solved(), solved(discount_rate=1e-12)
+    for name in ("age", "block"):
+        assert getattr(slight, name).interval == pytest.approx(getattr(plain, name).interval, rel=1e-5)
+    assert slight.run_to_failure == pytest.approx(plain.run_to_failure, rel=1e-7)
+
+
+def test_the_price_of_todays_interval(cli, tmp_path):
+    (tmp_path / "case.toml").write_text(GOOD + "current_interval = 200\n")
+    ran = cli("replace", tmp_path / "case.toml", "--out", tmp_path / "out")
+    life = stats.weibull_min(2.5, scale=1000)
+    rate = (1 + 4 * life.cdf(200)) / integrate.quad(life.sf, 0, 200)[0]
+    rows = pd.read_csv(tmp_path / "out" / "replacement.csv").set_index("policy")
+    assert rows.loc["current", "cost_rate"] == pytest.approx(rate)
+    assert f"or {100 * (1 - 0.00346204 / rate):.3g}% of that" in ran.out
+
+
+def test_a_discount_rate_is_yearly_in_any_unit_of_the_calendar():
+    def age(time_unit, scale):
+        part = {"name": "a", "life": Weibull(2.5, scale), "preventive_cost": 1, "corrective_cost": 5}
+        case = read_replacement({"time_unit": time_unit, "discount_rate": 0.1, "component": [part]})
+        study = plan_replacement(case)
+        return (study.components[0].age.interval or 0) / scale, study.warnings
+
+    assert age("meses", 120) == (pytest.approx(age("years", 10)[0]), ())
+    assert "give time_per_year" in age("", 87_600)[1][0]
+    with pytest.raises(InputError, match="how many hours a year has"):
+        age("hours", 87_600)
+
+
+@pytest.mark.parametrize("keys", [{}, {"reliability_floor": 0.995, "current_interval": 3}, {"discount_rate": 0.1}])
+def test_a_weak_fraction_is_not_replaced_in_time(tmp_path, keys):
+    part = {"name": "a", "life": "weibull_lfp(shape=0.6, scale=17, fraction=0.01)", "preventive_cost": 1}
+    study = plan_replacement(read_replacement({"component": [part | keys | {"corrective_cost": 9}]}))
+    write_results(study, tmp_path)
+    assert study.components[0].age.interval is None and study.components[0].block.interval is None
+    assert np.isfinite(pd.read_csv(tmp_path / "curves.csv").iloc[:, 1:]).all(axis=None)
+
+
+def test_the_choice_of_life_and_its_spellings():
+    data = pd.DataFrame({"time": [13, 15, 18, 22, 27, 33, 41, 52]})
+    assert solved("fit", records=data).life == solved(None, data=data, distribution="weibull").life
+    assert solved("fit lognormal", data=data).life.name == "lognormal"
+    assert solved(None, data=data, rank="aicc").comparison.best.name == "exponential2"
+    known = solved(None, data=data, shape=3)
+    assert known.life.scale == pytest.approx((data["time"] ** 3).mean() ** (1 / 3))
+    assert known.spreads["age"].lower < known.age.interval < known.spreads["age"].upper
+    unfailed = solved(None, data=data.assign(status="S"), shape=3)
+    assert unfailed.age.interval == pytest.approx(2 * known.age.interval) and not unfailed.spreads
+
+
 @pytest.mark.parametrize("size", [40, 3000])
 def test_from_data_the_bootstrap_is_seeded_and_brackets_the_truth(size):
     data = pd.DataFrame({"time": Weibull(2.5, 1000).sample(size, np.random.default_rng(3))})
@@ -126,6 +215,12 @@ GOOD = (
         ("life =", "#", "either life"),
         ("= 5", "= 5\npreventive_downtime = 1", "both preventive_downtime and corrective_downtime"),
         ("= 5\n", "= 5\n" + GOOD, "already used"),
+        ("= 5", "= 5\ndiscount_rate = 8", "expected a yearly rate from 0 to 1"),
+        ("= 5", "= 5\ntime_per_year = 8", "goes only with discount_rate"),
+        ("= 5", '= 5\ncurrent_policy = "block"', "goes only with current_interval"),
+        ("= 5", "= 5\nshape = 2", "shape: goes only with data"),
+        ("life =", 'life = "fit"\n#', "or data (a file of failure records)"),
+        ("life =", 'life = "fit gamma"\nshape = 2\n#', "shape: a known shape goes only with"),
         ("[[component]]", "[component]", "[[double brackets]]"),
     ],
 )

@@ -14,7 +14,7 @@ from ..history.schemas import LOG
 from ..tables.case_tables import CaseTables, open_case
 from ..tables.filters import CellNumbers
 from ..tables.guesses import with_guesses
-from ..tables.kinds import FIT
+from ..tables.kinds import FIT, ToFit
 from ..tables.lookup import one_spelling
 from ..tables.notes import quoted
 from ..tables.reader import Reader
@@ -58,6 +58,7 @@ def _read(name: str, shelf: Shelf, reader: Reader) -> FleetCase:
     )
     settings = {key: given[key][0] for key in given.columns if given[key][0] is not None}
     about_history = [key.name for key in HISTORY_SETTINGS if settings.pop(key.name, None)]
+    rank = settings.pop("rank", None)
     settings["outlook_years"] = int(settings.get("outlook_years", 0))
 
     note_unused_columns(assets, unused, reader)
@@ -67,6 +68,9 @@ def _read(name: str, shelf: Shelf, reader: Reader) -> FleetCase:
         reader.notes.add(LEFT_OUT, works.place, f"{quoted(unfilled)}, with nothing but a name")
     years = budget_years(budget, reader)
     history, fitted_types = None, {}
+    for index, life in enumerate(kinds["life"]):
+        if isinstance(life, ToFit) and life.distribution:
+            kinds.reject(index, "life", "a distribution, or the word fit alone: a type's log gives a power law")
     if LOG.name in tables and not reader.problems:
         from .history import Tables, fit_types  # loads scipy, which most plans do without
 
@@ -84,7 +88,9 @@ def _read(name: str, shelf: Shelf, reader: Reader) -> FleetCase:
     columns = asset_columns(assets, by_type, risks, settings, reader) | {"type": asset_types}
     listed_types = [*(kind.name for kind in types), *unfilled_types]
     interventions = read_interventions(works, assets, asset_types, listed_types, reader)
-    interventions, fitted_lives = with_fitted_lives(interventions, works, failures, reader)
+    interventions, fitted_lives = with_fitted_lives(interventions, works, failures, rank or "auto", reader)
+    if rank and not failures:
+        reader.notes.add(NOT_USED, given.place, "'rank', since no intervention's life is 'fit'")
     limits = resource_limits(budget, works, years, reader)
     commitments = read_commitments(promises, assets, members, works, list(years))
     reader.stop_if_unsound()  # the remaining checks need a whole case

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ...models.fleet.case import FittedLife, Intervention
 from ...models.messages.wording import listed
 from ..life.tables import life_data, records_of
-from ..tables.kinds import FIT
+from ..tables.kinds import ToFit
 from ..tables.lookup import Names, name_key
 from ..tables.reader import Reader
 from ..tables.table import Table
@@ -14,9 +14,9 @@ FAULTY_WORKMANSHIP = 0.05  # of the duration: failures this early say nothing of
 
 
 def with_fitted_lives(
-    interventions: tuple[Intervention, ...], works: Table, failures: Table, reader: Reader
+    interventions: tuple[Intervention, ...], works: Table, failures: Table, rank: str, reader: Reader
 ) -> tuple[tuple[Intervention, ...], tuple[FittedLife, ...]]:
-    """Replace each life of `fit` by the best fit. `interventions` has one for each row of `works`."""
+    """Replace each life of `fit` by the one that `rank` chooses. `interventions` has one for each row of `works`."""
     if not failures and not any(work.life for work in interventions):
         return interventions, ()
     from ...reliability.comparison import FitError, below_zero, compare_fits
@@ -25,7 +25,7 @@ def with_fitted_lives(
     names = [known.find(failures, index, "intervention") for index in range(len(failures))] if works else []
     types = [name_key(name or "") for name in failures["type"]]
     records = records_of(failures, 0) if failures else None
-    if unused := set(filter(None, names)) - {work.name for work in interventions if work.life == FIT}:
+    if unused := set(filter(None, names)) - {work.name for work in interventions if isinstance(work.life, ToFit)}:
         reader.warn(
             f"{failures.place}: the records of {listed(sorted(unused))} are not used, since their life is not 'fit'"
         )
@@ -38,7 +38,7 @@ def with_fitted_lives(
             for row, name in enumerate(names)
             if name == work.name and (not work.type or types[row] in ("", name_key(work.type)))
         ]
-        if work.life != FIT:
+        if not isinstance(work.life, ToFit):
             cautions = below_zero(work.life) if work.life else []
         elif records is None or not rows:
             works.reject(index, "life", f"rows for {work.name} in a failures table (falhas), to fit the life to")
@@ -49,7 +49,7 @@ def with_fitted_lives(
             cutoff = FAULTY_WORKMANSHIP * work.duration_months
             data, dropped = life_data(records, rows, cutoff * (1 + 1e-12), failures.place, reader)
             try:
-                comparison = compare_fits(data)
+                comparison = compare_fits(data, filter(None, [work.life.distribution]), rank=rank)
             except FitError as error:
                 reader.problems.append(f"{where}: for {work.name}, after dropping {dropped} early failures, {error}")
                 continue

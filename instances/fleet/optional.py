@@ -13,7 +13,7 @@ from ...models.messages.reading import NOT_USED
 from ...models.messages.wording import listed
 from ..history.schemas import LOG, REMOVED
 from ..tables.choices import Choices
-from ..tables.kinds import FIT, FIT_WORDS, as_text
+from ..tables.kinds import ToFit, as_text, says_fit
 from ..tables.layout import Source
 from ..tables.lookup import one_spelling
 from ..tables.names import fold
@@ -87,7 +87,7 @@ def _fits_a_life(table: Table) -> bool:
     cells = table.columns.get("life")
     if cells is None:
         return False
-    return cells.default == FIT or any(fold(as_text(cell)) in FIT_WORDS for cell in cells.written)
+    return isinstance(cells.default, ToFit) or any(map(says_fit, cells.written))
 
 
 def note_unused_columns(assets: Table, unused: dict[Column, str], reader: Reader) -> None:

@@ -246,6 +246,7 @@ SETTINGS = Schema(
         Column("charge_retired", YES_OR_NO, "cobrar baixados, cobrar aposentados"),
         Column("currency", Text(), "moeda"),
         Column("note", Text(), "nota, observação"),
+        Column("rank", Choice({name: name for name in ("auto", "aicc", "ad")})),
         *HISTORY_SETTINGS,
     ),
 )
@@ -271,6 +272,7 @@ FAILURES = Schema(
         TYPE,
     ),
     aliases="falhas",
+    usual="data, records",
     required=False,
 )
 

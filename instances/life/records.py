@@ -84,9 +84,9 @@ def _end_of_watch(until: str | date | None, order: str | None) -> datetime | Non
     if until is None:
         return None
     found = Date().readings(until)
-    moments = {found[order]} if order in found else set(found.values())
+    moments = {found[order]} if order and order in found else set(found.values())
     if len(moments) != 1 or not isinstance(moment := moments.pop(), datetime):
-        raise InputError(f"--to: found {until!r}, expected a date such as 2026-12-31")
+        raise InputError(f"until: found {until!r}, expected a date such as 2026-12-31")
     return moment
 
 

@@ -60,7 +60,8 @@ SHAPE_COLUMNS = (
         "date",
         Date(),
         "data, data da falha, data e hora, failure date",
-        usual="AUSVN, malfunction start, início da avaria, início avaria, FAILDATE, date of failure, date failed, failed on, data de falha",
+        usual="AUSVN, malfunction start, início da avaria, início avaria, FAILDATE, "
+        "date of failure, date failed, failed on, data de falha",
         gives_way_to=("time", "lower", "upper"),
     ),
     Column(

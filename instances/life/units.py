@@ -46,7 +46,8 @@ def by_unit(table: Table, records: Records, cumulative: bool, until: datetime | 
         cumulative: Whether a time is its machine's age, and not the time since that machine last failed.
         until: When the watch ended, for units that have a date of installation and no other.
     """
-    machines = _machines(table)
+    _confirm_guesses(table, records, cumulative)
+    machines = _machines(table, needs_names=records.dated or cumulative)
     if until and "installed" not in table:
         table.problems.append(f"{table.place}: an end of the watch goes only with a column 'installed', or a register")
     if "removed" in table and "installed" not in table:
@@ -67,13 +68,26 @@ def by_unit(table: Table, records: Records, cumulative: bool, until: datetime | 
     return records
 
 
-def _machines(table: Table) -> NDArray[np.intp]:
+def _confirm_guesses(table: Table, records: Records, cumulative: bool) -> None:
+    """A header that most rows bear out is no longer a guess, so that a faulty row is an error.
+
+    Otherwise the guess would be withdrawn, and the dates of different machines read as the gaps of one.
+    """
+    if "installed" in table and (hours_of(table["installed"]) < np.fmin(records.lower, np.inf)).mean() > 0.5:
+        table.columns["installed"].is_guess = False
+    names = list(filter(None, table["asset"]))
+    if (records.dated or cumulative) and len(set(names)) < len(names) > len(table) / 2:
+        table.columns["asset"].is_guess = False
+
+
+def _machines(table: Table, needs_names: bool) -> NDArray[np.intp]:
     """A number for each row's machine. Without a column of them, there is one machine, or a unit for each row."""
     if "asset" not in table:
         return np.arange(len(table)) if "installed" in table else np.zeros(len(table), dtype=np.intp)
-    for index in (index for index, name in enumerate(table["asset"]) if name is None):
+    for index in (index for index, name in enumerate(table["asset"]) if name is None and needs_names):
         table.reject(index, "asset", "the machine's name")
-    numbers, names = pd.factorize(np.array(table["asset"], dtype=object))
+    named = [index if name is None else name for index, name in enumerate(table["asset"])]
+    numbers, names = pd.factorize(np.array(named, dtype=object))
     if "date" in table and "installed" not in table and len(names) == len(table) > 1:
         table.reject(0, "asset", "the name of a machine that fails more than once")
     return numbers
@@ -147,8 +161,9 @@ def _note_repeats(table: Table, records: Records, machines: NDArray[np.intp], no
     if count < len(table) and failures and not (times.diff() < 0).any():
         mean = amount(float(f"{times.max().sum() / failures:.3g}"))
         doubt = (
-            f"each row is a life of its own, though ids repeat under '{header}' and their times only rise. If those are "
-            f"the cumulative ages of {counted(count, 'system')}, there is {mean} between failures: give --cumulative"
+            f"each row is a life of its own, though ids repeat under '{header}' and their times only rise. "
+            f"If those are the cumulative ages of {counted(count, 'system')}, there is {mean} between failures: "
+            "give --cumulative"
         )
         notes.add(ASSUMED, table.place, doubt)
     elif count < len(table):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -12,7 +12,7 @@ from typing import ClassVar, Protocol
 from ...models.messages.wording import amount, listed
 from . import dates, numbers
 from .files.grid import FAULT, Percentage
-from .names import fold
+from .names import fold, snake
 
 LARGEST = 1e18
 DASHES = ("-", "–", "—")
@@ -262,6 +262,29 @@ class Date:
 
 
 @dataclass(frozen=True)
+class ToFit:
+    """A life that is to be fitted to records: "fit", or with a distribution "fit weibull"."""
+
+    distribution: str = ""
+
+    def __str__(self) -> str:
+        return f"fit {self.distribution}".strip()
+
+
+def says_fit(value: object) -> bool:
+    return isinstance(value, str) and snake(value).partition("_")[0] in _FIT_WORDS
+
+
+def to_fit(text: str, distributions: Iterable[str]) -> ToFit:
+    """From text that `says_fit`. Raises ValueError if it goes on to name none of the distributions."""
+    name, known = fold(snake(text).partition("_")[2]), {fold(each): each for each in distributions}
+    name = _SYNONYMS.get(name, name)
+    if name and name not in known:
+        raise ValueError(f'expected "fit", alone or before one of {listed(known.values(), most=20)}')
+    return ToFit(known.get(name, ""))
+
+
+@dataclass(frozen=True)
 class Life:
     """A distribution as text, or the word `fit`."""
 
@@ -270,10 +293,11 @@ class Life:
 
     def readings(self, cell: object) -> Mapping[str, object]:
         from ...reliability import parse_distribution  # scipy is slow to load, and most cases have no lives
+        from ...reliability.fitting import DISTRIBUTIONS
 
         text = as_text(cell)
         try:
-            return {"": FIT if fold(text) in FIT_WORDS else parse_distribution(text)}
+            return {"": to_fit(text, DISTRIBUTIONS) if says_fit(text) else parse_distribution(text)}
         except ValueError as error:
             return {"": error}
 
@@ -284,7 +308,8 @@ class Life:
         return self.description
 
 
-FIT = "fit"
-FIT_WORDS = (FIT, "ajustar", "ajuste")
+FIT = ToFit()
+_FIT_WORDS = ("fit", "ajustar", "ajuste")
+_SYNONYMS = {"exponencial": "exponential", "mixture": "weibullmixture", "mistura": "weibullmixture"}
 FRACTION = Number(most=1)
 YES_OR_NO = Choice({True: "true yes y 1 sim s verdadeiro", False: "false no n 0 não falso"})

@@ -10,9 +10,10 @@ from ..output.blocks import Block, Table, Text, in_unit, table_of
 from .charts import probability_paper, survival_chart
 
 RANKING_NOTE = (
-    "The first row is the chosen life. Lower AICc is better, and a difference under 2 is too small to choose by. AD* is the adjusted Anderson-Darling "
-    "statistic, which only ranks fits. A p-value under 0.05 speaks against a distribution; p-values allow for the "
-    "parameters having been estimated, and need a complete sample and at most two parameters."
+    "The first row is the chosen life. Lower AICc is better, and a difference under 2 is too small to choose by. "
+    "AD* is the adjusted Anderson-Darling statistic, which only ranks fits. A p-value under 0.05 speaks against a "
+    "distribution; p-values allow for the parameters having been estimated, and need a complete sample and at most "
+    "two parameters."
 )
 
 
