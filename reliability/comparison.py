@@ -90,7 +90,7 @@ class Comparison:
         life = self.best.distribution
         chosen = f"The {'chosen life' if len(self.fits) > 1 else 'fit'} is {life}."
         if self.best.parameters.get("threshold", 0) > 0:
-            chosen += f" It has no failures before {self.best.parameters['threshold']:.4g}."
+            chosen += f" It has no failures before {_rounded(self.best.parameters['threshold'])}."
         return [text for text in (self._trend(), chosen, self._reason()) if text]
 
     def _trend(self) -> str:
@@ -99,17 +99,17 @@ class Comparison:
             weak, strong = (float(part.quantile(0.5)) for part in life.parts)
             return (
                 f"There are two populations, or two causes of failure: {life.weights[0]:.1%} of the units have a "
-                f"median life of {weak:.3g}, and the rest of {strong:.3g}. Look for what sets them apart."
+                f"median life of {_rounded(weak)}, and the rest of {_rounded(strong)}. Look for what sets them apart."
             )
         if isinstance(life, LimitedWeibull):
             return (
                 f"A weak sub-population: {100 * life.fraction:.2g}% of the units fail, nine in ten of them by "
-                f"{float(life.weak.quantile(0.9)):.3g}, and the rest show no sign of failing. Screening or burn-in may "
+                f"{_rounded(float(life.weak.quantile(0.9)))}, and the rest show no sign of failing. Screening or burn-in may "
                 "pay; replacing a unit that has lasted does harm."
             )
         if self._peak:
             return (
-                f"The failure rate rises until about {self._peak:.3g} and then falls, so replacing in time can pay "
+                f"The failure rate rises until about {_rounded(self._peak)} and then falls, so replacing in time can pay "
                 "only before that age."
             )
         if shape is None:
@@ -166,6 +166,11 @@ class Comparison:
                 "and anything later is an extrapolation that rests on the choice of distribution"
             )
         return warnings
+
+
+def _rounded(time: float) -> str:
+    """To three digits, as 6,310 and not 6.31e+03."""
+    return f"{float(f'{time:.3g}'):,.12g}"
 
 
 def compare_fits(

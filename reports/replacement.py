@@ -136,11 +136,12 @@ def _sentences(case: ReplacementCase, result: ComponentResult) -> list[Block]:
         blocks.append(Text(f"Block replacement, which ignores each part's age, never pays: {block.reason}."))
     if (current := result.current) and current.interval:
         way = "at the age of" if component.current_policy == "age" else "all of them every"
-        excess = current.cost_rate - age.cost_rate
+        excess = max(current.cost_rate - age.cost_rate, 0)
+        best = "The best age" if age.interval else "Running to failure"
         blocks.append(
             Text(
                 f"Today's policy, to replace {way} {time(current.interval)}, costs {rate(current.cost_rate)}. "
-                f"The advice above saves {rate(excess)}, or {percent(excess / current.cost_rate)} of that."
+                f"{best} saves {rate(excess)}, or {percent(excess / current.cost_rate)} of that."
             )
         )
     if result.floor and result.floor.interval:
@@ -148,9 +149,9 @@ def _sentences(case: ReplacementCase, result: ComponentResult) -> list[Block]:
         blocks.append(
             Text(f"For a reliability of {floor}, replace at {time(result.floor.interval)}. {outcome(result.floor)}")
         )
-    if best := result.availability:
-        when = f"replacing at {time(best.interval)}, against {best.run_to_failure:.3%} when " if best.interval else ""
-        blocks.append(Text(f"The highest availability is {best.availability:.3%}, by {when}running to failure."))
+    if most := result.availability:
+        when = f"replacing at {time(most.interval)}, against {most.run_to_failure:.3%} when " if most.interval else ""
+        blocks.append(Text(f"The highest availability is {most.availability:.3%}, by {when}running to failure."))
     if spread := result.spreads.get("age"):
         ends = [time(end) if end < math.inf else "never" for end in (spread.lower, spread.upper)]
         never = f" In {percent(spread.never_pays)} of them it never pays." if spread.never_pays else ""
