@@ -1,12 +1,14 @@
 """A replacement case from its TOML file."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import date
+from fractions import Fraction
 from typing import Annotated, Any
 
 import pandas as pd
 from pydantic import PlainValidator, StrictBool
 
+from ..models.life import LifeRecords
 from ..models.messages.errors import InputError
 from ..models.replacement import Component, ReplacementCase
 from ..reliability import Distribution, LifeData
@@ -15,12 +17,14 @@ from ..reliability.fitting import DISTRIBUTIONS, check_choices
 from .life.records import life_records
 from .tables.choices import given_choices
 from .tables.kinds import ToFit, says_fit, to_fit
+from .tables.names import fold
 from .tables.notes import gathered
 from .tables.shelf import PathLike
 from .tables.units import TIME, parse_unit
 from .toml_case import Cost, Document, Labels, Name, Number, Positive, Section, as_life, open_document, ranged, word
 
 MOST_COMPONENTS = 500
+_HOUR, _HOURS = Fraction(1, 8766), ("h", "hour", "hours", "hora", "horas")  # of the calendar, in years
 _FOR_READING = ("sheet", "columns", "where", "drop_below", "cumulative", "until")
 _FOR_FITTING = ("distribution", "method", "rank", "shape")
 
@@ -80,11 +84,14 @@ def read_replacement(
         if given.name in [other.name for other in case.component[:index]]:
             faults.append(", name: already used by an earlier component")
         try:
-            life, notes = _life_or_data(given, document, decimal, dates)
+            life, notes, unit = given.life, [], case.time_unit
+            if records := _records(given, document, decimal, dates):
+                life, notes = _in_the_cases_unit(records, unit, "data" if given.records is None else "records")
+                notes, unit = [*records.reading.warnings, *notes], unit or records.unit
             settings = given.model_dump(exclude={"life", "data", "records", *_FOR_READING}, exclude_none=True)
             if isinstance(given.life, ToFit) and given.life.distribution:
                 settings["distribution"] = given.life.distribution
-            components.append(Component(life=life, **settings | _discounting(given, case)))
+            components.append(Component(life=life, **settings | _discounting(given, case, unit)))
             warnings += notes
         except InputError as error:
             faults += error.problems
@@ -114,39 +121,58 @@ def _conflicts(given: _Component) -> Iterator[str]:
         yield f", {error}"
 
 
-def _life_or_data(
-    given: _Component, document: Document, decimal: str | None, dates: str | None
-) -> tuple[Distribution | LifeData, Sequence[str]]:
-    """With the warnings from reading the data."""
+def _records(given: _Component, document: Document, decimal: str | None, dates: str | None) -> LifeRecords | None:
+    """None if the component has a life instead."""
     key, data = ("data", given.data) if given.records is None else ("records", given.records)
     if given.records is not None and given.data is not None:
         raise InputError(": data and records are two names for one key, so give only one")
     if isinstance(given.life, Distribution) != (data is None):
         raise InputError(": expected either life (a distribution) or data (a file of failure records)")
     if data is None:
-        return given.life, ()
+        return None
     if not isinstance(data, str | pd.DataFrame):
         raise InputError(f", {key}: found {data!r}, expected a file's name in quotation marks")
     table = document.folder / data.strip().replace("\\", "/") if isinstance(data, str) else data
     try:
         choices, cumulative = given_choices(given.columns, given.where, in_toml=True), bool(given.cumulative)
-        found = life_records(
+        return life_records(
             table, None, given.drop_below, given.sheet, choices, decimal, dates, cumulative, given.until
         )
     except InputError as error:
         raise InputError(f", {key}: {problem}" for problem in error.problems) from None
-    return found.groups[""], found.reading.warnings
 
 
-def _discounting(given: _Component, case: _Case) -> dict[str, Any]:
-    """A year's length in the life's unit follows from `time_unit`, where that is one of the calendar."""
+def _years_in(unit: str) -> Fraction | None:
+    """Of one unit of the calendar. Hours may be those of use, so they are none."""
+    parsed = parse_unit(unit)
+    return parsed.size if parsed and parsed.dimension == TIME and not parsed.per else None
+
+
+def _in_the_cases_unit(records: LifeRecords, time_unit: str, key: str) -> tuple[LifeData, list[str]]:
+    """With a note, if the records name another unit than the case does."""
+    data, own, wanted = records.groups[""], parse_unit(records.unit), parse_unit(time_unit)
+    if records.unit and not time_unit:
+        return data, [f"{records.name}: the times are in {records.unit}, and so are the results (time_unit)"]
+    if not own or not wanted or (own.dimension, own.size) == (wanted.dimension, wanted.size):
+        return data, []
+    sizes = [
+        unit.size or (_HOUR if records.is_from_dates and fold(unit.text) in _HOURS else None) for unit in (own, wanted)
+    ]
+    if own.dimension != wanted.dimension or not sizes[0] or not sizes[1]:
+        raise InputError(
+            f", {key}: its times are in {records.unit}, which cannot be turned into the time_unit, {time_unit}"
+        )
+    return data.scaled(float(sizes[0] / sizes[1])), [f"{records.name}: its {records.unit} are turned into {time_unit}"]
+
+
+def _discounting(given: _Component, case: _Case, unit: str) -> dict[str, Any]:
+    """A year's length in the life's unit follows from that unit, where it is one of the calendar."""
     rate = case.discount_rate if given.discount_rate is None else given.discount_rate
-    per_year = given.time_per_year or case.time_per_year
+    per_year, years = given.time_per_year or case.time_per_year, _years_in(unit)
     if rate is None and per_year:
         raise InputError(": time_per_year goes only with discount_rate")
-    if rate and not per_year and case.time_unit:
-        unit = parse_unit(case.time_unit)
-        if not (unit and unit.dimension == TIME and unit.size and not unit.per):
-            raise InputError(f": discount_rate is yearly, so add time_per_year: how many {case.time_unit} a year has")
-        per_year = float(1 / unit.size)
-    return {"discount_rate": rate or 0.0, "time_per_year": per_year or 1.0}
+    if rate and unit and not per_year and not years:
+        raise InputError(f": discount_rate is yearly, so add time_per_year: how many {unit} a year has")
+    if per_year and years and per_year * years > 1.01:  # fewer may be those in use
+        raise InputError(f": time_per_year is {per_year:g}, but a year has only {float(1 / years):g} {unit}")
+    return {"discount_rate": rate or 0.0, "time_per_year": per_year or float(1 / (years or 1))}

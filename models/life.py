@@ -17,6 +17,7 @@ class LifeRecords:
     groups: Mapping[str, LifeData] = field(repr=False)
     unit: str = ""
     reading: Reading = field(default_factory=Reading, repr=False)
+    is_from_dates: bool = False  # so that its hours are those of the calendar
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,7 +24,7 @@ def objection(found: Fit) -> str:
         return f"puts {100 * below:.2g}% of lives below zero"
     if "threshold" in found.parameters:
         room = data.first_failure - found.parameters["threshold"]
-        if found.name == "exponential2" or room < 1e-3 * data.first_failure:
+        if found.name == "exponential2" or room < 1e-4 * min(data.first_failure, data.last_time - data.first_failure):
             return "puts its threshold on the first failure"
         if data.failure_count < _LEAST_FAILURES_FOR_A_THRESHOLD:
             return f"rules out early failures on the word of only {data.failure_count}"
@@ -44,6 +44,9 @@ def defensible(fits: Sequence[Fit]) -> Fit:
     chosen = chosen or next((found for found in sound if found.parameter_count <= 2), sound[0])
     for count in (2, 3, 5):  # an exponential is a Weibull too, and so no rival to it
         rival = next((found for found in sound if found.parameter_count == count), None)
+        # Some units that never fail, or two populations, are strong claims. They must be the best account of all.
+        if rival and count > 2 and rival.aicc - fits[0].aicc >= CLEAR_LEAD_WITH_MORE_PARAMETERS:
+            continue
         if rival and _lead(rival, chosen, sound) >= (CLEAR_LEAD if count == 2 else CLEAR_LEAD_WITH_MORE_PARAMETERS):
             chosen = rival
     return chosen

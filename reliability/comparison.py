@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .choice import defensible, why_not
+from .choice import CLEAR_LEAD_WITH_MORE_PARAMETERS, defensible, objection, why_not
 from .distributions import Distribution, Mixture
 from .estimate import Bounded, Fit
 from .fitting import DISTRIBUTIONS, check_choices, fit
@@ -54,20 +54,26 @@ class Comparison:
     @cached_property
     def weibull_shape(self) -> Bounded | None:
         """With two-sided 95% bounds, whatever was asked of the fits."""
+        given = self.best.fixed_shape
+        return Bounded(given, given, given) if given else self._free_shape
+
+    @cached_property
+    def _free_shape(self) -> Bounded | None:
         try:
-            return fit(self.data, "weibull", shape=self.best.fixed_shape).parameter_bounds["shape"]
+            return fit(self.data, "weibull").parameter_bounds["shape"]
         except FitError:
             return None
 
     @cached_property
     def _peak(self) -> float | None:
         """The age at which the chosen life's failure rate peaks, if within the records it clearly falls again."""
-        if not self.best.name.startswith(("lognormal", "loglogistic")):
+        has_threshold = self.best.parameters.get("threshold", 0) > 0  # before which the rate is 0
+        if not has_threshold and not self.best.name.startswith(("lognormal", "loglogistic")):
             return None
         times = np.geomspace(self.data.first_failure, self.data.last_time, 200)
         rates = self.best.distribution.hazard(times)
         peak = int(np.argmax(rates))
-        return float(times[peak]) if rates[peak] > 1.2 * max(rates[0], rates[-1]) else None
+        return float(times[peak]) if rates[peak] > 1.2 * max(0 if has_threshold else rates[0], rates[-1]) else None
 
     @property
     def pattern(self) -> str:
@@ -104,16 +110,16 @@ class Comparison:
         if isinstance(life, LimitedWeibull):
             return (
                 f"A weak sub-population: {100 * life.fraction:.2g}% of the units fail, nine in ten of them by "
-                f"{_rounded(float(life.weak.quantile(0.9)))}, and the rest show no sign of failing. Screening or burn-in may "
-                "pay; replacing a unit that has lasted does harm."
+                f"{_rounded(float(life.weak.quantile(0.9)))}, and the rest show no sign of failing. Screening or "
+                "burn-in may pay; replacing a unit that has lasted does harm."
             )
         if self._peak:
             return (
-                f"The failure rate rises until about {_rounded(self._peak)} and then falls, so replacing in time can pay "
-                "only before that age."
+                f"The failure rate rises until about {_rounded(self._peak)} and then falls, so replacing in time "
+                "can pay only before that age."
             )
         if shape is None:
-            return "The records are too few to show whether the failure rate rises or falls with age."
+            return "The records do not show whether the failure rate rises or falls with age."
         evidence = f"the Weibull shape is {shape.estimate:.3g}, " + (
             "as given" if self.best.fixed_shape else f"with 95% bounds of {shape.lower:.3g} and {shape.upper:.3g}"
         )
@@ -147,6 +153,19 @@ class Comparison:
     def cautions(self) -> list[str]:
         """What to bear in mind about the best fit within the range of the records."""
         cautions = [f"{self.best.name}: {note}" for note in self.best.notes] + below_zero(self.best.distribution)
+        leader = min(self.fits, key=lambda found: found.aicc)
+        if self.best.aicc - leader.aicc >= 2 * CLEAR_LEAD_WITH_MORE_PARAMETERS:
+            lead = self.best.aicc - leader.aicc
+            cautions.append(
+                f"{leader.name} fits far better than {self.best.name} (by {lead:.0f} in AICc); see the plots"
+            )
+        if isinstance(self.best.distribution, LimitedWeibull | Mixture) and (doubt := objection(self.best)):
+            cautions.append(f"{self.best.name} {doubt}")
+        if self.best.fixed_shape and (own := self._free_shape) and not own.lower <= self.best.fixed_shape <= own.upper:
+            cautions.append(
+                f"the records speak against a shape of {self.best.fixed_shape:g}: theirs has 95% bounds of "
+                f"{own.lower:.3g} and {own.upper:.3g}"
+            )
         if 0 < self.data.failure_count < 10:
             cautions.append(f"with only {self.data.failure_count} failure(s), the fit and its bounds are rough guides")
         return cautions

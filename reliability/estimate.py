@@ -99,8 +99,10 @@ class Fit:
 
     @cached_property
     def bounds(self) -> str:
-        """How the bounds are found: "likelihood" (ratio) or "wald"."""
-        if self.method == "rank" or (self._asked_bounds == "wald" and self.data.failure_count):
+        """How the bounds are found: "likelihood" (ratio), "wald", or without any failure "exact"."""
+        if not self.data.failure_count:
+            return "exact"
+        if self.method == "rank" or self._asked_bounds == "wald":
             return "wald"
         has_profile = self.name.endswith("3") and self.data.thinned() is self.data
         is_small = self.data.failure_count <= MOST_FAILURES_FOR_RATIO
@@ -118,7 +120,7 @@ class Fit:
             reach = self.level.z * self.standard_errors[name]
             if name in self._region.bounds:
                 lower, upper = self._region.bounds[name]
-            elif self.bounds == "likelihood":
+            elif self.bounds != "wald":
                 lower, upper = self._extremes(lambda found, name=name: self._parameters(found)[name], ())
             elif name.startswith("weight") or name == "fraction":
                 odds = special.logit(value) + np.array([-reach, reach]) / (value * (1 - value))
@@ -171,7 +173,7 @@ class Fit:
         estimate = shown(measure(self.distribution, where))[()]
         # The delta method's bounds can turn back on themselves, unless the fit is simple and its sample large.
         is_regular = self.parameter_count <= 2 and self.data.failure_count > MOST_FAILURES_FOR_RATIO
-        if self.bounds == "likelihood" or (self._asked_bounds != "wald" and (not is_regular or self.name[-1] == "2")):
+        if self.bounds != "wald" or (self._asked_bounds != "wald" and (not is_regular or self.name[-1] == "2")):
             ends = shown(self._extremes(lambda found: measure(found, np.ravel(where)), np.shape(where)))
         else:
             reach = self.level.z * self._error(lambda found: onto(measure(found, where)))

@@ -65,6 +65,10 @@ def fit(
     """
     check_choices([distribution], method, shape, bounds)
     level = Level(confidence, sided)
+    if shape and not data.failure_count:
+        if sided == "upper":
+            raise FitError("with no failure, nothing bounds the life from above")
+        level = Level(confidence, "lower")
     if shape is None or data.failure_count:
         _check_records(data, "exponential" if shape else distribution)
     kind = (_PLAIN | _WITH_THRESHOLD).get(distribution)

@@ -70,6 +70,11 @@ class LifeData:
             low = np.maximum(low, entries)
         return cls._tallied(low, high, counts, entries)
 
+    def scaled(self, factor: float) -> "LifeData":
+        """With every time multiplied by a factor."""
+        low, high, counts, entries = self._rows
+        return self._tallied(low * factor, high * factor, counts, None if entries is None else entries * factor)
+
     @classmethod
     def _tallied(cls, low: Floats, high: Floats, counts: Floats | None, entries: Floats | None) -> "LifeData":
         survived = high == np.inf

@@ -224,6 +224,11 @@ def _doubts(result: ComponentResult) -> Iterator[str]:
             "the records do not prove that the failure rate rises with age. The best age is that of the likeliest "
             "life; if failures are random, replacing in time is money lost"
         )
+    if not result.run_to_failure:
+        yield (
+            "some units last for ever by this life, so that in the long run no failure costs anything; give a "
+            "discount_rate to count those that come first"
+        )
     median = float(result.life.quantile(result.life.cdf(math.inf) / 2))
     if component.time_per_year == 1 and component.discount_rate * median > _LONGEST_DISCOUNTING:
         yield (

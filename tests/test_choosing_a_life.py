@@ -65,6 +65,18 @@ def test_a_weak_batch():
     assert comparison.best.parameters == pytest.approx({"shape": 0.639, "scale": 17.0, "fraction": 0.00925}, rel=2e-3)
 
 
+def test_a_weak_fraction_is_not_claimed_where_another_life_fits_far_better():
+    for seed in range(4):
+        lives = 1000 + Weibull(0.8, 1000).sample(200, np.random.default_rng(seed))
+        end = np.quantile(lives, 0.7)
+        assert compare_fits(LifeData.from_times(np.minimum(lives, end), lives < end)).pattern != "weak fraction"
+
+
+def test_a_shape_that_the_records_belie_draws_a_warning():
+    warnings = [" ".join(compare_fits(LifeData.from_times(TIMES, FAILED), shape=shape).warnings) for shape in (0.5, 2)]
+    assert "speak against a shape of 0.5" in warnings[0] and "speak against" not in warnings[1]
+
+
 def test_the_bounds_of_a_threshold_fit_allow_for_what_was_seen():
     lower = compare_fits(records("threshold-bounds"), rank="aicc").best.reliability([6.1, 30]).lower
     assert 0.985 < lower[0] < 0.999 and lower[0] >= lower[1]
@@ -140,6 +152,7 @@ def test_a_known_shape_with_failures_and_without(cli, tmp_path):
     [found], total = ran.json["fits"], 3 * 500**2 + 2 * 800**2
     assert found["parameters"]["scale"] == pytest.approx(math.sqrt(total)) and "63% confidence" in ran.err
     assert found["bounds"]["scale"] == [pytest.approx(math.sqrt(total / math.log(10))), None]
+    assert math.isnan(fit(read_life_data(tmp_path / "t.csv").groups[""], shape=2).mttf.upper)
 
 
 @pytest.mark.parametrize("name", ["weibull", "gamma", "gompertz"])

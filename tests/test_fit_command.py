@@ -48,7 +48,7 @@ def test_every_shape_gives_the_same_records(table, text):
         ("time,status\n5,0\n6,0\n", "there are no failures"),
         ("tempo;censura\n5;1\n6;0\n", "1 means a failure to some"),
         ("lower,upper\n5,4\n", "no less than lower"),
-        ("lower\n5\n", "one of three shapes"),
+        ("lower\n5\n", "one of four shapes"),
         ("time,entry\n5,6\n", "no later than the record's own time"),
         ("date\n01/02/2024\n03/04/2024\n", "--dates day-first"),
         ("date\n2024-01-01\n", "there are no failures"),

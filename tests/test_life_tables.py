@@ -64,6 +64,16 @@ def test_units_that_have_not_failed_last_until_removal_or_the_end_of_the_watch()
     assert lives(text, until="2020-02-10")[:2] == ([10, 20], [3, 20])
 
 
+def test_other_ways_to_write_the_same_dates():
+    assert lives(DATED + "B,2020-01-21,,9999-12-31\nC,2020-01-26,9999-12-31,\n")[:2] == ([10, 20], [5, 10])
+    assert lives("installed,removed,status\n2020-01-01,2020-01-04,F\n2020-01-01,2020-01-06,S\n")[:2] == ([3], [5])
+    assert lives(DATED + "B,2020-12-01,,\nC,2020-01-02,2020-01-02,\n", until="2020", drop_below=0)[:2] == (
+        [10, 20],
+        [30],
+    )
+    assert lives("machine,date\nBB 1,2020-01-01\nC,2020-01-02\nbb\xa01,2020-01-03\n")[:2] == ([48], [])
+
+
 def test_a_header_that_the_rows_belie_is_left_alone():
     text = "id,date,start date\n1,2020-01-01,2020-01-02\n2,2020-01-03,2020-01-03\n3,2020-01-04,2020-01-05\n"
     assert lives(text)[:2] == ([24, 48], [])
@@ -76,6 +86,11 @@ def test_a_header_that_the_rows_belie_is_left_alone():
         (DATED + "B,,2020-01-08,\n", {}, "a date before that of the failure"),
         (DATED + "A,2020-01-01,2020-01-31,\n", {}, "each failure of a machine once"),
         (DATED + "B,2020-03-01,,\n", {"until": "2020-02-01"}, "or the end of the watch"),
+        (DATED + "B,2020-01-02,2020-03-08,2020-02-01\n", {}, "no later than the removal"),
+        (DATED + "B,2020-01-02,,\n", {"until": "2020-01-20"}, "no failure or removal after the end of the watch"),
+        (DATED + "B,2020-01-02,2020-01-02,\n", {}, "--drop-below 0 leaves"),
+        ("installed,date,status\n2020-01-01,2020-01-05,F\n2020-01-01,,F\n", {}, "since the status is a failure"),
+        ("installed,date\n25/01/68,2020-01-05\n26/01/68,2020-01-09\n", {}, "a date before that of the failure"),
         (DATED + "B,soon,2020-01-08,\n", {}, "found 'soon'"),
         ("machine,date\nA,2020-01-01\nA,2020-01-09\n,2020-01-05\n", {}, "the machine's name"),
         ("id,time,status\nA,5,S\nA,9,F\n", {"cumulative": True}, "after one that ends its watch"),

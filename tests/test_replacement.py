@@ -170,6 +170,25 @@ def test_a_weak_fraction_is_not_replaced_in_time(tmp_path, keys):
     assert np.isfinite(pd.read_csv(tmp_path / "curves.csv").iloc[:, 1:]).all(axis=None)
 
 
+def test_records_are_turned_into_the_cases_unit():
+    def scale(time_unit, data, **keys):
+        part = {"name": "a", "data": pd.DataFrame(data), "shape": 1, "preventive_cost": 1, "corrective_cost": 5}
+        case = read_replacement({"time_unit": time_unit, "component": [part | keys]})
+        return plan_replacement(case, bootstrap=0).components[0].life.scale, case.components[0].time_per_year
+
+    log, fitted = (
+        {"date": ["2020-01-01", "2020-01-11", "2020-01-31"]},
+        {"installed": ["2020-01-01"], "date": ["2020-01-03"]},
+    )
+    assert scale("dias", log) == pytest.approx((15, 365.25)) and scale("hours", fitted)[0] == pytest.approx(48)
+    assert scale("", fitted, discount_rate=0.1) == pytest.approx((2, 365.25))
+    assert scale("years", {"months": [6, 30]})[0] == pytest.approx(1.5)
+    with pytest.raises(InputError, match="in hours, which cannot be turned into the time_unit, years"):
+        scale("years", {"hours": [6, 30]})
+    with pytest.raises(InputError, match="a year has only 1 years"):
+        scale("years", log, discount_rate=0.1, time_per_year=8760)
+
+
 def test_the_choice_of_life_and_its_spellings():
     data = pd.DataFrame({"time": [13, 15, 18, 22, 27, 33, 41, 52]})
     assert solved("fit", records=data).life == solved(None, data=data, distribution="weibull").life

@@ -70,7 +70,7 @@ def _read(name: str, shelf: Shelf, reader: Reader) -> FleetCase:
     history, fitted_types = None, {}
     for index, life in enumerate(kinds["life"]):
         if isinstance(life, ToFit) and life.distribution:
-            kinds.reject(index, "life", "a distribution, or the word fit alone: a type's log gives a power law")
+            kinds.reject(index, "life", "a distribution, or the word fit alone, since a type's log decides its law")
     if LOG.name in tables and not reader.problems:
         from .history import Tables, fit_types  # loads scipy, which most plans do without
 

@@ -6,10 +6,8 @@ from datetime import date, datetime, timedelta
 from typing import ClassVar
 
 from ..fleet.schemas import ASSET_NAMES, COUNT, EXPOSURE, FAILURE_FACTOR, ID, INSTALLED, USUAL_IDS
-from ..tables.kinds import Date, Text, YearOfDate
+from ..tables.kinds import NEVER, Date, Text, YearOfDate
 from ..tables.schema import Column, Schema
-
-_NEVER = 9000  # a year from here on, as in SAP's 31.12.9999, stands for no end
 
 
 @dataclass(frozen=True)
@@ -26,7 +24,7 @@ class DateOrYear:
         if self.part < 1:
             return moments
         return {
-            order: datetime(each.year, each.month, each.day) + timedelta(days=each.year < _NEVER)
+            order: datetime(each.year, each.month, each.day) + timedelta(days=each.year < NEVER)
             for order, each in moments.items()
         }
 

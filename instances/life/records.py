@@ -1,9 +1,11 @@
 """Failure records from a user's table."""
 
+import re
 from collections.abc import Mapping
 from datetime import date, datetime
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from ...models.life import LifeRecords
@@ -20,7 +22,7 @@ from ..tables.shelf import PathLike
 from ..tables.sources import one_table, open_table
 from ..tables.table import Table
 from .tables import SHAPE_COLUMNS, Records, check_drop_below, life_data, records_of, rows_by, time_unit
-from .units import UNIT_COLUMNS, by_unit
+from .units import UNIT_COLUMNS, by_unit, settle_dates
 
 MOST_GROUPS = 200
 
@@ -73,7 +75,12 @@ def life_records(
     def read(reader: Reader) -> LifeRecords:
         tables = reader.read([one_table(sheets, schema, reader, sheet, choices)])
         end = _end_of_watch(until, dates)
+        for table in tables:
+            settle_dates(table, reader.notes)
         records = [by_unit(table, records_of(table, drop_below), cumulative, end, reader.notes) for table in tables]
+        for table, own in zip(tables, records, strict=True) if drop_below is None else ():
+            for index in np.flatnonzero(own.upper == 0).tolist() if "installed" in table else ():
+                table.reject(index, "date", "a failure after the installation (--drop-below 0 leaves the others out)")
         reader.stop_if_unsound()
         return _grouped(name, tables[0], records[0], by, drop_below, reader)
 
@@ -83,7 +90,7 @@ def life_records(
 def _end_of_watch(until: str | date | None, order: str | None) -> datetime | None:
     if until is None:
         return None
-    found = Date().readings(until)
+    found = Date().readings(f"{until}-12-31" if re.fullmatch("[0-9]{4}", str(until)) else until)
     moments = {found[order]} if order and order in found else set(found.values())
     if len(moments) != 1 or not isinstance(moment := moments.pop(), datetime):
         raise InputError(f"until: found {until!r}, expected a date such as 2026-12-31")
@@ -104,4 +111,4 @@ def _grouped(
         groups[group], dropped = life_data(records, rows, drop_below, place, reader)
         if dropped:
             reader.warn(f"{place}: dropped {counted(dropped, 'failure')} at or below {amount(drop_below)}")
-    return LifeRecords(name, groups, time_unit(table), reader.finish())
+    return LifeRecords(name, groups, time_unit(table), reader.finish(), "date" in table)

@@ -97,8 +97,8 @@ def records_of(table: Table, drop_below: float | None) -> Records:
     has_interval = "lower" in table or "upper" in table
     if dated + ("time" in table) + has_interval != 1 or has_interval != ("lower" in table and "upper" in table):
         table.problems.append(
-            f"{table.place}, row {table.header_row}: expected one of three shapes: a column time (tempo) with an "
-            "optional status; the two columns lower and upper; or a column date (data)"
+            f"{table.place}, row {table.header_row}: expected one of four shapes: a column time (tempo) with an "
+            "optional status; the two columns lower and upper; a column date (data); or installed and date"
         )
     if has_interval and ("status" in table or "censored" in table):
         table.problems.append(f"{table.place}: with lower and upper there is no status: a survivor has a blank upper")

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from ...models.messages.reading import ASSUMED
 from ...models.messages.wording import amount, counted
-from ..tables.kinds import Date, Text
+from ..tables.kinds import NEVER, Date, Text
+from ..tables.lookup import name_key
+from ..tables.names import fold
 from ..tables.notes import Notes
 from ..tables.schema import Column
 from ..tables.table import Table
@@ -37,6 +39,23 @@ UNIT_COLUMNS = (
         gives_way_to=("time", "lower", "upper"),
     ),
 )
+
+
+def settle_dates(table: Table, notes: Notes) -> None:
+    """In a table of installed units, a date of 9999 is none. Beside a status, `removed` may stand for `date`."""
+    if "installed" not in table:
+        return
+    for name in ("date", "removed"):
+        if endless := [at for at, moment in enumerate(table[name]) if moment and moment.year >= NEVER]:
+            notes.add(
+                ASSUMED,
+                table.place,
+                f"{table[name][endless[0]]:%Y-%m-%d} stands for no date, in {counted(len(endless), 'row')}",
+            )
+        for at in endless:
+            table[name][at] = None
+    if "date" not in table and "removed" in table and ("status" in table or "censored" in table):
+        table.columns["date"] = table.columns.pop("removed")
 
 
 def by_unit(table: Table, records: Records, cumulative: bool, until: datetime | None, notes: Notes) -> Records:
@@ -73,8 +92,11 @@ def _confirm_guesses(table: Table, records: Records, cumulative: bool) -> None:
 
     Otherwise the guess would be withdrawn, and the dates of different machines read as the gaps of one.
     """
-    if "installed" in table and (hours_of(table["installed"]) < np.fmin(records.lower, np.inf)).mean() > 0.5:
-        table.columns["installed"].is_guess = False
+    if cells := table.columns.get("installed"):
+        is_borne_out = (hours_of(cells.values) < np.fmin(records.lower, np.inf)).mean() > 0.5
+        cells.is_guess &= not (is_borne_out or "instal" in fold(cells.header))
+        if "removed" in table:
+            table.columns["removed"].is_guess &= cells.is_guess
     names = list(filter(None, table["asset"]))
     if (records.dated or cumulative) and len(set(names)) < len(names) > len(table) / 2:
         table.columns["asset"].is_guess = False
@@ -86,7 +108,8 @@ def _machines(table: Table, needs_names: bool) -> NDArray[np.intp]:
         return np.arange(len(table)) if "installed" in table else np.zeros(len(table), dtype=np.intp)
     for index in (index for index, name in enumerate(table["asset"]) if name is None and needs_names):
         table.reject(index, "asset", "the machine's name")
-    named = [index if name is None else name for index, name in enumerate(table["asset"])]
+    keys = {name: name_key("".join(name.split())) for name in set(filter(None, table["asset"]))}
+    named = [keys.get(name, index) for index, name in enumerate(table["asset"])]
     numbers, names = pd.factorize(np.array(named, dtype=object))
     if "date" in table and "installed" not in table and len(names) == len(table) > 1:
         table.reject(0, "asset", "the name of a machine that fails more than once")
@@ -101,6 +124,15 @@ def _from_installation(
     last = max(filter(None, (*table["date"], *table["removed"], *table["installed"])), default=datetime.max)
     has_failed = np.isfinite(records.upper) & ~np.isnan(failures)
     ends = np.where(np.isnan(failures), removals, failures)
+    is_said_to_fail = (records.upper != np.inf) & ("status" in table or "censored" in table)
+    faults = [
+        (is_said_to_fail & np.isnan(failures), "date", "a date, since the status is a failure"),
+        (failures > removals, "date", "a date no later than the removal"),
+        (ends >= hours_of([until])[0] + 24, "date", "no failure or removal after the end of the watch"),
+    ]
+    for is_faulty, column, expected in faults:
+        for index in np.flatnonzero(is_faulty).tolist():
+            table.reject(index, column, expected)
     if running := int(np.isnan(ends).sum()):
         said = "" if until else ", the last date in the table (else give --to)"
         notes.add(
@@ -113,7 +145,7 @@ def _from_installation(
             f"{table.place}: an end of the watch is for units with no date of failure; there are none"
         )
     ends = np.where(np.isnan(ends), hours_of([until or last])[0], ends)
-    for index in np.flatnonzero(~(starts <= ends) | ((starts == ends) & has_failed)).tolist():
+    for index in np.flatnonzero(~(starts <= ends)).tolist():
         table.reject(index, "installed", "a date before that of the failure, the removal or the end of the watch")
     notes.add(ASSUMED, table.place, f"a life is the days since '{table.columns['installed'].header}'")
     days = replace(records, lower=ends / 24, upper=np.where(has_failed, ends / 24, np.inf), dated=False)

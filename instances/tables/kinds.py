@@ -15,6 +15,7 @@ from .files.grid import FAULT, Percentage
 from .names import fold, snake
 
 LARGEST = 1e18
+NEVER = 9000  # a year from here on, as in SAP's 31.12.9999, stands for no end
 DASHES = ("-", "–", "—")
 _INFINITY = {"inf", "+inf", "infinity", "infinito", "∞"}
 _FISCAL_YEAR = re.compile(

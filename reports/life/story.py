@@ -85,7 +85,8 @@ def estimates(found: Fit, unit: str, reliability: float, at: Sequence[float]) ->
         }
         for time in at
     ]
-    title = f"The chosen life, {found.name}, with {'Wald' if found.bounds == 'wald' else 'likelihood-ratio'} bounds"
+    method = {"wald": "Wald", "likelihood": "likelihood-ratio"}.get(found.bounds, found.bounds)
+    title = f"The chosen life, {found.name}, with {method} bounds"
     return [table_of(title, rows), *([table_of("At the times asked", moments)] if at else [])]
 
 
