@@ -20,6 +20,7 @@ from maintopt.solvers import plan_inspection, plan_replacement
 from maintopt.solvers.inspection import search
 
 DATA = Path(__file__).parent / "data"
+LIMITED = "weibull_lfp(shape=2, scale=2, fraction=0.3)"
 
 
 def hybrid(weak=0.12, unit=1, **changes):
@@ -122,16 +123,24 @@ DELAYS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(42))
+GOMPERTZ = [
+    ("gompertz(shape=0.05, rate=0.8)", DELAYS[1]),
+    ("gompertz(shape=1e-9, rate=8)", "gompertz(shape=900, rate=0.002)"),
+    (DEFECTS[0], "gompertz(shape=0.01, rate=6)"),
+    ("0.2*gompertz(shape=2, rate=1) + 0.8*weibull(shape=5, scale=6)", "gompertz(shape=0.5, rate=1)"),
+]
+STAGES = [(DEFECTS[number % 6], DELAYS[number % 7]) for number in range(42)] + 2 * GOMPERTZ
+
+
+@pytest.mark.parametrize("seed", range(len(STAGES)))
 def test_the_evaluator_agrees_with_simulation(seed):
     rng = random.Random(seed)
     errors = {"false_positive": rng.choice([0, 0.15]), "false_negative": rng.choice([0, 0.3, 0.9, 1])}
     errors |= rng.choice(
         [{}, {"induction_probability": 0.1}, {"event_rate": 0.7, "recovery_rate": rng.choice([0.7, 2])}]
     )
-    case = read_inspection(
-        rng.choice([hybrid, standby])(defect=DEFECTS[seed % 6], delay=DELAYS[seed % 7], errors=errors)
-    )
+    defect, delay = STAGES[seed]
+    case = read_inspection(rng.choice([hybrid, standby])(defect=defect, delay=delay, errors=errors))
     times = tuple(itertools.accumulate(rng.uniform(0.3, 2) for _ in range(rng.randint(1, 6))))
     schedule = Schedule(times, times[-1] + (0 if case.is_standby else rng.choice([0, 1.5])))
     exact, run = evaluate_schedule(case, schedule), simulate(case, schedule, 100_000, seed)
@@ -142,9 +151,7 @@ def test_the_evaluator_agrees_with_simulation(seed):
         assert abs(run.endings[name] - chance) < 4.5 * math.sqrt(abs(chance * (1 - chance)) / 100_000) + 2e-5
 
 
-@pytest.mark.parametrize(
-    ("defect", "delay"), list(zip(DEFECTS * 2, DELAYS, strict=False)) + [(DEFECTS[0], d) for d in DELAYS[1:]]
-)
+@pytest.mark.parametrize(("defect", "delay"), STAGES[:7] + [(DEFECTS[0], delay) for delay in DELAYS[1:6]] + GOMPERTZ)
 def test_the_chance_of_failure_agrees_with_adaptive_quadrature(defect, delay):
     case = read_inspection(hybrid(defect=defect, delay=delay, errors={}))
 
@@ -295,6 +302,9 @@ def test_the_report_prices_the_errors(cli, tmp_path, open_report):
         (hybrid(fix={"times": [2, 1]}), "rising order"),
         (hybrid(floors={"availability": 0.9}), "floors.availability"),
         (hybrid(defect="loglogistic(mu=1, sigma=1.2)"), "has no finite mean"),
+        (hybrid(defect=LIMITED), f"defect: {LIMITED} says that some parts never fail"),
+        (standby(defect=LIMITED), f"defect: {LIMITED} says that some parts never fail"),
+        (standby(delay=f"0.5*exponential(mean=1) + 0.5*{LIMITED}"), "delay: 0.5*exponential(mean=1) + 0.5*weibull_lfp"),
         (hybrid(policy="hidden"), "policy: found 'hidden'"),
         (hybrid(demand_rate=1), "demand_rate: unknown key"),
         (hybrid(sensitivity={"costs.inspektion": [1]}), "sensitivity, costs.inspektion: unknown key"),

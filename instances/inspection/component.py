@@ -24,6 +24,8 @@ from ...models.inspection.fitted import RecordsFit
 from ...models.inspection.unknowns import Unknowns
 from ...models.messages.errors import InputError
 from ...reliability import Distribution
+from ...reliability.distributions import parts_of
+from ...reliability.limited import LimitedWeibull
 from ..tables.names import snake
 from ..tables.notes import gathered
 from ..toml_case import (
@@ -213,6 +215,19 @@ def _left_to_defaults(given: _Hybrid | _Standby) -> Iterator[str]:
         yield from (f"downtimes.{key}" for key, _ in given.downtimes if key not in given.downtimes.model_fields_set)
 
 
+def _stage_faults(stage: Distribution, is_standby: bool) -> Iterator[str]:
+    """Why a distribution cannot be the time to a defect, or a delay."""
+    if not stage.cdf(0.0) < 0.5:
+        yield "puts half or more of its values at or below zero"
+    if any(isinstance(part, LimitedWeibull) for part in parts_of(stage)):
+        yield (
+            "says that some parts never fail, so in the long run it would be cheapest to find one and keep it for "
+            'ever; give those a long life instead, as in "0.3*weibull(shape=2, scale=2) + 0.7*exponential(mean=100)"'
+        )
+    elif not is_standby and stage.mttf == math.inf:
+        yield "has no finite mean, so in the long run doing nothing would cost nothing"
+
+
 def _conflicts(given: _Hybrid | _Standby) -> Iterator[str]:
     errors, fix = given.errors, given.fix
     if errors.induction_probability is not None and (errors.event_rate, errors.recovery_rate) != (None, None):
@@ -220,8 +235,8 @@ def _conflicts(given: _Hybrid | _Standby) -> Iterator[str]:
     elif (errors.event_rate is None) != (errors.recovery_rate is None):
         yield "errors.event_rate and errors.recovery_rate: give both or neither"
     for key in ("defect", "delay"):
-        if isinstance(stage := getattr(given, key), Distribution) and not stage.cdf(0.0) < 0.5:
-            yield f"{key}: {stage} puts half or more of its values at or below zero"
+        if isinstance(stage := getattr(given, key), Distribution):
+            yield from (f"{key}: {stage} {fault}" for fault in _stage_faults(stage, isinstance(given, _Standby)))
     if fix.times and (fix.inspections is not None or fix.interval is not None):
         yield "fix.times: it already settles fix.inspections and fix.interval, so leave those out"
     if fix.times and any(later <= earlier for earlier, later in pairwise(fix.times)):
@@ -236,8 +251,5 @@ def _conflicts(given: _Hybrid | _Standby) -> Iterator[str]:
     if fix.replacement_age is not None and last > fix.replacement_age * (1 + 1e-9):
         keys = "fix.times" if fix.times else "fix.inspections × fix.interval"
         yield f"fix.replacement_age: found {fix.replacement_age:g}, before the last inspection at {last:g} ({keys})"
-    for key in ("defect", "delay"):
-        if isinstance(stage := getattr(given, key), Distribution) and stage.mttf == math.inf:
-            yield f"{key}: {stage} has no finite mean, so in the long run doing nothing would cost nothing"
     if given.floors.availability is not None:
         yield "floors.availability: a hybrid policy has no downtime; use floors.mtbf"
