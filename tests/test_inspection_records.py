@@ -14,17 +14,21 @@ from scipy import integrate, stats
 
 from maintopt.instances import read_inspection
 from maintopt.models import InputError
-from maintopt.models.inspection.case import Errors
+from maintopt.models.inspection import choice
+from maintopt.models.inspection.case import Errors, Schedule
 from maintopt.models.inspection.histories import FAILURE, GOOD, RESULTS, Histories
 from maintopt.models.inspection.likelihood import Likelihood, Process
 from maintopt.models.inspection.rates import evaluate_schedule
+from maintopt.models.inspection.unknowns import Unknowns
 from maintopt.reliability import parse_distribution
+from maintopt.reports.inspection.fit import fit_blocks
 from maintopt.solvers import plan_inspection, plan_programme
 from maintopt.solvers.inspection import doubt
 from maintopt.solvers.inspection.search import Search
 
 DEFECT, DELAY = "weibull(shape=3, scale=6)", "exponential(mean=0.8)"
 TABLE = records(300)
+NAMED = {"defect": "fit weibull", "delay": "fit exponential"}  # quicker, where the choice is not under test
 
 
 @pytest.fixture(autouse=True)
@@ -146,7 +150,7 @@ def test_bounds_cover_about_as_they_claim():
 
 def test_units_and_row_order_change_nothing():
     def numbers(table, **changes):
-        fit = read_inspection(case(table, **changes)).fit
+        fit = read_inspection(case(table, **NAMED, **changes)).fit
         return np.array([*(each[2:] for each in fit.estimates), [fit.agreement.p_value] * 3])
 
     plain = numbers(TABLE)
@@ -168,17 +172,56 @@ def test_the_families():
     assert (str(alone.delay), alone.defect.scale) == (DELAY, pytest.approx(6, rel=0.06))
 
 
-def test_a_fit_that_misses_the_records_says_so_and_its_remedy_works():
-    table = records(800, "standby", defect=weak_and_strong, interval=0.5)
-    assert "the fit misses the records" in read_inspection(case(table, "standby")).warnings[0]
-    mixed = read_inspection(case(table, "standby", defect="fit weibull_mixture", delay="fit exponential"))
-    assert not mixed.fit.agreement.is_poor and mixed.defect.weights[0] == pytest.approx(0.12, abs=0.03)
+def told(fitted):
+    return " ".join(getattr(block, "text", "") for block in fit_blocks(fitted, None, ""))
+
+
+def test_weak_and_strong_parts_get_a_mixture_and_a_policy_near_the_best():
+    true, errors = read_inspection("induced-defects"), {"event_rate": 0.25, "recovery_rate": 18}
+    table = records(1500, errors=errors, defect=weak_and_strong, delay=weibull(1, 1 / 3), interval=0.5)
+    fitted, single = (read_inspection(case(table, errors=errors, defect=word)) for word in ("fit", "fit weibull"))
+    assert fitted.defect.weights[0] == pytest.approx(0.12, abs=0.03) and not fitted.fit.warnings
+    assert evaluate_schedule(true, Search(fitted).best().schedule).cost_rate < 1.02 * Search(true).best().cost_rate
+    assert "is a mixture of two Weibulls, for weak and strong parts: it leads a Weibull by" in told(fitted)
+    assert "the fit misses the records" in single.warnings[0] and 'give defect = "fit"' in single.warnings[0]
+    assert "The time to a defect is" not in told(single)
+
+
+def test_a_rival_needs_a_clear_lead(monkeypatch):
+    content = case(records(200, defect=lambda rng: rng.lognormvariate(1.6, 0.5)), delay=DELAY)
+    fitted = read_inspection(content)
+    aicc = {each.family: each.aicc for each in fitted.fit.defect_candidates}
+    assert aicc["lognormal"] == pytest.approx(4 + 12 / 197 - 2 * fitted.fit.log_likelihood)
+    assert [each.estimate for each in fitted.fit.estimates] == pytest.approx([math.exp(1.6), 0.5], rel=0.1)
+    lead = aicc["weibull"] - aicc["lognormal"]
+    assert f"is a lognormal: it leads a Weibull by {lead:.1f} in AICc" in told(fitted)
+    monkeypatch.setattr(choice, "CLEAR_LEAD", lead + 0.1)
+    assert "is a Weibull, since neither" in told(read_inspection(content))
+
+
+def test_a_mixture_whose_strong_parts_outlast_the_records_is_taken_with_warnings():
+    table = records(300, defect=lambda rng: rng.weibullvariate(2, 2) if rng.random() < 0.3 else 99)
+    fixed = {"inspections": 3, "interval": 1, "replacement_age": 12}
+    fitted = read_inspection(case(table, delay=DELAY, fix=fixed))
+    assert fitted.defect.weights[0] == pytest.approx(0.3, abs=0.06) and len(fitted.fit.draws(64, 0)) == 64
+    assert "cannot settle shape_2 or scale_2 of the mixture" in fitted.warnings[0]
+    lasting = replace(fitted, defect=parse_distribution("weibull(shape=3, scale=60)"))
+    assert not list(doubt.beyond_records(lasting, evaluate_schedule(lasting, Schedule((), 12))))
+    [warning] = doubt.beyond_records(lasting, evaluate_schedule(lasting, Schedule((), 30)))
+    assert "well beyond the oldest age in the records" in warning
+
+
+def test_the_weak_part_of_a_mixture_comes_first():
+    unknowns = Unknowns("weibull_mixture", parse_distribution(DELAY), Errors(), False)
+    swapped = np.array([math.log(4), *np.log([5, 6, 2.5, 1])])
+    defect = unknowns.process(unknowns.weak_part_first(swapped)).defect
+    assert list(defect.parameters.values()) == pytest.approx([0.2, 2.5, 1, 0.8, 5, 6])
 
 
 @pytest.mark.parametrize("true", [0, 0.3])
 def test_a_fitted_false_negative(true):
     table = records(1000, errors={"false_negative": true}, interval=0.5)
-    fitted = read_inspection(case(table, errors={"false_negative": "fit"}))
+    fitted = read_inspection(case(table, errors={"false_negative": "fit"}, **NAMED))
     _, _, estimate, lower, upper = fitted.fit.estimates[-1]
     assert lower <= true <= upper < lower + 0.5 and fitted.errors.false_negative == estimate
     drawn = [each.errors.false_negative for each in fitted.fit.draws(64, 0)]
@@ -189,11 +232,11 @@ def test_a_peak_at_the_end_of_a_plateau_is_not_an_estimate():
     """These records peak at a false negative of 0.73, with Wald bounds from 0.62 to 0.83."""
     table = records(1500, "standby", {"false_negative": 0.2}, interval=0.5, seed=35)
     with pytest.raises(InputError, match=r"cannot settle.*give errors\.false_negative as a number"):
-        read_inspection(case(table, "standby", {"false_negative": "fit"}))
+        read_inspection(case(table, "standby", {"false_negative": "fit"}, **NAMED))
 
 
 def test_the_cost_of_doubt_agrees_with_a_full_search_for_each_draw():
-    fitted = read_inspection(case(records(100, "standby"), "standby"))
+    fitted = read_inspection(case(records(100, "standby"), "standby", **NAMED))
     study = plan_inspection(fitted, details=False, seed=3)
     cases = [replace(fitted, defect=each.defect, delay=each.delay) for each in fitted.fit.draws(4, 3)]
     excess = [evaluate_schedule(c, study.policy.schedule).cost_rate / Search(c).best().cost_rate - 1 for c in cases]
@@ -261,9 +304,9 @@ def table(text):
 def test_a_failure_rounded_to_the_age_of_its_inspection():
     tied = table("a 4 good, a 4 failure").astype({"age": float})
     rounded = pd.concat([TABLE.assign(age=TABLE["age"].round(1)), tied])
-    fitted = read_inspection(case(rounded, delay="fit exponential"))
+    fitted = read_inspection(case(rounded, **NAMED))
     assert "at the age of a good inspection came 0.05 after it" in fitted.warnings[-1]
-    assert fitted.delay.mean == pytest.approx(read_inspection(case(TABLE)).delay.mean, rel=0.03)
+    assert fitted.delay.mean == pytest.approx(read_inspection(case(TABLE, **NAMED)).delay.mean, rel=0.03)
 
 
 def test_rounded_ages_are_not_taken_for_a_timetable():

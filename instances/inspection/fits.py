@@ -48,10 +48,10 @@ def without_records(content: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def family_named(key: str, value: str) -> str:
-    """The family in "fit weibull", for a defect or a delay; "" for a delay whose family the fit chooses."""
+    """The family in "fit weibull", for a defect or a delay; "" if the fit is to choose it."""
     name = fold(snake(value).partition("_")[2])
     if not name:
-        return "weibull" if key == "defect" else ""
+        return ""
     families = {fold(family): family for family in FAMILIES[key]}
     if _SYNONYMS.get(name, name) not in families:
         raise ValueError(f'expected "fit", or one of {listed(f"{FIT} {family}" for family in FAMILIES[key])}')

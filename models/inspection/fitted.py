@@ -17,13 +17,21 @@ _SPREAD = float(special.ndtri((1 + CONFIDENCE) / 2))
 
 
 class Estimate(NamedTuple):
-    """One fitted parameter, with two-sided bounds at CONFIDENCE. Scales and means are in the case's unit of time."""
+    """One fitted parameter, with two-sided bounds at CONFIDENCE. Times are in the case's unit."""
 
     key: str
     parameter: str
     estimate: float
     lower: float
     upper: float
+
+
+class Candidate(NamedTuple):
+    """A family that was tried for the time to a defect."""
+
+    family: str
+    aicc: float
+    objection: str = ""  # why it was not chosen in spite of a clear lead
 
 
 def estimates(unknowns: Unknowns, values: Floats, covariance: Floats) -> list[Estimate]:
@@ -48,6 +56,7 @@ class RecordsFit:
     weibull_delay_p_value: float | None = None  # of the likelihood ratio to an exponential, if the fit had to choose
     source: str = ""  # the file or sheet
     warnings: tuple[str, ...] = ()
+    defect_candidates: tuple[Candidate, ...] = ()  # the Weibull first, if the fit had to choose
 
     @property
     def process(self) -> Process:

@@ -1,29 +1,20 @@
-"""Defect and delay times from inspection records: the choice of family, and whether the records can tell."""
+"""Defect and delay times from inspection records, or the reason why the records cannot tell."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
 from ...reliability import FitError
-from ...reliability.damped_newton import LogLikelihoods, Maximum, maximise
 from ..messages.wording import counted
 from .agreement import Agreement, agreement
-from .case import Floats
-from .fitted import RecordsFit, estimates
+from .choice import CLEARLY, Choice, choose
+from .fitted import RecordsFit
 from .histories import DEFECT, FAILURE, GOOD, Histories, History
 from .likelihood import IMPOSSIBLE, Likelihood
-from .unknowns import FALSE_NEGATIVE, LEAST_FALSE_NEGATIVE, Unknowns
+from .maxima import Maxima, search
+from .unknowns import FALSE_NEGATIVE, FAMILY_WORDS, MIXTURE, Unknowns
 
-CLEARLY = 0.01  # the p-value below which a Weibull delay is preferred to an exponential
-_FIRST_LOOK = 150  # histories for each way to end, on which the starts are tried
-_WIDEST_ERROR = 0.8  # of a logarithm: bounds that are over 23 times apart say next to nothing
-_WIDEST_CHANCES = 0.6  # between the bounds of a false negative
-_AS_GOOD = 1.92  # a log-likelihood this near the maximum is within 95% bounds
-_PROBE = 4  # standard errors from the estimate at which to test the bounds
-_SURE_CHANCE, _SURE_LOGARITHM = 0.02, 0.2  # standard errors so small that they need no such test
 _FEW = 10
 
 _INSTEAD = {
@@ -41,70 +32,8 @@ class ImpossibleHistories(FitError):
         self.histories = histories
 
 
-@dataclass(frozen=True, eq=False)
-class _Found:
-    """The maxima reached from each start, the highest first."""
-
-    histories: Histories
-    unknowns: Unknowns
-    maxima: list[Maximum]
-
-    @property
-    def best(self) -> Maximum:
-        return self.maxima[0]
-
-    @property
-    def values(self) -> Floats:
-        """The estimate, with a false negative on its lower limit as 0."""
-        values = self.best.values.copy()
-        if self.unknowns.fits_false_negative and values[-1] <= LEAST_FALSE_NEGATIVE:
-            values[-1] = 0
-        return values
-
-    @property
-    def covariance(self) -> Floats:
-        """The inverse of the information. On a limit the Hessian need not curve down, so there the scores give it."""
-        on_limit = (self.values != self.best.values).any()
-        curvatures, directions = np.linalg.eigh(self.best.score_products if on_limit else self.best.information)
-        return (directions / np.maximum(curvatures, 1e-6)) @ directions.T
-
-    @cached_property
-    def undetermined(self) -> list[str]:
-        """The keys of the case with a parameter that the records leave open."""
-        lower, upper = self.unknowns.limits
-        values, errors = self.values, np.sqrt(np.diag(self.covariance))
-        is_open = (errors > _WIDEST_ERROR) | (values <= lower) | (values >= upper)
-        found = estimates(self.unknowns, values, self.covariance)
-        if self.unknowns.fits_false_negative:
-            is_open[-1] = found[-1].upper - found[-1].lower > _WIDEST_CHANCES or found[-1].upper >= upper[-1]
-        if self.unknowns.defect != "weibull_mixture":  # whose two parts may swap places
-            for other in self.maxima[1:]:
-                if other.log_likelihood > self.best.log_likelihood - _AS_GOOD:
-                    is_open |= np.abs(other.values - values) > 4 * errors
-        if not is_open.any():
-            is_open = np.array([self._levels_off(index, error) for index, error in enumerate(errors)])
-        is_open |= not (self.best.converged or is_open.any())
-        return list(dict.fromkeys(each.key for each, flat in zip(found, is_open, strict=True) if flat))
-
-    def _levels_off(self, index: int, error: float) -> bool:
-        """Whether a parameter's profile likelihood falls, on either side, by under a third of what its bounds imply.
-
-        A peak at the end of a plateau has a small standard error, though the records say little.
-        """
-        if error < (_SURE_CHANCE if self.unknowns.parameters[index].key == FALSE_NEGATIVE else _SURE_LOGARITHM):
-            return False
-        estimate, limits = self.best.values[index], self.unknowns.parameters[index].limits
-        for probe in np.clip(estimate + _PROBE * error * np.array([-1, 1]), *limits):
-            implied = ((probe - estimate) / error) ** 2 / 2
-            if implied > _AS_GOOD:
-                profile = _climb(self.histories, self.unknowns, self.best.values, held=(index, probe))
-                if self.best.log_likelihood - profile.log_likelihood < implied / 3:
-                    return True
-        return False
-
-
 def fit_records(histories: Histories, unknowns: Unknowns, counts: Mapping[str, int]) -> RecordsFit:
-    """Fit by maximum likelihood. A delay of no named family is exponential, unless a Weibull is clearly better.
+    """Fit by maximum likelihood. Where the case names no family, choice.py chooses one.
 
     Args:
         counts: Of parts and of results, to be kept with the fit.
@@ -116,24 +45,16 @@ def fit_records(histories: Histories, unknowns: Unknowns, counts: Mapping[str, i
         raise FitError(reason)
     last = histories.last
     typical_age = float(np.average(histories.age[last], weights=histories.count[last]))
-    chooses = unknowns.delay == ""
-    unknowns = replace(unknowns, typical_age=typical_age, delay="exponential" if chooses else unknowns.delay)
-    found, p_value, warnings = _search(histories, unknowns), None, []
-    _require_possible(histories, found)
-    if chooses:
-        # An exponential is the Weibull of shape 1, whose logarithm is 0.
-        start = np.insert(found.best.values, [each.key for each in unknowns.parameters].index("delay"), 0.0)
-        wider = replace(unknowns, delay="weibull")
-        weibull = _Found(histories, wider, [_climb(histories, wider, start)])
-        p_value = float(special.chdtrc(1, max(2 * (weibull.best.log_likelihood - found.best.log_likelihood), 0)))
-        if p_value < CLEARLY and not weibull.undetermined:
-            found = weibull
-        elif p_value < CLEARLY:
-            warnings.append("the records speak against an exponential delay, but cannot settle a Weibull in its place")
+    chooses_defect, chooses_delay = unknowns.defect == "", unknowns.delay == ""
+    defect = "weibull" if chooses_defect else unknowns.defect
+    delay = "exponential" if chooses_delay else unknowns.delay
+    simplest = search(histories, replace(unknowns, typical_age=typical_age, defect=defect, delay=delay))
+    _require_possible(histories, simplest)
+    choice = choose(simplest, chooses_defect, chooses_delay)
+    found = choice.found
     if keys := found.undetermined:
         raise FitError(_flat(found.unknowns, keys))
     check = agreement(histories, found.unknowns.process(found.values), len(found.values))
-    warnings += _cautions(histories, found.unknowns, check)
     return RecordsFit(
         found.unknowns,
         found.values,
@@ -141,37 +62,13 @@ def fit_records(histories: Histories, unknowns: Unknowns, counts: Mapping[str, i
         found.best.log_likelihood,
         counts,
         check,
-        p_value,
-        warnings=tuple(warnings),
+        choice.weibull_delay_p_value,
+        warnings=(*_choice_cautions(choice), *_cautions(histories, found.unknowns, check, chooses_defect)),
+        defect_candidates=choice.defect_candidates,
     )
 
 
-def _climb(histories: Histories, unknowns: Unknowns, start: Floats, held: tuple[int, float] | None = None) -> Maximum:
-    """To the nearest maximum, perhaps with the parameter at one index held at a value."""
-
-    def near(centre: Floats) -> LogLikelihoods:
-        likelihood = Likelihood(histories, unknowns.process(centre))
-        return lambda values: likelihood.logarithms(unknowns.process(values))
-
-    lower, upper = unknowns.limits
-    if held:
-        lower[held[0]] = upper[held[0]] = held[1]
-    return maximise(near, histories.count[histories.last], start, lower, upper)
-
-
-def _search(histories: Histories, unknowns: Unknowns) -> _Found:
-    """From each start on a sample of the histories, and from each distinct result on all of them."""
-    sample = histories.thinned(_FIRST_LOOK)
-    starts: list[Floats] = []
-    for start in unknowns.starts():
-        reached = _climb(sample, unknowns, start).values
-        if all(np.abs(reached - other).max() > 0.05 for other in starts):
-            starts.append(reached)
-    maxima = [_climb(histories, unknowns, start) for start in starts]
-    return _Found(histories, unknowns, sorted(maxima, key=lambda maximum: -maximum.log_likelihood))
-
-
-def _require_possible(histories: Histories, found: _Found) -> None:
+def _require_possible(histories: Histories, found: Maxima) -> None:
     process = found.unknowns.process(found.best.values)
     impossible = histories.last[Likelihood(histories, process).logarithms(process) <= np.log(IMPOSSIBLE)]
     if len(impossible):
@@ -198,15 +95,34 @@ def _missing_evidence(histories: Histories, unknowns: Unknowns) -> Iterator[str]
 def _flat(unknowns: Unknowns, keys: list[str]) -> str:
     """Advises on the last of the keys: once that is given, the records may well settle the others."""
     advice = _INSTEAD[keys[-1]]
-    if unknowns.defect == "weibull_mixture" and "defect" in keys:
-        advice = 'give defect = "fit", for a single Weibull'
+    if unknowns.defect == MIXTURE and "defect" in keys:
+        advice = 'give defect = "fit", which takes a mixture only where the records call for one'
     elif unknowns.delay == "weibull" and keys[-1] == "delay":
         advice = f'give delay = "fit exponential", or {advice}'
     names = " and ".join(keys)
     return f"the records cannot settle {names}: very different values fit them about equally well; {advice}"
 
 
-def _cautions(histories: Histories, unknowns: Unknowns, check: Agreement) -> Iterator[str]:
+def _choice_cautions(choice: Choice) -> Iterator[str]:
+    """Of a family that was taken though the records leave it loose, and of better ones that could not be taken."""
+    parameters = zip(choice.found.unknowns.parameters, choice.found.is_loose, strict=True)
+    if loose := [each.name for each, is_loose in parameters if is_loose]:
+        yield (
+            f"the records clearly show weak and strong parts, but cannot settle {' or '.join(loose)} of the mixture, "
+            "so the bounds and the cost of doubt are too narrow; try other values under [sensitivity]"
+        )
+    p_value = choice.weibull_delay_p_value
+    if p_value is not None and p_value < CLEARLY and choice.found.unknowns.delay == "exponential":
+        yield "the records speak against an exponential delay, but cannot settle a Weibull in its place"
+    for each in choice.defect_candidates:
+        if each.objection and each.aicc < choice.found.aicc:
+            yield (
+                f"{FAMILY_WORDS[each.family]} fits the time to a defect clearly better, but {each.objection}. The "
+                "policy may cost far more than its cost of doubt says; try such distributions under [sensitivity]"
+            )
+
+
+def _cautions(histories: Histories, unknowns: Unknowns, check: Agreement, chose_defect: bool) -> Iterator[str]:
     defects, failures = histories.total(DEFECT), histories.total(FAILURE)
     needs_both = "delay" in unknowns.families or unknowns.fits_false_negative
     if (min(defects, failures) if needs_both else defects + failures) < _FEW:
@@ -215,8 +131,8 @@ def _cautions(histories: Histories, unknowns: Unknowns, check: Agreement) -> Ite
     if check.is_poor:
         row, band = check.worst
         remedy = "Check the error rates, and any distribution that the case gives"
-        if unknowns.defect in ("weibull", "exponential"):
-            remedy += '; if some parts are much weaker than the rest, try defect = "fit weibull_mixture"'
+        if "defect" in unknowns.families and not chose_defect:
+            remedy += '; or give defect = "fit", which also tries other families'
         yield (
             f"the fit misses the records: at ages from {check.edges[band]:.4g} to {check.edges[band + 1]:.4g} it "
             f"expects {check.expected[row, band]:,.1f} {('defects found', 'failures')[row]}, and they show "

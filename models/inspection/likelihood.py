@@ -25,12 +25,12 @@ When inspections were made, and when a watch ended, are taken to say nothing mor
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...reliability import Distribution
+from ...reliability import Distribution, Mixture
 from .case import Errors, Floats
 from .histories import DEFECT, FAILURE, GOOD, Histories, Indices
 from .panels import density_cuts, gauss
@@ -97,6 +97,8 @@ class UnfoundDefects:
         """Finite differences change one distribution at a time, so the other's values are kept."""
         self._masses: dict[Distribution, Floats] = {}
         self._kernels: dict[Distribution | None, Floats] = {}
+        self._powers: dict[float, Floats] = {}
+        self._integrals: dict[Process, Floats] = {}
 
     def _panels(self, process: Process, starts: Floats) -> tuple[Indices, Floats, Floats, Indices]:
         """Cut the time before each age at the inspections, and where either distribution needs it.
@@ -132,20 +134,27 @@ class UnfoundDefects:
         return kernel
 
     def _terms(self, process: Process) -> Floats:
-        powers = process.errors.false_negative ** np.arange(self._misses.max(initial=0) + 1.0)
-        if process.defect not in self._masses:
-            self._masses[process.defect] = self._mass(process.defect)
-        if process.delay not in self._kernels:
-            self._kernels[process.delay] = self._kernel(process.delay)
-        return self._masses[process.defect] * self._kernels[process.delay] * powers[self._misses]
+        defect, delay, beta = process.defect, process.delay, process.errors.false_negative
+        if defect not in self._masses:
+            self._masses[defect] = self._mass(defect)
+        if delay not in self._kernels:
+            self._kernels[delay] = self._kernel(delay)
+        if beta not in self._powers:
+            self._powers[beta] = (beta ** np.arange(self._misses.max(initial=0) + 1.0))[self._misses]
+        return self._masses[defect] * self._kernels[delay] * self._powers[beta]
 
     def integrals(self, process: Process) -> Floats:
-        """A value for each of the events."""
-        return np.bincount(self._owner, self._terms(process), len(self._ages)).astype(float)
+        """A value for each of the events. It is linear in a mixture, whose parts are kept one by one."""
+        if isinstance(defect := process.defect, Mixture):
+            return np.dot(defect.weights, [self.integrals(replace(process, defect=part)) for part in defect.parts])
+        if process not in self._integrals:
+            self._integrals[process] = np.bincount(self._owner, self._terms(process), len(self._ages)).astype(float)
+        return self._integrals[process]
 
     def drop_negligible(self, process: Process) -> None:
         """Keep only the terms that count near this process."""
-        kept = np.flatnonzero(self._terms(process) > _NEGLIGIBLE * self.integrals(process)[self._owner])
+        terms = self._terms(process)
+        kept = np.flatnonzero(terms > _NEGLIGIBLE * np.bincount(self._owner, terms, len(self._ages))[self._owner])
         for name in ("_owner", "_misses", "_arising", "_weights", "_lags", "_is_induced"):
             setattr(self, name, getattr(self, name)[kept])
         self._nodes = int(np.searchsorted(kept, self._nodes))

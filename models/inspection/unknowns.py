@@ -9,11 +9,18 @@ from itertools import product
 import numpy as np
 from scipy import special
 
-from ...reliability import Distribution, Exponential, Mixture, Weibull
+from ...reliability import Distribution, Exponential, Lognormal, Mixture, Weibull
 from .case import Errors, Floats
 from .likelihood import Process
 
 FALSE_NEGATIVE = "errors.false_negative"
+MIXTURE = "weibull_mixture"
+FAMILY_WORDS = {
+    "weibull": "a Weibull",
+    "exponential": "an exponential",
+    "lognormal": "a lognormal",
+    MIXTURE: "a mixture of two Weibulls",
+}
 LEAST_FALSE_NEGATIVE = 3e-4  # leaves room for finite differences; an estimate that rests here is 0
 
 
@@ -30,11 +37,21 @@ def _two_weibulls(weight: float, shape_1: float, scale_1: float, shape_2: float,
     return Mixture((weight, 1 - weight), (Weibull(shape_1, scale_1), Weibull(shape_2, scale_2)))
 
 
+def _lognormal(median: float, sigma: float) -> Lognormal:
+    return Lognormal(math.log(median), sigma)
+
+
+def is_time(parameter: str) -> bool:
+    """Whether a parameter of this name is in the case's unit of time."""
+    return parameter.startswith(("scale", "mean", "median"))
+
+
 FAMILIES = {
     "defect": {
         "weibull": Family(("shape", "scale"), Weibull, ((1.5, 1.5),)),
         "exponential": Family(("mean",), Exponential, ((1.5,),)),
-        "weibull_mixture": Family(
+        "lognormal": Family(("median", "sigma"), _lognormal, ((1.2, 0.7),)),
+        MIXTURE: Family(
             ("weight_1", "shape_1", "scale_1", "shape_2", "scale_2"),
             _two_weibulls,
             ((0.15, 2, 0.25, 3, 1.4), (0.5, 1.5, 0.7, 3, 1.8)),
@@ -72,6 +89,8 @@ class Parameter:
         """On the scale of the search. No sound estimate lies on them, except a false negative of 0."""
         if self.key == FALSE_NEGATIVE:
             return LEAST_FALSE_NEGATIVE, 0.98
+        if self.name == "sigma":
+            return math.log(0.02), math.log(8)
         return (math.log(0.15), math.log(60)) if self.name.startswith("shape") else (-10.0, 10.0)
 
 
@@ -79,8 +98,8 @@ class Parameter:
 class Unknowns:
     """A process in which each stage is a distribution, or the name of a family to fit."""
 
-    defect: Distribution | str
-    delay: Distribution | str | None  # "" to choose the family
+    defect: Distribution | str  # "" to choose the family
+    delay: Distribution | str | None  # likewise
     errors: Errors
     is_standby: bool
     fits_false_negative: bool = False
@@ -94,7 +113,7 @@ class Unknowns:
     @cached_property
     def parameters(self) -> tuple[Parameter, ...]:
         stages = [
-            Parameter(key, name, self.typical_age if name.startswith(("scale", "mean")) else 1.0)
+            Parameter(key, name, self.typical_age if is_time(name) else 1.0)
             for key, family in self.families.items()
             for name in family.parameters
         ]
@@ -113,6 +132,13 @@ class Unknowns:
             np.array([each.searched(value) for each, value in zip(self.parameters, sum(parts, ()), strict=True)])
             for parts in product(*choices)
         ]
+
+    def weak_part_first(self, values: Floats) -> Floats:
+        """The same vector, unless it has a mixture whose second part has the smaller scale."""
+        if self.defect != MIXTURE:
+            return values
+        log_odds, shape_1, scale_1, shape_2, scale_2, *others = values
+        return values if scale_1 <= scale_2 else np.array([-log_odds, shape_2, scale_2, shape_1, scale_1, *others])
 
     def process(self, values: Floats) -> Process:
         """With the unknowns set to a vector on the scale of the search."""

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from ...models.inspection.case import InspectionCase
-from ...models.inspection.fitted import CONFIDENCE, CostOfDoubt, RecordsFit
-from ...models.inspection.fitting import CLEARLY
-from ...models.inspection.unknowns import FALSE_NEGATIVE
+from ...models.inspection.choice import CLEARLY
+from ...models.inspection.fitted import CONFIDENCE, Candidate, CostOfDoubt, RecordsFit
+from ...models.inspection.unknowns import FALSE_NEGATIVE, FAMILY_WORDS, MIXTURE, is_time
 from ...models.messages.wording import amount, counted
+from ...reliability.choice import CLEAR_LEAD, CLEAR_LEAD_WITH_MORE_PARAMETERS
 from ..output.blocks import GREEN, GREY, RED, Block, Chart, Heading, Text, in_unit, marker, per_time, table_of
 from .story import rounded
 
@@ -37,7 +38,7 @@ def fit_blocks(case: InspectionCase, doubt: CostOfDoubt | None, heading: str, ri
         {
             "Fitted": _STAGES[each.key]
             + (f" ({getattr(fit.unknowns, each.key)})" if each.key != FALSE_NEGATIVE else ""),
-            "Parameter": in_unit(each.parameter, case.time_unit * each.parameter.startswith(("scale", "mean"))),
+            "Parameter": in_unit(each.parameter, case.time_unit if is_time(each.parameter) else ""),
             "Estimate": rounded(each.estimate),
             f"Lower {CONFIDENCE:.0%}": rounded(each.lower),
             f"Upper {CONFIDENCE:.0%}": rounded(each.upper),
@@ -45,12 +46,37 @@ def fit_blocks(case: InspectionCase, doubt: CostOfDoubt | None, heading: str, ri
         for each in fit.estimates
     ]
     blocks: list[Block] = [Heading(heading), Text(opening), table_of("", rows)]
-    blocks.append(Text(f"{_delay_choice(fit)} {_verdict(fit)}".strip(), "note"))
+    blocks.append(Text(" ".join(filter(None, (_defect_choice(fit), _delay_choice(fit), _verdict(fit)))), "note"))
     return [*blocks, Text(_doubt(case, doubt, rival))] if doubt else blocks
 
 
 def _p(value: float) -> str:
     return "p < 0.001" if value < 0.001 else f"p = {value:.2g}"
+
+
+def _defect_choice(fit: RecordsFit) -> str:
+    if not fit.defect_candidates:
+        return ""
+    family, tried = str(fit.unknowns.defect), {each.family: each for each in fit.defect_candidates}
+    opening = f"The time to a defect is {FAMILY_WORDS[family]}"
+    if family == MIXTURE:
+        simpler = min((each for each in tried.values() if each.family != MIXTURE and not each.objection), key=_aicc)
+        return (
+            f"{opening}, for weak and strong parts: it leads {FAMILY_WORDS[simpler.family]} by "
+            f"{simpler.aicc - tried[family].aicc:,.1f} in AICc, where {CLEAR_LEAD_WITH_MORE_PARAMETERS:g} is needed."
+        )
+    if family != "weibull":
+        lead = tried["weibull"].aicc - tried[family].aicc
+        return f"{opening}: it leads a Weibull by {lead:,.1f} in AICc, where {CLEAR_LEAD:g} is needed."
+    if barred := [each for each in tried.values() if each.objection]:
+        best = min(barred, key=_aicc)
+        lead = tried["weibull"].aicc - best.aicc
+        return f"{opening}: {FAMILY_WORDS[best.family]} leads it by {lead:,.1f} in AICc, but {best.objection}."
+    return f"{opening}, since neither a lognormal nor a mixture of weak and strong parts fits clearly better."
+
+
+def _aicc(candidate: Candidate) -> float:
+    return candidate.aicc
 
 
 def _delay_choice(fit: RecordsFit) -> str:
@@ -137,6 +163,8 @@ def fit_document(case: InspectionCase, doubt: CostOfDoubt | None) -> dict[str, A
         "confidence": CONFIDENCE,
         "parameters": fit_rows(fit),
         "log_likelihood": fit.log_likelihood,
+        "defect_family": fit.unknowns.defect if "defect" in fit.unknowns.families else None,
+        "defect_candidates": [each._asdict() for each in fit.defect_candidates],
         "weibull_delay_p_value": fit.weibull_delay_p_value,
         "agreement": {"p_value": check.p_value, "misses_records": check.is_poor, "by_age": by_age},
         "doubt": asdict(doubt) if doubt else None,

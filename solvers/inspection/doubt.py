@@ -1,6 +1,6 @@
 """What the doubt in a fit could cost: a policy against the best one, for each of many draws from the fit."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -13,6 +13,7 @@ from .tuning import Tuner, merit
 
 DRAWS = 64
 _WORTH_A_STEP = 2e-5  # relative: a smaller gain from another number of inspections ends the climb
+_FAR_BEYOND, _MANY_REACH = 1.25, 0.05  # a multiple of the oldest age on record, and a share of the cycles
 
 Allows = Callable[[Policy, Policy], bool]  # whether a rival may take the place of the policy, both under one draw
 
@@ -25,7 +26,7 @@ def cost_of_doubt(
     Where the policy misses a floor under a draw, and so costs less than any that meets it, its excess is 0.
 
     Args:
-        rivals: Periodic policies, from the best of which each draw's search starts. None if the policy is fixed.
+        rivals: Periodic policies, from the best of which each draw's search starts. Empty if the policy is fixed.
         allows: A further rule for each draw's best policy, besides the case's floors.
     """
     assert case.fit is not None
@@ -46,6 +47,19 @@ def cost_of_doubt(
         excess_95=float(np.quantile(excesses, 0.95, method="hazen")) if excesses else None,
         misses_floors=float(np.mean([each.shortfall > 0 for each in own])),
     )
+
+
+def beyond_records(case: InspectionCase, policy: Policy, never_replaces: bool = False) -> Iterator[str]:
+    """The warning, if any, that the policy keeps many parts to ages of which the records say nothing."""
+    if case.fit is None or "defect" not in case.fit.unknowns.families:
+        return
+    oldest = float(case.fit.agreement.edges[-1])
+    far = _FAR_BEYOND * oldest
+    if (never_replaces or policy.replacement_age > far) and case.defect.reliability(far) > _MANY_REACH:
+        yield (
+            f"the policy keeps parts well beyond the oldest age in the records, {oldest:.4g}. There it rests on the "
+            "fitted family alone, which the cost of doubt takes as true"
+        )
 
 
 def spread_out(found: Iterable[Policy]) -> list[Policy]:

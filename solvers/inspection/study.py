@@ -9,11 +9,12 @@ from ...models.inspection.case import SCHEDULES, Errors, Fixed, Floors, Inspecti
 from ...models.inspection.rates import Policy, evaluate_schedule, run_to_failure_rate
 from ...models.inspection.result import ErrorPrice, InspectionStudy
 from ...models.inspection.simulation import simulate as simulate_policy
+from ...models.inspection.unknowns import FAMILY_WORDS
 from ...models.messages.errors import InfeasibleError, InputError, require_count
 from ...models.messages.wording import amount
 from ...reliability.comparison import below_zero
 from .candidates import near_candidates, undominated, wide_candidates
-from .doubt import cost_of_doubt, spread_out
+from .doubt import beyond_records, cost_of_doubt, spread_out
 from .search import Search, best_of
 from .tuning import Tuner, merit
 
@@ -67,7 +68,7 @@ def plan_inspection(
         run_to_failure=run_to_failure_rate(case),
         age_replacement=Search(unfixed).best(),
         by_inspections=by_inspections,
-        warnings=(*warnings, *_refit_warnings(case), *case.warnings),
+        warnings=(*warnings, *beyond_records(case, best, never_replaces), *_refit_warnings(case), *case.warnings),
         never_replaces=never_replaces,
         error_prices=tuple(_error_prices(case)) if details else (),
         front=_front(case) if details and optimised and fix.times is None else (),
@@ -84,6 +85,10 @@ def _refit_warnings(case: InspectionCase) -> Iterator[str]:
     for key, value, variant in case.variants:
         if variant.fit and variant.fit.agreement.is_poor and not is_told:
             yield f"in the sensitivity to {key} = {value}, the fit misses the records"
+        if case.fit and variant.fit and key != "defect":
+            before, after = case.fit.unknowns.defect, variant.fit.unknowns.defect
+            if isinstance(after, str) and after != before:
+                yield f"in the sensitivity to {key} = {value}, the time to a defect becomes {FAMILY_WORDS[after]}"
 
 
 def _with_schedule(case: InspectionCase, schedule: str | None) -> InspectionCase:
