@@ -321,6 +321,17 @@ def test_impossible_settings_name_their_key(content, message):
     assert message in str(caught.value)
 
 
+def test_a_programme_says_what_it_cannot_honour_in_its_classes():
+    def warnings(**own):
+        each = hybrid(name="pump", count=1, hours_per_inspection=1, **own)
+        programme = {"policy": "programme", "crew_hours": 9, "time_unit": "years", "class": [each]}
+        return " ".join(read_inspection(programme).warnings)
+
+    assert "class pump is in hours and the programme in years" in warnings(time_unit="hours")
+    assert "Check the units" not in warnings(time_unit="year")
+    assert "Not used: the sensitivity of class pump" in warnings(sensitivity={"costs.inspection": [1]})
+
+
 def test_a_fixed_policy_below_its_floor_is_still_evaluated():
     case = replace(
         read_inspection(standby(fix={"inspections": 2, "interval": 9})), floors=Floors(0.999), errors=Errors()

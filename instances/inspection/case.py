@@ -1,6 +1,6 @@
 """An inspection case, or a programme of them, from its TOML file."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -12,9 +12,10 @@ from ...models.inspection.case import (
 )
 from ...models.inspection.programme import RISKS, AssetClass, ProgrammeCase
 from ...models.messages.errors import InputError
-from ...models.messages.reading import NOT_USED, TOPICS
+from ...models.messages.reading import NOT_USED, TOPICS, UNITS
 from ..tables.notes import gathered
 from ..tables.shelf import PathLike
+from ..tables.units import parse_unit
 from ..toml_case import (
     Document,
     Labels,
@@ -99,6 +100,21 @@ def _fit_notes(given: _Programme, classes: list[AssetClass]) -> list[str]:
     return notes
 
 
+def _class_notes(given: _Programme, classes: list[AssetClass]) -> Iterator[str]:
+    """Warnings of what the classes say and a programme cannot honour."""
+    if "sensitivity" in given.defaults:
+        yield f"{NOT_USED}: defaults.sensitivity, which is only for one component."
+    for own, each in zip(given.classes, classes, strict=True):
+        if "sensitivity" in (own.model_extra or {}):
+            yield f"{NOT_USED}: the sensitivity of class {each.name}, which is only for one component."
+    named = {"the programme": given.time_unit} | {f"class {each.name}": each.case.time_unit for each in classes}
+    units = [(owner, text, unit) for owner, text in named.items() if (unit := parse_unit(text))]
+    for owner, text, unit in units[1:]:
+        first_owner, first_text, first_unit = units[0]
+        if (unit.dimension, unit.size) != (first_unit.dimension, first_unit.size):
+            yield f"{UNITS}: {owner} is in {text} and {first_owner} in {first_text}, but nothing is converted."
+
+
 def _programme(document: Document, fitter: Fitter) -> ProgrammeCase:
     given = document.parse(_Programme)
     classes, problems = [], []
@@ -133,4 +149,5 @@ def _programme(document: Document, fitter: Fitter) -> ProgrammeCase:
     programme = ProgrammeCase(
         document.name, tuple(classes), given.crew_hours, risk, given.floors.availability, **given.labels()
     )
-    return replace(programme, notes=tuple(gathered([*_fit_notes(given, classes), *programme.warnings])))
+    notes = [*_fit_notes(given, classes), *_class_notes(given, classes), *programme.warnings]
+    return replace(programme, notes=tuple(gathered(notes)))

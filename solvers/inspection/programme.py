@@ -21,7 +21,7 @@ from ..engine.points import Point, lateness
 from ..engine.sweep import Progress, Sweep, SweepOptions
 from ..engine.translation import HIGHS, translate
 from .candidates import near_candidates, undominated, wide_candidates
-from .doubt import cost_of_doubt, spread_out
+from .doubt import beyond_records, cost_of_doubt, spread_out
 from .search import Search
 
 # For each round of refinement: the points solved, and the relative step of the candidates added around their choices.
@@ -108,8 +108,14 @@ def plan_programme(
         "solver": solver,
     }
     used |= described(extensions)
-    warnings = (*_warnings(case, found, bool(extensions)), *case.warnings)
     first = next((point for point in found if point.policies and not interrupted), None)
+    unfounded = [
+        f"class {each.name}: at point {first.point}, {text}"
+        for each in case.classes
+        if first
+        for text in beyond_records(each.case, first.policies[each.name])
+    ]
+    warnings = (*_warnings(case, found, bool(extensions)), *unfounded, *case.warnings)
     doubts = {
         each.name: _class_doubt(case, each, first, candidates[each.name], bool(cost_limits), seed)
         for each in case.classes
