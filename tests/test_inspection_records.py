@@ -204,7 +204,7 @@ def test_a_mixture_whose_strong_parts_outlast_the_records_is_taken_with_warnings
     fixed = {"inspections": 3, "interval": 1, "replacement_age": 12}
     fitted = read_inspection(case(table, delay=DELAY, fix=fixed))
     assert fitted.defect.weights[0] == pytest.approx(0.3, abs=0.06) and len(fitted.fit.draws(64, 0)) == 64
-    assert "cannot settle shape_2 or scale_2 of the mixture" in fitted.warnings[0]
+    assert "cannot settle the strong ones' shape or the strong ones' scale" in fitted.warnings[0]
     lasting = replace(fitted, defect=parse_distribution("weibull(shape=3, scale=60)"))
     assert not list(doubt.beyond_records(lasting, evaluate_schedule(lasting, Schedule((), 12))))
     [warning] = doubt.beyond_records(lasting, evaluate_schedule(lasting, Schedule((), 30)))

@@ -17,6 +17,13 @@ from .unknowns import FALSE_NEGATIVE, FAMILY_WORDS, MIXTURE, Unknowns
 
 _FEW = 10
 
+_IN_A_MIXTURE = {
+    "weight_1": "the share that is weak",
+    "shape_1": "the weak ones' shape",
+    "scale_1": "the weak ones' scale",
+    "shape_2": "the strong ones' shape",
+    "scale_2": "the strong ones' scale",
+}
 _INSTEAD = {
     "defect": 'give defect as a distribution, such as "weibull(shape=3, scale=10)"',
     "delay": 'give delay as a distribution, such as "exponential(mean=0.5)", and try others under [sensitivity]',
@@ -106,9 +113,9 @@ def _flat(unknowns: Unknowns, keys: list[str]) -> str:
 def _choice_cautions(choice: Choice) -> Iterator[str]:
     """Of a family that was taken though the records leave it loose, and of better ones that could not be taken."""
     parameters = zip(choice.found.unknowns.parameters, choice.found.is_loose, strict=True)
-    if loose := [each.name for each, is_loose in parameters if is_loose]:
+    if loose := [_IN_A_MIXTURE[each.name] for each, is_loose in parameters if is_loose]:
         yield (
-            f"the records clearly show weak and strong parts, but cannot settle {' or '.join(loose)} of the mixture, "
+            f"the records clearly show weak and strong parts, but cannot settle {' or '.join(loose)}, "
             "so the bounds and the cost of doubt are too narrow; try other values under [sensitivity]"
         )
     p_value = choice.weibull_delay_p_value

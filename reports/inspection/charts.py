@@ -83,7 +83,10 @@ def endings(study: InspectionStudy) -> Chart:
         "cliponaxis": False,
         "hoverinfo": "text",
     }
-    layout = {"xaxis": {"tickformat": ".0%", "range": [0, 1.2 * max(shares)]}, "yaxis": {"autorange": "reversed"}}
+    layout = {
+        "xaxis": {"tickformat": ".0%", "range": [0, 1.2 * max(shares)]},
+        "yaxis": {"autorange": "reversed", "ticksuffix": "  "},
+    }
     return Chart("How cycles end", [bars], "Share of cycles", "", layout)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...models.inspection.case import InspectionCase
 from ...models.inspection.choice import CLEARLY
-from ...models.inspection.fitted import CONFIDENCE, Candidate, CostOfDoubt, RecordsFit
+from ...models.inspection.fitted import CONFIDENCE, Candidate, CostOfDoubt, Estimate, RecordsFit
 from ...models.inspection.unknowns import FALSE_NEGATIVE, FAMILY_WORDS, MIXTURE, is_time
 from ...models.messages.wording import amount, counted
 from ...reliability.choice import CLEAR_LEAD, CLEAR_LEAD_WITH_MORE_PARAMETERS
@@ -36,9 +36,8 @@ def fit_blocks(case: InspectionCase, doubt: CostOfDoubt | None, heading: str, ri
     )
     rows = [
         {
-            "Fitted": _STAGES[each.key]
-            + (f" ({getattr(fit.unknowns, each.key)})" if each.key != FALSE_NEGATIVE else ""),
-            "Parameter": in_unit(each.parameter, case.time_unit if is_time(each.parameter) else ""),
+            "Fitted": _fitted(fit, each),
+            "Parameter": in_unit(_parameter(each), case.time_unit if is_time(each.parameter) else ""),
             "Estimate": rounded(each.estimate),
             f"Lower {CONFIDENCE:.0%}": rounded(each.lower),
             f"Upper {CONFIDENCE:.0%}": rounded(each.upper),
@@ -48,6 +47,21 @@ def fit_blocks(case: InspectionCase, doubt: CostOfDoubt | None, heading: str, ri
     blocks: list[Block] = [Heading(heading), Text(opening), table_of("", rows)]
     blocks.append(Text(" ".join(filter(None, (_defect_choice(fit), _delay_choice(fit), _verdict(fit)))), "note"))
     return [*blocks, Text(_doubt(case, doubt, rival))] if doubt else blocks
+
+
+def _fitted(fit: RecordsFit, estimate: Estimate) -> str:
+    """The stage with its family, or in a mixture with its kind of part."""
+    stage = _STAGES[estimate.key]
+    if estimate.key == FALSE_NEGATIVE:
+        return stage
+    family = getattr(fit.unknowns, estimate.key)
+    if family == MIXTURE:
+        return f"{stage}, {'weak' if estimate.parameter.endswith('_1') else 'strong'} parts (weibull)"
+    return f"{stage} ({family})"
+
+
+def _parameter(estimate: Estimate) -> str:
+    return "share of all parts" if estimate.parameter == "weight_1" else estimate.parameter.partition("_")[0]
 
 
 def _p(value: float) -> str:
@@ -86,7 +100,8 @@ def _delay_choice(fit: RecordsFit) -> str:
     if fit.unknowns.delay == "weibull":
         return f"The delay is Weibull, which fits clearly better than an exponential ({_p(p_value)})."
     reason = "cannot be settled, though it fits better" if p_value < CLEARLY else "does not fit clearly better"
-    return f"The delay is exponential, since a Weibull {reason} ({_p(p_value)})."
+    needed = f", where under {CLEARLY:g} is needed" if CLEARLY <= p_value < 1 - CONFIDENCE else ""
+    return f"The delay is exponential, since a Weibull {reason} ({_p(p_value)}{needed})."
 
 
 def _verdict(fit: RecordsFit) -> str:

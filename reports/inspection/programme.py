@@ -24,7 +24,7 @@ def present(programme: Programme) -> Presentation:
     crew = f"Crew hours {per}"
     assets = sum(each.count for each in case.classes)
     opening: list[Block] = [
-        Text(f"{counted(len(case.classes), 'class', 'classes')} of {counted(assets, 'asset')} in all. {case.note}")
+        Text(f"{counted(assets, 'asset')} in {counted(len(case.classes), 'class', 'classes')}. {case.note}")
     ]
     if programme.interrupted:
         opening.append(Text("The run was interrupted. Points marked so show the best found by then.", "warning"))
