@@ -1,6 +1,6 @@
 """Fits to synthetic inspection records: what their policies truly cost, how often their bounds hold, and their speed.
 
-    python benchmarks/inspection_records.py [SEEDS] [policies|bounds|mixture|speed]...
+    python benchmarks/inspection_records.py [SEEDS] [policies|bounds|families|choice|speed]...
 
 The records come from tests/inspected.py, which shares no code with the product. A policy's excess is its cost rate
 under the true parameters, over that of the best policy for them, less 1.
@@ -8,6 +8,7 @@ under the true parameters, over that of the best policy for them, less 1.
 
 import sys
 import time
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,27 @@ from inspected import COSTS, ERRORS, case, records, weak_and_strong, weibull
 
 PARTS = 1500
 TRUTH = {"defect": "weibull(shape=3, scale=6)", "delay": "exponential(mean=0.8)", "records": None}
+MIXED = "0.12*weibull(shape=2.5, scale=1) + 0.88*weibull(shape=5, scale=6)"
+# A name, the policy, its errors, how the truth differs from TRUTH, and the same for the simulation.
+FAMILY_TRIALS = [
+    ("weibull", "hybrid", ERRORS["constant"], {}, {}),
+    ("weibull", "standby", ERRORS["constant"], {}, {}),
+    (
+        "induced-defects",
+        "hybrid",
+        {"event_rate": 0.25, "recovery_rate": 18},
+        {"defect": MIXED, "delay": "exponential(rate=3)"},
+        {"defect": weak_and_strong, "delay": weibull(1, 1 / 3), "interval": 0.5},
+    ),
+    ("mixture", "standby", ERRORS["constant"], {"defect": MIXED}, {"defect": weak_and_strong}),
+    (
+        "lognormal",
+        "hybrid",
+        ERRORS["constant"],
+        {"defect": "lognormal(mu=1.6, sigma=0.5)"},
+        {"defect": lambda rng: rng.lognormvariate(1.6, 0.5)},
+    ),
+]
 
 
 def fits(seeds: int, parts: int, policy: str, errors: dict, changes: dict, **simulated: Any) -> Iterator[Any]:
@@ -65,7 +87,7 @@ def bounds(seeds: int) -> None:
         *((policy, PARTS, True) for policy in COSTS),
     ]:
         errors = {"false_negative": 0.2} if fitted else ERRORS["constant"]
-        changes = {"errors": {"false_negative": "fit"}} if fitted else {}
+        changes = {"defect": "fit weibull"} | ({"errors": {"false_negative": "fit"}} if fitted else {})
         found = [each.fit for each in fits(5 * seeds, parts, policy, errors, changes, interval=0.5 if fitted else 1)]
         exponential = [fit for fit in found if fit.unknowns.delay == "exponential"]
         held = [
@@ -80,15 +102,28 @@ def bounds(seeds: int) -> None:
         )
 
 
-def mixture(seeds: int) -> None:
-    print("induced-defects, whose time to a defect is a mixture: mean and worst true excess")
-    true, errors = read_inspection("induced-defects"), {"event_rate": 0.25, "recovery_rate": 18}
-    simulated = {"defect": weak_and_strong, "delay": weibull(1, 1 / 3), "interval": 0.5}
-    for defect in ("fit", "fit weibull_mixture"):
-        found = list(fits(seeds, PARTS, "hybrid", errors, {"defect": defect}, **simulated))
-        excess = excesses(true, [Search(each).best().schedule for each in found])
-        warned = sum(each.fit.agreement.is_poor for each in found)
-        print(f"  {defect}: {excess.mean():.2%}, {excess.max():.2%}; {warned} of {len(found)} said to miss the records")
+def families(seeds: int) -> None:
+    print("truth, policy: mean and worst true excess from fit, and from fit weibull; what fit chose; its mean seconds")
+    for name, policy, errors, truth, simulated in FAMILY_TRIALS:
+        true, start = read_inspection(case(None, policy, errors) | TRUTH | truth), time.process_time()
+        chosen = list(fits(seeds, PARTS, policy, errors, {}, **simulated))
+        seconds = (time.process_time() - start) / seeds
+        figures = []
+        is_weibull = all(each.defect.name == "weibull" for each in chosen)
+        single = [] if is_weibull else list(fits(seeds, PARTS, policy, errors, {"defect": "fit weibull"}, **simulated))
+        for found in filter(None, (chosen, single)):
+            excess = excesses(true, [Search(each).best().schedule for each in found])
+            figures.append(f"{excess.mean():.2%}, {excess.max():.2%}")
+        tally = dict(Counter(each.fit.unknowns.defect for each in chosen))
+        print(f"  {name}, {policy}: {'; '.join(figures)}; {tally} of {seeds}; {seconds:.1f}", flush=True)
+
+
+def choice(seeds: int) -> None:
+    print("policy, parts: what fit chose where the time to a defect is Weibull, with all three errors")
+    for policy in COSTS:
+        for parts in (100, PARTS):
+            tally = Counter(each.fit.unknowns.defect for each in fits(5 * seeds, parts, policy, ERRORS["constant"], {}))
+            print(f"  {policy}, {parts}: {dict(tally)} of {5 * seeds}", flush=True)
 
 
 def speed(_: int) -> None:
@@ -104,6 +139,6 @@ def speed(_: int) -> None:
 if __name__ == "__main__":
     print(machine())
     count = next((int(word) for word in sys.argv[1:] if word.isdigit()), 20)
-    parts = (policies, bounds, mixture, speed)
+    parts = (policies, bounds, families, choice, speed)
     for part in [each for each in parts if each.__name__ in sys.argv] or parts:
         part(count)

@@ -1,9 +1,11 @@
 """The delay-time evaluator and its searches, against the studies, simulation, quadrature and grids."""
 
 import itertools
+import json
 import math
 import random
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +18,7 @@ from maintopt.models import InfeasibleError
 from maintopt.models.inspection.case import Errors, Floors, Schedule
 from maintopt.models.inspection.rates import evaluate_schedule, rates
 from maintopt.models.inspection.simulation import simulate
+from maintopt.reliability.distributions import parts_of
 from maintopt.solvers import plan_inspection, plan_replacement
 from maintopt.solvers.inspection import search
 
@@ -45,8 +48,13 @@ def standby(weak=0.1, unit=1, **changes):
     } | changes
 
 
-def best(content, **options):
-    return plan_inspection(read_inspection(content), details=False, **options).policy
+def best(content, schedule=None):
+    return _best(json.dumps(content), schedule)
+
+
+@cache
+def _best(content, schedule):
+    return plan_inspection(read_inspection(json.loads(content)), details=False, schedule=schedule).policy
 
 
 @pytest.mark.parametrize(
@@ -94,7 +102,8 @@ def test_which_of_leites_published_rows_reproduce():
             downtimes=standby()["downtimes"] | {"failure": row.failure_downtime},
             errors={"false_positive": row.false_positive, "false_negative": row.false_negative},
         )
-        ours = best(case | {"fix": {"inspections": row.published_inspections, "interval": row.published_interval}})
+        times = tuple(row.published_interval * np.arange(1, row.published_inspections + 1))
+        ours = evaluate_schedule(read_inspection(case), Schedule(times, times[-1]))
         assert ours.cost_rate == pytest.approx(row.cost_rate_at_published, rel=1e-5)
         differences[number] = ours.cost_rate - row.published_cost_rate
         if abs(differences[number]) <= 0.015:
@@ -155,19 +164,21 @@ def test_the_evaluator_agrees_with_simulation(seed):
 def test_the_chance_of_failure_agrees_with_adaptive_quadrature(defect, delay):
     case = read_inspection(hybrid(defect=defect, delay=delay, errors={}))
 
-    def failing(fraction):
-        return case.delay.cdf(4.1 - max(case.defect.quantile(fraction), 0))
+    def chance(part):
+        def failing(fraction):
+            return case.delay.cdf(4.1 - max(part.quantile(fraction), 0))
 
-    kinks = case.defect.cdf(4.1 - np.maximum(case.delay.quantile([1e-9, 0.01, 0.5, 0.99, 1 - 1e-9]), 0))
-    expected = integrate.quad(
-        failing, 0, case.defect.cdf(4.1), points=[*kinks, case.defect.cdf(0)], epsabs=1e-9, limit=200
-    )[0]
+        kinks = part.cdf(4.1 - np.maximum(case.delay.quantile([1e-9, 0.01, 0.5, 0.99, 1 - 1e-9]), 0))
+        return integrate.quad(failing, 0, part.cdf(4.1), points=[*kinks, part.cdf(0)], epsabs=1e-9, limit=200)[0]
+
+    # Part by part, since a mixture's own quantile is slow.
+    expected = np.dot(getattr(case.defect, "weights", [1]), [chance(part) for part in parts_of(case.defect)])
     assert evaluate_schedule(case, Schedule((), 4.1)).endings["failure"] == pytest.approx(expected, abs=1e-6)
 
 
-@pytest.mark.parametrize(("make", "schedule"), [(hybrid, "periodic"), (standby, "periodic"), (hybrid, "free")])
+@pytest.mark.parametrize(("make", "schedule"), [(hybrid, None), (standby, None), (hybrid, "free")])
 def test_hours_and_years_give_the_same_policy(make, schedule):
-    years, hours = best(make(), schedule=schedule), best(make(unit=8760), schedule=schedule)
+    years, hours = best(make(), schedule), best(make(unit=8760), schedule)
     assert np.divide(hours.schedule.times, 8760) == pytest.approx(years.schedule.times, rel=1e-4)
     assert hours.cost_rate * 8760 == pytest.approx(years.cost_rate, rel=1e-8)
 

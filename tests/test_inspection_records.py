@@ -116,10 +116,9 @@ def test_the_likelihood_against_frequencies_of_whole_histories(policy, defect, d
 @pytest.mark.parametrize("errors", ["none", "disturbances"])
 def test_the_policy_from_1500_parts_is_within_two_percent_of_the_best(policy, errors):
     content = case(records(1500, policy, ERRORS[errors], irregular=errors == "none"), policy, ERRORS[errors])
-    fitted, true = (
-        read_inspection(content),
-        read_inspection(content | {"defect": DEFECT, "delay": DELAY, "records": None}),
-    )
+    fitted = read_inspection(content)
+    true = read_inspection(content | {"defect": DEFECT, "delay": DELAY, "records": None})
+    assert (fitted.defect.name, fitted.delay.name) == ("weibull", "exponential")
     assert evaluate_schedule(true, Search(fitted).best().schedule).cost_rate < 1.02 * Search(true).best().cost_rate
     for each, value in zip(fitted.fit.estimates, (3, 6, 0.8), strict=True):
         assert abs(each.estimate - value) < 0.75 * (each.upper - each.lower) < 0.25 * value
@@ -166,8 +165,10 @@ def test_units_and_row_order_change_nothing():
 def test_the_families():
     peaked = records(600, delay=weibull(3, 1))
     assert read_inspection(case(peaked)).delay.shape == pytest.approx(3, rel=0.3)
-    assert read_inspection(case(peaked, delay="ajustar exponencial")).delay.name == "exponential"
-    assert read_inspection(case(TABLE, delay="Fit Weibull")).delay.shape == pytest.approx(1, rel=0.3)
+    assert read_inspection(case(peaked, defect=DEFECT, delay="ajustar exponencial")).delay.name == "exponential"
+    assert read_inspection(case(TABLE, defect="fit weibull", delay="Fit Weibull")).delay.shape == pytest.approx(
+        1, rel=0.3
+    )
     alone = read_inspection(case(TABLE, defect="ajustar", delay=DELAY))
     assert (str(alone.delay), alone.defect.scale) == (DELAY, pytest.approx(6, rel=0.06))
 
@@ -246,10 +247,10 @@ def test_the_cost_of_doubt_agrees_with_a_full_search_for_each_draw():
 
 def test_sensitivity_fits_again_only_for_an_error_rate():
     varied = {"costs.inspection": [0.1], "delay": [DELAY], "errors.false_negative": [0.3]}
-    base = read_inspection(case(TABLE, sensitivity=varied))
+    base = read_inspection(case(TABLE, sensitivity=varied, **NAMED))
     cost, delay, error = (variant for _, _, variant in base.variants)
     assert cost.fit is base.fit and (delay.fit, delay.defect, str(delay.delay)) == (None, base.defect, DELAY)
-    assert error.delay == read_inspection(case(TABLE, errors={"false_negative": 0.3})).delay != base.delay
+    assert error.delay == read_inspection(case(TABLE, errors={"false_negative": 0.3}, **NAMED)).delay != base.delay
 
 
 TOML = """policy = "hybrid"
@@ -347,7 +348,7 @@ FITTED_ERROR = {"errors": {"false_negative": "fit"}}
         (case(TABLE, data=TABLE), "give only one"),
         (case(3), "expected a file's name"),
         (case("nowhere.csv"), "records: .*nowhere.csv"),
-        (case(TABLE, delay="fit gamma"), "delay.*fit exponential, fit weibull"),
+        (case(TABLE, delay="fit gamma"), "delay.*alone or before one of exponential, weibull"),
         (case(TABLE, errors={"false_positive": "fit"}), "only false_negative may be"),
     ],
     ids=lambda value: value[:40] if isinstance(value, str) else "",

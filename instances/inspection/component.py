@@ -26,6 +26,7 @@ from ...models.messages.errors import InputError
 from ...reliability import Distribution
 from ...reliability.distributions import parts_of
 from ...reliability.limited import LimitedWeibull
+from ..tables.kinds import says_fit
 from ..tables.names import snake
 from ..tables.notes import gathered
 from ..toml_case import (
@@ -43,7 +44,7 @@ from ..toml_case import (
     ranged,
     word,
 )
-from .fits import FIT, FOR_READING, SPELLINGS, Fitter, RecordsSource, family_named, says_fit
+from .fits import FIT, FOR_READING, SPELLINGS, Fitter, RecordsSource, family_named
 from .variants import variants_of
 
 Availability = Annotated[Number, ranged("an availability above 0 and below 1", most=1 - 1e-12, above=True)]

@@ -14,10 +14,10 @@ from ...models.inspection.histories import DEFECT, FAILURE, Histories, History
 from ...models.inspection.unknowns import FAMILIES, Unknowns
 from ...models.messages.errors import InputError
 from ...models.messages.reading import ASSUMED
-from ...models.messages.wording import counted, listed
+from ...models.messages.wording import counted
 from ...reliability import FitError
 from ..tables.choices import given_choices
-from ..tables.names import fold, snake
+from ..tables.kinds import says_fit, to_fit
 from ..tables.reader import Reader
 from ..tables.sheets import Sheet
 from ..tables.sources import open_table
@@ -26,13 +26,6 @@ from .records import SCHEMA, Records, read_records
 FIT = "fit"
 SPELLINGS = ("records", "data")
 FOR_READING = ("sheet", "columns", "where")
-_FIT_WORDS = (FIT, "ajustar", "ajuste")
-_SYNONYMS = {"exponencial": "exponential", "mixture": "weibullmixture", "mistura": "weibullmixture"}
-
-
-def says_fit(value: object) -> bool:
-    """Whether a key's value is "fit", with or without a family after it."""
-    return isinstance(value, str) and snake(value).partition("_")[0] in _FIT_WORDS
 
 
 def asks_for_fit(content: Mapping[str, Any]) -> bool:
@@ -49,13 +42,7 @@ def without_records(content: Mapping[str, Any]) -> dict[str, Any]:
 
 def family_named(key: str, value: str) -> str:
     """The family in "fit weibull", for a defect or a delay; "" if the fit is to choose it."""
-    name = fold(snake(value).partition("_")[2])
-    if not name:
-        return ""
-    families = {fold(family): family for family in FAMILIES[key]}
-    if _SYNONYMS.get(name, name) not in families:
-        raise ValueError(f'expected "fit", or one of {listed(f"{FIT} {family}" for family in FAMILIES[key])}')
-    return families[_SYNONYMS.get(name, name)]
+    return to_fit(value, FAMILIES[key]).distribution
 
 
 @dataclass(frozen=True, eq=False)
