@@ -38,7 +38,10 @@ def plain_mip(folder: Path, cost_limits: list[float], gap: float, seconds: float
     everyone, every_start = np.ones(fleet.size, dtype=bool), [segment.is_open for segment in fleet.segments]
     mip = restricted_mip(fleet, fleet.limits(MINIMISED, math.inf), committed.values, everyone, every_start)
     began = time.perf_counter()
-    sweep = Sweep(HighsProblem(mip.program, mip.objectives, tuple(mip.constants)), SweepOptions(gap, seconds))
+    sweep = Sweep(
+        HighsProblem(mip.program, mip.additions.dense[list(fleet.goals)], tuple(mip.constants)),
+        SweepOptions(gap, seconds),
+    )
     points = sweep.front(None, cost_limits)
     gaps = [
         relative_gap(p.solution.objectives[1], p.bound)

@@ -9,7 +9,7 @@ from typer import Argument, Exit
 from . import options
 from .console import analysts_prints, check_out, deliver, progress, show
 from .export import exported_model
-from .plan import FILES
+from .plan import files_of
 
 
 def evaluate(
@@ -35,6 +35,7 @@ def evaluate(
     Example: maintopt evaluate wagons our-plan.xlsx --out results
     """
     from ..instances import load_extension, read_fleet, read_plan
+    from ..models import InfeasibleError
     from ..models.fleet.compilation import compile_networks
     from ..models.fleet.feasibility import obstacles
     from ..reports.fleet.present import evaluation_document
@@ -52,16 +53,22 @@ def evaluate(
         own = read_solution(fleet, plan, model=exported_model(fleet, extensions)[0])
     else:
         own = read_plan(fleet, plan, sheet=sheet, columns=options.pairs(columns), where=where)
-    check_out(out, *FILES, csv=csv)
+    check_out(out, *files_of(fleet), csv=csv)
+    why_not: list[str] = []
     has_front = out is not None and (extensions or not obstacles(fleet, compile_networks(fleet)))
     with analysts_prints(), progress() as advance:
         loaded = [load_extension(file) for file in extensions or ()]
         solving: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "workers": workers, "progress": advance}
-        front = plan_fleet(fleet, own_plan=own, extensions=loaded, **solving) if has_front else None
+        try:
+            front = plan_fleet(fleet, own_plan=own, extensions=loaded, **solving) if has_front else None
+        except InfeasibleError as error:
+            if extensions:
+                raise
+            front, why_not = None, list(error.problems)
         evaluation = front.evaluation if front else evaluate_plan(fleet, own, extensions=loaded, **solving)
     if front is None:
         assert evaluation is not None
-        unwritten = [f"the case has no front, so nothing is written to {out}"] if out else []
+        unwritten = [f"the case has no front, so nothing is written to {out}", *why_not] if out else []
         warnings = [*fleet.reading.warnings, *evaluation.plan.warnings, *evaluation.warnings, *unwritten]
         show(evaluation_blocks(fleet, evaluation), evaluation_document(evaluation), warnings, as_json)
         return

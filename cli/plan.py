@@ -1,14 +1,26 @@
 """maintopt plan"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
 from . import options
 from .console import analysts_prints, check_out, deliver, progress
 
-FILES = ("front.csv", "years.csv", "plan.xlsx", "inputs.json")
+if TYPE_CHECKING:
+    from ..models import FleetCase
+
+
+def files_of(case: "FleetCase") -> list[str]:
+    """Those that a run writes, besides the report and the plans."""
+    optional = {
+        "forecast.csv": case.history,
+        "limit_use.csv": case.limits,
+        "condition_mix.csv": case.laws,
+        "fitted_transitions.csv": case.rated_pairs,
+    }
+    return ["front.csv", "years.csv", "plan.xlsx", "inputs.json", *(name for name, used in optional.items() if used)]
 
 
 def plan(
@@ -51,7 +63,7 @@ def plan(
 
     limits = options.number_list("--cost-limits", cost_limits)
     fleet = read_fleet(case, decimal=decimal)
-    check_out(out, *FILES, *(["forecast.csv"] if fleet.history else []), csv=csv)
+    check_out(out, *files_of(fleet), csv=csv)
     with analysts_prints(), progress() as advance:
         front = plan_fleet(
             fleet,

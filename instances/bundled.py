@@ -25,6 +25,7 @@ def list_examples() -> tuple[Example, ...]:
         Example("mixed-fleet", "plan", "Synthetic: three types of wagon, with every optional rule"),
         Example("fitted-lives", "plan", "Synthetic: a fleet whose lives are fitted to its failure records"),
         Example("water-network", "plan", "Synthetic: 2,000 water mains that age, differ in size and get renewed"),
+        Example("bridge-stock", "plan", "Synthetic: 600 bridges with condition grades, a target and regional budgets"),
         Example("metro-doors", "replace", "Three parts of a metro train, from their failure times (Moraes, 2017)"),
         Example("induced-defects", "inspect", "Inspections that can cause the defect (Costa et al.)"),
         Example("railway-switch", "inspect", "Hidden failures, false alarms and missed defects (Leite, 2023)"),

@@ -1,6 +1,7 @@
 from .fleet.case import FleetCase
 from .fleet.draft import DraftCase
 from .fleet.formulation import build_model
+from .fleet.laws import Law
 from .fleet.result import Evaluation, FleetFront
 from .fleet.scoring import ScoredPlan
 from .fleet.textbook import build_textbook_model
@@ -27,6 +28,7 @@ __all__ = [
     "InputError",
     "InspectionCase",
     "InspectionStudy",
+    "Law",
     "LifeRecords",
     "LifeStudy",
     "Programme",

@@ -28,7 +28,7 @@ METHODS = ("model", "decomposition", "relaxation")
 def test_the_small_cases_equal_their_reference_optima(name, method):
     optima = pd.read_csv(SMALL / "optima.csv").query("case == @name")
     table = plan_fleet(read_fleet(SMALL / name), cost_limits=optima.cost_limit, gap=0, method=method).table
-    assert table.risk.tolist() == pytest.approx(optima.least_risk.tolist(), abs=1e-6)
+    assert table.risk.tolist() == pytest.approx(optima.least_risk.astype(float).tolist(), abs=1e-6)
     assert set(table.status) == {"optimal"}
     assert (table.horizon_risk + table.outlook_risk).tolist() == pytest.approx(table.risk.tolist())
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from maintopt.instances.fleet.schemas import SCHEMAS
+from maintopt.instances.fleet.schemas import BY_HEADER, CONDITION_OPTIONS, SCHEMAS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -42,5 +42,6 @@ def test_links_lead_somewhere():
 
 def test_the_data_dictionary_has_every_column():
     text = (ROOT / "docs" / "fleet-case.md").read_text(encoding="utf-8")
-    names = [column.name for schema in SCHEMAS for column in (schema, *schema.columns, *schema.keys)]
+    names = [column.name for schema in (*SCHEMAS, *BY_HEADER) for column in (schema, *schema.columns, *schema.keys)]
+    names += [column.name for column in CONDITION_OPTIONS]
     assert [name for name in names if f"`{name}" not in text] == []

@@ -159,7 +159,7 @@ def test_an_edit_to_a_law_reaches_every_method(monkeypatch, method):
     outcomes = ageing_outcomes(tables)
     before = best_within(outcomes, 1e9)
     tables["types"][0]["life"] = "exponential(mean=12)"
-    monkeypatch.setattr(laws.MinimalRepair, "failures", lambda _, s: ((s[0] + 1) / 9) ** 2.5 - (s[0] / 9) ** 2.5)
+    monkeypatch.setattr(laws.MinimalRepair, "failures", lambda _, s: ((s + 1) / 9) ** 2.5 - (s / 9) ** 2.5)
     top = front_of(tables, method).points[-1]
     assert (top.cost, top.risk) == pytest.approx(before)
 

@@ -126,8 +126,8 @@ def asset_columns(
     }
     kept = [name for name in assets.columns if name not in ("installed", "count") or not _as_ours(assets, name)]
     for name in kept:
-        if isinstance(assets.columns[name].column.kind, Number):  # a factor is then 1, and an own cost is not there
-            defaults.setdefault(name, math.nan if name.startswith("cost_") else 1.0)
+        if isinstance(assets.columns[name].column.kind, Number):  # a factor is then 1, and anything else is not there
+            defaults.setdefault(name, 1.0 if name in ("size", "exposure", "failure_factor") else math.nan)
     columns = {}
     for name in dict.fromkeys((*ASSET_COLUMNS, *kept)):
         values, default = assets[name], defaults.get(name, "")

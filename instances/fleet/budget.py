@@ -25,7 +25,7 @@ def budget_years(budget: Table, reader: Reader) -> dict[int, int]:
 
 
 def resource_limits(
-    budget: Table, works: Table, years: Mapping[int, int], reader: Reader
+    budget: Table, works: Table, years: Mapping[int, int], limits: Table, reader: Reader
 ) -> dict[str, dict[int, float]]:
     used, limited = works.family("uses_"), budget.family("limit_")
     for resource in limited if works else ():
@@ -36,10 +36,10 @@ def resource_limits(
                 f"since {works.place} has no column 'uses_{resource}'{hint}"
             )
     for resource in used if budget else ():
-        if resource not in limited:
+        if resource not in limited and not any(fold(name or "").endswith(fold(resource)) for name in limits["measure"]):
             reader.warn(f"{budget.place}: no column 'limit_{resource}', so the use of {resource} has no limit")
     columns = {resource: budget[f"limit_{resource}"] for resource in sorted(used)}
     return {
-        resource: {year: math.inf if limits[index] is None else limits[index] for year, index in years.items()}
-        for resource, limits in columns.items()
+        resource: {year: math.inf if most[index] is None else most[index] for year, index in years.items()}
+        for resource, most in columns.items()
     }

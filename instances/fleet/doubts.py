@@ -9,8 +9,7 @@ import numpy as np
 
 from ...models.fleet import rules
 from ...models.fleet.case import FleetCase, Intervention
-from ...models.fleet.laws import Floats
-from ...models.fleet.network import Flags
+from ...models.fleet.laws import Flags, Floats
 from ...models.messages.reading import ASSUMED, LEFT_OUT, NOT_USED, UNITS
 from ...models.messages.wording import amount, counted, listed
 from ..tables.notes import Notes
@@ -63,7 +62,7 @@ def _sums_of_neighbours(costs: Sequence[float]) -> Iterator[int]:
 def _has_no_life(case: FleetCase) -> Flags:
     """For each asset, whether its type fails with a constant probability."""
     types = case.assets["type"]
-    return types.isin([name for name in types.unique() if case.type_of(name).life is None]).to_numpy()
+    return types.isin([name for name in types.unique() if not case.ages(name)]).to_numpy()
 
 
 def _defaults(case: FleetCase, given: Given) -> Iterator[str]:
@@ -102,9 +101,7 @@ def _defaults(case: FleetCase, given: Given) -> Iterator[str]:
     for work in case.interventions:
         types_after = {work.becomes or name for name in types.unique() if work.type in ("", name)}
         has_limit = np.isfinite(case.assets["service_life"].to_numpy(float)).any()
-        if not (
-            work.yearly_probabilities or work.becomes or has_limit or any(case.type_of(n).life for n in types_after)
-        ):
+        if not (work.yearly_probabilities or work.becomes or has_limit or any(map(case.ages, types_after))):
             yield f"age has no effect on failures, so {work.label} removes no risk (life, in types)"
 
 
@@ -113,11 +110,10 @@ def _cheapest_work(case: FleetCase) -> Floats:
     cheapest = np.full(len(case.assets), math.inf)
     for name, members in case.assets.groupby("type").indices.items():
         assets = case.assets.iloc[members]
-        classes = assets.groupby(["age", "service_life", "covered_years"], sort=False).ngroup().to_numpy()
-        first = assets.iloc[np.unique(classes, return_index=True)[1]]
-        columns = {name: first[name].to_numpy() for name in rules.CLASS_COLUMNS} | {
-            "failure_factor": np.ones(len(first))
-        }
+        telling = ["age", "service_life", "covered_years", *case.law_columns[1:]]
+        classes = assets.groupby(list(dict.fromkeys(telling)), sort=False, dropna=False).ngroup().to_numpy()
+        first = np.asarray(members)[np.unique(classes, return_index=True)[1]]
+        columns = {name: values[first] for name, values in rules.class_columns(case).items()}
         for work in case.interventions_for(str(name)).values():
             allowed = _may_ever_start(case, str(name), work, columns)[classes]
             allowed &= ~assets["id"].isin(work.filtered_out).to_numpy()
@@ -152,7 +148,7 @@ def _idle_assets(case: FleetCase, cheapest: Floats) -> Iterator[str]:
         f"past service life, with no work and {risk}": retired & has_no_work,
         f"past service life, with {risk} unless renewed": retired,
         "of a type that no intervention is for": ~assets["type"].isin(served).to_numpy(),
-        "barred from all work by age limits, filters, earlier cover, or retiring too soon": has_no_work,
+        "barred from all work by limits on age or condition, filters, earlier cover, or retiring too soon": has_no_work,
         "too dear to work on in any year": (cheapest > money) & (money >= cheapest.min()),
         "without risk, as a failure cost, probability, exposure or factor is 0": factors == 0,
     }

@@ -24,7 +24,7 @@ from ..tables.layout import Source
 from ..tables.lookup import name_key
 from ..tables.names import fold, suggestion
 from ..tables.reader import Reader
-from ..tables.table import Cells, Table
+from ..tables.table import Table
 from .schemas import AGE, FAILURE_FACTOR
 
 ALL_OTHERS = "all other types"
@@ -151,8 +151,7 @@ def _set_factors(assets: Table, factors: dict[int, float], history: FailureHisto
     if FAILURE_FACTOR.name in assets:
         reader.notes.add(ASSUMED, assets.place, OWN_FACTORS)
     else:
-        blanks: list[object] = [""] * len(assets)
-        assets.columns[FAILURE_FACTOR.name] = Cells(FAILURE_FACTOR, "", -1, assets.rows, blanks, [1.0] * len(assets))
+        assets.ensure(FAILURE_FACTOR)[:] = [1.0] * len(assets)
     values = assets[FAILURE_FACTOR.name]
     for index, factor in factors.items():
         values[index] = float(f"{factor:.{_DIGITS}g}")
@@ -167,8 +166,7 @@ def _restart_ages(
     now = year_of(datetime(first_year, 1, 1))
     last_new = history.last_new(now)
     renewed = np.flatnonzero(np.array(replaced)[history.group] & (last_new > history.installed))
-    blanks: list[object] = [""] * len(assets)
-    ages = assets.columns.setdefault("age", Cells(AGE, "", -1, assets.rows, blanks, [None] * len(assets))).values
+    ages = assets.ensure(AGE)
     for index in renewed.tolist():
         ages[int(fitted[index])] = float(round(now - last_new[index]))
     if len(renewed):

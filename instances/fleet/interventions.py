@@ -16,18 +16,24 @@ from ..tables.table import Table
 from ..tables.units import IN_MONTHS
 from .schemas import NO_START_WORDS
 
-_EFFECTS = ("failure_probability", "life", "age_after", "years_gained", "becomes")
+_EFFECTS = ("failure_probability", "life", "age_after", "years_gained", "becomes", "condition_after")
 _WHOLE = ("age_after", "years_gained", "min_age", "max_age")
 
 
 def read_interventions(
-    works: Table, assets: Table, asset_types: Sequence[str], listed_types: Sequence[str], reader: Reader
+    works: Table,
+    assets: Table,
+    asset_types: Sequence[str],
+    listed_types: Sequence[str],
+    own_types: Sequence[str],
+    reader: Reader,
 ) -> tuple[Intervention, ...]:
     """One for each row.
 
     Args:
         asset_types: The type of each asset.
-        listed_types: Those that have a row in the types table.
+        listed_types: Those that have a row in the types table, or transitions or a curve.
+        own_types: Those that follow an analyst's law, which decides what their work does.
     """
     source = "the assets table or the types table" if listed_types else "the assets table"
     types = Names([*dict.fromkeys(asset_types), *listed_types], f"a type from {source}")
@@ -47,7 +53,8 @@ def read_interventions(
         if clash := [row for other, row in same_name.items() if name and (asset_type in ("", other) or not other)]:
             works.reject(index, "name", f"each name once for a type of asset (also in row {clash[0]})")
         same_name[asset_type] = works.rows[index]
-        _check_row(works, index, has_own_costs=own_cost_column(name) in assets or not assets)
+        under_own_law = any(asset_type in ("", own) for own in own_types)
+        _check_row(works, index, own_cost_column(name) in assets or not assets, under_own_law)
         age_after, years_gained, min_age, max_age = (None if (n := works[c][index]) is None else int(n) for c in _WHOLE)
         interventions.append(
             Intervention(
@@ -65,6 +72,10 @@ def read_interventions(
                 min_age=min_age,
                 max_age=max_age,
                 only_if=works["only_if"][index] or "",
+                condition_after=works["condition_after"][index],
+                min_condition=works["min_condition"][index],
+                max_condition=works["max_condition"][index],
+                under_own_law=under_own_law,
                 filtered_out=_filtered_out(works, index, assets, reader),
             )
         )
@@ -123,13 +134,14 @@ def _sizes_in_a_unit(works: Table, assets: Table, reader: Reader) -> float:
     return float(sizes.unit.size / per.size)
 
 
-def _check_row(works: Table, index: int, has_own_costs: bool) -> None:
+def _check_row(works: Table, index: int, has_own_costs: bool, under_own_law: bool) -> None:
     given = {name for name in works.columns if works.is_filled(index, name)}
     if {"failure_probability", "life"} <= given:
         works.reject(index, "life", "either a failure_probability or a life for each intervention, not both")
-    if not given.intersection(_EFFECTS):
+    if not given.intersection(_EFFECTS) and not under_own_law:
         column = "life" if "life" in works else "failure_probability"
         effects = "either a failure_probability or a life for each intervention, or age_after, years_gained or becomes"
+        effects += "; or condition_after, in a case with a conditions table"
         works.reject(index, column, f"{effects}: without one, the work does nothing")
     if {"age_after", "years_gained"} <= given:
         works.reject(index, "years_gained", "either age_after or years_gained for each intervention, not both")

@@ -5,10 +5,11 @@ So each counts only where the rest of the case shows that it is meant, and other
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ...models.fleet.case import own_cost_column
+from ...models.fleet.laws import Law
 from ...models.messages.reading import NOT_USED
 from ...models.messages.wording import listed
 from ..history.schemas import LOG, REMOVED
@@ -21,15 +22,38 @@ from ..tables.reader import Reader
 from ..tables.schema import Column, Schema
 from ..tables.table import Table
 from ..tables.units import IN_MONEY
-from .schemas import AGEING_OPTIONS, ASSETS, EXPOSURE, FAILURE_FACTOR, FAILURES, INTERVENTIONS, MONEY, SIZE, TYPES
+from .schemas import (
+    AGE,
+    AGEING_OPTIONS,
+    ANY_NUMBER,
+    ASSETS,
+    CONDITION,
+    CONDITION_OPTIONS,
+    CONDITION_SCHEMAS,
+    CONDITIONS,
+    EXPOSURE,
+    FAILURE_FACTOR,
+    FAILURES,
+    INTERVENTIONS,
+    LIMITS,
+    MEASURES,
+    MONEY,
+    SIZE,
+    TYPES,
+)
 
 _LOOKS_LIKE_A_LIFE = re.compile(r"[a-z]\w*\s*\(.*[0-9]|^(?:fit|ajustar|ajuste)$", re.IGNORECASE)
-_NEVER_READ = {"condition": "plans do not follow condition ratings", "life": "a life belongs in the types table"}
-_NO_UNIT_COST = "no intervention has a unit_cost"
+_NEVER_READ = {
+    "condition": "the case has no conditions table with transitions, ratings or curves",
+    "life": "a life belongs in the types table",
+}
+_NO_UNIT_COST = "no intervention has a unit_cost, and no limit is on size"
 _NO_TYPES = "the case has no types table and no blank cost"
 
 
-def settle_options(sources: Sequence[Source], reader: Reader) -> tuple[list[Source], dict[Column, str]]:
+def settle_options(
+    sources: Sequence[Source], laws: Mapping[str, Law], reader: Reader
+) -> tuple[list[Source], dict[Column, str]]:
     """The tables to read, each with its schema; and the optional asset columns that do not count, with the reason."""
     found = {source.schema.name: source for source in sources}
     works = (INTERVENTIONS.name in found and reader.first_look(found[INTERVENTIONS.name])) or Table(
@@ -40,7 +64,9 @@ def settle_options(sources: Sequence[Source], reader: Reader) -> tuple[list[Sour
     has_blank_cost = any(not works.is_filled(at, "cost") for at in rows)
 
     types, fault = found.get(TYPES.name), reader.unreadable.get(TYPES.name)
-    is_meant = has_blank_cost or any(column.name in filled for column in AGEING_OPTIONS)
+    has_conditions = _settle_conditions(found, reader)
+    has_laws = has_conditions or bool(laws)
+    is_meant = has_blank_cost or has_laws or any(column.name in filled for column in AGEING_OPTIONS)
     if is_meant:
         reader.problems += [fault] if fault else []
     elif fault:
@@ -58,23 +84,46 @@ def settle_options(sources: Sequence[Source], reader: Reader) -> tuple[list[Sour
         for name in dict.fromkeys(names)
         if name
     ]
-    has_types = TYPES.name in found or has_blank_cost
+    has_types = TYPES.name in found or has_blank_cost or has_laws
     reasons = dict.fromkeys((EXPOSURE, FAILURE_FACTOR, *own_costs), "" if has_types else _NO_TYPES)
-    reasons[SIZE] = "" if "unit_cost" in filled else _NO_UNIT_COST
+    reasons[SIZE] = "" if "unit_cost" in filled or _has_a_limit_on_size(found, reader) else _NO_UNIT_COST
     if assets := found.get(ASSETS.name):
         optional = Schema(ASSETS.name, tuple(reasons))
-        chosen = {optional.column(rule.column) for rule in assets.choices.rules}  # the user says that they are meant
-        counting = (column for column, reason in reasons.items() if not reason or column in chosen)
-        dated = (REMOVED,) if LOG.name in found else ()
-        found[ASSETS.name] = assets._replace(schema=replace(ASSETS, columns=(*ASSETS.columns, *counting, *dated)))
+        read_by_laws = dict.fromkeys(name for law in laws.values() for name in law.columns)
+        # The user says that these are meant.
+        chosen = {optional.column(name) for name in (*read_by_laws, *(rule.column for rule in assets.choices.rules))}
+        columns = [replace(AGE, required=False) if each is AGE and has_laws else each for each in ASSETS.columns]
+        columns += [column for column, reason in reasons.items() if not reason or column in chosen]
+        columns += [REMOVED] if LOG.name in found else []
+        columns += [CONDITION] if has_conditions or CONDITION.name in read_by_laws else []
+        columns += [Column(name, ANY_NUMBER) for name in read_by_laws if name not in (each.name for each in columns)]
+        found[ASSETS.name] = assets._replace(schema=replace(ASSETS, columns=tuple(columns)))
     if is_meant and INTERVENTIONS.name in found:  # then 'unit_cost (old)' is no column of the user's own either
+        options = (*AGEING_OPTIONS, *CONDITION_OPTIONS)
         strict = (
-            replace(column, refuses_lookalikes=column in AGEING_OPTIONS or column.refuses_lookalikes)
-            for column in INTERVENTIONS.columns
+            replace(column, refuses_lookalikes=column in options or column.refuses_lookalikes)
+            for column in (*INTERVENTIONS.columns, *(CONDITION_OPTIONS if has_laws else ()))
         )
         schema = replace(INTERVENTIONS, columns=tuple(strict))
         found[schema.name] = found[schema.name]._replace(schema=schema)
     return list(found.values()), {column: reason for column, reason in reasons.items() if reason}
+
+
+def _settle_conditions(found: dict[str, Source], reader: Reader) -> bool:
+    """Whether the case rates condition. That takes a conditions table and one more. Others leave `found`."""
+    present = [schema.name for schema in CONDITION_SCHEMAS if schema.name in found]
+    if CONDITIONS.name in present and len(present) > 1:
+        return True
+    for name in present:
+        lacking = "transitions, ratings or curves" if name == CONDITIONS.name else "conditions table"
+        reader.warn(f"{found.pop(name).sheet.place}: not used, since the case has no {lacking} to go with it")
+    return False
+
+
+def _has_a_limit_on_size(found: Mapping[str, Source], reader: Reader) -> bool:
+    table = reader.first_look(found[LIMITS.name]) if LIMITS.name in found else None
+    words = {fold(word) for word in (SIZE.name, *MEASURES[SIZE.name].split())}
+    return bool(table and "measure" in table and words & {fold(as_text(c)) for c in table.columns["measure"].written})
 
 
 def needs_history(sources: Sequence[Source], reader: Reader) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ...models.fleet.laws import LONGEST_RUN, OLDEST
 from ..life.tables import SHAPE_COLUMNS
-from ..tables.kinds import FRACTION, YES_OR_NO, Choice, Life, Number, Text, Year, YearOfDate
+from ..tables.kinds import FRACTION, LARGEST, YES_OR_NO, Choice, Date, Life, Number, Text, Year, YearOfDate
 from ..tables.schema import Column, Schema
 from ..tables.units import (
     AS_FRACTION,
@@ -21,6 +21,8 @@ MOST_YEARS = 100
 MOST_INTERVENTIONS = 200
 
 MONEY = Number()
+ANY_NUMBER = Number(least=-LARGEST)
+GRADE = Number(least=-1e6, most=1e6, whole=True)
 ACCOUNTS = Number(dash_is_zero=True)
 YEARS = Number(most=OLDEST, whole=True)
 RATE = Number(most=1, least_percent=0.2)  # 0.08 under "discount rate (%)" is 8%, since nobody discounts at 0.08%
@@ -122,6 +124,15 @@ SIZE = Column(
 )
 EXPOSURE = Column("exposure", Number(), "exposição", any_unit=True)
 FAILURE_FACTOR = Column("failure_factor", Number(), "fator de falha, fator de falhas")
+CONDITION = Column(
+    "condition",
+    ANY_NUMBER,
+    "condição",
+    usual="grade, rating, condition rating, condition grade, condition score, nota, estado de conservação",
+    hints="health, PCI, IRI, BCI, index, índice",
+    any_unit=True,
+    frees_its_name=True,
+)
 
 TYPES = Schema(
     "types",
@@ -154,6 +165,11 @@ AGEING_OPTIONS = (
     Column("min_age", YEARS, "minimum age, idade mínima", measure=IN_YEARS),
     Column("max_age", YEARS, "maximum age, idade máxima", measure=IN_YEARS),
     Column("only_if", Text(), "somente se, apenas se, só se"),
+)
+CONDITION_OPTIONS = (  # they join the columns of INTERVENTIONS in a case that has conditions
+    Column("condition_after", ANY_NUMBER, "condição após, condição depois"),
+    Column("min_condition", ANY_NUMBER, "minimum condition, condição mínima"),
+    Column("max_condition", ANY_NUMBER, "maximum condition, condição máxima"),
 )
 MONTHS_IN = {1.0: "months month meses mês", 12.0: "years year anos ano", 48 / 1461: "days day dias dia"}
 INTERVENTIONS = Schema(
@@ -277,6 +293,68 @@ FAILURES = Schema(
 )
 
 SCHEMAS = (ASSETS, TYPES, INTERVENTIONS, RISKS, BUDGET, SETTINGS, COMMITMENTS, FAILURES)
+
+# These count only under their own headers, since a case may well have a file of its own with such a name.
+CONDITIONS = Schema(
+    "conditions",
+    (
+        TYPE,
+        replace(CONDITION, required=True),
+        Column("failure_probability", FRACTION, "probabilidade de falha", True, measure=AS_FRACTION_A_YEAR),
+    ),
+    aliases="condições",
+    required=False,
+)
+TRANSITIONS = Schema(
+    "transitions",
+    (
+        TYPE,
+        Column("from", GRADE, "de", required=True),
+        Column("to", GRADE, "para", required=True),
+        Column("probability", FRACTION, "probabilidade", required=True, measure=AS_FRACTION_A_YEAR),
+    ),
+    aliases="transições",
+    required=False,
+)
+CURVES = Schema("curves", (TYPE, AGE, replace(CONDITION, required=True)), aliases="curvas", required=False)
+RATINGS = Schema(
+    "ratings",
+    (
+        Column("asset", Text(), f"id, {ASSET_NAMES}", required=True, usual=USUAL_IDS, may_be_blank=True),
+        Column("year", Year(), "ano", required=True, may_be_blank=True, gives_way_to=("date",)),
+        Column("date", Date(), "data, inspection date, data da inspeção", True, stands_for="year", may_be_blank=True),
+        replace(CONDITION, required=True, may_be_blank=True),
+        TYPE,
+    ),
+    aliases="avaliações, notas, inspeções",
+    required=False,
+)
+MEASURES = {
+    "spend": "gasto gastos",
+    "starts": "inícios intervenções",
+    "risk": "risco",
+    "failures": "falhas",
+    "assets": "ativos",
+    "size": "tamanho dimensão",
+}  # each with its other names
+LIMITS = Schema(
+    "limits",
+    (
+        Column("measure", Text(), "medida", required=True),
+        Column("intervention", Text(), "intervenção", refuses_lookalikes=True),
+        Column("where", Text(), "onde, filtro", refuses_lookalikes=True),
+        Column("for_each", Text(), "para cada, por", refuses_lookalikes=True),
+        Column("state", Text(), "estado", refuses_lookalikes=True),
+        Column("year", Text(), "years, ano, anos", refuses_lookalikes=True),
+        Column("min", Number(takes_percent=True), "minimum, mínimo, mín", refuses_lookalikes=True),
+        Column("max", Number(takes_percent=True), "maximum, máximo, máx", refuses_lookalikes=True),
+    ),
+    aliases="limites, metas",
+    required=False,
+    most_rows=5000,
+)
+CONDITION_SCHEMAS = (CONDITIONS, TRANSITIONS, CURVES, RATINGS)
+BY_HEADER = (*CONDITION_SCHEMAS, LIMITS)
 
 # The words for a year without a start, which no intervention may be named.
 NO_START_WORDS = ("none", "covered", "retired", "nenhum", "nenhuma", "coberto", "baixado")

@@ -27,11 +27,13 @@ from ..tables.sources import header_fit, note_unused_sheets, open_table, pick_sh
 from ..tables.table import Table
 from . import templates
 from .proposal import MOST_TYPES, REGISTER, propose_columns, propose_filter, register_as_text
-from .schemas import ASSETS, SCHEMAS
+from .schemas import ASSETS, BY_HEADER, SCHEMAS
 from .start_history import LOG_COLUMNS, DraftLog, draft_log
 from .statuses import note_statuses
 
-_TAKEN_NAMES = {"readme"} | {fold(name) for schema in (*SCHEMAS[1:], SOURCES, COLUMNS) for name in schema.spellings}
+_TAKEN_NAMES = {"readme"} | {
+    fold(name) for schema in (*SCHEMAS[1:], *BY_HEADER, SOURCES, COLUMNS) for name in schema.spellings
+}
 
 
 def start_case(

@@ -49,7 +49,7 @@ def check_types(case: FleetCase, table: Table, works: Table, reader: Reader) -> 
     """The checks that need the whole case. Its types and interventions are in the order of the tables' rows."""
     oldest = _oldest_by_type(case)
     for asset_type, ages in oldest.items():
-        row = row_serving(case.types, asset_type)
+        row = None if asset_type in case.laws else row_serving(case.types, asset_type)
         if row is not None and case.types[row].life is not None:
             _check_hazard(case, table, row, ages)
         if row is not None and case.types[row].after_failure == "replaced":
@@ -111,7 +111,7 @@ def _warn_of_loose_ends(case: FleetCase, table: Table, reachable: list[str], rea
     for index, kind in enumerate(case.types):
         if not kind.name and row_serving(case.types, "") not in (row_serving(case.types, name) for name in reachable):
             continue  # it waits for a type that a later export may bring
-        has_no_law = kind.life is None and not table.is_filled(index, "untreated_probability")
+        has_no_law = not case.ages(kind.name) and not table.is_filled(index, "untreated_probability")
         if kind.name and has_no_law and case.type_of("").life:
             reader.warn(
                 f"{table.where(index, 'type')}: '{kind.name}' does not age, since its own row gives no life; the row "
@@ -134,7 +134,7 @@ def _warn_of_loose_ends(case: FleetCase, table: Table, reachable: list[str], rea
                 f"{table.where(index, 'life')}: with a shape below 1, the plan lets the risk of these assets fall with "
                 "age, and counts making them younger as harm"
             )
-    if unserved := [name for name in reachable if row_serving(case.types, name) is None]:
+    if unserved := [name for name in reachable if row_serving(case.types, name) is None and name not in case.laws]:
         reader.warn(
             f"{table.place}: no row for type {listed(map(repr, unserved))}, so such assets do not age and fail with "
             "their untreated_probability; add a row for each, or one with a blank type"
@@ -149,7 +149,12 @@ def _warn_of_many_failures(case: FleetCase, table: Table, reader: Reader) -> Non
     in_service = ~is_retired(ages, {"service_life": case.assets["service_life"].to_numpy(float)})
     for name, members in case.assets.groupby("type").indices.items():
         row = row_serving(case.types, str(name))
-        if row is None or (life := case.types[row].life) is None or case.types[row].after_failure == "replaced":
+        if (
+            row is None
+            or name in case.laws
+            or (life := case.types[row].life) is None
+            or case.types[row].after_failure == "replaced"
+        ):
             continue
         members = np.asarray(members)[in_service[members]]
         failures = yearly_hazard(life)[ages[members]] * scale[members]

@@ -34,15 +34,20 @@ class CaseTables:
         self._used: list[Sheet] = []
         self._claimed: list[Item] = []
 
-    def find(self, extra: Schema, is_needed: Callable[[Sequence[Source]], bool]) -> list[Source]:
+    def find(
+        self, extra: Schema, is_needed: Callable[[Sequence[Source]], bool], by_header: Sequence[Schema]
+    ) -> list[Source]:
         """Each table that is there.
 
         Args:
             extra: A table that is sought only if the others need it. Otherwise a file of its name is the user's own.
             is_needed: Tells that from the others.
+            by_header: Tables that need their header as well as their name, or else are the user's own too.
         """
-        told = self._directions([*self._schemas, extra])
+        told = self._directions([*self._schemas, extra, *by_header])
         sources, absent = self._find(self._schemas, told)
+        for schema in by_header:
+            sources += self._find([schema], told)[0] if schema.name in told or self._has_the_header(schema) else []
         if is_needed(sources):
             needed = replace(extra, required=True)
             self._schemas = [*self._schemas, needed]
@@ -51,8 +56,26 @@ class CaseTables:
             self._reader.notes.add(
                 NOT_USED, "", f"the {extra.name} table ({told[extra.name].place}), as nothing needs it"
             )
-        self._note_unused(absent)
+        self._note_unused([*absent, *(each for each in by_header if each not in (s.schema for s in sources))])
         return sources
+
+    def _has_the_header(self, schema: Schema) -> bool:
+        """Whether something of a table's name does, which no other table has taken. If it does not, the run says so."""
+        for item in self._named(schema):
+            try:
+                sheets = self._shelf.sheets(item)
+            except InputError as error:
+                self._reader.warn(f"not read as the {schema.name} table: {error}")
+                self._claimed.append(item)
+                continue
+            if any(sheet in self._used for sheet in sheets):
+                continue
+            if any(header_fit(sheet, schema) for sheet in sheets):
+                return True
+            place, wanted = sheets[0].place if sheets else item.name, quoted(schema.required_names)
+            self._reader.warn(f"{place}: not read as the {schema.name} table, whose header would have {wanted}")
+            self._claimed.append(item)
+        return False
 
     def _find(self, schemas: Sequence[Schema], told: Mapping[str, Direction]) -> tuple[list[Source], list[Schema]]:
         """Those of some tables that are there, and those that are absent."""

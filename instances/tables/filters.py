@@ -5,7 +5,7 @@ import itertools
 import math
 import operator
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -83,6 +83,34 @@ def _unquoted(word: str) -> str:
     return word[1:-1] if re.fullmatch(_QUOTED, word) else word
 
 
+def column_named(table: Table, typed: str) -> str:
+    """The column that the user means, by its header or by our name. It counts as used from now. Raises FilterError."""
+    # Our own names come last, and so win over a header that feeds another column.
+    known = {fold(cells.header): name for name, cells in table.columns.items()} | {fold(n): n for n in table.columns}
+    if (name := known.get(fold(typed))) is None:
+        columns, hint = listed(table.columns, most=12), suggestion(typed, known)
+        raise FilterError(f"a column of {table.place} ({columns}), which has no '{typed}'{hint}")
+    table.unused.pop(table.columns[name].header, None)
+    return name
+
+
+def number_comparisons(
+    text: str, names: Mapping[str, str], decimal: str
+) -> list[tuple[str, tuple[str, tuple[float, ...]]]]:
+    """A filter on numbers that are not known yet: each quantity, with a sign and its numbers. Raises FilterError.
+
+    Args:
+        names: The quantities that it may test, by their folded spellings.
+    """
+    found = []
+    for comparison in parse_filter(text):
+        if fold(comparison.column) not in names or not comparison.values:
+            raise FilterError(f"comparisons of {' or '.join(dict.fromkeys(names.values()))} with numbers")
+        numbers = tuple(_required_number(_unquoted(value), decimal) for value in comparison.values)
+        found.append((names[fold(comparison.column)], (comparison.sign, numbers)))
+    return found
+
+
 def passing_rows(text: str, table: Table, decimal: str, warn: Callable[[str], None]) -> list[bool]:
     """Whether each row of a table passes a filter. Raises FilterError.
 
@@ -90,18 +118,13 @@ def passing_rows(text: str, table: Table, decimal: str, warn: Callable[[str], No
         decimal: The decimal mark of the numbers in the filter, or "" if that is not known.
         warn: Is told of each value to match that no row has, which may be misspelt.
     """
-    # Our own names come last, and so win over a header that feeds another column.
-    known = {fold(cells.header): name for name, cells in table.columns.items()} | {fold(n): n for n in table.columns}
     passing = [True] * len(table)
     for comparison in parse_filter(text):
-        if (name := known.get(fold(comparison.column))) is None:
-            columns, hint = listed(table.columns, most=12), suggestion(comparison.column, known)
-            raise FilterError(f"a column of {table.place} ({columns}), which has no '{comparison.column}'{hint}")
+        name = column_named(table, comparison.column)
         # A workbook's number stays one, whatever the decimal mark of the text beside it.
         cells, column = table[name], table.columns[name]
         if isinstance(column.column.kind, Text):
             cells = [raw if isinstance(raw, float) else value for value, raw in zip(cells, column.written, strict=True)]
-        table.unused.pop(column.header, None)
         test = _test(comparison, decimal, table.decimal or decimal)
         results = {}
         for cell in dict.fromkeys(itertools.compress(cells, passing)):  # a row that has failed may hold anything

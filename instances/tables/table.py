@@ -64,6 +64,12 @@ class Table:
         """A column's values; all None when the table does not have it."""
         return self.columns[name].values if name in self.columns else [None] * len(self)
 
+    def ensure(self, column: Column) -> list[Any]:
+        """A column's values, to fill in. If the table lacks it, it gains one that is blank."""
+        if column.name not in self.columns:
+            self.columns[column.name] = Cells(column, "", -1, self.rows, [""] * len(self), [None] * len(self))
+        return self.columns[column.name].values
+
     def is_filled(self, index: int, name: str) -> bool:
         """Whether the user gave a cell a value, even one that could not be read."""
         cells = self.columns.get(name)

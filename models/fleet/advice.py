@@ -9,6 +9,8 @@ import numpy as np
 from ..messages.wording import amount, with_unit
 from ..rounding import significant, tidy
 from .case import FleetCase, price_levels
+from .laws import Floats
+from .limits import Limit
 from .network import Network
 from .outcomes import Outcomes
 from .point import FrontPoint
@@ -32,6 +34,20 @@ class Bottleneck:
 
 
 @dataclass(frozen=True)
+class LimitCost:
+    """What one row of the limits table costs, from solving again without it. NaN where that was not done.
+
+    Attributes:
+        risk: How much less risk the recommended point's money would buy.
+        cost: How much less the cheapest plan that keeps the rules would cost.
+    """
+
+    limit: int
+    risk: float = math.nan
+    cost: float = math.nan
+
+
+@dataclass(frozen=True)
 class Ranking:
     """The spreadsheet method's plan, and the best plan for the same money."""
 
@@ -48,6 +64,7 @@ class Advice:
     ranking: Ranking | None
     bottlenecks: tuple[Bottleneck, ...]
     outcomes: Mapping[ScoredPlan, Outcomes] = field(repr=False)
+    limit_costs: tuple[LimitCost, ...] = ()
 
 
 def marginal_returns(points: Sequence[FrontPoint]) -> list[float]:
@@ -87,6 +104,15 @@ def recommended(
         rate = (best.risk - dearer[0].risk) / (dearer[0].cost - best.cost)
         return best, f"{reason}: beyond it, each 1 spent removes only {amount(significant(rate))} of risk"
     return best, f"{reason}: even the last step removes more risk than it costs"
+
+
+def slack(limit: Limit, use: Floats) -> Floats:
+    """By part and year: how far a measure is from its nearer side, as a share of that side. Below 0 it is broken."""
+    gaps = [
+        (side[:, None] - use) * (1 if name == "max" else -1) / np.maximum(side, 1e-9)[:, None]
+        for name, side in limit.sides.items()
+    ]
+    return np.min(gaps, axis=0)
 
 
 def tight_limits(case: FleetCase, networks: Sequence[Network], plan: ScoredPlan) -> Iterator[Bottleneck]:

@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..messages.reading import Reading
 from .laws import ConstantProbability, Law, MinimalRepair, ReplacedOnFailure
+from .limits import Limit
 
 if TYPE_CHECKING:
     from ...reliability import Comparison, Distribution
@@ -40,6 +41,10 @@ class Intervention:
     min_age: int | None = field(default=None, repr=False)
     max_age: int | None = field(default=None, repr=False)
     only_if: str = field(default="", repr=False)
+    condition_after: float | None = field(default=None, repr=False)
+    min_condition: float | None = field(default=None, repr=False)
+    max_condition: float | None = field(default=None, repr=False)
+    under_own_law: bool = field(default=False, repr=False)  # an analyst's law says what it does
     filtered_out: frozenset[str] = field(default=frozenset(), repr=False)  # the ids that fail `only_if`
 
     @property
@@ -48,13 +53,17 @@ class Intervention:
         return f"{self.name} ({self.type})" if self.type else self.name
 
     @property
+    def changes_age(self) -> bool:
+        return self.age_after is not None or bool(self.years_gained)
+
+    @property
     def outlasts_its_cover(self) -> bool:
-        """Whether it changes the asset's age or type."""
-        return self.age_after is not None or bool(self.years_gained or self.becomes)
+        """Whether it may change the asset's age, type or state."""
+        return self.changes_age or self.condition_after is not None or bool(self.becomes) or self.under_own_law
 
     @property
     def given_options(self) -> dict[str, object]:
-        """The optional fields from `unit_cost` to `only_if`, where they were given."""
+        """The optional fields from `unit_cost` to `under_own_law`, where they were given."""
         optional = (each for each in fields(self) if not each.repr and each.name != "filtered_out")
         return {each.name: getattr(self, each.name) for each in optional if getattr(self, each.name) != each.default}
 
@@ -113,8 +122,8 @@ class FleetCase:
     """A validated fleet case, as `maintopt.instances.read_fleet` gives it.
 
     `assets` has every column of ASSET_COLUMNS with its defaults filled in (no service life is inf). Then come
-    the user's own columns as text and, as numbers, those of `size`, `exposure`, `failure_factor` and
-    `cost_<intervention>` that the case uses.
+    the user's own columns as text and, as numbers, those of `size`, `exposure`, `failure_factor`,
+    `condition`, `cost_<intervention>` and the columns of its laws that the case uses.
     """
 
     name: str
@@ -139,6 +148,9 @@ class FleetCase:
     members: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)  # of each row with a count
     copied_columns: tuple[str, ...] = field(default=(), repr=False)  # text under the header of one of our columns
     history: "HistoryStudy | None" = field(default=None, repr=False)  # behind the types whose life is `fit`
+    laws: Mapping[str, Law] = field(default_factory=dict, repr=False)  # by type: grades, a curve or an analyst's own
+    rated_pairs: Mapping[str, int] = field(default_factory=dict, repr=False)  # behind each type's fitted transitions
+    limits: tuple[Limit, ...] = field(default=(), repr=False)
 
     @property
     def years(self) -> tuple[int, ...]:
@@ -159,7 +171,16 @@ class FleetCase:
         return AssetType("") if row is None else self.types[row]
 
     def law_of(self, asset_type: str) -> Law:
-        return self.type_of(asset_type).law
+        return self.laws.get(asset_type) or self.type_of(asset_type).law
+
+    def ages(self, asset_type: str) -> bool:
+        """Whether a type deteriorates, and does not just fail with a constant probability."""
+        return not isinstance(self.law_of(asset_type), ConstantProbability)
+
+    @cached_property
+    def law_columns(self) -> tuple[str, ...]:
+        """The asset columns that any of its laws reads, beside `age`."""
+        return tuple(dict.fromkeys(name for law in (ConstantProbability, *self.laws.values()) for name in law.columns))
 
     def uses_column(self, column: str) -> bool:
         """Whether the assets have these numbers. A user's own column of that name, which is text, does not count."""
@@ -172,7 +193,8 @@ class FleetCase:
     @property
     def has_ageing(self) -> bool:
         """Whether age or type matters to more than retirement."""
-        return any(kind.life for kind in self.types) or any(work.outlasts_its_cover for work in self.interventions)
+        has_laws = bool(self.laws) or any(kind.life for kind in self.types)
+        return has_laws or any(work.outlasts_its_cover for work in self.interventions)
 
 
 def row_serving(types: Sequence[AssetType], asset_type: str) -> int | None:
@@ -211,4 +233,12 @@ def fingerprint(case: FleetCase) -> str:
     options = [work.given_options for work in case.interventions]
     if any(options) or case.types or case.inflation or case.outlook_years:
         meaning += [options, case.types, case.inflation, case.outlook_years]
+    if case.laws or case.limits:
+        sides = [(limit, limit.least.tolist(), limit.most.tolist()) for limit in case.limits]
+        meaning += [[(name, described_law(law)) for name, law in sorted(case.laws.items())], sides]
     return hashlib.sha256(repr(tuple(meaning)).encode()).hexdigest()
+
+
+def described_law(law: Law) -> str:
+    """Its class and its parameters."""
+    return repr(law) if is_dataclass(law) else f"{type(law).__name__}({vars(law) or ''})"

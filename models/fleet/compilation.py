@@ -11,8 +11,9 @@ from ..messages.errors import InputError
 from ..messages.wording import counted, listed
 from . import rules
 from .case import FleetCase, Intervention, discount_weights, price_levels
-from .laws import Floats
-from .network import SINK, Arc, Flags, Indices, Network
+from .laws import Flags, Floats
+from .limits import StateFilter
+from .network import RISK, SINK, Arc, Indices, Network
 from .rules import Standing
 
 MOST_ARCS = 30_000  # in one network
@@ -63,8 +64,8 @@ class _Compiler:
             for work in case.interventions
             if work.only_if
         }
-        columns = {name: case.assets[name].to_numpy()[rows] for name in rules.CLASS_COLUMNS}
-        columns["failure_factor"] = case.asset_numbers("failure_factor", 1.0)[rows]
+        columns = {name: values[rows] for name, values in rules.class_columns(case).items()}
+        self.quantities = [RISK, *{limit.quantity for limit in case.limits if not limit.is_of_work} - {RISK}]
         ageless = [values for name, values in columns.items() if name not in ("age", "service_life")]
         kin = _number_alike([*passes.values(), *ageless])
         self.class_of = _number_alike([kin, columns["age"], columns["service_life"]])
@@ -81,7 +82,7 @@ class _Compiler:
         spans = [(self.nodes[step.tail].year, self._year_of(step.head)) for step in steps]
         self._require_room(steps, sum(end - start + 1 for start, end in spans))
         arcs = tuple(
-            Arc(at, number[step.tail], number[step.head], *span, step.work, step.allowed, self._unit_risk(step))
+            Arc(at, number[step.tail], number[step.head], *span, step.work, step.allowed, self._yearly(step))
             for at, (step, span) in enumerate(zip(steps, spans, strict=True))
         )
         case, years = self.case, range(self.horizon)
@@ -154,35 +155,45 @@ class _Compiler:
     def _year_of(self, node: int) -> int:
         return self.horizon if node == SINK else self.nodes[node].year
 
-    def _unit_risk(self, step: _Step) -> Floats:
-        """See `Arc.unit_risk`."""
+    def _yearly(self, step: _Step) -> dict[Hashable, Floats]:
+        """See `Arc.yearly`."""
         case, node, levels, weights = self.case, self.nodes[step.tail], self.levels, self.weights
         standing = rules.after_work(case, step.work, node.standing, self.assets) if step.work else node.standing
         covers = iter(step.work.yearly_probabilities if step.work else ())
-        periods, outlook = [], np.zeros(len(self.kin))
+        periods, outlook = {quantity: [] for quantity in self.quantities}, np.zeros(len(self.kin))
         for year in range(node.year, len(levels) if step.head == SINK else self._year_of(step.head)):
-            risk = levels[year] * rules.expected_failures(case, year, standing, next(covers, None), self.assets)
-            if year < self.horizon:
-                periods.append(risk)
-            else:
-                outlook += weights[year] * risk
+            failures = rules.expected_failures(case, year, standing, next(covers, None), self.assets)
+            if year >= self.horizon:
+                outlook += weights[year] * (levels[year] * failures)
+            for quantity, values in periods.items() if year < self.horizon else ():
+                if isinstance(quantity, StateFilter):
+                    values.append(rules.chance_of_passing(quantity, standing, self.assets))
+                else:
+                    values.append(levels[year] * failures if quantity == RISK else failures)
             standing = rules.a_year_later(standing)
-        return np.array([*periods, outlook] if step.head == SINK else periods)
+        periods[RISK] += [outlook] if step.head == SINK else []
+        yearly = {quantity: np.array(values) for quantity, values in periods.items()}
+        if not (yearly[RISK][:, step.allowed] >= 0).all():
+            raise InputError(
+                f"the law of {standing.type or 'the assets'}, {type(standing.law).__name__}, gives failures that are "
+                f"below 0 or not a number{f' after {step.work.name}' if step.work else ''}"
+            )
+        return yearly
 
     def _require_room(self, steps: list[_Step], periods: int) -> None:
         """Refuse a network of too many arcs, or with too many periods over all its arcs for its classes."""
-        if len(steps) <= MOST_ARCS and periods * len(self.kin) <= MOST_NUMBERS:
+        if len(steps) <= MOST_ARCS and periods * len(self.kin) * len(self.quantities) <= MOST_NUMBERS:
             return
         asset_type = self.nodes[0].standing.type
         subject = f"the network of {f'type {asset_type}' if asset_type else 'the assets'} would have more than"
         if len(steps) <= MOST_ARCS:
             raise InputError(
                 f"{subject} {MOST_NUMBERS:,} numbers, since its assets fall into {len(self.kin):,} classes; round "
-                "their failure_factor, untreated_probability and service_life, or plan fewer years"
+                f"their {listed(['failure_factor', *self.case.law_columns, 'service_life'])}, or plan fewer years"
             )
         lasting = dict.fromkeys(step.work.name for step in steps if step.work and step.work.outlasts_its_cover)
         raise InputError(
-            f"{subject} {MOST_ARCS:,} arcs, since {listed(lasting)} can leave an asset in too many ages and types over "
+            f"{subject} {MOST_ARCS:,} arcs, since {listed(lasting)} can leave an asset in too many states over "
             f"{counted(self.horizon, 'year')}; plan fewer years and count the rest in outlook_years, or give that work "
             "a longer duration_months or a min_age"
         )
@@ -191,4 +202,4 @@ class _Compiler:
 def _number_alike(columns: list[np.ndarray]) -> Indices:
     """Equal numbers for the entries that agree in every column, in an order that depends on their values alone."""
     frame = pd.DataFrame(dict(enumerate(columns)))
-    return np.asarray(frame.groupby(list(frame.columns)).ngroup(), dtype=np.intp)
+    return np.asarray(frame.groupby(list(frame.columns), dropna=False).ngroup(), dtype=np.intp)

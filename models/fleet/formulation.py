@@ -1,6 +1,7 @@
 """The fleet model over groups of interchangeable assets. docs/formulation.md has the same mathematics.
 
 g is a group, t and s are years, i is an intervention, r a resource, a an arc and v a node of the group's network.
+k is a row of the limits table, and p one of its parts.
 x[g,t,i] is `model.start`, and y[g,a] is `model.flow`. A group whose work leaves no trace after its cover takes the
 compact form, in which the starts are the only variables.
 
@@ -8,19 +9,22 @@ The decomposition reads the objectives, and every rule on the totals, from this 
 differs from the arcs.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
+import numpy as np
 from pyomo.core import Constraint, Expression, Param, Set, Var, quicksum
 from pyomo.core.base.set import NonNegativeIntegers  # type: ignore[attr-defined]
 
 from ..editable import EditableModel
 from ..messages.errors import InputError
+from . import rules
 from .case import FleetCase, discount_weights, limits_of
 from .compilation import compile_networks
 from .groups import AssetGroup, group_assets
-from .network import Arc
+from .network import RISK, Arc
 
 Model: TypeAlias = Any  # a ConcreteModel, whose components exist only at run time
 Term: TypeAlias = Any  # a Pyomo expression
@@ -120,6 +124,28 @@ def add_limits(model: Model, case: FleetCase) -> None:
     """The rules that tie the assets together."""
     model.annual_budget = Constraint(model.years, rule=cumulative_budget if case.carry_over else annual_budget)
     model.resource_limit = Constraint(model.resources, model.years, rule=resource_limit)
+    if case.limits:  # otherwise these names may be an analyst's own
+        add_limits_table(model, case)
+
+
+def add_limits_table(model: Model, case: FleetCase) -> None:
+    """The planner's own rules. Each has its sides as parameters, which are infinite where it has none."""
+    model.limits_table = {limit.number: limit for limit in case.limits}
+    model.groups_under = defaultdict(list)  # by limit and part: each group, with the weight of one of its assets
+    label_of, least, most = {group.row: label for label, group in model.group.items()}, {}, {}
+    for limit in case.limits:
+        weights, is_there = rules.limit_weights(case, limit), np.isin(limit.rows, list(label_of))
+        for row, at in zip(limit.rows[is_there].tolist(), limit.part_of[is_there].tolist(), strict=True):
+            key = limit.number, limit.parts[at]
+            model.groups_under[key].append((label_of[row], float(weights[row])))
+            least[key], most[key] = float(limit.least[at]), float(limit.most[at])
+    model.parts = Set(dimen=2, initialize=sorted(most))
+    model.limited = Set(dimen=3, initialize=[(k, p, t) for k, p in sorted(most) for t in model.limits_table[k].years])
+    model.least = Param(model.parts, initialize=least, mutable=True)
+    model.most = Param(model.parts, initialize=most, mutable=True)
+    model.measure = Expression(model.limited, rule=measure)
+    model.at_least = Constraint(model.limited, rule=at_least)
+    model.at_most = Constraint(model.limited, rule=at_most)
 
 
 def committed(groups: Mapping[str, AssetGroup], rule: str) -> list[tuple[str, int, str]]:
@@ -136,12 +162,28 @@ def flows_of(model: Model) -> dict[tuple[str, int], Any]:
 def raised_limit(model: Model, resource: str, year: int, extra: float) -> Iterator[None]:
     """Meanwhile the model has `extra` more of a resource in one year, or more money if `resource` is blank."""
     entry = model.limit[resource, year] if resource else model.budget[year]
-    before = entry.value
+    with _set_to([(entry, entry.value + extra)]):
+        yield
+
+
+@contextmanager
+def lifted_limit(model: Model, number: int) -> Iterator[None]:
+    """Meanwhile one row of the limits table does not hold."""
+    sides = ((model.least, -np.inf), (model.most, np.inf))
+    with _set_to([(side[k, p], value) for side, value in sides for k, p in model.parts if k == number]):
+        yield
+
+
+@contextmanager
+def _set_to(changes: list[tuple[Any, float]]) -> Iterator[None]:
+    before = [(parameter, parameter.value) for parameter, _ in changes]
     try:
-        entry.value = before + extra
+        for parameter, value in changes:
+            parameter.value = value
         yield
     finally:
-        entry.value = before
+        for parameter, value in before:
+            parameter.value = value
 
 
 # Bounds
@@ -198,19 +240,35 @@ def resource_use(model: Model, resource: str, year: int) -> Term:
     )
 
 
-def yearly_risk(model: Model, year: int) -> Term:
-    """risk[t] = sum of f[g,a,t] y[g,a] over the arcs that span t.
+def over_arcs_through(model: Model, g: str, year: int, quantity: Hashable, weight: float) -> list[Term]:
+    """The terms weight × f[g,a,t] y[g,a] of the arcs that span t, where f is a quantity of `Arc.yearly`.
 
-    The compact form has no variables for waiting, so it counts the risk of doing nothing and what each cover adds.
+    The compact form has no variables for waiting, so it counts doing nothing and what each cover adds.
     """
-    terms = []
-    for g, group in model.group.items():
-        arcs = group.arcs_through(year)
-        if is_compact(model, g):
-            terms.append(group.idle_risk(year))
-            terms += [group.added_risk(arc, year) * taken(model, g, arc) for arc in arcs if arc.work]
+    group, arcs = model.group[g], model.group[g].arcs_through(year)
+    if not is_compact(model, g):
+        return [weight * group.yearly(arc, year, quantity) * taken(model, g, arc) for arc in arcs]
+    added = (weight * group.added(arc, year, quantity) * taken(model, g, arc) for arc in arcs if arc.work)
+    return [weight * group.idle(year, quantity), *added]
+
+
+def yearly_risk(model: Model, year: int) -> Term:
+    """risk[t] = sum of f[g,a,t] y[g,a] over the arcs that span t."""
+    return quicksum(
+        term for g, group in model.group.items() for term in over_arcs_through(model, g, year, RISK, group.stake)
+    )
+
+
+def measure(model: Model, number: int, part: str, year: int) -> Term:
+    """m[k,p,t]: like spend[t] for a measure of work, and like risk[t] for the others, over the groups of p."""
+    limit, terms = model.limits_table[number], []
+    for g, weight in model.groups_under[number, part]:
+        group = model.group[g]
+        if limit.is_of_work:
+            arcs = (arc for arc in group.work_starting(year) if limit.counts(arc.work.name))
+            terms += [rules.counted_work(limit, arc.work, group.cost(arc)) * taken(model, g, arc) for arc in arcs]
         else:
-            terms += [group.risk(arc, year) * taken(model, g, arc) for arc in arcs]
+            terms += over_arcs_through(model, g, year, limit.quantity, weight)
     return quicksum(terms)
 
 
@@ -267,6 +325,18 @@ def cumulative_budget(model: Model, year: int) -> Term:
 def resource_limit(model: Model, resource: str, year: int) -> Term:
     """use[r,t] <= l[r,t], which is inf in a year with no limit."""
     return model.resource_use[resource, year] <= model.limit[resource, year]
+
+
+def at_least(model: Model, number: int, part: str, year: int) -> Term:
+    """m[k,p,t] >= min[k,p]."""
+    has_side = "min" in model.limits_table[number].sides
+    return model.measure[number, part, year] >= model.least[number, part] if has_side else Constraint.Skip
+
+
+def at_most(model: Model, number: int, part: str, year: int) -> Term:
+    """m[k,p,t] <= max[k,p]."""
+    has_side = "max" in model.limits_table[number].sides
+    return model.measure[number, part, year] <= model.most[number, part] if has_side else Constraint.Skip
 
 
 def must_start(model: Model, group: str, year: int, name: str) -> Term:

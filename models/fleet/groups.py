@@ -1,7 +1,7 @@
 """Groups of interchangeable assets: their view of the network, for the Pyomo model."""
 
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,7 @@ import pandas as pd
 from ..messages.errors import InputError
 from ..messages.wording import listed
 from .case import FleetCase
-from .network import Arc, Indices, Network
+from .network import RISK, Arc, Indices, Network
 
 _AGE_COLUMNS = ("age", "service_life")
 
@@ -131,30 +131,36 @@ class AssetGroup:
         """Of an arc's work on one asset, in money of its year."""
         return float(self.network.costs(arc, self.members[0]))
 
-    def risk(self, arc: Arc, year: int) -> float:
-        """Of one asset on an arc, in one of the years that it spans."""
-        return self._stake * float(arc.unit_risk[year - self.first_year - arc.start, self.stand_in])
+    def yearly(self, arc: Arc, year: int, quantity: Hashable = RISK) -> float:
+        """A quantity of `Arc.yearly` for one asset on an arc, in one of the years that it spans."""
+        return float(arc.yearly[quantity][year - self.first_year - arc.start, self.stand_in])
 
-    def added_risk(self, arc: Arc, year: int) -> float:
-        """The same, less the risk of that year without the arc's work."""
-        added = self.network.added_risks[arc.number]
-        return self._stake * float(added[year - self.first_year - arc.start, self.stand_in])
+    def added(self, arc: Arc, year: int, quantity: Hashable = RISK) -> float:
+        """The same, less what it would be in that year without the arc's work."""
+        return float(self.network.all_added[arc.number, quantity][year - self.first_year - arc.start, self.stand_in])
 
-    def idle_risk(self, year: int) -> float:
-        """Of all its assets in a year, if nothing is ever done."""
-        return self._idle_risk[year - self.first_year]
+    def idle(self, year: int, quantity: Hashable = RISK) -> float:
+        """The same for all its assets together, if nothing is ever done."""
+        return self._idle[quantity][year - self.first_year]
 
     @cached_property
-    def _stake(self) -> float:
+    def stake(self) -> float:
+        """What turns RISK into money: the failure cost times the exposure."""
         return float(self.network.stake[self.members[0]])
+
+    @property
+    def row(self) -> int:
+        """The position in `case.assets` of one of its assets."""
+        return int(self.network.rows[self.members[0]])
 
     @cached_property
     def _available(self) -> list[int]:
         return self.network.available[:, self.classes].sum(axis=1).tolist()
 
     @cached_property
-    def _idle_risk(self) -> list[float]:
-        return (self._stake * self.network.idle_risk[:, np.sort(self.classes)].sum(axis=1)).tolist()
+    def _idle(self) -> dict[Hashable, list[float]]:
+        classes = np.sort(self.classes)
+        return {quantity: values[:, classes].sum(axis=1).tolist() for quantity, values in self.network.idle.items()}
 
 
 def _by_node(arcs: list[Arc], nodes: list[int]) -> dict[int, list[Arc]]:
@@ -172,7 +178,7 @@ def group_assets(
     rows: Indices | None = None,
     apart: Container[str] = (),
 ) -> dict[str, AssetGroup]:
-    """Groups g1, g2... of assets that agree in their commitments and in all their columns but `id`.
+    """Groups g1, g2... of assets that agree in their commitments, their limits and all their columns but `id`.
 
     Groups are ordered by their data, so that renaming or reordering the assets gives the solver the very same model.
 
@@ -189,13 +195,12 @@ def group_assets(
     for commitment in case.commitments:
         commitments[commitment.asset].append((commitment.rule, commitment.year, commitment.intervention))
     ids, names = assets["id"].tolist(), list(assets.columns[1:])
-    network_of, member, stand_in = (places[name].tolist() for name in ("network", "member", "stand_in"))
+    network_of, member, stand_in, parts = (places[name].tolist() for name in places.columns)
     # No own cost is NaN, which equals nothing, so it is compared as -1.
     alike = defaultdict(list)
     for at, values in enumerate(zip(*(assets[name].fillna(-1).tolist() for name in names), strict=True)):
-        alike[
-            values, tuple(sorted(commitments.get(ids[at], ()))), stand_in[at], ids[at] if ids[at] in apart else ""
-        ].append(at)
+        promised = tuple(sorted(commitments.get(ids[at], ())))
+        alike[values, promised, stand_in[at], parts[at], ids[at] if ids[at] in apart else ""].append(at)
     columns = {name: assets[name].tolist() for name in names}
     return {
         f"g{number}": AssetGroup(
@@ -208,14 +213,14 @@ def group_assets(
             first_year=case.years[0],
             read_number=case.read_number,
         )
-        for number, ((_, promised, serving, _), positions) in enumerate(sorted(alike.items()), 1)
+        for number, ((_, promised, serving, *_), positions) in enumerate(sorted(alike.items()), 1)
     }
 
 
 def count_groups(case: FleetCase, networks: Sequence[Network], *, pool_ages: bool) -> int:
     """How many groups `group_assets` would make, without making them. With very many, commitments are not counted."""
-    telling = case.assets[_telling_columns(case, pool_ages)].set_index(_places(case, networks)["stand_in"].to_numpy())
-    distinct = len(telling.reset_index(names="the stand-in").drop_duplicates())
+    telling = [case.assets[_telling_columns(case, pool_ages)], _places(case, networks)[["stand_in", "parts"]]]
+    distinct = len(pd.concat(telling, axis=1, ignore_index=True).drop_duplicates())
     return len(group_assets(case, networks, pool_ages=pool_ages)) if case.commitments and distinct < 1000 else distinct
 
 
@@ -234,20 +239,24 @@ def stand_ins(network: Network) -> Indices:
     other = longest_lived[network.kin]
     is_served = np.ones(len(itself), dtype=bool)
     for arc in network.work_arcs if (other != itself).any() else ():
-        added = network.added_risk(arc)
         is_served &= arc.allowed == (arc.allowed[other] & network.available[arc.start : arc.end].all(axis=0))
-        is_served &= ~arc.allowed | (added == added[:, other]).all(axis=0)
+        for added in (network.added(arc, quantity) for quantity in arc.yearly):
+            is_served &= ~arc.allowed | (added == added[:, other]).all(axis=0)
     return np.where(is_served, other, itself)
 
 
 def _places(case: FleetCase, networks: Sequence[Network]) -> pd.DataFrame:
-    """For each asset: its network, its position there, and its stand-in."""
-    places = np.empty((3, len(case.assets)), dtype=np.intp)
+    """For each asset: its network, its position there, its stand-in, and a number for its parts of the limits."""
+    places = np.zeros((4, len(case.assets)), dtype=np.intp)
     for number, network in enumerate(networks):
         places[0, network.rows] = number
         places[1, network.rows] = np.arange(len(network.rows))
         places[2, network.rows] = stand_ins(network)[network.class_of]
-    return pd.DataFrame(places.T, columns=["network", "member", "stand_in"])
+    for limit in case.limits:
+        parts = places[3] * (len(limit.parts) + 1)
+        parts[limit.rows] += limit.part_of + 1
+        places[3] = np.unique(parts, return_inverse=True)[1]
+    return pd.DataFrame(places.T, columns=["network", "member", "stand_in", "parts"])
 
 
 def _telling_columns(case: FleetCase, pool_ages: bool) -> list[str]:

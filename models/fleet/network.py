@@ -5,7 +5,7 @@ share their nodes and arcs. Among them, those that agree in all that the rules a
 its numbers for each class. Years are counted from 0. rules.py says which arcs there are.
 """
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .case import Intervention
-from .laws import Floats
+from .laws import Flags, Floats
 
-Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 SINK = -1
+RISK = "risk"
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +32,17 @@ class Arc:
     end: int  # the year of its head, or the number of budget years
     work: Intervention | None
     allowed: Flags = field(repr=False)  # by class
-    unit_risk: Floats = field(repr=False)
-    """Periods by classes: expected failures times the price level, for an exposure and a failure cost of 1.
+    yearly: Mapping[Hashable, Floats] = field(repr=False)
+    """Periods by classes, of RISK and of each other `Limit.quantity` of the case, for an asset that weighs 1.
 
-    The periods are the years from `start` up to `end`. An arc into the sink has one more, the discounted outlook.
+    The periods are the years from `start` up to `end`. The risk of an arc into the sink has one more, the discounted
+    outlook.
     """
+
+    @property
+    def unit_risk(self) -> Floats:
+        """Expected failures times the price level, for an exposure and a failure cost of 1."""
+        return self.yearly[RISK]
 
     def spans(self, period: int) -> bool:
         return self.start <= period < self.start + len(self.unit_risk)
@@ -93,9 +99,14 @@ class Network:
         return path
 
     @cached_property
+    def idle(self) -> dict[Hashable, Floats]:
+        """Each quantity of `Arc.yearly` if nothing at all is done, as periods by classes."""
+        path = self.idle_path()
+        return {quantity: np.concatenate([arc.yearly[quantity] for arc in path]) for quantity in path[0].yearly}
+
+    @property
     def idle_risk(self) -> Floats:
-        """The unit risk of doing nothing at all, as periods by classes."""
-        return np.concatenate([arc.unit_risk for arc in self.idle_path()])
+        return self.idle[RISK]
 
     def detour(self, arc: Arc) -> tuple[list[Arc], list[Arc]]:
         """Two paths from an arc's tail up to where they meet: the arc and then nothing more, and nothing at all."""
@@ -109,22 +120,24 @@ class Network:
         """Whether an arc ends where the asset would have been without its work."""
         return len(self.detour(arc)[0]) == 1
 
-    def added_risk(self, arc: Arc) -> Floats:
-        """The unit risk that an arc's work adds, so mostly below 0, if nothing more is done after it.
+    def added(self, arc: Arc, quantity: Hashable = RISK) -> Floats:
+        """What an arc's work adds to a quantity of `Arc.yearly`, if nothing more is done after it.
 
-        The risk of any path is that of doing nothing plus this for each of its works.
+        The quantity of any path is that of doing nothing plus this for each of its works.
 
         Returns:
             Periods by classes, from the arc's start up to where the work makes no more difference.
         """
-        with_work, without = (np.concatenate([each.unit_risk for each in path]) for path in self.detour(arc))
+        with_work, without = (np.concatenate([each.yearly[quantity] for each in path]) for path in self.detour(arc))
         added = with_work - without
-        return np.where(np.abs(added) > 1e-12 * without, added, 0.0)  # less is the rounding of a constant hazard
+        return np.where(
+            np.abs(added) > 1e-12 * np.abs(without), added, 0.0
+        )  # less is the rounding of a constant hazard
 
     @cached_property
-    def added_risks(self) -> dict[int, Floats]:
-        """`added_risk` of every arc of work, by its number."""
-        return {arc.number: self.added_risk(arc) for arc in self.work_arcs}
+    def all_added(self) -> dict[tuple[int, Hashable], Floats]:
+        """`added` for every arc of work, by its number, and every quantity."""
+        return {(arc.number, quantity): self.added(arc, quantity) for arc in self.work_arcs for quantity in arc.yearly}
 
     def costs(self, arc: Arc, assets: int | slice | Indices = slice(None)) -> Floats:
         """What an arc's work costs on each of some assets, in money of its year."""

@@ -1,12 +1,15 @@
 """How bad it can get: a plan's failure cost by simulation."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .case import FleetCase, discount_weights, price_levels
+from .conditions import Curve, Grades
 from .laws import ConstantProbability, Floats, ReplacedOnFailure
 from .scoring import ScoredPlan, starts_of
 from .walk import Walk
@@ -14,7 +17,7 @@ from .walk import Walk
 SAMPLES = 10_000
 _MOST_CLASSES = 400  # of asset-years; with more, those within 5% of each other are drawn together
 _EFFORT = 2500  # classes, summed over the plans that are simulated unasked
-_MOST_DRAWS = 20_000_000  # for the assets that are replaced after a failure, in one plan
+_MOST_DRAWS = 20_000_000  # for the assets that are followed through the years, in one plan
 _BATCHES = 100  # of those assets, when they are too many for SAMPLES runs each
 
 
@@ -35,11 +38,12 @@ def assumptions(case: FleetCase) -> str:
         "Each asset fails at most once a year, with the plan's probability, independently of other assets and years."
     )
     scaled = any((case.asset_numbers(name, 1.0) != 1).any() for name in ("exposure", "failure_factor"))
-    if scaled or any(kind.life for kind in case.types):
+    if scaled or case.laws or any(kind.life for kind in case.types):
         counts = (
             "Assets fail independently of each other. One that is replaced after a failure is followed through its "
-            "replacements. Otherwise years are independent too: a plain probability gives at most one failure, and a "
-            "life, an exposure or a failure factor gives a Poisson count."
+            f"replacements{', and one with grades through its grades' if case.laws else ''}. Otherwise years are "
+            "independent too: a plain probability gives at most one failure, and a life, an exposure or a failure "
+            "factor gives a Poisson count."
         )
     return (
         f"{counts} A failure costs exactly its failure cost and does not change the plan. A common cause, or doubt "
@@ -69,20 +73,24 @@ class _FailureCost:
         walk = Walk(case, starts_of(plan))
         expected = walk.failures
         costs = (discount_weights(case) * price_levels(case))[:, None] * case.assets["failure_cost"].to_numpy(float)
-        is_constant = np.array([*(isinstance(law, ConstantProbability) for law in walk.laws), False])[walk.by_law]
-        is_replaced = np.array([*(isinstance(law, ReplacedOnFailure) for law in walk.laws), False])[walk.by_law]
+        is_constant = np.array([*(isinstance(law, ConstantProbability | Curve) for law in walk.laws), False])[
+            walk.by_law
+        ]
+        is_followed = np.array([*(isinstance(law, ReplacedOnFailure | Grades) for law in walk.laws), False])[
+            walk.by_law
+        ]
         is_probability = (walk.by_law < 0) | (is_constant & (case.asset_numbers("failure_factor", 1.0) == 1))
         is_probability &= case.asset_numbers("exposure", 1.0) == 1
         matters = expected * costs > 0
         self._binomial = _binomial_classes(expected[matters & is_probability], costs[matters & is_probability])
-        is_count = matters & ~is_probability & ~is_replaced
+        is_count = matters & ~is_probability & ~is_followed
         self._poisson = _poisson_classes(expected[is_count], costs[is_count])
-        self._renewals = [
-            _Renewals(law, walk, cells, costs)
+        self._chains = [
+            (_Renewals if isinstance(law, ReplacedOnFailure) else _Ratings)(index, walk, cells, costs)
             for index, law in enumerate(walk.laws)
-            if isinstance(law, ReplacedOnFailure) and (cells := matters & (walk.by_law == index)).any()
+            if isinstance(law, ReplacedOnFailure | Grades) and (cells := matters & (walk.by_law == index)).any()
         ]
-        followed = sum(each.asset_years for each in self._renewals)
+        followed = sum(each.asset_years for each in self._chains)
         self.effort = max(
             len(self._binomial[0]) + len(self._poisson[0]) + followed / 5, expected.size / 1000, len(case.assets) / 100
         )
@@ -93,7 +101,7 @@ class _FailureCost:
             totals += cost * rng.binomial(count, probability, SAMPLES)
         for mean, cost in zip(*self._poisson, strict=True):
             totals += cost * rng.poisson(mean, SAMPLES) if mean < 1e15 else cost * mean
-        return totals + sum(each.sample(rng) for each in self._renewals)
+        return totals + sum(each.sample(rng) for each in self._chains)
 
 
 def _binomial_classes(chances: Floats, costs: Floats) -> tuple[NDArray[np.int64], Floats, Floats]:
@@ -122,21 +130,37 @@ def _alike(costs: Floats, log_odds: Floats) -> NDArray[np.intp]:
     return member
 
 
-class _Renewals:
-    """The assets under one law of replacement on failure. Their years depend on each other: the failed are new."""
+class _Chain(ABC):
+    """The assets under one law whose years depend on each other, through a true age or grade that no plan knows."""
 
-    def __init__(self, law: ReplacedOnFailure, walk: Walk, cells: NDArray[np.bool_], costs: Floats) -> None:
+    def __init__(self, index: int, walk: Walk, cells: NDArray[np.bool_], costs: Floats) -> None:
         """`cells` marks the asset-years whose failures come from this law, and `costs` has the cost of one in each."""
         assets = np.flatnonzero(cells.any(axis=0))
-        self._law, self._age, self._is_known = law, walk.age[:, assets].astype(np.intp), walk.is_known[:, assets]
+        self._law: Any = walk.laws[index]
+        self._is_known = walk.is_known[:, assets] & (walk.law[:, assets] == index)
+        self._known = self._known_values(index, walk, assets)
         self._risk = np.where(cells, walk.failures * costs, 0.0)[:, assets]
         self._cost = np.zeros_like(self._risk)  # of a failure, with the asset's exposure and failure factor
-        state = law.known_state(self._age[0], {})
+        state = np.zeros((2, len(assets)), dtype=np.intp)  # both laws keep what was last known, and the years since
         for t, risk in enumerate(self._risk):
-            state = np.where(self._is_known[t], law.known_state(self._age[t], {}), state)
-            np.divide(risk, law.failures(state), out=self._cost[t], where=risk > 0)
-            state = law.next_state(state)
+            state = np.where(self._is_known[t], self._known[t] * np.array([[1], [0]]), state)
+            np.divide(risk, self._law.failures(state), out=self._cost[t], where=risk > 0)
+            state = self._law.next_state(state)
+        values = np.arange(self._count())
+        self._chance_of_failure = self._law.failures(np.stack([values, 0 * values]))
         self.asset_years = self._risk.size
+
+    @abstractmethod
+    def _known_values(self, index: int, walk: Walk, assets: NDArray[np.intp]) -> NDArray[np.intp]:
+        """Years by assets: the age or grade, which is read only where it is known for sure."""
+
+    @abstractmethod
+    def _count(self) -> int:
+        """How many ages or grades there are."""
+
+    @abstractmethod
+    def _next(self, true: NDArray[np.intp], fails: NDArray[np.bool_], rng: np.random.Generator) -> NDArray[np.intp]:
+        """The true ages or grades a year later."""
 
     def sample(self, rng: np.random.Generator) -> Floats:
         """With many assets, each batch of them gets fewer runs, which are scaled to the exact mean and drawn again."""
@@ -152,11 +176,43 @@ class _Renewals:
 
     def _follow(self, assets: NDArray[np.intp], runs: int, rng: np.random.Generator) -> Floats:
         """The failure cost of some assets in each of several runs through the years."""
-        by_age = self._law.failures(self._law.known_state(np.arange(self._age.max() + len(self._age) + 1), {}))
-        true_age, totals = np.zeros((runs, len(assets)), dtype=np.intp), np.zeros(runs)
-        for age, is_known, cost in zip(self._age, self._is_known, self._cost, strict=True):
-            true_age[:, is_known[assets]] = age[assets][is_known[assets]]
-            fails = rng.random(true_age.shape) < by_age.take(true_age)
+        true, totals = np.zeros((runs, len(assets)), dtype=np.intp), np.zeros(runs)
+        for known, is_known, cost in zip(self._known, self._is_known, self._cost, strict=True):
+            true[:, is_known[assets]] = known[assets][is_known[assets]]
+            fails = rng.random(true.shape) < self._chance_of_failure.take(true)
             totals += fails @ cost[assets]
-            true_age = np.where(fails, 0, true_age + 1)
+            true = self._next(true, fails, rng)
         return totals
+
+
+class _Renewals(_Chain):
+    """Those that are replaced after a failure: the failed are new."""
+
+    def _known_values(self, index: int, walk: Walk, assets: NDArray[np.intp]) -> NDArray[np.intp]:
+        return walk.age[:, assets].astype(np.intp)
+
+    def _count(self) -> int:
+        return int(self._known.max()) + len(self._known) + 1
+
+    def _next(self, true: NDArray[np.intp], fails: NDArray[np.bool_], rng: np.random.Generator) -> NDArray[np.intp]:
+        return np.where(fails, 0, true + 1)
+
+
+class _Ratings(_Chain):
+    """Those with grades: one that slips early stays at risk for years."""
+
+    def _known_values(self, index: int, walk: Walk, assets: NDArray[np.intp]) -> NDArray[np.intp]:
+        states = (by_law[index] for by_law in walk.states)
+        return np.array([0 * assets if state is None else state[0, assets] for state in states])
+
+    def _count(self) -> int:
+        return len(self._law.grades)
+
+    def _next(self, true: NDArray[np.intp], fails: NDArray[np.bool_], rng: np.random.Generator) -> NDArray[np.intp]:
+        """Few move in a year, so only those draw where to."""
+        stays, flat = np.diag(self._law.matrix), true.ravel()
+        draws = rng.random(len(flat))
+        moving = np.flatnonzero(draws >= stays.take(flat))
+        edges = stays[:, None] + (self._law.matrix - np.diag(stays)).cumsum(axis=1)
+        flat[moving] = (draws[moving, None] >= edges[flat[moving], :-1]).sum(axis=1)
+        return flat.reshape(true.shape)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from .case import FleetCase
-from .network import Flags, Indices, Network
+from .laws import Flags
+from .network import Indices, Network
 from .plan import NO_START, commitment_cells, committed_starts
 
 

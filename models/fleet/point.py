@@ -26,7 +26,10 @@ class FrontPoint:
     variables: Mapping[tuple[str, Any], float] = field(
         default_factory=dict, repr=False
     )  # the analyst's, by name and index
+    cost_gap: float | None = None  # of the cheapest plan that meets the limits, where that is the narrower gap
 
     @property
     def gap(self) -> float:
+        if self.cost_gap is not None:
+            return self.cost_gap
         return relative_gap(self.risk, self.bound) if self.plan else math.nan

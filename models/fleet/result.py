@@ -9,6 +9,7 @@ import pandas as pd
 
 from .advice import Advice, marginal_returns
 from .case import FleetCase
+from .limit_use import USE_COLUMNS
 from .point import FrontPoint
 from .scoring import ScoredPlan
 
@@ -47,6 +48,7 @@ class FleetFront:
     cost_bound: float | None = None  # with max_risk: no plan within that risk costs less
     evaluation: Evaluation | None = None
     advice: Advice | None = None  # None when no point has a plan
+    least_cost_bound: float | None = None  # if the rules need some work: no plan that keeps them costs less
 
     @property
     def table(self) -> pd.DataFrame:
@@ -72,6 +74,14 @@ class FleetFront:
         by_point = {point.point: point.plan.years for point in self.points if point.plan}
         if not by_point:
             return pd.DataFrame(columns=["point", "year", "spend", "budget", "risk"])
+        return pd.concat(by_point, names=["point"]).reset_index(level="point").reset_index(drop=True)
+
+    @property
+    def limit_use(self) -> pd.DataFrame:
+        """The rows of limit_use.csv."""
+        by_point = {point.point: point.plan.limit_use for point in self.points if point.plan}
+        if not by_point:
+            return pd.DataFrame(columns=["point", *USE_COLUMNS])
         return pd.concat(by_point, names=["point"]).reset_index(level="point").reset_index(drop=True)
 
     @property

@@ -9,11 +9,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .case import FleetCase, Intervention, own_cost_column
-from .laws import Ages, Columns, Floats, Law, State
-from .network import Flags
+from .conditions import Curve
+from .laws import Ages, Columns, Flags, Floats, Law, State
+from .limits import Limit, StateFilter
 
-CLASS_COLUMNS = ("covered_years", "untreated_probability", "age", "service_life")
-"""The asset columns that the rules read, beside `failure_factor` and each work's filter."""
+
+def class_columns(case: FleetCase) -> dict[str, np.ndarray]:
+    """The asset columns that the rules read, beside each work's filter."""
+    names = ("covered_years", *case.law_columns, "age", "service_life")
+    factor = case.asset_numbers("failure_factor", 1.0)
+    return {name: case.assets[name].to_numpy() for name in names} | {"failure_factor": factor}
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +34,7 @@ class Standing:
 
 def first_standing(case: FleetCase, asset_type: str, assets: Columns) -> Standing:
     law = case.law_of(asset_type)
-    return Standing(asset_type, law, assets["age"], assets["failure_factor"], law.known_state(assets["age"], assets))
+    return Standing(asset_type, law, assets["age"], assets["failure_factor"], law.first_state(assets))
 
 
 def base_cost(case: FleetCase, work: Intervention) -> Floats:
@@ -62,6 +67,10 @@ def may_start(
         allowed &= before.age >= work.min_age
     if work.max_age is not None:
         allowed &= before.age <= work.max_age
+    if work.min_condition is not None:
+        allowed &= before.law.condition(before.state) >= work.min_condition
+    if work.max_condition is not None:
+        allowed &= before.law.condition(before.state) <= work.max_condition
     if work.age_after is None:  # only a new age brings a retired asset back
         allowed &= ~is_retired(before.age, assets)
     age_in_last_covered_year = after.age + (cover_end - 1 - year)
@@ -69,18 +78,22 @@ def may_start(
 
 
 def after_work(case: FleetCase, work: Intervention, before: Standing, assets: Columns) -> Standing:
-    """Work changes the age and the type at once. A renewal also ends the asset's own failure factor."""
+    """Work changes the age, the type and the state at once. A renewal also ends the asset's own failure factor."""
     asset_type = work.becomes or before.type
-    if work.age_after is not None:
-        age = np.full_like(before.age, work.age_after)
-    elif work.years_gained:
-        age = np.maximum(before.age - work.years_gained, 0)
-    else:
-        age = before.age
     law = case.law_of(asset_type)
+    if work.condition_after is not None and isinstance(law, Curve):
+        age = np.full_like(before.age, law.age_at(work.condition_after))
+    elif work.age_after is not None:
+        age = np.full_like(before.age, work.age_after)
+    else:
+        age = np.maximum(before.age - (work.years_gained or 0), 0)
+    now = {**assets, "age": age}
+    if "condition" in law.columns:
+        is_set = work.condition_after is not None
+        now["condition"] = np.full(len(age), work.condition_after) if is_set else before.law.condition(before.state)
     factor = np.ones_like(before.failure_factor) if work.age_after == 0 else before.failure_factor
-    goes_on = age is before.age and law == before.law
-    return Standing(asset_type, law, age, factor, before.state if goes_on else law.known_state(age, assets))
+    state = law.after_work(before.state, work, now) if law == before.law else law.first_state(now)
+    return Standing(asset_type, law, age, factor, state)
 
 
 def expected_failures(case: FleetCase, year: int, standing: Standing, cover: float | None, assets: Columns) -> Floats:
@@ -93,6 +106,28 @@ def expected_failures(case: FleetCase, year: int, standing: Standing, cover: flo
     failures = np.where(is_covered_by_earlier_work(year, assets), 0.0, failures)
     when_retired = assets["untreated_probability"] if case.charge_retired else 0.0
     return np.where(is_retired(standing.age, assets), when_retired, failures)
+
+
+def chance_of_passing(state: StateFilter, standing: Standing, assets: Columns) -> Floats:
+    """That an asset is in service, and passes a limit's filter on its age and condition."""
+    return np.where(is_retired(standing.age, assets), 0.0, state.chance(standing.law, standing.state, standing.age))
+
+
+def limit_weights(case: FleetCase, limit: Limit) -> Floats:
+    """For every asset of the case, what multiplies its arcs' numbers in a measure that is not one of work."""
+    if limit.measure in ("assets", "size"):
+        return case.asset_numbers("size", 1.0) if limit.measure == "size" else np.ones(len(case.assets))
+    exposure = case.asset_numbers("exposure", 1.0)
+    return exposure * case.assets["failure_cost"].to_numpy(float) if limit.measure == "risk" else exposure
+
+
+def counted_work(limit: Limit, work: Intervention, cost: Floats | float) -> Floats | float:
+    """What one start adds to a measure of work, when it costs this much in money of its year."""
+    if not limit.counts(work.name):
+        return 0.0
+    if limit.measure in ("spend", "starts"):
+        return cost if limit.measure == "spend" else 1.0
+    return work.uses[limit.measure.removeprefix("uses_")]
 
 
 def a_year_later(standing: Standing) -> Standing:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..messages.wording import amount
 from ..rounding import tidy
 from .case import FleetCase, discount_weights, price_levels
+from .limit_use import broken_limits, use_table, uses_of_limits
 from .plan import NO_START, STATES, Starts, commitment_cells, when
 from .walk import Batch, Violation, Walk
 
@@ -32,6 +33,7 @@ class ScoredPlan:
     years: pd.DataFrame = field(repr=False)
     _case: FleetCase = field(repr=False)
     _cells: NDArray[np.int16] = field(repr=False)  # for each asset and year, an index into `cell_labels`
+    _uses: tuple[NDArray[np.float64], ...] = field(repr=False)  # for each limit, as parts by years
     warnings: tuple[str, ...] = ()  # from reading the plan
 
     @property
@@ -46,6 +48,11 @@ class ScoredPlan:
         table.insert(0, "asset", self._case.assets["id"].to_numpy())
         return table
 
+    @property
+    def limit_use(self) -> pd.DataFrame:
+        """The value of each limit of the limits table, for each of its parts and years."""
+        return use_table(self._case, self._uses)
+
 
 def cell_labels(case: FleetCase) -> tuple[str, ...]:
     return (*STATES, *case.intervention_names)
@@ -53,6 +60,10 @@ def cell_labels(case: FleetCase) -> tuple[str, ...]:
 
 def cells_of(plan: ScoredPlan) -> NDArray[np.int16]:
     return plan._cells
+
+
+def uses_of(plan: ScoredPlan) -> tuple[NDArray[np.float64], ...]:
+    return plan._uses
 
 
 def starts_of(plan: ScoredPlan) -> Starts:
@@ -69,12 +80,18 @@ def score_plan(case: FleetCase, starts: Starts) -> ScoredPlan:
     walk, horizon, weights = Walk(case, starts), len(case.years), discount_weights(case)
     risk = yearly_risk(case, walk)
     years = _yearly_totals(case, walk, risk[:horizon])
-    violations = (*_over_limits(case, years), *walk.violations, *_broken_commitments(case, starts))
+    uses = uses_of_limits(case, walk) if case.limits else ()
+    violations = (
+        *_over_limits(case, years),
+        *broken_limits(case, uses, TOLERANCE),
+        *walk.violations,
+        *_broken_commitments(case, starts),
+    )
     states = np.where(walk.retired[:horizon], np.int16(RETIRED), walk.covered[:horizon] * np.int16(COVERED)).T
     cells = np.ascontiguousarray(np.where(starts == NO_START, states, starts + len(STATES)), dtype=np.int16)
     cost, within = (tidy(weights[:horizon] @ years[name].to_numpy()) for name in ("spend", "risk"))
     outlook = tidy(float(weights[horizon:] @ risk[horizon:]))
-    return ScoredPlan(cost, tidy(within + outlook), within, outlook, violations, years, case, cells)
+    return ScoredPlan(cost, tidy(within + outlook), within, outlook, violations, years, case, cells, uses)
 
 
 def yearly_risk(case: FleetCase, walk: Walk) -> NDArray[np.float64]:

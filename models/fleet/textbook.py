@@ -24,7 +24,9 @@ def build_textbook_model(case: FleetCase) -> Model:
     """
     networks = compile_networks(case)
     if not all(network.is_intervals for network in networks):
-        raise InputError("the textbook model has no age_after, years_gained or becomes; use build_model for this case")
+        raise InputError(
+            "the textbook model has no age_after, years_gained, becomes or condition_after; use build_model"
+        )
     singles = {
         asset: replace(group, asset_ids=(asset,), members=(member,))
         for group in group_assets(case, networks).values()
@@ -65,8 +67,9 @@ def yearly_risk(model: Model, year: int) -> Term:
     """risk[t] = sum over a of its untreated risk times none[a,t], and of each cover's risk in t times x[a,s,i]."""
     terms = []
     for asset, single in model.group.items():
-        terms.append(single.idle_risk(year) * model.none[asset, year])
-        terms += [single.risk(arc, year) * shared.taken(model, asset, arc) for arc in single.work_covering(year)]
+        terms.append(single.stake * single.idle(year) * model.none[asset, year])
+        for arc in single.work_covering(year):
+            terms.append(single.stake * single.yearly(arc, year) * shared.taken(model, asset, arc))
     return quicksum(terms)
 
 

@@ -5,13 +5,16 @@ that a fault there cannot hide here too. Of the rest of the model it asks only t
 """
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from .case import FleetCase, Intervention, own_cost_column
+from .conditions import Curve
 from .laws import Ages, Floats, Law, State
+from .limits import StateFilter
 from .plan import NO_START, Starts, when
 
 Rows = NDArray[np.intp]
@@ -19,7 +22,9 @@ Rows = NDArray[np.intp]
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken rule: budget, resource, overlap, retirement, type, age, only_if, must, never or extension."""
+    """One broken rule: budget, resource, limit, overlap, retirement, type, age, condition, only_if, must, never or
+    extension.
+    """
 
     rule: str
     message: str
@@ -48,7 +53,9 @@ class Walk:
         by_law: The position in `laws` of the law that gave them, or -1 if none did.
         retired, covered: After that year's work.
         age: After that year's work, as if the asset had never failed.
-        is_known: Whether its state was set from that age, in the first year or by work.
+        law: The position in `laws` of the one that it follows, after that year's work.
+        is_known: Whether its state was set afresh, in the first year or by work.
+        states: By year and then by law, the state after that year's work; kept only if the case has limits or laws.
         batches: The work done.
         violations: The rules that it breaks.
     """
@@ -68,14 +75,19 @@ class Walk:
         self.laws: list[Law] = list(dict.fromkeys(map(case.law_of, self._types)))
         self._law_of_type = np.array([self.laws.index(case.law_of(name)) for name in self._types], dtype=np.int16)
         self._meant = np.array([self._works_meant(name) for name in self._types])
+        self._columns = {name: assets[name].to_numpy() for name in case.law_columns}
         # Each law keeps a state for every asset, of which only those that now follow it are read.
-        self._states: list[State] = [self._known_state(law, slice(None)).copy() for law in self.laws]
+        self._states: list[State | None] = [None] * len(self.laws)
+        for index, law in enumerate(self.laws):
+            if len(rows := np.flatnonzero(self._law_of_type[self._type] == index)):
+                self._set_state(index, rows, law.first_state(self._known(rows)))
+        self.states: list[list[State | None]] = []
 
         self.covered = years < assets["covered_years"].to_numpy()
         self.failures = np.where(self.covered, 0.0, np.nan)  # NaN until a cover or a law has given them
         self.retired = np.zeros_like(self.covered)
         self.by_law = np.empty(self.covered.shape, dtype=np.int16)
-        self.age = np.empty_like(self.by_law)
+        self.age, self.law = np.empty_like(self.by_law), np.empty_like(self.by_law)
         self.is_known = np.broadcast_to(years == 0, self.covered.shape).copy()
         self.batches: list[Batch] = []
         self.violations: list[Violation] = []
@@ -92,8 +104,32 @@ class Walk:
         meant |= {work.name: at for at, work in enumerate(works) if work.type in ("", asset_type)}
         return [meant[name] for name in self._case.intervention_names]
 
-    def _known_state(self, law: Law, rows: Rows | slice) -> State:
-        return law.known_state(self._age[rows], {"untreated_probability": self._untreated[rows]})
+    def chance(self, passing: StateFilter, t: int, rows: Rows) -> Floats:
+        """That each of some assets is in service in a year, and passes a filter after that year's work."""
+        chances = np.zeros(len(rows))
+        for index, (law, state) in enumerate(zip(self.laws, self.states[t], strict=True)):
+            if state is not None and (own := (self.law[t, rows] == index) & ~self.retired[t, rows]).any():
+                chances[own] = passing.chance(law, state[..., rows[own]], self.age[t, rows[own]].astype(np.intp))
+        return chances
+
+    def _known(self, rows: Rows) -> dict[str, np.ndarray]:
+        return {name: values[rows] for name, values in self._columns.items()} | {"age": self._age[rows]}
+
+    def _set_state(self, index: int, rows: Rows, new: State) -> None:
+        """For some assets under one law. The others' entries only need to be states that the law can work on."""
+        old = self._states[index]
+        state = (
+            new[..., np.zeros(len(self._age), dtype=np.intp)] if old is None else old.astype(np.result_type(old, new))
+        )
+        state[..., rows] = new
+        self._states[index] = state
+
+    def _conditions(self, rows: Rows) -> Floats:
+        conditions, following = np.full(len(rows), np.nan), self._law_of_type[self._type[rows]]
+        for index, (law, state) in enumerate(zip(self.laws, self._states, strict=True)):
+            if state is not None and (own := following == index).any():
+                conditions[own] = law.condition(state[..., rows[own]])
+        return conditions
 
     def _start_all(self, t: int, names: NDArray[np.int16]) -> None:
         starting = np.flatnonzero(names != NO_START)
@@ -102,7 +138,7 @@ class Walk:
             if len(rows := starting[chosen == index]):
                 self._check(t, work, rows)
                 self.batches.append(Batch(t, work, rows, self._costs(work, rows) * (1 + self._case.inflation) ** t))
-                self._change_age_and_type(t, work, rows)
+                self._change(t, work, rows)
                 self.covered[t : t + work.cover_years, rows] = True
                 for failures, probability in zip(self.failures[t:], work.yearly_probabilities, strict=False):
                     failures[rows] = probability
@@ -113,12 +149,15 @@ class Walk:
         return np.where(np.isnan(own), usual, own)
 
     def _age_after(self, work: Intervention, rows: Rows) -> Ages:
-        age = self._age[rows]
-        if work.age_after is not None:
-            return np.full_like(age, work.age_after)
-        if work.years_gained:
-            return np.where(age + 1 > self._service_life[rows], age, np.maximum(age - work.years_gained, 0))
-        return age
+        before = self._age[rows]
+        age = (
+            np.maximum(before - (work.years_gained or 0), 0) if work.age_after is None else work.age_after + 0 * before
+        )
+        for at, name in enumerate(self._types):
+            if work.condition_after is not None and isinstance(law := self._case.law_of(work.becomes or name), Curve):
+                age[self._type[rows] == at] = law.age_at(work.condition_after)
+        stays_retired = (before + 1 > self._service_life[rows]) & (work.age_after is None)
+        return np.where(stays_retired, before, age)
 
     def _check(self, t: int, work: Intervention, rows: Rows) -> None:
         ids, year, age = self._case.assets["id"], self._case.years[t], self._age[rows]
@@ -135,6 +174,12 @@ class Walk:
             broken.append(("age", age < work.min_age, f"but that work needs an age of at least {work.min_age}"))
         if work.max_age is not None:
             broken.append(("age", age > work.max_age, f"but that work needs an age of at most {work.max_age}"))
+        if work.min_condition is not None:
+            reason = f"but that work needs a condition of at least {work.min_condition:g}"
+            broken.append(("condition", ~(self._conditions(rows) >= work.min_condition), reason))
+        if work.max_condition is not None:
+            reason = f"but that work needs a condition of at most {work.max_condition:g}"
+            broken.append(("condition", ~(self._conditions(rows) <= work.max_condition), reason))
         if work.only_if:
             fails = np.array([asset in work.filtered_out for asset in ids.iloc[rows].tolist()])
             broken.append(("only_if", fails, f"but that work is only for assets with {work.only_if}"))
@@ -143,29 +188,44 @@ class Walk:
                 message = f"{asset} starts {work.name} in {when(year)} {reason}"
                 self.violations.append(Violation(rule, message, year, asset))
 
-    def _change_age_and_type(self, t: int, work: Intervention, rows: Rows) -> None:
+    def _change(self, t: int, work: Intervention, rows: Rows) -> None:
+        """The age, the type and the state."""
         if not work.outlasts_its_cover:
             return
         old_law = self._law_of_type[self._type[rows]]
+        conditions = (
+            self._conditions(rows) if work.condition_after is None else np.full(len(rows), work.condition_after)
+        )
         self._age[rows] = self._age_after(work, rows)
         if work.becomes:
             self._type[rows] = self._types.index(work.becomes)
         if work.age_after == 0:
             self._factor[rows] = 1
-        if work.age_after is None and not work.years_gained:  # the same age under the same law is the same state
-            rows = rows[self._law_of_type[self._type[rows]] != old_law]
-        self.is_known[t, rows] = True
-        for law, state in zip(self.laws, self._states, strict=True):
-            state[:, rows] = self._known_state(law, rows)
+        new_law = self._law_of_type[self._type[rows]]
+        for old, new in product(np.unique(old_law).tolist(), np.unique(new_law).tolist()):
+            own, law, state = (old_law == old) & (new_law == new), self.laws[new], self._states[new]
+            if not own.any():
+                continue
+            known = self._known(rows[own]) | {"condition": conditions[own]}
+            if old == new and state is not None:
+                before = state[..., rows[own]]
+                after = law.after_work(before, work, known)
+                self.is_known[t, rows[own]] |= after is not before
+            else:
+                after, self.is_known[t, rows[own]] = law.first_state(known), True
+            self._set_state(new, rows[own], after)
 
     def _live_through(self, t: int) -> None:
         retired = self.retired[t] = self._age + 1 > self._service_life
         failures = self.failures[t]
         np.copyto(failures, self._untreated if self._case.charge_retired else 0.0, where=retired)
-        self.by_law[t] = np.where(np.isnan(failures), self._law_of_type[self._type], -1)
-        for index, law in enumerate(self.laws):
-            state = self._states[index]
-            np.multiply(law.failures(state), self._factor, out=failures, where=self.by_law[t] == index)
-            self._states[index] = law.next_state(state)
+        self.law[t] = self._law_of_type[self._type]
+        self.by_law[t] = np.where(np.isnan(failures), self.law[t], -1)
+        if self._case.limits or self._case.laws:
+            self.states.append(list(self._states))
+        for index, (law, state) in enumerate(zip(self.laws, self._states, strict=True)):
+            if state is not None:
+                np.multiply(law.failures(state), self._factor, out=failures, where=self.by_law[t] == index)
+                self._states[index] = law.next_state(state)
         self.age[t] = self._age
         self._age += 1

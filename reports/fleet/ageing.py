@@ -11,6 +11,7 @@ from ...models.fleet.walk import Walk
 from ...models.messages.wording import amount, counted, percent, with_unit
 from ...models.rounding import significant
 from ..output.blocks import Block, Text, table_of
+from .conditions import described
 
 _MOST_BANDS = 14
 _BAND_WIDTHS = (1, 2, 5, 10, 20, 50, 100)  # years
@@ -45,18 +46,20 @@ class AgeProfile:
 
 def type_blocks(case: FleetCase) -> list[Block]:
     """Each type with its law, and what that law expects of its assets in the first year: a check on the units."""
-    if not case.types:
+    if not case.types and not case.laws:
         return []
     first_year = Walk(replace(case, outlook_years=0), no_starts(case)).failures[0]
     members = case.assets.groupby("type").indices
     rows = []
     for name in sorted({*map(str, members), *(work.becomes for work in case.interventions if work.becomes)}):
         kind, own = case.type_of(name), np.asarray(members.get(name, ()), dtype=np.intp)
+        law = described(case, name) if name in case.laws else str(kind.life or "none: a constant probability")
+        after_failure = kind.after_failure if kind.life and name not in case.laws else ""
         rows.append(
             {"Type": name or "(none)", "Assets": len(own)}
             | ({"Size": float(case.asset_numbers("size", 1.0)[own].sum())} if case.uses_column("size") else {})
-            | {"Life (years)": str(kind.life or "none: a constant probability")}
-            | {"After a failure": kind.after_failure if kind.life else ""}
+            | {"Deterioration" if case.laws else "Life (years)": law}
+            | ({"After a failure": after_failure} if any(each.life for each in case.types) else {})
             | {f"Expected failures in {when(case.years[0])}, with no work": significant(first_year[own].sum())}
         )
     return [table_of("", rows)]

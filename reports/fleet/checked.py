@@ -8,6 +8,7 @@ from ...models.fleet.scoring import score_plan
 from ...models.messages.wording import listed
 from ..output.blocks import Block, Text, table_of
 from . import story
+from .conditions import fitted_transitions
 from .lives import fitted_documents, history_blocks, history_entry
 
 
@@ -48,6 +49,7 @@ def checked_document(case: FleetCase) -> dict[str, Any]:
         "budget": list(case.budget.values()),
         "fitted_lives": fitted_documents(case),
         **history_entry(case),
+        **({"fitted_transitions": fitted_transitions(case)} if case.rated_pairs else {}),
         "tables": case.reading.tables,
         "input_hash": fingerprint(case),
     }

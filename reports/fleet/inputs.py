@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ...models.fleet.case import FleetCase
+from ...models.fleet.case import FleetCase, described_law
+from ...models.fleet.conditions import Curve, Grades
+from ...models.fleet.laws import Law
 from ...models.messages.wording import amount, counted, listed
 from ..output.blocks import cell_text
 
@@ -39,12 +41,30 @@ def inputs_of(case: FleetCase) -> Inputs:
         "commitments": ([f"{c.asset} {c.rule} {c.intervention} in {c.year}" for c in case.commitments], {}),
         "assets": (case.assets["id"], case.assets.drop(columns="id").to_dict("list")),
     }
+    if case.limits:
+        tables["limits"] = (list(map(str, case.limits)), {})
+    if case.laws:
+        values = {
+            f"{name or 'any type'}, {key}": value for name, law in case.laws.items() for key, value in _parameters(law)
+        }
+        tables["laws"] = (values, {"value": list(values.values())})
     if study := case.history:
         watch = {"history_from": str(study.history.start.date()), "history_to": str(study.history.last_day)}
         watch |= {f"failures of {name or 'all types'}": found.failures for name, found in study.groups.items()}
         watch |= {f"effect of {step}": round(effect, 4) for step, effect in study.effects.items()}
         tables["history"] = (watch, {"value": list(watch.values())})
     return {name: {"rows": list(map(str, rows)), "columns": columns} for name, (rows, columns) in tables.items()}
+
+
+def _parameters(law: Law) -> Iterator[tuple[str, object]]:
+    if not isinstance(law, Grades | Curve):
+        yield "law", described_law(law)
+        return
+    if isinstance(law, Grades):
+        yield from ((f"grade {before} to {after}", probability) for before, after, probability in law.transitions)
+    else:
+        yield from ((f"condition at age {amount(age)}", condition) for age, condition in law.conditions)
+    yield from ((f"failure_probability at {amount(at)}", probability) for at, probability in law.failure_probabilities)
 
 
 def completed(inputs: Inputs) -> dict[str, Mapping[str, Any]]:
@@ -57,8 +77,8 @@ def completed(inputs: Inputs) -> dict[str, Mapping[str, Any]]:
 
 def changes(before: Inputs, after: Inputs) -> Iterator[tuple[str, str]]:
     """Each difference, as a table's name and a sentence."""
-    for table in after:
-        old, new = before.get(table, {"rows": [], "columns": {}}), after[table]
+    for table in dict.fromkeys([*after, *before]):
+        old, new = (each.get(table, {"rows": [], "columns": {}}) for each in (before, after))
         was, now = ({row: at for at, row in enumerate(each["rows"])} for each in (old, new))
         for verb, rows in (("added", [r for r in now if r not in was]), ("removed", [r for r in was if r not in now])):
             if rows:

@@ -1,6 +1,7 @@
 """A fleet's front as a summary, a JSON document, a page and files."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -14,8 +15,9 @@ from ...models.messages.wording import percent
 from ..output.blocks import Block, Heading, Text, warnings_of
 from ..output.formats import csv_bytes, json_text
 from ..output.results import Presentation
-from . import advice, story
+from . import advice, limits, story
 from .comparison import INPUTS
+from .conditions import ConditionMix, fitted_transitions
 from .explorer import explorer
 from .inputs import inputs_of
 from .lives import fitted_blocks, fitted_documents, history_blocks, history_entry
@@ -34,11 +36,20 @@ def present(front: FleetFront) -> Presentation:
     plans = named_plans(front)
     pair = advice.usual_pair(front, plans)
     defence, beside = advice.defence(front, plans), advice.side_by_side(case, pair)
+    limit_use = limits.use_blocks(case, front.advice) if front.advice else []
+
+    @cache
+    def mix() -> ConditionMix | None:
+        return ConditionMix.of(case, front.advice.recommended) if front.advice else None
 
     def page() -> list[Block]:
         chosen = [explorer(front, plans, pair, idle)] if plans else []
         closing = [Heading("All points"), *points, *story.input_blocks(front), *fitted_blocks(case)]
-        return [*opening, *warnings_of(warnings), *chosen, *defence, *closing]
+        charts = [
+            *(limits.use_charts(case, front.advice) if front.advice else ()),
+            *(found.blocks() if (found := mix()) else ()),
+        ]
+        return [*opening, *warnings_of(warnings), *chosen, *limit_use, *charts, *defence, *closing]
 
     def files() -> Iterator[tuple[str, bytes]]:
         yield "front.csv", csv_bytes(front.table)
@@ -47,18 +58,33 @@ def present(front: FleetFront) -> Presentation:
             indices = [",".join(map(str, each)) if isinstance(each, tuple) else each for each in variables["index"]]
             yield "variables.csv", csv_bytes(variables.assign(index=pd.Series(indices, dtype=object).fillna("")))
         yield from plan_files(case, plans)
+        if case.limits:
+            yield "limit_use.csv", csv_bytes(front.limit_use)
+        if found := mix():
+            yield "condition_mix.csv", csv_bytes(found.table)
+        if case.rated_pairs:
+            yield "fitted_transitions.csv", csv_bytes(fitted_transitions(case))
         if case.history:
             yield "forecast.csv", csv_bytes(case.history.forecast)
         if evaluation:
             columns = ["rule", "message", "year", "asset", "excess"]
             yield "violations.csv", csv_bytes(pd.DataFrame(list(evaluation.plan.violations), columns=columns))
         yield INPUTS, json_text(inputs_of(case), indent=None).encode()
-        yield "plan.xlsx", workbook_bytes(front, title, [*opening, *warnings_of(warnings), *defence, *beside], plans)
+        yield (
+            "plan.xlsx",
+            workbook_bytes(front, title, [*opening, *warnings_of(warnings), *limit_use, *defence, *beside], plans),
+        )
 
     document = {"case": case.name, "currency": case.currency, "method": front.method, "interrupted": front.interrupted}
     document |= {"front": front.table, **advice.advice_document(front)}
     document |= {"fitted_lives": fitted_documents(case)} if case.fitted_lives else {}
     document |= history_entry(case)
+    document |= {"fitted_transitions": fitted_transitions(case)} if case.rated_pairs else {}
+    if case.limits:
+        document |= {
+            "least_cost_bound": front.least_cost_bound,
+            "limit_costs": front.advice and front.advice.limit_costs,
+        }
     document |= {"evaluation": evaluation_document(evaluation)} if evaluation else {}
     run = {"options": front.options, "timings": {"solve_seconds": front.seconds}}
     method = f"Method: {front.method}, to a gap of {percent(front.options['gap'])}. Solved in {front.seconds:.1f} s."
@@ -68,6 +94,7 @@ def present(front: FleetFront) -> Presentation:
         summary=[
             *opening,
             story.front_table(front, brief=True),
+            *limit_use,
             *defence,
             *beside,
             *history_blocks(case),
@@ -94,6 +121,7 @@ def evaluation_document(evaluation: Evaluation) -> dict[str, Any]:
         "feasible": plan.feasible,
         "violations": plan.violations,
         "years": plan.years,
+        "limit_use": plan.limit_use,
         "same_cost": described(evaluation.same_cost),
         "risk_saved": evaluation.risk_saved,
         "same_risk": described(evaluation.same_risk),

@@ -11,6 +11,8 @@ from ...models.messages.wording import amount, counted, percent, with_unit
 from ...models.rounding import significant
 from ..output.blocks import Block, Heading, Table, Text, in_unit, table_of
 from .ageing import type_blocks
+from .conditions import transition_blocks
+from .limits import cheapest_sentence, rule_blocks
 
 STATUS_NOTE = (
     "Risk is the expected cost of failures. No plan within a point's cost limit has a risk below its bound; "
@@ -55,6 +57,10 @@ def headline(front: FleetFront) -> list[Block]:
             f"risk falls from {amount(low.risk)} to {money(case, high.risk)}."
         )
         blocks.append(Text(text, "lead"))
+    if solved and front.least_cost_bound is not None and len(front.points) > 1 and solved[0].point == 1:
+        blocks.append(
+            Text(cheapest_sentence(case, solved[0].cost, min(front.least_cost_bound, solved[0].cost)), "lead")
+        )
     return blocks
 
 
@@ -144,7 +150,8 @@ def assumption_blocks(case: FleetCase) -> list[Block]:
     ]
     terms = [Text(f"- {sentence}") for work in case.interventions if (sentence := _terms(case, work))]
     table = table_of("", works, percent=["Failure probability"])
-    return [*type_blocks(case), table, *terms, Text(" ".join(filter(None, rules)))]
+    laws = [*type_blocks(case), *transition_blocks(case)]
+    return [*laws, table, *terms, *rule_blocks(case), Text(" ".join(filter(None, rules)))]
 
 
 def _terms(case: FleetCase, work: Intervention) -> str:
@@ -154,6 +161,9 @@ def _terms(case: FleetCase, work: Intervention) -> str:
     clauses = {
         f"sets the age to {work.age_after}": work.age_after is not None,
         f"takes {counted(work.years_gained or 0, 'year')} off the age": work.years_gained,
+        f"sets the condition to {amount(work.condition_after)}": work.condition_after is not None,
+        f"needs a condition of at least {amount(work.min_condition)}": work.min_condition is not None,
+        f"needs a condition of at most {amount(work.max_condition)}": work.max_condition is not None,
         f"makes the asset {work.becomes}": work.becomes,
         f"needs an age of at least {work.min_age}": work.min_age is not None,
         f"needs an age of at most {work.max_age}": work.max_age is not None,

@@ -19,7 +19,11 @@ def describing_columns(case: FleetCase) -> list[str]:
     """The asset columns that help a reader to know an asset, `id` first."""
     assets = case.assets
     own = [name for name in assets.columns if name not in ASSET_COLUMNS and not case.uses_column(name)]
-    shown = {"type": assets["type"].any(), "age": case.has_ageing, "size": case.uses_column("size")}
+    shown = {
+        "type": assets["type"].any(),
+        "age": case.has_ageing,
+        **{name: case.uses_column(name) for name in ("condition", "size")},
+    }
     return ["id", *(name for name, is_shown in shown.items() if is_shown), *own[:4]]
 
 

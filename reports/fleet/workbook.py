@@ -8,7 +8,7 @@ from ...models.fleet.plan import STATES
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import ScoredPlan, cell_labels, cells_of
 from ...models.messages.wording import listed
-from ..output.blocks import GREEN, GREY, ORANGE, RED, Block, Text, in_unit, table_of
+from ..output.blocks import GREEN, GREY, ORANGE, RED, Block, Table, Text, in_unit, table_of
 from ..output.workbook import INK, Workbook, text_cells
 from . import story
 from .plans import NamedPlan, marked_plans
@@ -59,6 +59,8 @@ def workbook_bytes(front: FleetFront, title: str, summary: Sequence[Block], plan
     if front.advice:
         sheet.insert_chart(1, table.frame.shape[1] + 1, _front_chart(workbook, front, plans))
     workbook.add_table("Years", story.years_table(front))
+    if best and best.plan and case.limits:
+        workbook.add_table("Limit use", Table("", best.plan.limit_use))
     if listed_plan:
         workbook.add_table("Work list", work_list(case, listed_plan))
     id_cells = [text_cells(asset) for asset in case.assets["id"].tolist()]

@@ -20,29 +20,41 @@ from .workers import PickledProblem, solve_in_worker
 _SECONDS = 20.0
 
 
+def deletion_filter(
+    suspects: NDArray[np.intp], outcome_of: Callable[[NDArray[np.intp]], str], report: Report = lambda _: None
+) -> Solution:
+    """Leave suspects out, in ever smaller batches, for as long as the rest is proven to have no solution.
+
+    Args:
+        outcome_of: Solves with only some of them.
+
+    Returns:
+        Those that are left, as its values. It is "solved" when none of them can be spared.
+    """
+    kept, is_least, size = suspects, True, len(suspects)
+    while size:
+        for batch in np.split(kept, range(size, len(kept), size)):
+            rest = np.setdiff1d(kept, batch)
+            if (outcome := outcome_of(rest)) == "infeasible":
+                kept = rest
+                report(Solution("time_limit", kept))
+            is_least &= size > 1 or outcome in ("infeasible", "solved")
+        size = 0 if size == 1 else (min(size, len(kept)) + 1) // 2
+    return Solution("solved" if is_least else "time_limit", kept)
+
+
 @dataclass(frozen=True)
 class _DeletionFilter:
-    """Leave rows out, in ever smaller batches, for as long as the rest is proven to have no solution.
-
-    The values of its solution are the rows that are left. It is "solved" when none of those can be spared.
-    """
+    """`deletion_filter` on the rows of a program."""
 
     program: LinearProgram
     suspects: NDArray[np.intp]
 
     def solve(self, request: Request, report: Report) -> Solution:
-        deadline, kept, is_least = time.monotonic() + request.seconds, self.suspects, True
-        size = len(kept)
-        while size:
-            for batch in np.split(kept, range(size, len(kept), size)):
-                rest = np.setdiff1d(kept, batch)
-                outcome = self._outcome(rest, min(deadline - time.monotonic(), request.seconds / 10))
-                if outcome == "infeasible":
-                    kept = rest
-                    report(Solution("time_limit", kept))
-                is_least &= size > 1 or outcome in ("infeasible", "solved")
-            size = 0 if size == 1 else (size + 1) // 2
-        return Solution("solved" if is_least else "time_limit", kept)
+        deadline, most = time.monotonic() + request.seconds, request.seconds / 10
+        return deletion_filter(
+            self.suspects, lambda kept: self._outcome(kept, min(deadline - time.monotonic(), most)), report
+        )
 
     def _outcome(self, kept: NDArray[np.intp], seconds: float) -> str:
         if seconds <= 0:

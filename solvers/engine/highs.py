@@ -12,6 +12,7 @@ from typing import Any, Literal
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from ...models.messages.errors import InputError, SolverError
 from .conditioning import narrowed, objective_unit, rounded, scaled
@@ -255,6 +256,7 @@ class ChoiceLP:
     def __init__(self, owners: int, limits: Floats, objective: int | None, scales: Floats) -> None:
         self._owners, self._objective, self._scales = owners, objective, scales
         self._rows = np.flatnonzero(np.isfinite(limits))
+        self._row_of = np.where(np.isfinite(limits), owners + np.isfinite(limits).cumsum() - 1, -1)
         upper = np.append(np.ones(owners), rounded(limits / scales)[self._rows])
         empty = LinearProgram.from_entries(np.zeros(0), np.zeros(0), upper, [])
         lower = np.where(np.arange(len(upper)) < owners, 1.0, -np.inf)
@@ -268,16 +270,15 @@ class ChoiceLP:
             rows = np.arange(owners, len(upper))
             self._solver.addCol(1.0, 0.0, np.inf, len(rows), rows, -np.ones(len(rows)))
 
-    def add(self, owners: list[int], totals: Floats) -> None:
-        if not (count := len(owners)):
-            return
-        totals = rounded(np.clip(totals / self._scales, -_LARGEST, _LARGEST))
-        values = np.column_stack([np.ones(count), totals[:, self._rows]])
-        rows = np.column_stack([owners, np.tile(self._owners + np.arange(len(self._rows)), (count, 1))])
-        starts = np.arange(count) * values.shape[1]
-        bounds = np.zeros(count), np.full(count, np.inf)
-        costs = np.zeros(count) if self._objective is None else totals[:, self._objective].copy()
-        added = self._solver.addCols(count, costs, *bounds, values.size, starts, rows.ravel(), values.ravel())
+    def add(self, owners: NDArray[np.intp], total: NDArray[np.intp], column: NDArray[np.intp], value: Floats) -> None:
+        """A new column for each of some owners. The other arguments give each entry of theirs that is not 0."""
+        count, value = len(owners), rounded(np.clip(value / self._scales[total], -_LARGEST, _LARGEST))
+        costs, row = np.bincount(column, value * (total == self._objective), count).astype(float), self._row_of[total]
+        column = np.append(np.arange(count), column[row >= 0])
+        order = np.argsort(column, kind="stable")
+        rows, values = np.append(owners, row[row >= 0])[order], np.append(np.ones(count), value[row >= 0])[order]
+        starts, bounds = np.searchsorted(column[order], np.arange(count)), (np.zeros(count), np.full(count, np.inf))
+        added = self._solver.addCols(count, costs, *bounds, len(values), starts, rows, values)
         if added == highspy.HighsStatus.kError:
             raise SolverError("HiGHS did not accept a column")
 

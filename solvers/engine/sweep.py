@@ -68,6 +68,8 @@ class Sweep:
     known: list[Solution] = field(default_factory=list)
     interrupted: bool = False
     solves: int = 0  # finished so far
+    low_end_gap: float = 0.0  # in the minimised objective: enough at the low end, if that is itself only within the gap
+    low_end: Solution | None = None  # the least of the limited objective, if a front needed a solve for it
 
     def __post_init__(self) -> None:
         self._pickled = PickledProblem.of(self.problem)
@@ -90,7 +92,8 @@ class Sweep:
         require_count("--points", count, MOST_POINTS)
         ends = [self.request(MINIMISED, math.inf), *([] if least else [self.request(LIMITED, math.inf)])]
         top, *low_end = self.run(ends, later=count - 1)
-        if top.outcome == "infeasible":
+        self.low_end = next(iter(low_end), None)
+        if "infeasible" in (end.outcome for end in (top, *low_end)) and not self.known:
             raise InfeasibleError("no solution meets all the constraints of the model")
         if not self.known:
             if self.interrupted:
@@ -101,7 +104,10 @@ class Sweep:
         if unfinished := [end for end in low_end if end.outcome != "solved"]:
             low = min(low, unfinished[0].bound) if math.isfinite(unfinished[0].bound) else low  # the end may be there
         limits = [tidy(limit) for limit in np.linspace(high, low, count if high > low else 1)[::-1]]
-        solved = self.run([self.request(MINIMISED, limit) for limit in limits[:-1]])
+        requests = [self.request(MINIMISED, limit) for limit in limits[:-1]]
+        if requests and self.low_end and self.low_end.bound < low and self.options.gap:
+            requests[0] = replace(requests[0], gap=max(self.options.gap, self.low_end_gap))
+        solved = self.run(requests)
         first, *others = self.settle(limits, [*solved, top])
         if (
             unfinished
@@ -192,8 +198,11 @@ class Sweep:
                 future.result()
             self.solves += len(finished)
 
-    def settle(self, limits: Sequence[float], solutions: Sequence[Solution]) -> list[Point]:
-        """Share solutions and bounds between points, given by rising limit: a bound holds at any lower limit too."""
+    def settle(self, limits: Sequence[float], solutions: Sequence[Solution], gap: float = 0.0) -> list[Point]:
+        """Share solutions and bounds between points, given by rising limit: a bound holds at any lower limit too.
+
+        `gap` is the one that they were solved to, if it is wider than the sweep's.
+        """
         points = []
         bound = -math.inf
         for limit, own in zip(reversed(limits), reversed(solutions), strict=True):
@@ -202,7 +211,7 @@ class Sweep:
             if not fitting:
                 points.append(Point(limit, own, math.nan if own.outcome == "infeasible" else bound, own.outcome))
                 continue
-            points.append(point_of(limit, fitting, bound, own, self.options.gap, self.floor))
+            points.append(point_of(limit, fitting, bound, own, max(gap, self.options.gap), self.floor))
         return points[::-1]
 
 

@@ -14,16 +14,20 @@ from ...models.fleet.plan import no_starts
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation
 from ...models.fleet.scoring import ScoredPlan, score_plan
+from ...models.front import PROVEN, relative_gap
 from ...models.messages.errors import InfeasibleError, SolverError, require
 from ...models.messages.wording import amount, listed
 from ...models.rounding import tidy
 from ..engine.conflicts import conflict_in
 from ..engine.points import Point
-from ..engine.problem import MINIMISED
+from ..engine.problem import LIMITED, MINIMISED
 from ..engine.sweep import Sweep, SweepOptions
 from ..engine.workers import start_workers
 
 log = logging.getLogger(__name__)
+
+# The cheapest plan that meets a target has no money to spare, and a trifle more or less moves its risk a long way.
+_RISK_GAP_OF_THE_CHEAPEST = 0.01
 
 
 class CheckedSweep:
@@ -60,6 +64,7 @@ class CheckedSweep:
         self.sweep = Sweep(
             self.method.problem, replace(options, gap=gap, time_limit=seconds), -math.inf if self.changed else 0.0
         )
+        self.sweep.low_end_gap = _RISK_GAP_OF_THE_CHEAPEST if case.limits else 0.0
         committed = None if self.changed else self.method.committed_solution()
         self.sweep.known += [committed] if committed else []
         self.sweep.known += self.method.fallback_solutions()
@@ -97,11 +102,23 @@ class CheckedSweep:
 
     def _no_plan(self, cost_limit: float = math.inf) -> InfeasibleError:
         within = f" within the cost limit of {amount(cost_limit)}" if cost_limit < math.inf else ""
-        if not self.changed:
+        if not self.changed and not self.case.limits:
             return InfeasibleError(
                 f"no plan{within} keeps the commitments, with the work that they need, and the limits"
             )
-        cause = self._obstacles or ([] if within else ["the case alone has plans, so the changes rule them all out"])
+        if not self.changed and within:
+            [cheapest] = self.sweep.run([replace(self.sweep.request(LIMITED, math.inf), break_ties=False)])
+            if cheapest.outcome != "infeasible":
+                least = f": the cheapest found costs {amount(cheapest.objectives[LIMITED])}" if self.sweep.known else ""
+                return InfeasibleError(f"no plan{within} keeps the limits{least}")
+        if self.arcs:
+            from .out_of_reach import explained  # loads Pyomo
+
+            return InfeasibleError(explained(self.case, self.arcs))
+        is_explained = within or self.case.limits
+        cause = self._obstacles or (
+            [] if is_explained else ["the case alone has plans, so the changes rule them all out"]
+        )
         conflict = conflict_in(self._model, self._model.is_rule_of_the_network, cost_limit)
         return InfeasibleError([f"no plan meets the changed model{within}", *cause, *conflict])
 
@@ -114,8 +131,11 @@ class CheckedSweep:
             plan, self.for_the_same_money(plan), self._rival(plan, self.sweep.within(plan.risk)[1], "cost")
         )
 
-    def for_the_same_money(self, plan: ScoredPlan) -> FrontPoint | None:
-        [point] = self.sweep.settle([plan.cost], self.sweep.run([self.sweep.request(MINIMISED, plan.cost)]))
+    def for_the_same_money(self, plan: ScoredPlan, gap: float = 0.0) -> FrontPoint | None:
+        """`gap` is enough, if the run does not ask for exact answers."""
+        request = self.sweep.request(MINIMISED, plan.cost)
+        request = replace(request, gap=request.gap and max(request.gap, gap))
+        [point] = self.sweep.settle([plan.cost], self.sweep.run([request]), request.gap)
         return self._rival(plan, point, "risk")
 
     def _rival(self, plan: ScoredPlan, found: Point | None, measure: str) -> FrontPoint | None:
@@ -126,6 +146,19 @@ class CheckedSweep:
         if plan.feasible and not self.changed and getattr(point, measure) > getattr(plan, measure):
             return replace(point, cost=plan.cost, risk=plan.risk, bound=min(point.bound, plan.risk), plan=plan)
         return point
+
+    @property
+    def least_cost_bound(self) -> float | None:
+        """No plan that keeps the limits table costs less; None where there is none, or it needs no work."""
+        low_end = self.sweep.low_end
+        return tidy(max(low_end.bound, 0.0)) if low_end and self.case.limits and not self.changed else None
+
+    def as_the_cheapest(self, point: FrontPoint) -> FrontPoint:
+        """The first point is the cheapest plan. So it is within the gap too if its cost is."""
+        if self.least_cost_bound is None or point.plan is None or point.status not in ("time_limit", "unproven"):
+            return point
+        gap = relative_gap(point.cost, self.least_cost_bound)
+        return replace(point, status="within_gap", cost_gap=gap) if PROVEN < gap <= self.sweep.options.gap else point
 
     def checked(self, number: int, point: Point) -> FrontPoint:
         """The point with its plan, scored and checked by code that does not use the model."""

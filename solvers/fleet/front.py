@@ -59,6 +59,7 @@ def plan_fleet(
         (checked_sweep.front(points, limits), None) if max_risk is None else checked_sweep.cheapest(max_risk)
     )
     checked = tuple(checked_sweep.checked(number, point) for number, point in enumerate(found, 1))
+    checked = (*map(checked_sweep.as_the_cheapest, checked[:1]), *checked[1:])
     evaluation = checked_sweep.evaluate(own_plan) if own_plan else None
     advice = advise(checked_sweep, checked, evaluation and evaluation.plan, recommend, side_by_side, resolve, seed)
     options = checked_sweep.sweep.options
@@ -75,6 +76,7 @@ def plan_fleet(
         cost_bound=cost_bound,
         evaluation=evaluation,
         advice=advice,
+        least_cost_bound=checked_sweep.least_cost_bound,
     )
 
 

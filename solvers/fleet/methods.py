@@ -59,7 +59,7 @@ def choose(
     groups = count_groups(case, networks, pool_ages=pool_ages)
     varied = groups > _MANY_GROUPS or (groups > _FEW_GROUPS and len(case.assets) <= 4 * groups)
     if arcs and (method == "decomposition" or (method == "auto" and varied and is_highs)):
-        return Chosen(case, arcs, *_defaults(networks, groups, groups_a_second=5000), arcs)
+        return Chosen(case, arcs, *_defaults(case, networks, groups, groups_a_second=5000), arcs)
 
     if model is not None:
         extend(model, case, extensions)
@@ -76,7 +76,7 @@ def choose(
         warnings = (*doubts_about_ids(model), *notes)
     groups = len(chosen.pools.groups)
     chosen.is_lp_then_mip = method == "relaxation" or (method == "auto" and is_highs and groups > _MANY_GROUPS)
-    return Chosen(case, chosen, *_defaults(networks, groups, groups_a_second=50), arcs, warnings)
+    return Chosen(case, chosen, *_defaults(case, networks, groups, groups_a_second=50), arcs, warnings)
 
 
 def _require_room(case: FleetCase, networks: Sequence[Network], groups: int) -> None:
@@ -88,7 +88,7 @@ def _require_room(case: FleetCase, networks: Sequence[Network], groups: int) -> 
         )
 
 
-def _defaults(networks: Sequence[Network], groups: int, groups_a_second: int) -> tuple[float, float]:
+def _defaults(case: FleetCase, networks: Sequence[Network], groups: int, groups_a_second: int) -> tuple[float, float]:
     """The gap, and the seconds for each point."""
     if groups <= _MANY_GROUPS:
         return DEFAULT_GAP, DEFAULT_SECONDS if groups <= _FEW_GROUPS else 15.0
@@ -96,6 +96,8 @@ def _defaults(networks: Sequence[Network], groups: int, groups_a_second: int) ->
     assets = sum(len(network.rows) for network in networks)
     gap = 2.5e-3 * (assets / 1000) ** -0.7
     if any(network.costs_differ for network in networks):
-        gap = 2.5e-3 * (assets / 1000) ** -1.2  # measured: work of many sizes fills a budget better than equal lumps
+        gap = 7e-4 * (assets / 1000) ** -0.85  # measured: work of many sizes fills a budget better than equal lumps
+    if any(limit.for_each or limit.where for limit in case.limits if limit.is_of_work):
+        gap = max(gap, 3.2e-3 * (assets / 1000) ** -0.8, 1e-3)  # each is one more budget that whole assets cannot fill
     gap = np.clip(gap, DEFAULT_GAP, 5e-3)
     return float(f"{gap:.2g}"), round(max(networks[0].horizon, 10) + groups / groups_a_second)

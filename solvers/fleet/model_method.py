@@ -1,6 +1,7 @@
 """A fleet case as a Problem, by way of its Pyomo model."""
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from pyomo.core import Var
 
 from ...models.fleet.case import FleetCase
-from ...models.fleet.formulation import flows_of, raised_limit
+from ...models.fleet.formulation import flows_of, lifted_limit, raised_limit
 from ...models.fleet.plan import Starts
 from ...models.fleet.unpacking import unpack
 from ...models.messages.errors import InputError
@@ -130,8 +131,19 @@ class ModelMethod:
     ) -> tuple[Request, PickledProblem | None] | None:
         """What to solve for more money, or more of a resource, in one year. None if that cannot be had quickly."""
         parameter = self.model.component("limit" if resource else "budget")
-        if len(self._variables) > _MOST_TO_TRANSLATE_AGAIN or not getattr(parameter, "mutable", False):
+        return self._variant(request, [parameter], raised_limit(self.model, resource, year, extra))
+
+    def without_limit(self, request: Request, number: int) -> tuple[Request, PickledProblem | None] | None:
+        """What to solve for the case without one row of its limits table. None likewise."""
+        sides = [self.model.component(name) for name in ("least", "most")]
+        return self._variant(request, sides, lifted_limit(self.model, number))
+
+    def _variant(
+        self, request: Request, parameters: list[Any], change: AbstractContextManager[None]
+    ) -> tuple[Request, PickledProblem] | None:
+        can_change = all(getattr(parameter, "mutable", False) for parameter in parameters)
+        if len(self._variables) > _MOST_TO_TRANSLATE_AGAIN or not can_change:
             return None
-        with raised_limit(self.model, resource, year, extra):
+        with change:
             problem = translate(self.model, (self.model.cost, self.model.risk), self._solver)[0]
             return request, PickledProblem.of(self._prepared(problem))

@@ -16,6 +16,7 @@ from ...engine.highs import LinearOptima
 from ...engine.problem import MINIMISED, Request
 from ...engine.workers import PickledProblem, solve_in_worker
 from .coupling import NotDecomposableError, SampleModel
+from .limit_rows import LimitRows
 from .segments import idle_values, make_segment
 
 _RANDOM_TRIALS = 4
@@ -24,20 +25,25 @@ _SECONDS = 600.0
 
 def require_agreement(case: FleetCase, networks: Sequence[Network], sample: SampleModel) -> None:
     """Raises NotDecomposableError if they differ."""
-    trials = _trial_prices(case, sample)
-    measures = sample.measures(trials)
+    trials, on_totals = _trial_prices(case, sample), len(sample.totals) - len(sample.limited)
+    measures, limit_rows = sample.measures(trials[:, :on_totals]), LimitRows(case, len(trials))
+    prices = np.eye(len(trials), limit_rows.end)
+    sides = {side.limit.number: side for side in limit_rows.sides}
+    for (number, part, year), price in zip(sample.limited, trials[:, on_totals:].T, strict=True):
+        side = sides[number]
+        prices[:, side.measures[side.limit.parts.index(part), side.limit.years.index(year)]] = side.sign * price
     by_paths = np.zeros(len(trials))
     for network in networks:
         members = np.flatnonzero(np.isin(network.rows, sample.rows))
-        segment = make_segment(case, network, measures, members)
-        by_paths += idle_values(network, measures, members)
-        by_paths += [segment.best(prices)[0].sum() for prices in np.eye(len(trials))]
+        segment = make_segment(case, network, measures, limit_rows, members)
+        by_paths += prices @ np.append(idle_values(network, measures, members), limit_rows.idle(network, members))
+        by_paths += [segment.best(each)[0].sum() for each in prices]
     problem = LinearOptima(sample.own_rules, trials @ sample.totals)
     optima = solve_in_worker(PickledProblem.of(problem), Request(MINIMISED, math.inf, 0, _SECONDS, relaxed=True)).values
     if optima is None or not np.allclose(optima + trials @ sample.total_constants, by_paths, rtol=1e-6, atol=1e-5):
         raise NotDecomposableError(
             "gives single assets other schedules, costs or risks than the network does: see most_starts, "
-            "one_cover_at_a_time, flow_balance, must_start, never_start, spend, resource_use and yearly_risk"
+            "one_cover_at_a_time, flow_balance, must_start, never_start, spend, resource_use, yearly_risk and measure"
         )
 
 
@@ -49,5 +55,6 @@ def _trial_prices(case: FleetCase, sample: SampleModel) -> np.ndarray:
     at_random = rng.normal(size=(_RANDOM_TRIALS, len(sizes))) / np.where(sizes > 0, sizes, 1)
     signs = np.vstack([-np.eye(names), np.ones(names), -np.ones(names)])
     on_starts = np.zeros((len(signs), len(sizes)))
-    on_starts[:, -counts:] = np.tile(signs, len(case.years)) * rng.uniform(1, 2, (len(signs), counts))
+    end = len(sizes) - len(sample.limited)
+    on_starts[:, end - counts : end] = np.tile(signs, len(case.years)) * rng.uniform(1, 2, (len(signs), counts))
     return np.vstack([at_random, -at_random, on_starts])

@@ -2,7 +2,9 @@
 
 The formulation is built for a few assets, and each of its totals (spend, resource use and risk by period) is then
 replaced by a variable. The objectives, and every constraint on those variables alone, hold for the whole fleet as they
-stand. What is left is the rules of single assets, and agreement.py makes sure that those are still the network's.
+stand. The rows of the limits table are too many to read so: they are built for the parts that the few assets are in,
+and must have the sides that the table gives. What is left is the rules of single assets, and agreement.py makes sure
+that those are still the network's.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,7 +23,7 @@ from ....models.fleet.plan import commitment_cells
 from ....models.messages.errors import InputError
 from ...engine.linear import Floats, LinearProgram
 from ...engine.translation import active_constraints, as_matrix
-from .pricing import Indices
+from .additions import Indices
 from .segments import Measures
 
 _RULES_OF_ONE_GROUP = (*formulation.RULES_OF_THE_NETWORK, "must_start", "never_start")
@@ -38,6 +40,7 @@ class Coupling:
     measures: Measures
     upper: Floats
     constants: Floats  # of cost and risk
+    names: tuple[tuple[str, Any], ...]  # of each constraint, with its index
 
 
 class _Unreadable(Mapping[str, Any]):
@@ -63,6 +66,7 @@ class SampleModel:
         own_rules: The other constraints.
         totals: The linear forms that the totals and then the counts of starts had, as rows over the variables.
         total_constants: The constants of those forms.
+        limited: The index of each `model.measure`, whose forms end `totals`.
     """
 
     def __init__(self, case: FleetCase, networks: Sequence[Network]) -> None:
@@ -73,7 +77,10 @@ class SampleModel:
         model = self._model = formulation.formulate(case, groups)
         totals = list(self._totals())
         counts = [sum(model.start[:, year, name]) for year in case.years for name in case.intervention_names]
-        forms = [*(total.expr for total in totals), *counts]
+        self.limited = list(model.limited) if case.limits else []
+        forms = [*(total.expr for total in totals), *counts, *(model.measure[key].expr for key in self.limited)]
+        if case.limits:
+            _take_out_the_limits_table(model)
         model.total_of_the_fleet = Var(range(len(totals)))
         for total, variable in zip(totals, model.total_of_the_fleet.values(), strict=True):
             total.set_value(variable)
@@ -113,7 +120,7 @@ class SampleModel:
         if objectives[:, ~is_total].any():
             raise NotDecomposableError("has a cost or a risk that depends on more than the yearly totals")
         group_of = {id(each): key[0] for family in (model.start, model.flow) for key, each in family.items()}
-        rows, upper = [], []
+        rows, upper, names = [], [], []
         is_own = np.zeros(len(program.row_lower), dtype=bool)
         for row, constraint in enumerate(active_constraints(model)):
             entries = slice(*program.row_starts[row : row + 2])
@@ -130,6 +137,7 @@ class SampleModel:
                 if np.isfinite(side):
                     rows.append(sign * dense + 0.0)
                     upper.append(sign * side)
+                    names.append((name, constraint.index()))
         if indexed := [
             each.name for each in model.component_objects(Constraint) if _is_new_rule_of_groups(model, each)
         ]:
@@ -137,7 +145,26 @@ class SampleModel:
         measures = self.measures(np.array([*rows, *objectives[:, is_total]]))
         own_rules = program.without_rows(np.flatnonzero(~is_own))
         constants = np.array(problem.constants)
-        return Coupling(measures, np.array(upper), constants[:2]), own_rules, problem.objectives[2:], constants[2:]
+        return (
+            Coupling(measures, np.array(upper), constants[:2], tuple(names)),
+            own_rules,
+            problem.objectives[2:],
+            constants[2:],
+        )
+
+
+def _take_out_the_limits_table(model: Any) -> None:
+    """Deactivate its rows, if they are just as the table has them."""
+    for rows, name, side in ((model.at_least, "min", "lb"), (model.at_most, "max", "ub")):
+        for number, part, year in model.limited:
+            limit = model.limits_table[number]
+            wanted = float(limit.sides[name][limit.parts.index(part)]) if name in limit.sides else None
+            row = rows[number, part, year] if (number, part, year) in rows and rows[number, part, year].active else None
+            if row is None and wanted is None:
+                continue
+            if row is None or row.body is not model.measure[number, part, year] or getattr(row, side) != wanted:
+                raise NotDecomposableError(f"has a rule, {rows.name}, that differs from the limits table")
+        rows.deactivate()
 
 
 def _is_new_rule_of_groups(model: Any, rule: Any) -> bool:
@@ -148,8 +175,11 @@ def _is_new_rule_of_groups(model: Any, rule: Any) -> bool:
 
 
 def _sample_rows(case: FleetCase, networks: Sequence[Network]) -> Indices:
-    """Of each network: the assets with the most and the fewest open arcs, and some with each kind of commitment."""
-    rows = []
+    """Of each network: the assets with the most and the fewest open arcs, some with each kind of commitment, and one
+    under each kind of limit.
+    """
+    kinds = {(limit.measure, limit.intervention, limit.state): int(limit.rows[0]) for limit in case.limits}
+    rows = list(kinds.values())
     for network in networks:
         choice = open_arcs(case, network).sum(axis=0)
         rows += network.rows[[choice.argmax(), choice.argmin()]].tolist()

@@ -2,56 +2,68 @@
 
 import math
 import operator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...engine.linear import LIMIT_ROUNDING, ROUNDING, SLACK, Floats
-from ...engine.problem import Solution
-from .pricing import WAIT, Choices, Segment
+from ...engine.problem import LIMITED, Solution
+from .additions import Additions, Indices
+from .blocks import Blocks
+from .pricing import WAIT, Assets, Choices, Segment, as_view
 
 _FEW_ASSETS = 2000
 
 
 @dataclass(frozen=True)
 class Fleet:
-    """All the segments. The measures are the rows that tie assets together, and then the two objectives."""
+    """All the segments. A measure is a row that ties assets together, or an objective.
+
+    Attributes:
+        room: By measure, the most that work may add to it; inf for the objectives.
+        goals: The measures that are the two objectives: cost and risk, unless a row's own least value is sought.
+        idle_objectives: Their values if nothing is done.
+        families: The rows of the limits table, in sets that bear on the same assets: their measures, and those assets.
+    """
 
     segments: tuple[Segment, ...]
-    room: Floats  # by row: the most that work may add to it
-    idle_objectives: Floats  # cost and risk if nothing is done
-
-    def measure_of(self, objective: int) -> int:
-        """The position of LIMITED (cost) or MINIMISED (risk) among the measures."""
-        return len(self.room) + objective
-
-    @property
-    def objectives(self) -> slice:
-        return slice(len(self.room), None)
+    room: Floats
+    goals: tuple[int, int]
+    idle_objectives: Floats
+    families: tuple[tuple[Indices, Indices], ...] = ()
 
     def limits(self, objective: int, limit: float) -> Floats:
         """The most that work may add to each measure, when one objective is minimised and the other has a limit."""
-        other, idle = 1 - objective, self.idle_objectives
-        limits = np.append(self.room, [math.inf, math.inf])
+        other, idle, limits = 1 - objective, self.idle_objectives, self.room.copy()
         allowance = LIMIT_ROUNDING * abs(limit) + ROUNDING * abs(idle[other])  # as in HighsProblem.limited
-        limits[self.measure_of(other)] = limit - idle[other] + allowance
+        limits[self.goals[other]] = limit - idle[other] + allowance
         return limits
 
     def within(self, objective: int, limit: float) -> "Fleet":
         """Without work that could never be afforded. The LP would use fractions of it, and its bound be far too low."""
-        limits = self.limits(objective, limit)
-        for segment in self.segments:  # where some work lowers a measure, other work may go beyond its limit
-            limits[(segment.per_start < 0).any(axis=1) | (segment.per_cost < 0).any(axis=1)] = np.inf
-            limits[list(segment.unit_risk)] = np.inf
+        limits = np.where(self.can_fall, np.inf, self.limits(objective, limit))
         segments = tuple(segment.within(limits) for segment in self.segments)
         return self if all(map(operator.is_, segments, self.segments)) else replace(self, segments=segments)
+
+    @cached_property
+    def can_fall(self) -> NDArray[np.bool_]:
+        """By measure: whether some work may lower it, so that other work may go beyond its limit."""
+        falls = np.zeros(len(self.room), dtype=bool)
+        for segment in self.segments:
+            falls[np.flatnonzero((segment.per_start < 0).any(axis=1) | (segment.per_cost < 0).any(axis=1))] = True
+            falls[list(segment.unit_risk)] = True
+            if (rows := segment.limit_rows) is not None:
+                falls[rows.indices[rows.data < 0]] = True
+        return falls
 
     def has_a_path_for_all(self) -> bool:
         """Whether each asset has a schedule that keeps its commitments."""
         committed = (segment for segment in self.segments if segment.must_start.any())
-        return all(np.isfinite(each.least_values(np.zeros(len(each.per_start)))[0][0]).all() for each in committed)
+        return all(np.isfinite(each.least_values(np.zeros(len(self.room)))[0][0]).all() for each in committed)
 
     @cached_property
     def spans(self) -> list[slice]:
@@ -66,32 +78,95 @@ class Fleet:
     @cached_property
     def scales(self) -> Floats:
         """For each measure, about what one start adds to it."""
-        samples = []
+        samples, sums, counts = [], np.zeros(len(self.room)), np.zeros(len(self.room))
         for segment in self.segments:
             arcs, at = np.nonzero(segment.is_open[:, :: (step := len(segment.rows) // 50 + 1)])
-            samples.append(np.abs(segment.additions(arcs, at * step)))
+            samples.append(np.abs(segment.additions(arcs, at * step).dense))
+            if (rows := segment.limit_rows) is not None:
+                sums += np.bincount(rows.indices, np.abs(rows.data), len(sums))
+                counts += np.bincount(rows.indices, minlength=len(sums))
+        scales = np.divide(sums, counts, out=np.ones(len(sums)), where=sums > 0)
         sizes = [row[row > 0] for row in np.hstack(samples)]
-        return np.array([max(np.median(row), row.max() / 1e8) if len(row) else 1.0 for row in sizes])
+        scales[: len(sizes)] = [max(np.median(row), row.max() / 1e8) if len(row) else 1.0 for row in sizes]
+        return scales
 
     def unit_prices(self, objective: int) -> Floats:
         """1 for an objective, and 0 for every other measure."""
-        return np.eye(len(self.room) + 2)[self.measure_of(objective)]
+        return (np.arange(len(self.room)) == self.goals[objective]).astype(float)
 
-    def totals(self, choices: Choices) -> Floats:
-        """What a plan adds to each measure."""
+    def best(self, prices: Floats, assets: Indices) -> tuple[Floats, Choices]:
+        """`Segment.best` for some assets, which are in the order of their segments."""
+        values, choices = zip(*(segment.best(prices, own) for segment, own, _ in self._by_segment(assets)), strict=True)
+        return np.concatenate(values), np.hstack(choices)
+
+    def block_totals(self, choices: Choices, blocks: Blocks) -> Additions:
+        """What each block adds to each measure. `choices` has a schedule for each of the blocks' assets."""
+        edges = blocks.edges
+        return Additions.joined(
+            [
+                segment.totals(choices[:, at], own, edges[(edges >= at.start) & (edges <= at.stop)] - at.start)
+                for segment, own, at in self._by_segment(blocks.assets)
+            ]
+        )
+
+    def _by_segment(self, assets: Indices) -> Iterator[tuple[Segment, Assets, slice]]:
+        """Each segment that has some of these assets, with their positions in it and among `assets`."""
+        for segment, span in zip(self.segments, self.spans, strict=True):
+            at = slice(int((assets < span.start).sum()), int((assets < span.stop).sum()))
+            if at.stop > at.start:
+                yield segment, as_view(assets[at] - span.start), at
+
+    def given(self, choices: Choices, is_fixed: NDArray[np.bool_]) -> "Fleet":
+        """The other assets, in the room that some leave when they keep to their schedules."""
+        taken, place = self.totals(choices, is_fixed), np.cumsum(~is_fixed) - 1
+        free = [np.flatnonzero(~is_fixed[span]) for span in self.spans]
+        return replace(
+            self,
+            segments=tuple(segment.of(own) for segment, own in zip(self.segments, free, strict=True) if len(own)),
+            room=self.room - taken,
+            idle_objectives=self.idle_objectives + taken[list(self.goals)],
+            families=tuple((measures, place[assets[~is_fixed[assets]]]) for measures, assets in self.families),
+        )
+
+    def start_costs(self) -> list[Floats]:
+        """For each segment, as arcs × assets: what each start adds to the cost."""
+        return [
+            segment.amounts(self.goals[LIMITED], np.arange(len(segment.tail))[:, None], np.arange(len(segment.rows)))
+            for segment in self.segments
+        ]
+
+    def with_work_up_to(self, cost: float) -> "Fleet":
+        """Without the starts that cost more."""
+        pairs = zip(self.segments, self.start_costs(), strict=True)
+        return replace(
+            self, segments=tuple(replace(each, is_open=each.is_open & (costs <= cost)) for each, costs in pairs)
+        )
+
+    def dearest_starts(self, choices: Choices, assets: Indices | None = None) -> Floats:
+        """For each asset, or for some whose schedules are given: the most that one of its starts adds to the cost."""
+        dearest = np.zeros(choices.shape[1])
+        for segment, own, at in self._by_segment(np.arange(self.size) if assets is None else assets):
+            year, asset = np.nonzero(choices[:, at] != WAIT)
+            starts = choices[year, at.start + asset].astype(np.intp), np.arange(len(segment.rows))[own][asset]
+            np.maximum.at(dearest, at.start + asset, segment.amounts(self.goals[LIMITED], *starts))
+        return dearest
+
+    def totals(self, choices: Choices, is_counted: NDArray[np.bool_] | None = None) -> Floats:
+        """What a plan adds to each measure; or only what some of its assets add."""
+        choices = choices if is_counted is None else np.where(is_counted, choices, np.int16(WAIT))
         by_segment = [each.totals(choices[:, span]) for each, span in zip(self.segments, self.spans, strict=True)]
-        return np.sum(by_segment, axis=0)[0]
+        return Additions.joined(by_segment).total()
 
     def solution(self, choices: Choices) -> Solution:
         """A plan with its objectives, and nothing proven."""
-        added = self.totals(choices)[self.objectives]
+        added = self.totals(choices)[list(self.goals)]
         terms = added[:, None]
         if self.size <= _FEW_ASSETS:  # start by start, so that small terms survive where large ones cancel
             by_segment = []
             for segment, span in zip(self.segments, self.spans, strict=True):
                 year, asset = np.nonzero(choices[:, span] != WAIT)
                 by_segment.append(segment.additions(choices[year, span.start + asset].astype(np.intp), asset))
-            terms = np.hstack(by_segment)[self.objectives]
+            terms = np.array(list(map(Additions.joined(by_segment).to, self.goals)))
         cost, risk = (math.fsum([idle, *each]) for idle, each in zip(self.idle_objectives, terms.tolist(), strict=True))
         doubts = 4 * ROUNDING * (np.abs(self.idle_objectives) + np.abs(added))
         return Solution("unproven", choices, (cost, risk), rounding=(float(doubts[0]), float(doubts[1])))
@@ -100,24 +175,26 @@ class Fleet:
         """What each open start adds to an objective, if they are few enough for each to count in a proof."""
         if sum(segment.is_open.size for segment in self.segments) > 10_000:
             return None
-        added = np.hstack([segment.additions(*np.nonzero(segment.is_open)) for segment in self.segments])
-        return added[self.measure_of(objective)]
+        added = Additions.joined([segment.additions(*np.nonzero(segment.is_open)) for segment in self.segments])
+        return added.to(self.goals[objective])
 
     def fits(self, choices: Choices, limits: Floats | None = None) -> bool:
         """Whether a plan keeps every row, or any `limits` by measure, as closely as `LinearProgram.row_slack` asks."""
         taken = self.totals(choices)
-        limits = np.append(self.room, [math.inf, math.inf]) if limits is None else limits
         slack = np.maximum(4 * ROUNDING * np.abs(taken), np.minimum(SLACK * np.abs(taken), 1e-6 * self._smallest))
-        return bool((taken <= limits + slack).all())
+        return bool((taken <= (self.room if limits is None else limits) + slack).all())
 
     @cached_property
     def _smallest(self) -> Floats:
-        """By measure: the least that any start adds in money or resources, other than nothing."""
-        terms = [each.per_start for each in self.segments]
+        """By measure: the least that any start adds in money, in resources or to a limit, other than nothing."""
+        terms, smallest = [each.per_start for each in self.segments], np.full(len(self.room), np.inf)
         for each in self.segments:
             if len(each.own_costs):
                 terms.append(
                     each.per_cost * np.where(each.own_costs > 0, each.own_costs, 1e100).min(axis=1)[each.cost_row]
                 )
+            if (rows := each.limit_rows) is not None:
+                np.minimum.at(smallest, rows.indices, np.abs(rows.data))
         sizes = np.abs(np.hstack(terms))
-        return np.where(sizes > 0, sizes, np.inf).min(axis=1, initial=np.inf)
+        smallest[: len(sizes)] = np.where(sizes > 0, sizes, np.inf).min(axis=1, initial=np.inf)
+        return smallest

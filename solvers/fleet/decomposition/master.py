@@ -5,49 +5,56 @@ A column gives each asset of a block its best schedule at one set of prices. For
     sum over assets of their best schedule's value - sum over rows of price × limit
 
 is a lower bound on every plan, so the bound is valid whenever the search is stopped.
+
+A limits table can have thousands of rows, of which few bind. So those join the LP only once its solution comes near to
+breaking them, and only their assets are then divided into finer blocks.
 """
 
+import copy
 import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...engine.highs import ChoiceLP
 from ...engine.linear import ROUNDING, Floats
 from ...engine.problem import LIMITED
+from .additions import Additions, Indices
+from .blocks import Blocks
 from .fleet import Fleet
-from .pricing import Choices, Indices, Segment
+from .pricing import Choices
+from .separation import Mix
 
 _BLOCKS = 48
+_BLOCKS_A_ROW = 2  # more for the assets under each row of the limits table that is in the LP
+_FEW_LIMIT_ROWS = 50  # so few are all in the LP from the start
+_NEAR = 0.8  # of a row's room
+_SEEDS = 6  # plans that are carried over when the blocks are drawn again
 _SMOOTHING = 0.6  # prices are drawn this far towards the best so far, or they swing from one extreme to the other
 _NO_VIOLATION = 1e-8  # in typical starts: within the LP's tolerance
 
-
-@dataclass(frozen=True)
-class Part:
-    """Some assets of one segment, with the schedules that they may take together."""
-
-    segment: Segment
-    offset: int  # of the segment, among all assets
-    assets: Indices
-    options: list[Choices]
+Schedules = Callable[[Indices], Choices]
+"""Makes a plan again for some assets, since keeping all plans would fill the memory."""
 
 
-@dataclass(frozen=True)
-class _Block:
-    segment: Segment
-    offset: int
-    assets: slice
+class Cut(NamedTuple):
+    """Some prices, and at them the least value that the assets' schedules can have together."""
+
+    prices: Floats
+    value: float
 
 
 @dataclass(frozen=True)
-class _Column:
-    block: int
-    totals: Floats  # by measure
-    schedules: Callable[[_Block], Choices]  # makes them again, since keeping them all would fill the memory
+class _Round:
+    """The columns that one plan gave."""
+
+    schedules: Schedules
+    blocks: Indices
+    totals: Additions
 
 
 class Master:
@@ -55,58 +62,126 @@ class Master:
 
     Attributes:
         limits: The most that work may add to each measure; inf for the objective.
+        is_active: By measure, whether it is in the LP.
         bound: The best Lagrangian bound on the objective so far; inf once the limits are proven out of reach.
-        prices: Of each measure, at that bound.
+        prices: Of each measure, at that bound. With a bound of inf, the rows that have a price are those in conflict.
         rounding: What double precision may have added to that Lagrangian. It has been taken off the bound.
+        cuts: One for each set of prices that was tried.
     """
 
-    def __init__(self, fleet: Fleet, objective: int, limit: float, start: Choices | None = None) -> None:
-        """`limit` is on the other objective, and `start` is any plan that is known."""
-        self.fleet, self.goal, self.limits = fleet, fleet.measure_of(objective), fleet.limits(objective, limit)
-        self.constant = float(fleet.idle_objectives[objective])
-        self.bound, self.prices, self.rounding = -math.inf, fleet.unit_prices(objective), 0.0
-        self._edges = [_block_edges(len(segment.rows), fleet.size) for segment in fleet.segments]
-        self._blocks = [
-            _Block(segment, span.start, slice(*pair))
-            for segment, span, edges in zip(fleet.segments, fleet.spans, self._edges, strict=True)
-            for pair in pairwise(edges.tolist())
-        ]
-        self._columns: list[_Column] = []
-        self._seen: set[tuple[int, bytes]] = set()
-        if start is None:
-            self._price(fleet.unit_prices(LIMITED))
-        else:
-            plan = [start[:, span] for span in fleet.spans]
-            self._keep(plan, lambda block: start[:, block.offset :][:, block.assets])
+    def __init__(
+        self, fleet: Fleet, objective: int, limit: float, start: Choices | None = None, like: "Master | None" = None
+    ) -> None:
+        """`limit` is on the other objective, `start` is any plan that is known, and `like` a similar LP, solved."""
+        self.objective, self.limit, self.goal = objective, limit, fleet.goals[objective]
+        self._begin(fleet, like)
+        self._hash_weights = np.random.default_rng(0).integers(
+            2**63, size=len(self.limits), dtype=np.uint64
+        ) | np.uint64(1)
+        limit_rows = len(self.limits) - len(fleet.segments[0].per_start)
+        self.is_active = (np.arange(len(self.limits)) < len(self.limits) - limit_rows) | (limit_rows <= _FEW_LIMIT_ROWS)
+        self._first = self._best_at(fleet.unit_prices(LIMITED)) if start is None else lambda assets: start[:, assets]
+        self._activate((self.limits < 0) | (like.is_active if like else False), [])
+        if like:
+            cheapest = self._best_at(fleet.unit_prices(LIMITED))
+            self._keep(cheapest(self._blocks.assets), cheapest)
 
-    def _keep(self, plan: list[Choices], schedules: Callable[[_Block], Choices]) -> bool:
-        """Add a column for each block of a plan, given by segment. Returns whether any was new."""
-        by_segment = zip(self.fleet.segments, plan, self._edges, strict=True)
-        by_block = np.vstack([segment.totals(choices, edges=edges) for segment, choices, edges in by_segment])
-        before, self._last_totals = len(self._columns), np.abs(by_block).sum(axis=0)
-        for block, totals in enumerate(by_block):
-            if (key := (block, totals.tobytes())) not in self._seen:
-                self._seen.add(key)
-                self._columns.append(_Column(block, totals, schedules))
-        return len(self._columns) > before
+    def _begin(self, fleet: Fleet, like: "Master | None") -> None:
+        self.fleet, self.limits = fleet, fleet.limits(self.objective, self.limit)
+        self.constant = float(fleet.idle_objectives[self.objective])
+        self._guess = like.prices if like and math.isfinite(like.bound) else None
+        self.bound, self.prices, self.rounding = -math.inf, fleet.unit_prices(self.objective), 0.0
+        self.cuts: list[Cut] = []
+
+    def for_part(self, part: Fleet, start: Choices) -> "Master":
+        """The master of some of the assets, which begins at this one's prices."""
+        return Master(part, self.objective, self.limit, start, like=self)
+
+    def with_room_of(self, fleet: Fleet) -> "Master":
+        """This master with all its columns, for the same assets in other room."""
+        other = copy.copy(self)
+        other._rounds, other._seen, other.is_active = list(self._rounds), set(self._seen), self.is_active.copy()
+        other._begin(fleet, self)
+        return other
+
+    def _best_at(self, prices: Floats) -> Schedules:
+        fleet = self.fleet
+        return lambda assets: fleet.best(prices, assets)[1]
+
+    def _activate(self, is_due: NDArray[np.bool_], seeds: list[Schedules]) -> None:
+        """Bring some rows into the LP with their families, and draw the blocks again, with columns from some plans."""
+        fleet = self.fleet
+        part = np.repeat(np.arange(len(fleet.segments)), [len(segment.rows) for segment in fleet.segments])
+        family_mark, wanted = np.zeros(fleet.size, dtype=np.uint64), np.full(fleet.size, _BLOCKS / fleet.size)
+        for measures, assets in fleet.families:
+            self.is_active[measures] |= is_due[measures].any()
+            if self.is_active[measures[0]] and len(assets):
+                family_mark[assets] += self._hash_weights[measures[0]]
+                wanted[assets] += _BLOCKS_A_ROW * np.isfinite(self.limits[measures]).sum() / len(assets)
+        order = np.lexsort((family_mark, part))
+        firsts = np.flatnonzero(np.append(True, (np.diff(part[order]) != 0) | (np.diff(family_mark[order]) != 0)))
+        pieces = np.ceil(np.add.reduceat(wanted[order], firsts) - 1e-6).clip(min=1).astype(np.intp)
+        self._blocks = Blocks(order, np.diff(firsts, append=fleet.size)).split(pieces)[0]
+        self._rounds: list[_Round] = []
+        self._seen: set[tuple[int, int]] = set()
+        for schedules in (self._first, *seeds):
+            self._keep(schedules(order), schedules)
+
+    def _keep(self, plan: Choices, schedules: Schedules) -> tuple[bool, Floats]:
+        """Add a column for each block of a plan. Returns whether any was new, and the size of its terms by measure."""
+        totals = self.fleet.block_totals(plan, self._blocks)
+        measure, block, value = totals.entries()
+        hashes = np.zeros(len(self._blocks), dtype=np.uint64)
+        bits = value.view(np.uint64)
+        np.add.at(hashes, block, (bits ^ bits >> np.uint64(32)) * self._hash_weights[measure])
+        keys = set(enumerate(hashes.tolist())) - self._seen
+        self._seen |= keys
+        if keys:
+            new = np.array(sorted(block for block, _ in keys))
+            self._rounds.append(_Round(schedules, new, totals.take(new)))
+        return bool(keys), np.bincount(measure, np.abs(value), len(self.limits)).astype(float)
 
     def _price(self, prices: Floats) -> tuple[float, float, bool]:
         """The Lagrangian at some prices without the objective's constant, its rounding, and whether a column is new."""
-        values, plan = zip(*(segment.best(prices) for segment in self.fleet.segments), strict=True)
-        is_new = self._keep(list(plan), lambda block: block.segment.best(prices, block.assets)[1])
-        binding = np.isfinite(self.limits)
-        lagrangian = float(sum(each.sum() for each in values) - prices[binding] @ self.limits[binding])
-        size = prices @ (self._last_totals + np.where(binding, np.abs(self.limits), 0.0))
-        return lagrangian, 4 * ROUNDING * float(size), is_new
+        values, plan = self.fleet.best(prices, self._blocks.assets)
+        is_new, sizes = self._keep(plan, self._best_at(prices))
+        limits = np.where(np.isfinite(self.limits), self.limits, 0.0)
+        rounding = 4 * ROUNDING * float(prices @ (sizes + np.abs(limits)))
+        self.cuts.append(Cut(prices, float(values.sum()) - rounding))
+        return float(values.sum() - prices @ limits), rounding, is_new
 
-    def solve(self, tolerance: float, deadline: float) -> list[Part] | None:
+    def _try(self, prices: Floats) -> bool:
+        """Raise the bound by these prices if they do. Returns whether they gave a new column."""
+        lagrangian, rounding, is_new = self._price(prices)
+        rounding += 4 * ROUNDING * abs(self.constant)
+        if self.constant + lagrangian - rounding > self.bound:
+            self.bound, self.prices, self.rounding = self.constant + lagrangian - rounding, prices, rounding
+        return is_new
+
+    def solve(self, tolerance: float, deadline: float) -> Mix | None:
         """Generate columns until the LP is within `tolerance` of the bound, as a fraction of it, or the time is up.
 
         Returns:
-            The blocks, each with the schedules that the LP mixes. None if no mix was found that keeps the limits.
+            The schedules that the LP mixes. None if no mix was found that keeps the limits.
         """
-        lp, added = ChoiceLP(len(self._blocks), self.limits, self.goal, self.fleet.scales), 0
-        centre, smoothing, has_sought_a_mix = None, _SMOOTHING, False
+        while (shares := self._generate(tolerance, deadline)) is not None:
+            by_round = np.split(shares, np.cumsum([len(each.blocks) for each in self._rounds]))
+            used = [(each, own) for each, own in zip(self._rounds, by_round, strict=False) if own.any()]
+            taken = np.sum([each.totals.total(own) for each, own in used], axis=0)
+            is_broken = ~self.is_active & (taken > self.limits)
+            if not is_broken.any():
+                return self._mix(shares)
+            used.sort(key=lambda pair: -float(pair[1] @ self._blocks.sizes[pair[0].blocks]))
+            seeds = [each.schedules for each, _ in used[:_SEEDS]]
+            self._activate(is_broken | (taken > _NEAR * self.limits), seeds)
+        return None
+
+    def _generate(self, tolerance: float, deadline: float) -> Floats | None:
+        """The share of each column, in the order of the rounds, at the optimum under the rows that are in the LP."""
+        lp, added = self._new_lp(self.goal), 0
+        smoothing, has_sought_a_mix = _SMOOTHING, False
+        if self._guess is not None and self.bound == -math.inf:
+            self._try(self._guess)
         while True:
             added = self._add_columns(lp, added)
             if (solved := lp.solve()) is None:
@@ -116,36 +191,43 @@ class Master:
                 continue
             value, shares, duals = solved
             is_close = value + self.constant - self.bound <= tolerance * abs(self.bound)
-            if centre is not None and (is_close or time.monotonic() > deadline):
-                break
-            prices = duals if centre is None else centre + (1 - smoothing) * (duals - centre)
-            lagrangian, rounding, found = self._price(prices)
-            rounding += 4 * ROUNDING * abs(self.constant)
-            if self.constant + lagrangian - rounding > self.bound:
-                self.bound, self.prices, self.rounding = self.constant + lagrangian - rounding, prices, rounding
-                centre = prices
+            if self.bound > -math.inf and (is_close or time.monotonic() > deadline):
+                return shares
+            found = self._try(
+                duals if self.bound == -math.inf else self.prices + (1 - smoothing) * (duals - self.prices)
+            )
             if not found and not smoothing:
-                break
+                return shares
             smoothing = _SMOOTHING if found else 0.0
-        parts = [Part(b.segment, b.offset, np.arange(b.assets.start, b.assets.stop), []) for b in self._blocks]
-        for column in (self._columns[at] for at in np.flatnonzero(shares > 1e-9)):
-            parts[column.block].options.append(column.schedules(self._blocks[column.block]))
-        return parts
+
+    def _mix(self, shares: Floats) -> Mix:
+        used = np.flatnonzero(shares > 1e-9)
+        block = np.concatenate([each.blocks for each in self._rounds])[used]
+        source = np.repeat(np.arange(len(self._rounds)), [len(each.blocks) for each in self._rounds])[used]
+        order = np.lexsort((-shares[used], block))
+        block, source = block[order], source[order]
+        rank = np.arange(len(block)) - np.searchsorted(block, block)
+        options = np.zeros((rank.max() + 1, self.fleet.segments[0].horizon, self.fleet.size), dtype=np.int16)
+        for number in np.unique(source).tolist():
+            rank_of = np.full(len(self._blocks), -1)
+            rank_of[block[source == number]] = rank[source == number]
+            ranks = self._blocks.spread(rank_of)
+            at = np.flatnonzero(ranks >= 0)
+            options[ranks[at], :, at] = self._rounds[number].schedules(self._blocks.assets[at]).T
+        return Mix(self._blocks, options, np.bincount(block, minlength=len(self._blocks)))
 
     def without_the_lp(self) -> Choices:
         """Where HiGHS cannot solve the master, each asset's best schedule at no prices still gives a bound."""
         if self.bound == -math.inf:
-            lagrangian, rounding, _ = self._price(self.prices)
-            self.rounding = rounding + 4 * ROUNDING * abs(self.constant)
-            self.bound = self.constant + lagrangian - self.rounding
-        return np.hstack([segment.best(self.prices)[1] for segment in self.fleet.segments])
+            self._try(self.prices)
+        return self.fleet.best(self.prices, np.arange(self.fleet.size))[1]
 
     def _seek_a_mix(self, deadline: float) -> bool:
         """Phase 1: generate columns that lower the worst violation of a limit. Returns whether it may now be 0.
 
         If the Lagrangian of that violation rises above 0, no plan keeps the limits, and `bound` becomes inf.
         """
-        lp, added = ChoiceLP(len(self._blocks), self.limits, None, self.fleet.scales), 0
+        lp, added = self._new_lp(None), 0
         while time.monotonic() < deadline or not added:
             added = self._add_columns(lp, added)
             if (solved := lp.solve()) is None:
@@ -155,55 +237,16 @@ class Master:
                 return True
             least_violation, rounding, found = self._price(prices)
             if least_violation - rounding > _NO_VIOLATION:
-                self.bound = math.inf
+                self.bound, self.prices = math.inf, prices
                 return False
             if not found:
                 break
         return True
 
+    def _new_lp(self, goal: int | None) -> ChoiceLP:
+        return ChoiceLP(len(self._blocks), np.where(self.is_active, self.limits, np.inf), goal, self.fleet.scales)
+
     def _add_columns(self, lp: ChoiceLP, added: int) -> int:
-        new = self._columns[added:]
-        lp.add([column.block for column in new], np.array([column.totals for column in new]))
-        return len(self._columns)
-
-    def separate(self, parts: list[Part]) -> tuple[Choices, Indices]:
-        """One schedule for each asset, and the few assets for which the LP still mixes several.
-
-        A basic solution mixes schedules in at most as many parts as there are rows. Splitting those parts and
-        solving again loses nothing, so a dozen tiny LPs leave only single assets undecided.
-        """
-        choices = np.empty((len(parts[0].options[0]), self.fleet.size), dtype=np.int16)
-        room, scales = self.limits, self.fleet.scales
-        while True:
-            for part in parts:
-                choices[:, part.offset + part.assets] = part.options[0]
-                if len(part.options) == 1:
-                    room = room - part.segment.totals(part.options[0], part.assets)[0]
-            parts = [part for part in parts if len(part.options) > 1]
-            undecided = np.array(
-                [part.offset + asset for part in parts for asset in part.assets[:50].tolist()], dtype=np.intp
-            )
-            if len(undecided) == len(parts):
-                return choices, undecided
-            pieces, owners, columns = [], [], []
-            for part in parts:
-                edges = np.unique(np.linspace(0, len(part.assets), 5).astype(np.intp))
-                totals = [part.segment.totals(option, part.assets, edges) for option in part.options]
-                for at, piece in enumerate(slice(*pair) for pair in pairwise(edges.tolist())):
-                    owners += [len(pieces)] * len(totals)
-                    columns += [by_piece[at] for by_piece in totals]
-                    options = [option[:, piece] for option in part.options]
-                    pieces.append(Part(part.segment, part.offset, part.assets[piece], options))
-            parts, lp = pieces, ChoiceLP(len(pieces), room + 1e-6 * scales, self.goal, scales)
-            lp.add(owners, np.array(columns))
-            if (solved := lp.solve()) is None:
-                return choices, undecided
-            shares = iter(solved[1].tolist())
-            for part in parts:
-                ranked = sorted(((next(shares), index) for index in range(len(part.options))), reverse=True)
-                part.options[:] = [part.options[index] for share, index in ranked if share > 1e-9]
-
-
-def _block_edges(size: int, total: int) -> Indices:
-    """Where the blocks of a segment of this size begin and end, when the fleet has `total` assets."""
-    return np.linspace(0, size, min(size, math.ceil(_BLOCKS * size / total)) + 1).astype(np.intp)
+        for each in self._rounds[added:]:
+            lp.add(each.blocks, *each.totals.entries())
+        return len(self._rounds)

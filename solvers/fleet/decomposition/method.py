@@ -11,13 +11,15 @@ import numpy as np
 from ....models.fleet.case import FleetCase
 from ....models.fleet.network import Network
 from ....models.fleet.plan import NO_START, Starts, commitment_cells, committed_starts, no_starts
-from ...engine.linear import Floats
+from ...engine.linear import LIMIT_ROUNDING, Floats
 from ...engine.problem import MINIMISED, Request, Solution
 from ...engine.workers import PickledProblem
+from .additions import Indices
 from .agreement import require_agreement
 from .coupling import Coupling, SampleModel
 from .fleet import Fleet
-from .pricing import WAIT, Choices, Indices
+from .limit_rows import LimitRows
+from .pricing import WAIT, Choices
 from .problem import DecomposedProblem
 from .ranking import ranked_choices
 from .segments import idle_values, make_segment
@@ -32,19 +34,40 @@ class Decomposition:
         self._case, self._sample = case, SampleModel(case, networks)
         require_agreement(case, networks, self._sample)
         coupling, self._place = self._sample.coupling, _places(case, networks)
+        rows = len(coupling.upper)
+        self.limit_rows = LimitRows(case, rows + 2)
+        members = [np.argsort(self._place[network.rows]) for network in networks]
         segments = tuple(
-            make_segment(case, network, coupling.measures, np.argsort(self._place[network.rows]))
-            for network in networks
+            make_segment(case, network, coupling.measures, self.limit_rows, own)
+            for network, own in zip(networks, members, strict=True)
         )
-        self._idle = np.sum([idle_values(network, coupling.measures) for network in networks], axis=0)
-        self.fleet = Fleet(segments, self._room(coupling), self._idle[len(coupling.upper) :] + coupling.constants)
+        self.idle = sum(
+            np.append(idle_values(network, coupling.measures), self.limit_rows.idle(network, own))
+            for network, own in zip(networks, members, strict=True)
+        ) + np.zeros(self.limit_rows.end)
+        families = self.limit_rows.families(np.concatenate([segment.rows for segment in segments]))
+        idle_objectives = self.idle[rows : rows + 2] + coupling.constants
+        self.fleet = Fleet(segments, self._room(coupling), (rows, rows + 1), idle_objectives, tuple(families))
         self.problem = DecomposedProblem(self.fleet)
 
+    @property
+    def row_names(self) -> tuple[tuple[str, Any], ...]:
+        """The constraint of the formulation behind each of the first measures, by its name and index."""
+        return self._sample.coupling.names
+
     def _room(self, coupling: Coupling) -> Floats:
-        return coupling.upper - self._idle[: len(coupling.upper)]
+        """A limit may be all or none of its assets, so the rounding of what they add up to must not shut that out."""
+        upper = self.limit_rows.upper
+        allowance = LIMIT_ROUNDING * (np.abs(upper) + np.abs(self.idle[len(self.idle) - len(upper) :]))
+        return np.concatenate([coupling.upper, [np.inf, np.inf], upper + allowance]) - self.idle
 
     def committed_solution(self) -> Solution | None:
         """The solution that does the committed work and nothing else, if the formulation allows that."""
+        choices = self._committed_choices
+        return self.fleet.solution(choices) if choices is not None and self.fleet.fits(choices) else None
+
+    @cached_property
+    def _committed_choices(self) -> Choices | None:
         schedules, committed = [], committed_starts(self._case)
         for segment in self.fleet.segments:
             must = committed[segment.rows].T
@@ -53,21 +76,20 @@ class Decomposition:
                 only_committed = replace(
                     segment, is_open=segment.is_open & (must[segment.year] == segment.name[:, None])
                 )
-                values, choices = only_committed.best(np.zeros(len(segment.per_start)))
+                values, choices = only_committed.best(np.zeros(len(self.fleet.room)))
                 if not np.isfinite(values).all():
                     return None
             schedules.append(choices)
-        choices = np.hstack(schedules)
-        return self.fleet.solution(choices) if self.fleet.fits(choices) else None
+        return np.hstack(schedules)
 
     @cached_property
     def ranked_solution(self) -> Solution | None:
         """The spreadsheet method's. None where the rules are beyond it, as when committed work needs other work."""
-        fleet, committed = self.fleet, self.committed_solution()
-        if committed is None or committed.values is None:
+        fleet, committed = self.fleet, self._committed_choices
+        if committed is None:
             return None
         place = self._place[np.concatenate([segment.rows for segment in fleet.segments])]
-        choices = ranked_choices(fleet, fleet.limits(MINIMISED, math.inf), committed.values, place)
+        choices = ranked_choices(fleet, fleet.limits(MINIMISED, math.inf), committed, place)
         return None if choices is None else self.fleet.solution(choices)
 
     def fallback_solutions(self) -> list[Solution]:
@@ -93,6 +115,13 @@ class Decomposition:
         before, after = self._sample.coupling, self._sample.with_more(resource, year, extra)
         is_same = (after.constants == before.constants).all() and after.measures.equals(before.measures)
         return (replace(request, row_limits=self._room(after)), None) if is_same else None
+
+    def without_limit(self, request: Request, number: int) -> tuple[Request, PickledProblem | None] | None:
+        """What to solve for the case without one row of its limits table."""
+        room = self.fleet.room.copy()
+        for side in self.limit_rows.sides:
+            room[side.measures] = np.inf if side.limit.number == number else room[side.measures]
+        return replace(request, row_limits=room), None
 
 
 def _places(case: FleetCase, networks: Sequence[Network]) -> Indices:

@@ -14,14 +14,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.linear import Floats
+from .additions import Additions, Indices, Sparse
 
 Choices = NDArray[np.int16]  # years × assets: the arc of work that starts, or WAIT
-Indices = NDArray[np.intp]
 Assets = slice | Indices
 
 WAIT = -1
 SINK = -1  # an array by node has one more entry, its last, for the sink
 ALL = slice(None)
+_BY_ASSET = ("rows", "is_open", "must_start", "own_costs", "class_of", "stake")
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class _Year:
     batches: list[Indices]
 
 
-def _view(indices: Indices) -> slice | Indices:
+def as_view(indices: Indices) -> slice | Indices:
     """The same rows as a slice if that is possible, since numpy then copies nothing."""
     first, count = int(indices[0]), len(indices)
     return slice(first, first + count or None) if (indices == first + np.arange(count)).all() else indices
@@ -54,7 +55,7 @@ class Segment:
     is_open: NDArray[np.bool_]  # arcs × assets
     must_start: NDArray[np.bool_]  # nodes × assets: waiting is barred
 
-    # What an arc adds to measure m for an asset is the sum of three parts.
+    # What an arc adds to measure m for an asset is the sum of three parts, if m is among the first few.
     per_start: Floats  # measures × arcs
     per_cost: Floats  # measures × arcs, times own_costs[cost_row[arc], asset]
     own_costs: Floats  # a row for each work whose cost differs between the assets
@@ -62,6 +63,7 @@ class Segment:
     unit_risk: dict[int, Floats]  # for each measure that counts risk: arcs × classes, times the asset's stake
     class_of: Indices
     stake: Floats
+    limit_rows: Sparse | None = None  # for the other measures: a row for each arc and then each asset
 
     def __getstate__(self) -> dict[str, object]:
         return {each.name: getattr(self, each.name) for each in fields(self)}  # what is cached is large, and cheap
@@ -89,11 +91,11 @@ class Segment:
         """By year: where waiting leads, and whether any work is due; then each batch's arcs, tails, heads and costs."""
         return [
             (
-                _view(self.after_waiting[year.nodes]),
+                as_view(self.after_waiting[year.nodes]),
                 bool(self.must_start[year.nodes].any()),
                 [
                     (
-                        *map(_view, (arcs, self.tail[arcs], self.head[arcs])),
+                        *map(as_view, (arcs, self.tail[arcs], self.head[arcs])),
                         arcs[:, None].astype(np.int16),
                         self._cost_rows(arcs),
                     )
@@ -105,7 +107,7 @@ class Segment:
 
     def _cost_rows(self, arcs: Indices) -> slice | Indices | None:
         rows = self.cost_row[arcs]
-        return None if (rows < 0).all() else _view(rows[:1]) if (rows == rows[0]).all() else rows
+        return None if (rows < 0).all() else as_view(rows[:1]) if (rows == rows[0]).all() else rows
 
     @cached_property
     def _risk_at_unit_price(self) -> Floats:
@@ -118,8 +120,18 @@ class Segment:
         return risk
 
     def _risk_values(self, prices: Floats, assets: Assets) -> Floats:
+        """Arcs × assets: the part of each value that comes from risk and from the limits table."""
         is_usual = all(prices[measure] == 1 for measure in self.unit_risk)
-        return self._risk_at_unit_price[:, assets] if is_usual else self._priced_risk(prices, assets)
+        values = self._risk_at_unit_price[:, assets] if is_usual else self._priced_risk(prices, assets)
+        if self.limit_rows is None or not prices[len(self.per_start) :].any():
+            return values
+        if 10 * values.size > self.is_open.size:
+            return values + (self.limit_rows @ prices).reshape(self.is_open.shape)[:, assets]
+        return values + (self.limit_rows[self._starts(assets).ravel()] @ prices).reshape(values.shape)
+
+    def _priced(self, prices: Floats, table: Floats) -> Floats:
+        """A column: by arc, the value of its entries in `per_start` or `per_cost`."""
+        return (prices[: len(table)] @ table)[:, None]
 
     def arc_values(self, prices: Floats) -> Floats:
         """Arcs × assets: each arc's value, or inf where it is closed.
@@ -127,9 +139,9 @@ class Segment:
         Args:
             prices: Of one unit of each measure.
         """
-        values = self._risk_values(prices, ALL) + (prices @ self.per_start)[:, None]
+        values = self._risk_values(prices, ALL) + self._priced(prices, self.per_start)
         if len(self.own_costs):
-            values += (prices @ self.per_cost)[:, None] * self.own_costs[self.cost_row]
+            values += self._priced(prices, self.per_cost) * self.own_costs[self.cost_row]
         return values
 
     def least_values(self, prices: Floats, assets: Assets = ALL) -> tuple[Floats, Choices]:
@@ -141,7 +153,7 @@ class Segment:
             Nodes × assets: the least value from each node to the sink, and the step from there that has it.
         """
         risk, own_costs = self._risk_values(prices, assets), self.own_costs[:, assets]
-        flat, by_cost = (prices @ self.per_start)[:, None], (prices @ self.per_cost)[:, None]
+        flat, by_cost = self._priced(prices, self.per_start), self._priced(prices, self.per_cost)
         nodes, count = len(self.node_year), risk.shape[1]
         ahead, picked = np.empty((nodes + 1, count)), np.full((nodes, count), WAIT, dtype=np.int16)
         ahead[SINK] = 0
@@ -178,6 +190,20 @@ class Segment:
                 standing[here] = np.where(steps == WAIT, self.after_waiting[standing[here]], heads[steps])
         return ahead[0], choices
 
+    def best_through(self, prices: Floats, arcs: Indices, assets: Indices) -> Choices:
+        """For each of some starts, its asset's best schedule that has it."""
+        copies = self.of(assets)
+        first_year, after = self.year[:, None], np.append(self.node_year, self.horizon)[self.head][:, None]
+        is_rival = (
+            (first_year <= self.year[arcs]) & (self.year[arcs] < after) & (np.arange(len(after))[:, None] != arcs)
+        )
+        is_due = (self.node_year[:, None] == self.year[arcs]) | (self.after_waiting[:, None] == SINK) & (
+            self.node_year[:, None] < self.year[arcs]
+        )
+        return replace(copies, is_open=copies.is_open & ~is_rival, must_start=copies.must_start | is_due).best(prices)[
+            1
+        ]
+
     def reduced_costs(self, prices: Floats) -> tuple[Floats, Floats]:
         """How much each asset's best schedule worsens if it is forced through each step.
 
@@ -203,28 +229,48 @@ class Segment:
 
     def within(self, limits: Floats) -> "Segment":
         """Without the starts that alone add more to a measure than its limit; inf where that proves nothing."""
-        room = limits[:, None] * (1 + 1e-9) - self.per_start
+        room = limits[: len(self.per_start), None] * (1 + 1e-9) - self.per_start
         with np.errstate(divide="ignore", invalid="ignore"):
             dearest = np.where(self.per_cost > 0, room / self.per_cost, np.where(room < 0, -np.inf, np.inf)).min(axis=0)
         costs = self.own_costs if len(self.own_costs) else np.zeros((1, 1))
         tight = np.flatnonzero(costs.max(axis=1)[self.cost_row] > dearest)
-        if not len(tight):
+        too_much = np.zeros(0, dtype=np.intp)
+        if (rows := self.limit_rows) is not None:
+            entries = np.flatnonzero(rows.data > limits[rows.indices] * (1 + 1e-9))
+            too_much = np.searchsorted(rows.indptr, entries, side="right") - 1
+        if not len(tight) + len(too_much):
             return self
         is_open = self.is_open.copy()
+        is_open[np.unravel_index(too_much, is_open.shape)] = False
         is_open[tight] &= costs[self.cost_row[tight]] <= dearest[tight, None]
         return replace(self, is_open=is_open)
 
-    def additions(self, arcs: Indices, assets: Indices) -> Floats:
-        """What each of some starts, given by its arc and its asset, adds to each measure: measures × starts."""
+    def of(self, assets: Indices) -> "Segment":
+        """With only some of its assets."""
+        by_asset = {name: getattr(self, name)[..., assets] for name in _BY_ASSET}
+        rows = None if self.limit_rows is None else self.limit_rows[self._starts(assets).ravel()]
+        return replace(self, **by_asset, limit_rows=rows)
+
+    def _starts(self, assets: Assets) -> Indices:
+        """Arcs by some assets: their rows in `limit_rows`."""
+        return np.add.outer(np.arange(len(self.tail)) * len(self.rows), np.arange(len(self.rows))[assets])
+
+    def amounts(self, measure: int, arcs: Indices, assets: Indices) -> Floats:
+        """What some starts add to a measure of money. The two indices are broadcast against each other."""
+        own = self.own_costs[self.cost_row[arcs], assets] if len(self.own_costs) else 0.0
+        return self.per_start[measure, arcs] + self.per_cost[measure, arcs] * own
+
+    def additions(self, arcs: Indices, assets: Indices) -> Additions:
+        """What each of some starts, given by its arc and its asset, adds to each measure."""
         added = self.per_start[:, arcs]
         if len(self.own_costs):
             added = added + self.per_cost[:, arcs] * self.own_costs[self.cost_row[arcs], assets]
         for measure, table in self.unit_risk.items():
             added[measure] += table[arcs, self.class_of[assets]] * self.stake[assets]
-        return added
+        return Additions(added, None if self.limit_rows is None else self.limit_rows[arcs * len(self.rows) + assets])
 
-    def totals(self, choices: Choices, assets: Assets = ALL, edges: Indices | None = None) -> Floats:
-        """What the schedules of some assets add to each measure: blocks × measures.
+    def totals(self, choices: Choices, assets: Assets = ALL, edges: Indices | None = None) -> Additions:
+        """What the schedules of some assets add to each measure, block by block.
 
         Args:
             choices: Their schedules.
@@ -233,10 +279,16 @@ class Segment:
         count = choices.shape[1]
         edges = np.array([0, count]) if edges is None else edges
         blocks, width = len(edges) - 1, len(self.tail) + 1
-        if np.count_nonzero(choices != WAIT) * len(self.per_start) < 5000 + len(choices) * blocks * width:
-            at, year = np.nonzero(choices.T != WAIT)  # few starts among many arcs: add them up one by one
-            added = self.additions(choices[year, at].astype(np.intp), np.arange(len(self.rows))[assets][at])
-            return np.array([added[:, slice(*pair)].sum(axis=1) for pair in pairwise(np.searchsorted(at, edges))])
+        few = np.count_nonzero(choices != WAIT) * len(self.per_start) < 5000 + len(choices) * blocks * width
+        if not few and self.limit_rows is None:
+            return Additions(self._dense_totals(choices, assets, edges))
+        at, year = np.nonzero(choices.T != WAIT)  # add the starts up one by one
+        added = self.additions(choices[year, at].astype(np.intp), np.arange(len(self.rows))[assets][at])
+        return added.summed(np.searchsorted(at, edges))
+
+    def _dense_totals(self, choices: Choices, assets: Assets, edges: Indices) -> Floats:
+        """Quicker where starts are many and arcs few: count the starts and the money on each arc first."""
+        count, blocks, width = choices.shape[1], len(edges) - 1, len(self.tail) + 1
         first_cell = np.repeat(np.arange(blocks) * width + 1, np.diff(edges))
         class_of, own_costs = self.class_of[assets], self.own_costs[:, assets]
         starts, paid, risk = np.zeros(blocks * width), np.zeros(blocks * width), np.zeros((len(self.unit_risk), count))
@@ -254,4 +306,4 @@ class Segment:
         )
         if count:
             totals[:, list(self.unit_risk)] += np.add.reduceat(risk * self.stake[assets], edges[:-1], axis=1).T
-        return totals
+        return totals.T

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...engine.linear import LIMIT_ROUNDING, Floats
-from ...engine.problem import LIMITED, MINIMISED
+from .additions import Additions, Indices
 from .fleet import Fleet
-from .pricing import WAIT, Choices, Indices, Segment
+from .pricing import WAIT, Choices, Segment
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class _Options:
 
     arc: Indices
     asset: Indices  # among all the fleet's
-    additions: Floats  # measures × options
+    additions: Additions
 
 
 def ranked_choices(fleet: Fleet, limits: Floats, committed: Choices, place: Indices) -> Choices | None:
@@ -32,32 +32,43 @@ def ranked_choices(fleet: Fleet, limits: Floats, committed: Choices, place: Indi
     Returns:
         The plan, or None if it breaks a rule that ranking cannot see, such as a least spend.
     """
-    choices, rows = committed.copy(), np.flatnonzero(np.isfinite(limits))
-    room = (limits + LIMIT_ROUNDING * np.abs(limits) - fleet.totals(choices))[rows]
+    choices = committed.copy()
+    room = limits + LIMIT_ROUNDING * np.abs(limits) - fleet.totals(choices)
     node = np.zeros(fleet.size, dtype=np.intp)
     for t, year in enumerate(choices):
         options = _options(fleet, t, node, committed)
-        cost, added_risk = (options.additions[fleet.measure_of(objective)] for objective in (LIMITED, MINIMISED))
-        uses = options.additions[rows]
-        limiting = np.flatnonzero(uses.any(axis=1))
+        cost, added_risk = map(options.additions.to, fleet.goals)
         with np.errstate(over="ignore"):
             queue = np.lexsort((options.arc, place[options.asset], added_risk / np.maximum(cost, 1e-200)))
         queue = queue[added_risk[queue] < 0]
-        # Each pass funds the longest run that fits, and then drops what no longer can.
+        measure, option, use = options.additions.entries()
+        is_use = (use > 0) & np.isfinite(room[measure])
+        measure, option, use = measure[is_use], option[is_use], use[is_use]
+        # Each pass drops what no longer fits, and then funds the longest run that does.
         while True:
-            queue = queue[
-                (year[options.asset[queue]] == WAIT) & (uses[limiting][:, queue] <= room[limiting, None]).all(0)
-            ]
+            is_dropped = year[options.asset] != WAIT
+            is_dropped[option[use > room[measure]]] = True
+            queue = queue[~is_dropped[queue]]
             best_of_each = queue[np.sort(np.unique(options.asset[queue], return_index=True)[1])]
-            fits = (uses[limiting][:, best_of_each].cumsum(axis=1) <= room[limiting, None]).all(axis=0)
-            funded = best_of_each[np.logical_and.accumulate(fits)]
+            funded = best_of_each[: _longest_run(options.additions.take(best_of_each), room)]
             if not len(funded):
                 break
             year[options.asset[funded]] = options.arc[funded]
-            room -= uses[:, funded].sum(axis=1)
+            room -= options.additions.take(funded).total()
         for segment, span in zip(fleet.segments, fleet.spans, strict=True):
             node[span] = _moved_on(segment, t, node[span], year[span])
     return choices if (fleet.totals(choices) <= limits + 1e-12 * np.abs(limits)).all() else None
+
+
+def _longest_run(starts: Additions, room: Floats) -> int:
+    """How many of some starts fit together, from the first on."""
+    measure, position, use = starts.entries()
+    run, edges = len(starts), np.searchsorted(measure, np.arange(len(room) + 1))
+    for row in np.flatnonzero(np.bincount(measure, np.maximum(use, 0), len(room)) > np.maximum(room, 0)).tolist():
+        own = slice(*edges[row : row + 2])
+        overfills = (use[own].cumsum() > room[row]) & (use[own] > 0)
+        run = min(run, position[own][overfills].min(initial=run))
+    return run
 
 
 def _options(fleet: Fleet, t: int, node: Indices, committed: Choices) -> _Options:
@@ -74,7 +85,7 @@ def _options(fleet: Fleet, t: int, node: Indices, committed: Choices) -> _Option
         arcs.append(starting[at])
         assets.append(span.start + asset)
         additions.append(segment.additions(starting[at], asset))
-    return _Options(np.concatenate(arcs), np.concatenate(assets), np.hstack(additions))
+    return _Options(np.concatenate(arcs), np.concatenate(assets), Additions.joined(additions))
 
 
 def _moved_on(segment: Segment, t: int, node: Indices, started: Choices) -> Indices:

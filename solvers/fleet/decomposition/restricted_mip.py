@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.linear import ROUNDING, Floats, LinearProgram
+from .additions import Additions, Indices
 from .fleet import Fleet
-from .pricing import SINK, WAIT, Choices, Indices, Segment
+from .pricing import SINK, WAIT, Choices, Segment
 
 
 @dataclass(frozen=True)
@@ -15,8 +16,8 @@ class RestrictedMip:
     """A binary for each start. Waiting has no variable: it is the slack of a node's row."""
 
     program: LinearProgram
-    objectives: Floats  # cost and risk, by variable
-    constants: Floats
+    additions: Additions  # by variable
+    constants: Floats  # of cost and risk
     year: Indices  # of each start
     arc: Indices
     asset: Indices
@@ -60,15 +61,16 @@ def restricted_mip(
         upper.append(most)
         lower.append(np.where(is_equal, most, -np.inf))
         variables += len(arc)
-    added = np.hstack(additions)
-    row, column = np.nonzero(added[limited])
-    entries.append((row, column, added[limited[row], column]))
+    added = Additions.joined(additions)
+    measure, column, value = added.entries()
+    is_row = np.isfinite(limits[measure])
+    entries.append((np.searchsorted(limited, measure[is_row]), column[is_row], value[is_row]))
     program = LinearProgram.from_entries(np.zeros(variables), np.ones(variables), np.concatenate(upper), entries)
     year, arc, asset, kind = np.hstack(starts)
     return RestrictedMip(
         replace(program, row_lower=np.concatenate(lower)),
-        added[fleet.objectives],
-        taken[fleet.objectives] + fleet.idle_objectives,
+        added,
+        taken[list(fleet.goals)] + fleet.idle_objectives,
         year,
         arc,
         asset,

@@ -9,7 +9,9 @@ from ....models.fleet.case import FleetCase
 from ....models.fleet.network import Arc, Network
 from ....models.fleet.paths import open_arcs
 from ...engine.linear import Floats
-from .pricing import ALL, Assets, Indices, Segment
+from .additions import Indices
+from .limit_rows import LimitRows
+from .pricing import ALL, Assets, Segment
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,9 @@ def idle_values(network: Network, measures: Measures, members: Assets = ALL) -> 
     return measures.risk @ (network.idle_risk @ stake)
 
 
-def make_segment(case: FleetCase, network: Network, measures: Measures, members: Indices) -> Segment:
+def make_segment(
+    case: FleetCase, network: Network, measures: Measures, limit_rows: LimitRows, members: Indices
+) -> Segment:
     """The segment of some of a network's assets, given by their positions there."""
     arcs, waiting = network.work_arcs, list(network.waiting.values())
     is_open = open_arcs(case, network)[:, members]
@@ -94,12 +98,14 @@ def make_segment(case: FleetCase, network: Network, measures: Measures, members:
         class_of=network.class_of[members],
         stake=network.stake[members],
     )
-    return _without_useless_work(segment) if measures.only_risk_rewards_work else segment
+    if measures.only_risk_rewards_work and all(side.sign > 0 and side.limit.is_of_work for side in limit_rows.sides):
+        segment = _without_useless_work(segment)
+    return replace(segment, limit_rows=limit_rows.matrix(network, members, segment.is_open))
 
 
 def _weighted(network: Network, arc: Arc, coefficients: Floats) -> Floats:
     """By class: the risk that an arc adds, with each period weighted. A sum that is mere rounding is 0."""
-    added = network.added_risk(arc)
+    added = network.added(arc)
     terms = coefficients[arc.start : arc.start + len(added), None] * added
     total = terms.sum(axis=0)
     return np.where(np.abs(total) > 1e-14 * np.abs(terms).sum(axis=0), total, 0.0)

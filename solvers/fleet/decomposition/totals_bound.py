@@ -57,12 +57,13 @@ def bound_on_totals(master: Master, enough: float, seconds: float) -> float:
     """Only plans better than `enough` are looked at, so that is the most that the bound can be.
 
     A row whose terms differ between the assets on an arc, as a budget's do when sizes differ, is not a sum of totals.
-    It is left out, which only weakens the bound.
+    It is left out, as are those of the limits table, which only weakens the bound.
     """
     fleet, prices, gap = master.fleet, master.prices, enough - master.bound
     is_sum_of_totals = np.isfinite(master.limits)
     for segment in fleet.segments:
-        is_sum_of_totals &= ~segment.per_cost.any(axis=1)
+        is_sum_of_totals[len(segment.per_cost) :] = False
+        is_sum_of_totals[: len(segment.per_cost)] &= ~segment.per_cost.any(axis=1)
         is_sum_of_totals[list(segment.unit_risk)] = False
     limited = np.flatnonzero(is_sum_of_totals)
     is_small = sum(len(segment.tail) for segment in fleet.segments) <= _MOST_ARCS
