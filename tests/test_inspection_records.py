@@ -273,10 +273,12 @@ def pump(tmp_path):
     return tmp_path / "pump.toml"
 
 
-def test_the_command_shows_the_fit_and_its_doubt(cli, pump, open_report):
+def test_the_command_shows_the_fit_and_its_doubt(cli, pump, open_report, monkeypatch):
+    monkeypatch.setattr("maintopt.solvers.inspection.study._FRONT_POINTS", 1)
     ran = cli("inspect", pump, "--json", "--decimal", "comma", "--out", pump.parent / "out")
     fit = ran.json["fit"]
     assert fit["defect"] == str(read_inspection(case(TABLE)).defect) and fit["counts"]["parts"] == 300
+    assert fit["defect_family"] == fit["defect_candidates"][0]["family"] == "weibull"
     assert sum(band["failures_seen"] for band in fit["agreement"]["by_age"]) == (TABLE["result"] == "failure").sum()
     assert 0 < fit["doubt"]["expected_excess"] < fit["doubt"]["excess_95"] < 0.05
     assert pd.read_csv(pump.parent / "out" / "fit.csv")["parameter"].tolist() == ["shape", "scale", "mean"]
