@@ -247,6 +247,18 @@ def test_ratings_give_the_transitions_on_a_scale_either_way_up(way_up):
     )
 
 
+@pytest.mark.parametrize("months", [6, 18])
+def test_inspections_between_whole_years_do_not_bias_the_transitions(months):
+    slips = np.random.default_rng(0).exponential(-12 / np.log(0.9), 1500)  # in months; 10% a year
+    ratings = [
+        {"asset": f"B{at}", "date": f"{2000 + month // 12}-{1 + month % 12:02}-01", "condition": 4 - (month > slip)}
+        for at, slip in enumerate(slips.tolist())
+        for month in range(0, 73, months)
+    ]
+    [(*_, probability)] = case_of(stock(1, transitions=[], ratings=ratings)).laws[""].transitions
+    assert probability == pytest.approx(0.1, abs=0.01)
+
+
 def bridge_tables():
     return {path.stem: pd.read_csv(path, dtype=str) for path in (BRIDGES / "case").iterdir()}
 
@@ -327,7 +339,9 @@ def test_an_analysts_law_equals_brute_force(method):
         ({"columns": "condition"}, "are one string"),
         ({"columns": ("condition", "rate", "depth")}, "a number, since the asset deteriorates by it"),
         ({"failures": lambda self, state: 0.1}, "failures gives 0.1, expected a numpy array"),
-        ({"failures": lambda self, state: state[0] - 5}, "gives failures that are below 0"),
+        ({"failures": lambda self, state: state[0] - 5}, "gives failures or chances that are below 0"),
+        ({"chance": lambda self, state, passes: -state[0]}, "gives failures or chances that are below 0"),
+        ({"condition": lambda self, state: np.nan * state[0]}, "condition gives NaN"),
         ({"next_state": lambda self, state: state.__isub__(1)}, "next_state changes the state that it is given"),
     ],
 )

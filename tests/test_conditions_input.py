@@ -11,6 +11,7 @@ from maintopt.models import InputError
 from maintopt.models.fleet.case import fingerprint
 
 CURVE = [{"age": 0, "condition": 100}, {"age": 10, "condition": 0}]
+RATINGS = [{"asset": "B0", "year": year, "condition": grade} for year, grade in ((2001, 4), (2002, 3), (2003, 0))]
 
 
 def limit(**cells):
@@ -58,12 +59,27 @@ def test_a_fault_is_named(changes, message):
     [
         ({"assets": [{"id": "A", "condition": 44, "failure_cost": 1}]}, "but there is a condition of 44"),
         ({"transitions": [{"from": 4, "to": 3, "probability": 0.1}]}, "leads out of grade"),
+        (limit(measure="size", state="condition > 60"), "none of the grades 1, 2, 3, 4 passes"),
+        ({"ratings": RATINGS}, "3 ratings of types that have a life, a curve or transitions"),
+        ({"transitions": [], "ratings": RATINGS}, "runs from 1 to 4, but there is a rating of 0"),
+        ({"transitions": [], "ratings": [*RATINGS, RATINGS[0] | {"year": 2035}]}, "1 rating from after 2027"),
         (limit(measure="size", max=0.01), "for a share, write 1%"),
         ({"interventions": [{"name": "a", "cost": 1, "age_after": 0}]}, "leaves the grade as it is"),
     ],
 )
 def test_a_likely_slip_draws_a_warning(changes, message):
     assert message in " ".join(case_of(stock(3, **changes)).reading.warnings)
+
+
+def test_a_percent_sign_in_the_header_and_a_short_range():
+    [found] = case_of(stock(4, limits=[{"measure": "assets", "year": "2027-28", "max (%)": 50}])).limits
+    assert (found.most.tolist(), found.years) == ([2], (2027, 2028))
+
+
+def test_a_blank_condition_is_the_worse_of_the_latest_ratings():
+    ratings = [*RATINGS[:2], {"asset": "B0", "year": 2002, "condition": 2}]
+    case = case_of(stock(1, transitions=[], ratings=ratings, assets=[{"id": "B0", "failure_cost": 1}]))
+    assert case.assets.condition[0] == 2 and "the oldest of which is from 2002" in " ".join(case.reading.warnings)
 
 
 def test_a_condition_on_a_curve_sets_the_nearest_age_and_the_youngest_on_a_tie():

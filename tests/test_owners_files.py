@@ -197,7 +197,11 @@ def test_a_clean_case_that_leaves_nothing_to_a_default_draws_no_warning():
         ),
         ("interventions", "name,cost,duration,failure_probability\na,1,30,0", "'duration' names no unit"),
         ("interventions", "name,cost,failure_probability\na,1,0", "work lasts 12 months (duration_months, for a)"),
-        ("interventions", "name,cost,failure_probability,max_age\na,1,0,2", "1 is barred from all work by limits on age"),
+        (
+            "interventions",
+            "name,cost,failure_probability,max_age\na,1,0,2",
+            "1 is barred from all work by limits on age",
+        ),
         ("interventions", "name,cost,failure_probability,crew\na,1,0,4", "in interventions.csv, column 'crew'"),
         ("falhas", "Ordem;Texto\n1;furo", "falhas.csv, since no intervention's life is 'fit'"),
         ("old budget", "year,budget\n1,1", "the file 'old budget.csv'"),

@@ -98,7 +98,7 @@ def _read(name: str, shelf: Shelf, own_laws: Mapping[str, Law], reader: Reader) 
     asset_types = one_spelling([each or "" for each in assets["type"]])
     laws, rated_pairs, ageless = {}, {}, []
     if assets and (own_laws or any(each.name in tables for each in CONDITION_SCHEMAS)):
-        laws, rated_pairs = read_laws(rated, own_laws, assets, asset_types, works, kinds, reader)
+        laws, rated_pairs = read_laws(rated, own_laws, assets, asset_types, works, kinds, min(years, default=0), reader)
         ageless = [] if reader.problems else settle_states(assets, asset_types, laws, reader)
     if kinds and "type" not in kinds and len(kinds) > 1:
         reader.problems.append(f"{kinds.place}, row {kinds.header_row}: no column 'type'")

@@ -15,7 +15,7 @@ from ...models.messages.wording import counted, listed
 from ..tables.lookup import name_key
 from ..tables.reader import Reader
 from ..tables.table import Table
-from .ratings import MOST_GRADES, Transitions, fitted_transitions, read_ratings
+from .ratings import MOST_GRADES, Transitions, fitted_transitions, read_ratings, worse_way
 from .schemas import CONDITION
 
 
@@ -50,13 +50,14 @@ def read_laws(
     asset_types: Sequence[str],
     works: Table,
     types: Table,
+    first_year: int,
     reader: Reader,
 ) -> tuple[dict[str, Law], dict[str, int]]:
     """The law of each type that an asset is or can become, and the pairs of ratings behind those that are fitted.
 
-    A type takes the first of these that it has: an analyst's law; its own curve or transitions; its own life; its
-    assets' ratings; an analyst's law for a blank type; the curve or transitions of a blank type. A blank `condition`
-    of an asset becomes its latest rating.
+    A type takes the first of these that it has: an analyst's law; its own curve or transitions; its own life; an
+    analyst's law, a curve or transitions for a blank type; its assets' ratings. A blank `condition` of an asset
+    becomes its latest rating.
     """
     spelling = {name_key(name): name for name in (*filter(None, works["becomes"]), *tables.type_names)}
     spelling |= {name_key(name): name for name in dict.fromkeys(asset_types)}
@@ -77,14 +78,16 @@ def read_laws(
 
     pairs: dict[str, int] = {}
     if tables.ratings and not reader.problems:
-        settled = {*own, *curves, *transitions} - {""} | with_life
+        settled = set(reachable) if "" in {*own, *curves, *transitions} else {*own, *curves, *transitions, *with_life}
         graded = [name for name in reachable if name not in settled and (name in failures or "" in failures)]
-        ratings = read_ratings(tables.ratings, dict(zip(assets["id"], asset_types, strict=True)), graded, reader)
+        ratings = read_ratings(
+            tables.ratings, dict(zip(assets["id"], asset_types, strict=True)), graded, first_year, reader
+        )
         for name, rows in ratings.groupby("type") if not reader.problems else ():
             place = f"{tables.ratings.place}, type {name}" if len(graded) > 1 else tables.ratings.place
             points = failures.get(str(name)) or failures[""]
             transitions[str(name)], pairs[str(name)] = fitted_transitions(rows, points, place, reader)
-        _fill_blank_conditions(assets, ratings, reader)
+        _fill_blank_conditions(assets, ratings, failures, reader)
 
     laws: dict[str, Law] = {}
     wanted = _grades_wanted(assets, asset_types, works)
@@ -186,13 +189,17 @@ def _grades(transitions: Transitions, failures: Points, wanted: set[float], name
     return Grades(tuple(grades), transitions, failures)
 
 
-def _fill_blank_conditions(assets: Table, ratings: pd.DataFrame, reader: Reader) -> None:
-    latest = ratings.sort_values(["time", "grade"]).groupby("asset")["grade"].last().to_dict()
-    ids = assets["id"]
-    blank = [at for at, asset in enumerate(ids) if asset in latest and not assets.is_filled(at, "condition")]
-    for at in blank:
-        assets.ensure(CONDITION)[at] = latest[ids[at]]
-    if blank:
-        reader.notes.add(
-            ASSUMED, assets.place, f"{counted(len(blank), 'asset')} with no condition still has its latest rating"
-        )
+def _fill_blank_conditions(
+    assets: Table, ratings: pd.DataFrame, failures: Mapping[str, Points], reader: Reader
+) -> None:
+    """Of two ratings at one time, the worse counts."""
+    blank = {asset: at for at, asset in enumerate(assets["id"]) if not assets.is_filled(at, "condition")}
+    own = ratings[ratings["asset"].isin(list(blank))]
+    worse = own["type"].map(lambda name: worse_way(failures.get(name) or failures[""]))
+    latest = own.assign(rank=worse * own["grade"]).sort_values(["time", "rank"]).groupby("asset").last()
+    for asset, grade in latest["grade"].items():
+        assets.ensure(CONDITION)[blank[asset]] = grade
+    if len(latest):
+        oldest = f"the oldest of which is from {int(latest['time'].min())}"
+        doubt = f"a blank condition is the asset's latest rating ({counted(len(latest), 'asset')}, {oldest})"
+        reader.notes.add(ASSUMED, assets.place, doubt)

@@ -141,7 +141,9 @@ def _try_out(case: FleetCase, name: str, members: np.ndarray) -> None:
         return found
 
     state = checked("first_state", assets)
-    for method in ("failures", "condition", "next_state"):
+    for method in ("failures", "next_state"):
         checked(method, state)
+    if law.has_condition and np.isnan(checked("condition", state)).any():
+        raise InputError(f"laws: {type(law).__name__}.condition gives NaN, expected a number for each asset")
     for work in case.interventions_for(name).values():
         checked("after_work", state, work, assets)

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...models.fleet.case import FleetCase
+from ...models.fleet.conditions import Grades
 from ...models.fleet.laws import Floats
-from ...models.fleet.limits import OF_STATE, OF_WORK, Limit, StateFilter
+from ...models.fleet.limits import OF_STATE, OF_WORK, Limit, StateFilter, passes
 from ...models.messages.reading import ASSUMED, UNITS
 from ...models.messages.wording import amount, counted, listed
 from ..tables.filters import FilterError, column_named, number_comparisons, passing_rows
@@ -154,6 +155,13 @@ class _Row:
             self.reject("state", "a filter on age, since these assets have no grades and no curve")
         elif unrated:
             self.warn("state", f"type {listed(map(repr, unrated))} has no condition, so it never passes")
+        graded = [law for law in map(self.case.law_of, types) if isinstance(law, Grades)]
+        if (
+            len(graded) == len(types)
+            and graded
+            and not any(passes(condition, np.array(law.grades, float)).any() for law in graded)
+        ):
+            self.warn("state", f"none of the grades {listed(graded[0].grades, most=12)} passes")
         return StateFilter(age, condition, text)
 
     def years(self) -> tuple[int, ...]:
@@ -161,8 +169,8 @@ class _Row:
         if not (text := self.text("year")):
             return tuple(years)
         span = _RANGE.fullmatch(text)
-        if span and len(span[1]) - len(span[2]) < 2:
-            first, last = int(span[1]), int(span[2])
+        if span:
+            first, last = int(span[1]), int(span[1][:2] + span[2] if len(span[1]) - len(span[2]) == 2 else span[2])
         else:
             first = last = int(Year().of(self.table.columns["year"].written[self.index] or text) or -1)
             if first in years and text != str(first):
@@ -173,7 +181,12 @@ class _Row:
         return tuple(range(first, last + 1))
 
     def is_share(self, column: str) -> bool:
-        return column in self.table and shows_percent(self.table.columns[column].written[self.index])
+        cells = self.table.columns.get(column)
+        return (
+            cells is not None
+            and cells.values[self.index] is not None
+            and any(map(shows_percent, (cells.header, cells.written[self.index])))
+        )
 
     def side(self, column: str, measure: str, whole: Floats) -> Floats:
         """By part, in the measure's own unit."""
@@ -184,6 +197,7 @@ class _Row:
                 doubt = f"{amount(value)} is an amount of {measure}; for a share, write {amount(100 * value)}%"
                 self.reader.notes.add(UNITS, self.table.place, doubt)
             return np.full(len(whole), value)
+        value /= 1 if shows_percent(self.table.columns[column].written[self.index]) else 100  # the header has the sign
         if measure and measure not in OF_STATE:
             self.reject(column, "an amount, since a percentage goes only with the measures assets and size")
         elif value > 1:

@@ -20,15 +20,18 @@ _FEW_PAIRS = 20  # from one grade; with fewer, its chance of slipping is known o
 Transitions = tuple[tuple[int, int, float], ...]
 
 
-def read_ratings(table: Table, type_of: Mapping[str, str], graded: Sequence[str], reader: Reader) -> pd.DataFrame:
+def read_ratings(
+    table: Table, type_of: Mapping[str, str], graded: Sequence[str], first_year: int, reader: Reader
+) -> pd.DataFrame:
     """The usable rows, as `asset`, `type`, `time` in years and `grade`.
 
     Args:
         type_of: The type of each asset of the case, by its id.
         graded: The types that have no other law. If there is one, it takes the assets that the case lacks too.
+        first_year: Of the budget.
     """
     if "date" in table:
-        times = [moment and moment.toordinal() / 365.2425 for moment in table["date"]]
+        times = [moment and moment.year + (moment.timetuple().tm_yday - 1) / 365.25 for moment in table["date"]]
     else:
         times = table["year"]
     ids, spelling = AssetIds(type_of, ""), {name_key(name): name for name in graded}
@@ -44,6 +47,7 @@ def read_ratings(table: Table, type_of: Mapping[str, str], graded: Sequence[str]
         reader.notes.add(ASSUMED, table.place, f"the ratings of {counted(count, 'asset')} no longer listed count too")
     causes = {
         "with no asset, time or condition": frame[["asset", "time", "grade"]].isna().any(axis=1),
+        f"from after {first_year}": (frame["time"].astype(float) >= first_year + 1) & (first_year >= 1000),
         "of assets that the case lacks (a column 'type' would let them count)": frame["type"].isna(),
         "of types that have a life, a curve or transitions": ~frame["type"].isin(graded),
     }
@@ -57,6 +61,11 @@ def read_ratings(table: Table, type_of: Mapping[str, str], graded: Sequence[str]
     return frame[~is_left_out].astype({"time": float, "grade": float})
 
 
+def worse_way(failures: Points) -> float:
+    """1 if a higher condition is worse, -1 if a lower one is, and 0 if the failure probabilities do not show it."""
+    return float(np.sign(failures[-1][1] - failures[0][1]))
+
+
 def fitted_transitions(ratings: pd.DataFrame, failures: Points, place: str, reader: Reader) -> tuple[Transitions, int]:
     """The transitions of one type, and the number of pairs of ratings behind them.
 
@@ -64,7 +73,7 @@ def fitted_transitions(ratings: pd.DataFrame, failures: Points, place: str, read
         failures: Its failure probability by condition, which shows which way is worse.
         place: Of the ratings, with the type.
     """
-    worse = np.sign(failures[-1][1] - failures[0][1])
+    worse = worse_way(failures)
     grades = np.unique(worse * ratings["grade"].to_numpy())
     if not worse or len(grades) > MOST_GRADES:
         cause = (
@@ -72,14 +81,24 @@ def fitted_transitions(ratings: pd.DataFrame, failures: Points, place: str, read
         )
         reader.problems.append(f"{place}: transitions cannot be fitted, since {cause}")
         return (), 0
-    ordered = ratings.assign(rank=np.searchsorted(grades, worse * ratings["grade"])).sort_values(
-        ["asset", "time", "rank"]
-    )
-    asset, time, rank = (ordered[name].to_numpy() for name in ("asset", "time", "rank"))
-    pairs = np.column_stack([rank[:-1], rank[1:], np.round(np.diff(time))]).astype(np.intp)[asset[1:] == asset[:-1]]
+    low, high = failures[0][0], failures[-1][0]
+    if beyond := [f"{grade:g}" for grade in np.sort(worse * grades) if not low <= grade <= high]:
+        reader.warn(
+            f"{place}: the conditions table runs from {low:g} to {high:g}, but there is a rating of {listed(beyond)}"
+        )
+    # Years count from each asset's first rating, so that the rounding of one gap is made up for in the next.
+    since = ratings["time"] - ratings.groupby("asset")["time"].transform("min")
+    yearly = ratings.assign(year=since.round(), off=(since - since.round()).abs())
+    yearly["rank"] = np.searchsorted(grades, worse * ratings["grade"])
+    yearly = yearly.sort_values(["asset", "year", "off", "rank"], ascending=[True, True, True, False])
+    yearly = yearly.drop_duplicates(["asset", "year"])
+    if extra := len(ratings) - len(yearly):
+        doubt = "in the same year as another of its asset; the one nearest to a whole year counts, or else the worse"
+        reader.notes.add(LEFT_OUT, place, f"{counted(extra, 'rating')} {doubt}")
+    asset, year, rank = (yearly[name].to_numpy() for name in ("asset", "year", "rank"))
+    pairs = np.column_stack([rank[:-1], rank[1:], np.diff(year)]).astype(np.intp)[asset[1:] == asset[:-1]]
     causes = {
         "in which the rating improved": pairs[:, 1] < pairs[:, 0],
-        "less than half a year apart": pairs[:, 2] == 0,
         f"more than {LONGEST_RUN} years apart": pairs[:, 2] > LONGEST_RUN,
     }
     for cause, flags in causes.items():

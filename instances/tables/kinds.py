@@ -152,6 +152,8 @@ class Number:
         if self.most < LARGEST:
             start = "above" if self.above_least else "from"
             return f"{noun} {start} {amount(self.least)}, up to {amount(self.most)}"
+        if self.least == -LARGEST:
+            return noun
         floor = f"above {amount(self.least)}" if self.above_least else f"{amount(self.least)} or more"
         return f"{noun}, {floor} (at most 1e18)"
 

@@ -173,9 +173,9 @@ class _Compiler:
             standing = rules.a_year_later(standing)
         periods[RISK] += [outlook] if step.head == SINK else []
         yearly = {quantity: np.array(values) for quantity, values in periods.items()}
-        if not (yearly[RISK][:, step.allowed] >= 0).all():
+        if not all((values[:, step.allowed] >= 0).all() for values in yearly.values()):
             raise InputError(
-                f"the law of {standing.type or 'the assets'}, {type(standing.law).__name__}, gives failures that are "
+                f"the law of {standing.type or 'the assets'}, {type(standing.law).__name__}, gives failures or chances that are "
                 f"below 0 or not a number{f' after {step.work.name}' if step.work else ''}"
             )
         return yearly

@@ -18,7 +18,7 @@ Comparisons = tuple[tuple[str, tuple[float, ...]], ...]
 """Each is a sign and its numbers: one for an order, and any number for = and !=."""
 
 
-def _passes(comparisons: Comparisons, values: Floats | Ages) -> Flags:
+def passes(comparisons: Comparisons, values: Floats | Ages) -> Flags:
     """NaN, the condition of an asset that has none, passes no comparison."""
     passing = np.ones(len(values), dtype=bool)
     for sign, numbers in comparisons:
@@ -39,8 +39,8 @@ class StateFilter:
 
     def chance(self, law: Law, state: State, age: Ages) -> Floats:
         """That each asset passes."""
-        by_condition = law.chance(state, partial(_passes, self.condition)) if self.condition else 1.0
-        return np.where(_passes(self.age, age), by_condition, 0.0)
+        by_condition = law.chance(state, partial(passes, self.condition)) if self.condition else 1.0
+        return np.where(passes(self.age, age), by_condition, 0.0)
 
 
 @dataclass(frozen=True, eq=False)

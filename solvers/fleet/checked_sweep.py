@@ -154,11 +154,12 @@ class CheckedSweep:
         return tidy(max(low_end.bound, 0.0)) if low_end and self.case.limits and not self.changed else None
 
     def as_the_cheapest(self, point: FrontPoint) -> FrontPoint:
-        """The first point is the cheapest plan. So it is within the gap too if its cost is."""
+        """The first point is the cheapest plan. So it is within the gap too if its cost is, and its risk is near."""
         if self.least_cost_bound is None or point.plan is None or point.status not in ("time_limit", "unproven"):
             return point
         gap = relative_gap(point.cost, self.least_cost_bound)
-        return replace(point, status="within_gap", cost_gap=gap) if PROVEN < gap <= self.sweep.options.gap else point
+        is_close = PROVEN < gap <= self.sweep.options.gap and point.gap <= _RISK_GAP_OF_THE_CHEAPEST
+        return replace(point, status="within_gap", cost_gap=gap) if is_close else point
 
     def checked(self, number: int, point: Point) -> FrontPoint:
         """The point with its plan, scored and checked by code that does not use the model."""
