@@ -175,8 +175,8 @@ class _Compiler:
         yearly = {quantity: np.array(values) for quantity, values in periods.items()}
         if not all((values[:, step.allowed] >= 0).all() for values in yearly.values()):
             raise InputError(
-                f"the law of {standing.type or 'the assets'}, {type(standing.law).__name__}, gives failures or chances that are "
-                f"below 0 or not a number{f' after {step.work.name}' if step.work else ''}"
+                f"the law of {standing.type or 'the assets'}, {type(standing.law).__name__}, gives failures or "
+                f"chances that are below 0 or not a number{f' after {step.work.name}' if step.work else ''}"
             )
         return yearly
 
