@@ -3,6 +3,9 @@
 Variables of one kind, such as all starts of one intervention in one year, get a whole-number total. Branching on the
 totals, with the variables left continuous, is a relaxation that wastes no nodes on which of two similar assets gets
 the work. Whole values that meet those totals are then easy to find, and seldom worse.
+
+Kinds may form a series, such as one intervention year after year. Its running totals are whole too, and branching on
+them wastes no nodes on which of two years gets the work.
 """
 
 import math
@@ -54,9 +57,19 @@ class TotalsFirstProblem(HighsProblem):
 
 
 def minimise_totals_first(
-    program: LinearProgram, costs: Floats, constant: float, request: Request, kinds: NDArray[np.intp]
+    program: LinearProgram,
+    costs: Floats,
+    constant: float,
+    request: Request,
+    kinds: NDArray[np.intp],
+    series: NDArray[np.intp] | None = None,
 ) -> Solution:
-    """`kinds` numbers each variable's kind, or is -1. The outcome is never "solved", but the bound is valid."""
+    """The outcome is never "solved", but the bound is valid.
+
+    Args:
+        kinds: The number of each variable's kind, or -1.
+        series: The number of the series that its kind is in, or -1. A series runs in the order of its kinds' numbers.
+    """
     size = len(costs)
     members = np.flatnonzero((kinds >= 0) & program.integer)
     if not len(members):
@@ -64,11 +77,13 @@ def minimise_totals_first(
         return found if found.values is None else replace(found, outcome="unproven")
     kind = np.full(size, -1)
     kind[members] = np.unique(kinds[members], return_inverse=True)[1]
-    extended = _with_totals(program, kind)
+    sums = _running_totals(kind, series)
+    extended = _with_totals(program, kind, sums)
     costs = np.append(costs, np.zeros(len(extended.lower) - size))
     start = request.start
     if start is not None and start.values is not None:
-        start = replace(start, values=np.append(start.values, np.bincount(kind[members], start.values[members])))
+        by_kind = np.bincount(kind[members], start.values[members])
+        start = replace(start, values=np.concatenate([start.values, by_kind, sums @ by_kind]))
     loose = replace(extended, integer=np.append(program.integer & (kind < 0), extended.integer[size:]))
     asked = replace(request, start=start, gap=request.gap / 10, seconds=0.8 * request.seconds)
     totals = minimise(loose, costs, constant, asked, lambda _: None)
@@ -82,25 +97,40 @@ def minimise_totals_first(
     return Solution("unproven", found.values[:size], found.objectives, totals.bound)
 
 
-def _with_totals(program: LinearProgram, kind: NDArray[np.intp]) -> LinearProgram:
-    """A row that counts all of a kind alike, as a budget does, counts their total instead."""
+def _running_totals(kind: NDArray[np.intp], series: NDArray[np.intp] | None) -> NDArray[np.bool_]:
+    """Running totals × kinds: which kinds each adds up."""
+    series_of = np.full(kind.max() + 1, -1)
+    if series is not None:
+        series_of[kind[kind >= 0]] = series[kind >= 0]
+    sums = np.tril((series_of[:, None] == series_of) & (series_of >= 0))
+    return sums[sums.sum(axis=1) > 1]
+
+
+def _with_totals(program: LinearProgram, kind: NDArray[np.intp], sums: NDArray[np.bool_]) -> LinearProgram:
+    """The program with a variable for the total of each kind, and then one for each of some `sums` of those.
+
+    A row that counts all of a kind alike, as a budget does, counts their total instead.
+    """
     size, count, rows = len(kind), int(kind.max(initial=-1)) + 1, len(program.row_lower)
-    members = np.flatnonzero(kind >= 0)
+    members, added = np.flatnonzero(kind >= 0), count + len(sums)
     entry_kind = kind[program.columns]
     pairs, first, pair = np.unique(program.rows * (count + 1) + entry_kind + 1, return_index=True, return_inverse=True)
     alike = np.bincount(pair, program.coefficients == program.coefficients[first][pair], len(pairs))
     whole = (entry_kind[first] >= 0) & (alike == np.bincount(kind + 1)[entry_kind[first] + 1])
     kept, moved = ~whole[pair], first[whole]
+    least, most = (np.bincount(kind[members], side[members]) for side in (program.lower, program.upper))
+    in_sum, summed = np.nonzero(sums)
     extended = LinearProgram.from_entries(
-        lower=np.append(program.lower, np.bincount(kind[members], program.lower[members])).astype(float),
-        upper=np.append(program.upper, np.bincount(kind[members], program.upper[members])).astype(float),
-        row_upper=np.append(program.row_upper, np.zeros(count)),
+        lower=np.concatenate([program.lower, least, np.bincount(in_sum, least[summed])], dtype=float),
+        upper=np.concatenate([program.upper, most, np.bincount(in_sum, most[summed])], dtype=float),
+        row_upper=np.append(program.row_upper, np.zeros(added)),
         entries=[
             (program.rows[kept], program.columns[kept], program.coefficients[kept]),
             (program.rows[moved], size + entry_kind[moved], program.coefficients[moved]),
             (rows + kind[members], members, 1.0),
-            (rows + np.arange(count), size + np.arange(count), -1.0),
+            (rows + count + in_sum, size + summed, 1.0),
+            (rows + np.arange(added), size + np.arange(added), -1.0),
         ],
     )
-    integer = np.append(program.integer, np.ones(count, dtype=bool))
-    return replace(extended, integer=integer, row_lower=np.append(program.row_lower, np.zeros(count)))
+    integer = np.append(program.integer, np.ones(added, dtype=bool))
+    return replace(extended, integer=integer, row_lower=np.append(program.row_lower, np.zeros(added)))

@@ -36,6 +36,11 @@ class Fleet:
     idle_objectives: Floats
     families: tuple[tuple[Indices, Indices], ...] = ()
 
+    @property
+    def is_in_lumps(self) -> bool:
+        """Whether each kind of work costs the same on every asset."""
+        return not any(len(segment.own_costs) for segment in self.segments)
+
     def limits(self, objective: int, limit: float) -> Floats:
         """The most that work may add to each measure, when one objective is minimised and the other has a limit."""
         other, idle, limits = 1 - objective, self.idle_objectives, self.room.copy()

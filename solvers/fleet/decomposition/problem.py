@@ -4,7 +4,7 @@ Where work comes in many sizes, by_size.py mostly finds a plan first.
 
 Each MIP frees some assets and keeps the rest on their schedules. The free ones are those that the LP left undecided
 and, for each kind of step that a schedule can take, those for which it has the least reduced cost. Their number doubles
-until the gap is met; once every asset is free, the MIP's own bound is valid too.
+until the gap is met; once every asset is free, the MIP's own bound is valid too. A small fleet begins there.
 """
 
 import math
@@ -31,6 +31,7 @@ from .separation import separate
 from .totals_bound import bound_on_totals
 
 _MANY_ROWS = 20  # measured: with more, the first MIP can take longer than a point has to find any plan
+_FEW_STARTS = 5000  # measured: with no more, freeing every asset at once is quickest
 _FIRST_NODES = 200
 _FIRST_ARCS = 40  # for each free asset, of those with the least reduced costs
 
@@ -72,7 +73,8 @@ class _Rounding:
         self.fleet = self.master.fleet
 
     def run(self, choices: Choices, undecided: Indices) -> Solution:
-        incumbent, each, has_totals_bound = self.incumbent, 1, False
+        is_small = self.fleet.is_in_lumps and sum(each.is_open.sum() for each in self.fleet.segments) <= _FEW_STARTS
+        incumbent, each, has_totals_bound = self.incumbent, self.fleet.size if is_small else 1, is_small
         has_many_rows = self.master.is_active.sum() - 2 > _MANY_ROWS
         if has_many_rows and self.request.objective == MINIMISED and not incumbent.is_close_enough:
             self._fill_greedily(choices, undecided)
@@ -181,7 +183,10 @@ class _Rounding:
             )
 
         # Measured: on these small, tight models presolve and its restarts cost a quarter more time than they save.
-        keep(minimise_totals_first(mip.program, *goal, replace(asking(nodes), presolve=False), mip.kind))
+        asked, series = replace(asking(nodes), presolve=False), None
+        if is_whole and self.fleet.is_in_lumps:  # the totals get a tenth of the gap that they are given
+            asked, series = replace(asked, nodes=None, gap=9 * request.gap), mip.series
+        keep(minimise_totals_first(mip.program, *goal, asked, mip.kind, series))
         if not is_whole or incumbent.is_close_enough:
             return "unproven"
         found = minimise(mip.program, *goal, asking(None), keep)
