@@ -1,8 +1,11 @@
 """The whole `plan` command against an earlier commit of this repository, turn by turn in one run.
 
-python benchmarks/release.py [COMMIT]
+    python benchmarks/release.py [--commit COMMIT] [--rounds N] [ROW...]
+
+A row is named as in ROWS. All of them take about a quarter of an hour for each round.
 """
 
+import argparse
 import compileall
 import io
 import json
@@ -20,24 +23,34 @@ from measure import MAINTOPT, machine
 
 ROOT = Path(__file__).parents[1]
 RELEASED = "bc24676"
-ROUNDS = 3
-FLEETS = ((1000, 0), (1000, 1), (1000, 2), (10_000, 0), (100_000, 0))  # assets and seed
+SMOOTH = ["--extension", ROOT / "docs" / "extensions" / "smooth_spend.py"]
+STUDY = ["--cost-limits", ",".join(map(str, range(0, 76_201, 3810)))]
+ROWS: dict[str, tuple[str | int, list[object]]] = {  # a bundled case or a number of generated assets, and options
+    "wagons": ("wagons", STUDY),
+    "wagons-exact": ("wagons", [*STUDY, "--gap=0"]),
+    **{str(assets): (assets, []) for assets in (15, 25, 40, 150, 1000)},
+    "1000-smooth": (1000, SMOOTH),
+    "10000-close": (10_000, ["--gap=1e-4"]),
+    "100000": (100_000, []),
+}
 
 
-def timed(arguments: list[object], out: Path, code: Path) -> tuple[float, float]:
-    """Seconds, and the worst gap. `code` is a folder that holds the maintopt to run."""
+def timed(arguments: list[object], out: Path, code: Path) -> tuple[float, str]:
+    """Seconds, and how good the front is. `code` is a folder that holds the maintopt to run."""
     environment = os.environ | {"PYTHONPATH": str(code)}
     command = [*MAINTOPT, "plan", *map(str, arguments), "--out", str(out)]
     began = time.perf_counter()
     subprocess.run(command, env=environment, cwd=out.parent, check=True, capture_output=True)
     seconds = time.perf_counter() - began
-    return seconds, max(point["gap"] for point in json.loads((out / "run.json").read_text())["front"])
+    front = json.loads((out / "run.json").read_text())["front"]
+    gaps, late = [point["gap"] for point in front], sum(point["status"] == "time_limit" for point in front)
+    return seconds, f"{sum(gap <= 1e-4 for gap in gaps)} to 0.01%, worst gap {max(gaps):.4%}, {late} out of time"
 
 
-def main(commit: str) -> None:
-    print(f"{machine()}; median of {ROUNDS}")
+def main(commit: str, rounds: int, rows: list[str]) -> None:
+    print(f"{machine()}; median of {rounds}")
     with tempfile.TemporaryDirectory() as scratch:
-        earlier, present, out = (Path(scratch, name) for name in ("earlier", "present", "out"))
+        earlier, present = Path(scratch, "earlier"), Path(scratch, "present")
         archive = subprocess.run(
             ["git", "archive", "--prefix=maintopt/", commit], cwd=ROOT, check=True, capture_output=True
         )
@@ -45,24 +58,24 @@ def main(commit: str) -> None:
             files.extractall(earlier, filter="data")
         shutil.copytree(ROOT, present / "maintopt", ignore=shutil.ignore_patterns(".*", "__pycache__", "results"))
         compileall.compile_dir(scratch, quiet=1)  # as an installation would, and for both alike
-        cases: dict[str, list[object]] = {
-            "wagons": ["wagons", "--cost-limits", ",".join(map(str, range(0, 76_201, 3810)))]
-        }
-        for assets, seed in FLEETS:
-            folder = Path(scratch, f"{assets}-{seed}")
-            subprocess.run(
-                [*MAINTOPT, "generate", folder, f"--assets={assets}", f"--seed={seed}"], check=True, capture_output=True
-            )
-            cases[f"{assets:,} assets, seed {seed}"] = [folder]
-        for name, arguments in cases.items():
-            rounds = [[timed(arguments, out, code) for code in (earlier, present)] for _ in range(ROUNDS)]
-            then, now = (statistics.median(each[side][0] for each in rounds) for side in (0, 1))
-            gaps = " and ".join(f"{gap:.4%}" for _, gap in rounds[-1])
-            print(
-                f"{name:24} {commit} {then:5.2f} s   now {now:5.2f} s   {now / then:.2f} times as long   gaps {gaps}",
-                flush=True,
-            )
+        for row in rows:
+            case, options = ROWS[row]
+            if isinstance(case, int):
+                folder = Path(scratch, row)
+                subprocess.run([*MAINTOPT, "generate", folder, f"--assets={case}"], check=True, capture_output=True)
+                case = str(folder)
+            runs = [
+                [timed([case, *options], Path(scratch, f"out-{code.name}"), code) for code in (earlier, present)]
+                for _ in range(rounds)
+            ]
+            then, now = (statistics.median(each[side][0] for each in runs) for side in (0, 1))
+            print(f"{row}: {now / then:.2f} times as long")
+            print(f"  {commit} {then:6.1f} s, {runs[-1][0][1]}\n  now     {now:6.1f} s, {runs[-1][1][1]}", flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1] if sys.argv[1:] else RELEASED)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", nargs="*", default=list(ROWS))
+    parser.add_argument("--commit", default=RELEASED)
+    parser.add_argument("--rounds", type=int, default=1)
+    main(**vars(parser.parse_args()))

@@ -13,8 +13,8 @@ from pathlib import Path
 
 from measure import MAINTOPT, machine, measure
 
-SIZES = (1000, 10_000, 100_000)
-RACED, EXTENDED = 10_000, 1000
+SIZES = (1000, 10_000, 100_000, 1_000_000)
+RACED, EXTENDED = 10_000, (1000, 100_000)
 EXTENSION = Path(__file__).parents[1] / "docs" / "extensions" / "smooth_spend.py"
 
 
@@ -50,7 +50,7 @@ def main(sizes: list[int]) -> None:
             same, least = ranking["best_risk_at_same_cost"], run["front"][-1]["risk"]
             print(f"  spreadsheet method: {ranking['risk'] / same:.3f} times our risk at equal cost, ", end="")
             print(f"{ranking['risk'] / least:.1f} times our risk within the same budgets", flush=True)
-            if size == EXTENDED:
+            if size in EXTENDED:
                 changed = measure(
                     [*MAINTOPT, "plan", folder / "case", "--extension", EXTENSION, "--out", folder / "ext"]
                 )

@@ -16,7 +16,7 @@ from ..tables.units import (
     IN_YEARS,
 )
 
-MOST_ASSETS = 500_000
+MOST_ASSETS = 1_000_000
 MOST_YEARS = 100
 MOST_INTERVENTIONS = 200
 

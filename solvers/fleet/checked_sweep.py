@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from ...models.editing import Extension
@@ -15,7 +16,7 @@ from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation
 from ...models.fleet.scoring import ScoredPlan, score_plan
 from ...models.front import PROVEN, relative_gap
-from ...models.messages.errors import InfeasibleError, SolverError, require
+from ...models.messages.errors import InfeasibleError, InputError, SolverError, require
 from ...models.messages.wording import amount, listed
 from ...models.rounding import tidy
 from ..engine.conflicts import conflict_in
@@ -54,7 +55,7 @@ class CheckedSweep:
             raise InfeasibleError(self._obstacles)
         chosen = choose(case, self.networks, method, model, extensions, solver)
         self.case, self.method, self.arcs, self.warnings = chosen.case, chosen.method, chosen.arcs, chosen.warnings
-        self._model: Any = getattr(self.method, "model", None)
+        self._as_given = case, extensions
         if self.case is not case:  # a changed limit may have lifted an obstacle, or made one
             self._obstacles = obstacles(self.case, self.networks)
         log.info("networks of %s arcs; method: %s", listed(len(each.arcs) for each in self.networks), self.method.name)
@@ -70,6 +71,15 @@ class CheckedSweep:
         self.sweep.known += self.method.fallback_solutions()
         self._least = committed if committed_work_is_least(case) else None
         self._idle_risk = score_plan(case, no_starts(case)).risk
+
+    @cached_property
+    def _model(self) -> Any:
+        """The Pyomo model of all the assets. The decomposition has none, so then it is built only if it is needed."""
+        from .methods import whole_model
+
+        case, extensions = self._as_given
+        own = getattr(self.method, "model", None)
+        return whole_model(case, self.networks, extensions) if own is None else own
 
     def front(self, points: int | None, cost_limits: list[float] | None) -> list[Point]:
         try:
@@ -119,7 +129,12 @@ class CheckedSweep:
         cause = self._obstacles or (
             [] if is_explained else ["the case alone has plans, so the changes rule them all out"]
         )
-        conflict = conflict_in(self._model, self._model.is_rule_of_the_network, cost_limit)
+        try:
+            model = self._model
+        except InputError:  # too large to build
+            conflict = []
+        else:
+            conflict = conflict_in(model, model.is_rule_of_the_network, cost_limit)
         return InfeasibleError([f"no plan meets the changed model{within}", *cause, *conflict])
 
     def evaluate(self, plan: ScoredPlan) -> Evaluation:

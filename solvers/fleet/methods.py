@@ -1,5 +1,6 @@
 """Which method suits a case, and how close and how long it should go by default."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +18,8 @@ from ..engine.sweep import DEFAULT_GAP, DEFAULT_SECONDS
 from .decomposition.coupling import NotDecomposableError
 from .decomposition.method import Decomposition
 from .model_method import ModelMethod
+
+log = logging.getLogger(__name__)
 
 METHODS = ("auto", "model", "relaxation", "decomposition")
 _FEW_GROUPS = 12  # measured: with more, if they are small, the decomposition closes the gap sooner
@@ -41,35 +44,38 @@ def choose(
     if method not in METHODS:
         raise InputError(f"--method: found {method!r}, expected one of {', '.join(METHODS)}")
     changed, is_highs = model is not None or bool(extensions), solver.lower() == "highs"
-    if (method == "decomposition" and changed) or (method not in ("auto", "model") and not is_highs):
-        changes = "an extension or an edited model" if is_highs else "another solver"
-        raise InputError(f"--method {method} cannot honour {changes}")
-    arcs, warnings = None, ()
+    if (method == "decomposition" and model is not None) or (method not in ("auto", "model") and not is_highs):
+        raise InputError(f"--method {method} cannot honour {'an edited model' if is_highs else 'another solver'}")
+
+    def suits_the_decomposition(groups: int) -> bool:
+        varied = groups > _MANY_GROUPS or (groups > _FEW_GROUPS and len(case.assets) <= 4 * groups)
+        return method == "decomposition" or (method == "auto" and varied and is_highs)
+
+    groups, arcs, warnings = count_groups(case, networks, pool_ages=True), None, ()
     try:
-        arcs = None if changed else Decomposition(case, networks)
+        if not changed or (model is None and suits_the_decomposition(groups)):
+            arcs = Decomposition(case, networks, extensions)
     except NotDecomposableError as error:
         if method == "decomposition":
+            other_way = "" if changed else ", or make that change in the network's rules (models/fleet/rules.py)"
             raise InputError(
                 f"--method decomposition cannot follow the formulation, which {error}. Use --method model or "
-                "relaxation, or make that change in the network's rules (models/fleet/rules.py)"
+                f"relaxation{other_way}"
             ) from None
-        warnings = (f"the decomposition and the spreadsheet method are not used, since the formulation {error}",)
-
-    pool_ages = arcs is not None  # an edit may depend on any column
-    groups = count_groups(case, networks, pool_ages=pool_ages)
-    varied = groups > _MANY_GROUPS or (groups > _FEW_GROUPS and len(case.assets) <= 4 * groups)
-    if arcs and (method == "decomposition" or (method == "auto" and varied and is_highs)):
-        return Chosen(case, arcs, *_defaults(case, networks, groups, groups_a_second=5000), arcs)
+        log.info("the decomposition is not used, since the formulation %s", error)
+        if not changed:
+            warnings = (f"the decomposition and the spreadsheet method are not used, since the formulation {error}",)
+    if arcs and suits_the_decomposition(groups):
+        defaults = _defaults(case, networks, groups, groups_a_second=5000)
+        if not changed:
+            return Chosen(case, arcs, *defaults, arcs)
+        case, notes = with_the_models_limits(case, arcs.sample_model)
+        return Chosen(case, arcs, *defaults, None, tuple(notes))
 
     if model is not None:
         extend(model, case, extensions)
-    else:
-        _require_room(case, networks, groups)
-        model = (
-            extended_model(case, networks, extensions)
-            if changed
-            else formulate(case, group_assets(case, networks, pool_ages=pool_ages))
-        )
+    else:  # without the arcs to vouch for it, an edit may depend on any column
+        model = whole_model(case, networks, extensions, pool_ages=arcs is not None)
     chosen = ModelMethod(case, model, solver, is_changed=changed)
     if changed:
         case, notes = with_the_models_limits(case, model)
@@ -79,12 +85,23 @@ def choose(
     return Chosen(case, chosen, *_defaults(case, networks, groups, groups_a_second=50), arcs, warnings)
 
 
+def whole_model(
+    case: FleetCase, networks: Sequence[Network], extensions: Sequence[Extension], pool_ages: bool = False
+) -> Any:
+    """The Pyomo model of all the assets. Raises InputError if it would be too large to build."""
+    _require_room(case, networks, count_groups(case, networks, pool_ages=pool_ages))
+    if extensions:
+        return extended_model(case, networks, extensions)
+    return formulate(case, group_assets(case, networks, pool_ages=pool_ages))
+
+
 def _require_room(case: FleetCase, networks: Sequence[Network], groups: int) -> None:
     flows = sum(len(each.arcs) * len(each.rows) for each in networks if not each.is_intervals) / len(case.assets)
     if (size := round(groups * (len(case.years) * len(case.intervention_names) + flows))) > _MOST_VARIABLES:
         raise InputError(
             f"the Pyomo model would have {size:,} variables, over the limit of {_MOST_VARIABLES:,}; drop or round "
-            "the asset columns that tell assets apart, or plan without extensions and with HiGHS"
+            "the asset columns that tell assets apart, or plan with HiGHS and without extensions that go "
+            "beyond the yearly totals"
         )
 
 

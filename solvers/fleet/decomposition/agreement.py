@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ....models.editing import Extension
 from ....models.fleet.case import FleetCase
 from ....models.fleet.network import Network
 from ...engine.highs import LinearOptima
@@ -40,11 +41,22 @@ def require_agreement(case: FleetCase, networks: Sequence[Network], sample: Samp
         by_paths += [segment.best(each)[0].sum() for each in prices]
     problem = LinearOptima(sample.own_rules, trials @ sample.totals)
     optima = solve_in_worker(PickledProblem.of(problem), Request(MINIMISED, math.inf, 0, _SECONDS, relaxed=True)).values
+    if optima is not None and np.isnan(optima).all() and np.isposinf(by_paths).all():  # both say there is no plan
+        return
     if optima is None or not np.allclose(optima + trials @ sample.total_constants, by_paths, rtol=1e-6, atol=1e-5):
         raise NotDecomposableError(
             "gives single assets other schedules, costs or risks than the network does: see most_starts, "
             "one_cover_at_a_time, flow_balance, must_start, never_start, spend, resource_use, yearly_risk and measure"
         )
+
+
+def require_the_same_of_any_sample(
+    case: FleetCase, networks: Sequence[Network], extensions: Sequence[Extension], sample: SampleModel
+) -> None:
+    """Raises NotDecomposableError if an extension takes numbers from the model, as it can from a total's terms."""
+    own, other = sample.coupling, SampleModel(case, networks, extensions, more=3).coupling
+    if not (own.differs_only_in_sides(other) and np.array_equal(own.upper, other.upper)):
+        raise NotDecomposableError("has an extension whose rules depend on which assets are in the model")
 
 
 def _trial_prices(case: FleetCase, sample: SampleModel) -> np.ndarray:

@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 import numpy as np
 from pyomo.core import Constraint, Var
 
+from ....models.editing import Extension
 from ....models.fleet import formulation
 from ....models.fleet.case import FleetCase
 from ....models.fleet.groups import group_assets
@@ -24,6 +25,7 @@ from ....models.messages.errors import InputError
 from ...engine.linear import Floats, LinearProgram
 from ...engine.translation import active_constraints, as_matrix
 from .additions import Indices
+from .on_totals import beyond_the_totals
 from .segments import Measures
 
 _RULES_OF_ONE_GROUP = (*formulation.RULES_OF_THE_NETWORK, "must_start", "never_start")
@@ -41,6 +43,9 @@ class Coupling:
     upper: Floats
     constants: Floats  # of cost and risk
     names: tuple[tuple[str, Any], ...]  # of each constraint, with its index
+
+    def differs_only_in_sides(self, other: "Coupling") -> bool:
+        return bool((self.constants == other.constants).all()) and self.measures.equals(other.measures)
 
 
 class _Unreadable(Mapping[str, Any]):
@@ -61,6 +66,7 @@ class SampleModel:
     Raises NotDecomposableError when a constraint or an objective is on anything else, and no known rule of one group.
 
     Attributes:
+        model: The Pyomo model.
         rows: The positions of those assets in the case.
         coupling: The objectives and the constraints on the totals.
         own_rules: The other constraints.
@@ -69,16 +75,22 @@ class SampleModel:
         limited: The index of each `model.measure`, whose forms end `totals`.
     """
 
-    def __init__(self, case: FleetCase, networks: Sequence[Network]) -> None:
-        self._case, self.rows = case, _sample_rows(case, networks)
+    def __init__(
+        self, case: FleetCase, networks: Sequence[Network], extensions: Sequence[Extension] = (), more: int = 0
+    ) -> None:
+        """`more` is a number of assets to add to the usual sample."""
+        self._case, rows = case, _sample_rows(case, networks)
+        self.rows = np.union1d(rows, np.setdiff1d(np.arange(min(len(rows) + more, len(case.assets))), rows)[:more])
         singles = group_assets(case, networks, rows=self.rows, apart=set(case.assets["id"].iloc[self.rows]))
         unreadable: Any = _Unreadable()
         groups = {label: replace(group, asset_ids=unreadable, columns=unreadable) for label, group in singles.items()}
-        model = self._model = formulation.formulate(case, groups)
+        model = self.model = formulation.formulate(case, groups)
         totals = list(self._totals())
         counts = [sum(model.start[:, year, name]) for year in case.years for name in case.intervention_names]
         self.limited = list(model.limited) if case.limits else []
         forms = [*(total.expr for total in totals), *counts, *(model.measure[key].expr for key in self.limited)]
+        if extensions and (deed := beyond_the_totals(model, case, extensions, totals)):
+            raise NotDecomposableError(f"has an extension that {deed}")
         if case.limits:
             _take_out_the_limits_table(model)
         model.total_of_the_fleet = Var(range(len(totals)))
@@ -88,7 +100,7 @@ class SampleModel:
 
     def with_more(self, resource: str, year: int, extra: float) -> Coupling:
         """The coupling with more money, or more of a resource, in one year."""
-        with formulation.raised_limit(self._model, resource, year, extra):
+        with formulation.raised_limit(self.model, resource, year, extra):
             return self._translate([])[0]
 
     def measures(self, coefficients: Floats) -> Measures:
@@ -101,14 +113,14 @@ class SampleModel:
         return Measures(spend, dict(zip(resources, uses, strict=True)), risk, starts.reshape(count, years, -1))
 
     def _totals(self) -> Iterator[Any]:
-        model, years = self._model, self._case.years
+        model, years = self.model, self._case.years
         yield from (model.spend[year] for year in years)
         yield from (model.resource_use[name, year] for name in self._case.resource_limits for year in years)
         yield from (model.yearly_risk[year] for year in years)
         yield model.outlook_risk
 
     def _translate(self, forms: list[Any]) -> tuple[Coupling, LinearProgram, Floats, Floats]:
-        model = self._model
+        model = self.model
         try:
             problem, variables = as_matrix(model, [model.cost, model.risk, *forms])
         except InputError as error:

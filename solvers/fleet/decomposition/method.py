@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ....models.editing import Extension
 from ....models.fleet.case import FleetCase
 from ....models.fleet.network import Network
 from ....models.fleet.plan import NO_START, Starts, commitment_cells, committed_starts, no_starts
@@ -15,7 +16,7 @@ from ...engine.linear import LIMIT_ROUNDING, Floats
 from ...engine.problem import MINIMISED, Request, Solution
 from ...engine.workers import PickledProblem
 from .additions import Indices
-from .agreement import require_agreement
+from .agreement import require_agreement, require_the_same_of_any_sample
 from .coupling import Coupling, SampleModel
 from .fleet import Fleet
 from .limit_rows import LimitRows
@@ -30,8 +31,10 @@ class Decomposition:
 
     name = "column generation, then a small whole-number model"
 
-    def __init__(self, case: FleetCase, networks: Sequence[Network]) -> None:
-        self._case, self._sample = case, SampleModel(case, networks)
+    def __init__(self, case: FleetCase, networks: Sequence[Network], extensions: Sequence[Extension] = ()) -> None:
+        self._case, self._sample = case, SampleModel(case, networks, extensions)
+        if extensions:
+            require_the_same_of_any_sample(case, networks, extensions, self._sample)
         require_agreement(case, networks, self._sample)
         coupling, self._place = self._sample.coupling, _places(case, networks)
         rows = len(coupling.upper)
@@ -49,6 +52,11 @@ class Decomposition:
         idle_objectives = self.idle[rows : rows + 2] + coupling.constants
         self.fleet = Fleet(segments, self._room(coupling), (rows, rows + 1), idle_objectives, tuple(families))
         self.problem = DecomposedProblem(self.fleet)
+
+    @property
+    def sample_model(self) -> Any:
+        """The Pyomo model of a few assets. Its budgets and resource limits are those that are planned with."""
+        return self._sample.model
 
     @property
     def row_names(self) -> tuple[tuple[str, Any], ...]:
@@ -113,8 +121,7 @@ class Decomposition:
     ) -> tuple[Request, PickledProblem | None] | None:
         """What to solve for more money, or more of a resource, in one year. None if that cannot be had quickly."""
         before, after = self._sample.coupling, self._sample.with_more(resource, year, extra)
-        is_same = (after.constants == before.constants).all() and after.measures.equals(before.measures)
-        return (replace(request, row_limits=self._room(after)), None) if is_same else None
+        return (replace(request, row_limits=self._room(after)), None) if after.differs_only_in_sides(before) else None
 
     def without_limit(self, request: Request, number: int) -> tuple[Request, PickledProblem | None] | None:
         """What to solve for the case without one row of its limits table."""
