@@ -27,12 +27,12 @@ def oversize_inputs(folder):
     for name in ("long-csv", "large-file"):
         (folder / name).mkdir()
         (folder / name / "budget.csv").write_text("year,budget\n1,1")
-    (folder / "long-csv" / "assets.csv").write_text("id,age" + ",note" * 10 + ("\na,1" + ",word" * 10) * 1_000_000)
+    (folder / "long-csv" / "assets.csv").write_text("id,age" + ",note" * 10 + ("\na,1" + ",word" * 10) * 1_100_000)
     with (folder / "large-file" / "assets.csv").open("wb") as file:
         file.truncate(200_000_001)
     return [
         *(DATA / "span-guard" / f"{name}.xlsx" for name in ("near_many", "span90", "span90_spans")),
-        respelt(near, folder / "long.xlsx", lambda xml: re.sub('<row r="1048576".*</row>', row * 600_000, xml)),
+        respelt(near, folder / "long.xlsx", lambda xml: re.sub('<row r="1048576".*</row>', row * 1_040_000, xml)),
         respelt(small, folder / "repeated.ods", lambda xml: xml.replace("</table:table>", repeats), "content.xml"),
         folder / "long-csv",
         folder / "large-file",

@@ -91,7 +91,7 @@ def test_an_extension_takes_the_path_that_honours_it():
     assert plan_fleet(case, cost_limits=[4000], gap=0.02).years.starts_line[0] < 20
     front = plan_fleet(case, cost_limits=[4000], extensions=[early_lining], gap=0.02)
     assert "the LP, then" in front.method and 20 <= front.years.starts_line[0] <= 25 and front.points[0].gap <= 0.02
-    with pytest.raises(InputError, match="has an extension that uses model.groups"):
+    with pytest.raises(InputError, match=r"has an extension that uses model\.groups"):
         plan_fleet(case, extensions=[early_lining], method="decomposition")
 
 
