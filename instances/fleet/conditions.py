@@ -195,7 +195,7 @@ def _fill_blank_conditions(
     """Of two ratings at one time, the worse counts."""
     blank = {asset: at for at, asset in enumerate(assets["id"]) if not assets.is_filled(at, "condition")}
     own = ratings[ratings["asset"].isin(list(blank))]
-    worse = own["type"].map(lambda name: worse_way(failures.get(name) or failures[""]))
+    worse = own["type"].map(lambda name: worse_way(failures.get(str(name)) or failures[""]))
     latest = own.assign(rank=worse * own["grade"]).sort_values(["time", "rank"]).groupby("asset").last()
     for asset, grade in latest["grade"].items():
         assets.ensure(CONDITION)[blank[asset]] = grade
