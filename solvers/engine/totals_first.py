@@ -102,7 +102,8 @@ def _running_totals(kind: NDArray[np.intp], series: NDArray[np.intp] | None) -> 
     series_of = np.full(kind.max() + 1, -1)
     if series is not None:
         series_of[kind[kind >= 0]] = series[kind >= 0]
-    sums = np.tril((series_of[:, None] == series_of) & (series_of >= 0))
+    last = np.flatnonzero(series_of >= 0)[:, None]  # each kind in a series ends one running total
+    sums = (series_of[last] == series_of) & (np.arange(len(series_of)) <= last)
     return sums[sums.sum(axis=1) > 1]
 
 
