@@ -47,13 +47,11 @@ def choose(
     if (method == "decomposition" and model is not None) or (method not in ("auto", "model") and not is_highs):
         raise InputError(f"--method {method} cannot honour {'an edited model' if is_highs else 'another solver'}")
 
-    def suits_the_decomposition(groups: int) -> bool:
-        varied = groups > _MANY_GROUPS or (groups > _FEW_GROUPS and len(case.assets) <= 4 * groups)
-        return method == "decomposition" or (method == "auto" and varied and is_highs)
-
     groups, arcs, warnings = count_groups(case, networks, pool_ages=True), None, ()
+    varied = groups > _MANY_GROUPS or (groups > _FEW_GROUPS and len(case.assets) <= 4 * groups)
+    suits_the_decomposition = method == "decomposition" or (method == "auto" and varied and is_highs)
     try:
-        if not changed or (model is None and suits_the_decomposition(groups)):
+        if not changed or (model is None and suits_the_decomposition):
             arcs = Decomposition(case, networks, extensions)
     except NotDecomposableError as error:
         if method == "decomposition":
@@ -65,7 +63,7 @@ def choose(
         log.info("the decomposition is not used, since the formulation %s", error)
         if not changed:
             warnings = (f"the decomposition and the spreadsheet method are not used, since the formulation {error}",)
-    if arcs and suits_the_decomposition(groups):
+    if arcs and suits_the_decomposition:
         defaults = _defaults(case, networks, groups, groups_a_second=5000)
         if not changed:
             return Chosen(case, arcs, *defaults, arcs)
