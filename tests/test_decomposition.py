@@ -14,6 +14,8 @@ from maintopt.models.fleet.compilation import compile_networks
 from maintopt.reports import write_results
 from maintopt.reports.fleet import explorer, workbook
 from maintopt.solvers import plan_fleet
+from maintopt.solvers.engine import totals_first
+from maintopt.solvers.engine.linear import LinearProgram
 from maintopt.solvers.fleet.decomposition.master import Master
 from maintopt.solvers.fleet.decomposition.method import Decomposition
 from maintopt.solvers.fleet.decomposition.totals_bound import bound_on_totals
@@ -111,3 +113,18 @@ def test_points_spread_over_a_dask_cluster():
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         table = plan_fleet(case, points=4, executor=client.get_executor(pure=False)).table
     pd.testing.assert_frame_equal(table, plan_fleet(case, points=4).table)
+
+
+@pytest.mark.parametrize(("prices", "steps"), [((1, 14, 40), [[0, 1, 3]]), ((1, 2, 400), []), ((5, 5, 9), [])])
+def test_the_totals_get_a_whole_number_for_the_steps_in_which_a_budget_is_spent(prices, steps):
+    budget = LinearProgram.from_entries(np.zeros(3), np.full(3, 30.0), np.array([200.0]), [(0, np.arange(3), prices)])
+    assert totals_first._steps(budget, first=0).tolist() == steps
+
+
+@pytest.mark.parametrize(("assets", "method", "gap"), [(12, "auto", 0.02), (600, "auto", 0.01), (5, "model", 0.01)])
+def test_the_plans_do_not_depend_on_the_number_of_workers(assets, method, gap):
+    case = read_fleet(generate_fleet(assets, years=5, seed=3))
+    alone, together = (plan_fleet(case, points=5, method=method, gap=gap, workers=workers) for workers in (1, 3))
+    assert set(alone.table["status"]) <= {"optimal", "within_gap"}
+    for point in range(1, 6):
+        pd.testing.assert_frame_equal(alone.plan(point), together.plan(point))

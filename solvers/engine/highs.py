@@ -33,7 +33,10 @@ _SMALL_MODEL = {
     "mip_heuristic_run_root_reduced_cost": False,
 }
 _SMALL_COLUMNS = 5000
-_QUICK = {"mip_max_nodes": 1, "mip_heuristic_run_rins": False, "mip_heuristic_run_rens": False}
+_NO_SUB_MIPS = {"mip_heuristic_run_rins": False, "mip_heuristic_run_rens": False}
+_QUICK = {"mip_max_nodes": 1} | _NO_SUB_MIPS
+# Measured: a third quicker on the totals of 25 to 150 assets, and up to three times slower on the wagons' groups.
+_ONLY_BRANCHING = {"mip_pscost_minreliable": 0, "mip_allow_cut_separation_at_nodes": False} | _NO_SUB_MIPS
 _LARGE_LP = {"solver": "ipm"}
 _TOLERANCE, _STRICT_TOLERANCE = 1e-6, 1e-8  # measured: at 1e-9, HiGHS cuts off the optimum of one case in 2,000
 _STRICT = {"mip_feasibility_tolerance": _STRICT_TOLERANCE, "primal_feasibility_tolerance": 1e-9}
@@ -88,9 +91,8 @@ def run(
     offset = float(rounded(np.array(constant / unit))) if request.gap else 0.0  # only a relative gap needs it
     options = {"mip_rel_gap": request.gap, "time_limit": max(request.seconds, 1e-3)}
     options |= {"objective_target": (request.target - constant) / unit + offset}
-    options |= (_SMALL_MODEL if len(costs) <= _SMALL_COLUMNS else {}) | (
-        {} if request.presolve else {"presolve": "off"}
-    )
+    options |= _SMALL_MODEL if len(costs) <= _SMALL_COLUMNS else {}
+    options |= ({} if request.presolve else {"presolve": "off"}) | (_ONLY_BRANCHING if request.only_branching else {})
     options |= ({"mip_max_nodes": request.nodes} if request.nodes else {}) | (_QUICK if request.quick else {})
     solver = load(
         model, costs / unit if strict else rounded(costs / unit), offset, options | (_STRICT if strict else {})

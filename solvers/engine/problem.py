@@ -47,6 +47,7 @@ class Request:
     nodes: int | None = None  # give up after this many; unlike a time limit, that is repeatable
     target: float = -math.inf  # a value good enough to stop at
     presolve: bool = True
+    only_branching: bool = False  # for a search of many cheap nodes: no cuts below the root, and no sub-MIPs
     row_limits: NDArray[Any] | None = None  # other right-hand sides, for a problem that offers to take them
     floor: float = -math.inf  # neither objective can be below this
     is_limit_exact: bool = False  # it is a solution's own value, and not one given to 14 digits

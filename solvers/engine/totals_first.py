@@ -3,9 +3,6 @@
 Variables of one kind, such as all starts of one intervention in one year, get a whole-number total. Branching on the
 totals, with the variables left continuous, is a relaxation that wastes no nodes on which of two similar assets gets
 the work. Whole values that meet those totals are then easy to find, and seldom worse.
-
-Kinds may form a series, such as one intervention year after year. Its running totals are whole too, and branching on
-them wastes no nodes on which of two years gets the work.
 """
 
 import math
@@ -59,18 +56,12 @@ class TotalsFirstProblem(HighsProblem):
 
 
 def minimise_totals_first(
-    program: LinearProgram,
-    costs: Floats,
-    constant: float,
-    request: Request,
-    kinds: NDArray[np.intp],
-    series: NDArray[np.intp] | None = None,
+    program: LinearProgram, costs: Floats, constant: float, request: Request, kinds: NDArray[np.intp]
 ) -> Solution:
     """The outcome is never "solved", but the bound is valid.
 
     Args:
         kinds: The number of each variable's kind, or -1.
-        series: The number of the series that its kind is in, or -1. A series runs in the order of its kinds' numbers.
     """
     size = len(costs)
     members = np.flatnonzero((kinds >= 0) & program.integer)
@@ -80,7 +71,7 @@ def minimise_totals_first(
     kind = np.full(size, -1)
     kind[members] = np.unique(kinds[members], return_inverse=True)[1]
     extended = _with_totals(program, kind)
-    sums = np.vstack([_running_totals(kind, series), _steps(extended, size)])
+    sums = _steps(extended, size)
     extended = _with_sums(extended, size, sums)
     costs = np.append(costs, np.zeros(len(extended.lower) - size))
     start = request.start
@@ -98,16 +89,6 @@ def minimise_totals_first(
     if found.values is None or not program.is_met_by(found.values[:size]):
         return Solution("unproven", bound=totals.bound)
     return Solution("unproven", found.values[:size], found.objectives, totals.bound)
-
-
-def _running_totals(kind: NDArray[np.intp], series: NDArray[np.intp] | None) -> NDArray[np.bool_]:
-    """Running totals × kinds: which kinds each adds up."""
-    series_of = np.full(kind.max() + 1, -1)
-    if series is not None:
-        series_of[kind[kind >= 0]] = series[kind >= 0]
-    last = np.flatnonzero(series_of >= 0)[:, None]  # each kind in a series ends one running total
-    sums = (series_of[last] == series_of) & (np.arange(len(series_of)) <= last)
-    return sums[sums.sum(axis=1) > 1]
 
 
 def _steps(program: LinearProgram, first: int) -> Floats:

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.linear import ROUNDING, Floats, LinearProgram
-from ...engine.problem import LIMITED
 from .additions import Additions, Indices
 from .fleet import Fleet
 from .pricing import SINK, WAIT, Choices, Segment
@@ -23,7 +22,6 @@ class RestrictedMip:
     arc: Indices
     asset: Indices
     kind: Indices  # see totals_first.py; -1 where the cost differs between assets
-    series: Indices  # likewise: its intervention, or -1 for the cheapest, which only fills what the others leave
     outside: Choices  # the schedules of the other assets
 
     def values(self, choices: Choices) -> Floats:
@@ -56,7 +54,7 @@ def restricted_mip(
         arc, at = np.nonzero(is_candidate[:, members] | is_chosen)
         asset = members[at]
         kind = np.where(segment.cost_row[arc] < 0, segment.kind[arc], -1)
-        starts.append([segment.year[arc], arc, span.start + asset, kind, segment.name[arc]])
+        starts.append([segment.year[arc], arc, span.start + asset, kind])
         additions.append(segment.additions(arc, asset))
         row, column, sign, most, is_equal = _node_rows(segment, members, arc, at)
         entries.append((sum(map(len, upper)) + row, variables + column, sign))
@@ -68,8 +66,7 @@ def restricted_mip(
     is_row = np.isfinite(limits[measure])
     entries.append((np.searchsorted(limited, measure[is_row]), column[is_row], value[is_row]))
     program = LinearProgram.from_entries(np.zeros(variables), np.ones(variables), np.concatenate(upper), entries)
-    year, arc, asset, kind, name = np.hstack(starts)
-    cheapest = name[added.to(fleet.goals[LIMITED]).argmin()] if len(name) else -1
+    year, arc, asset, kind = np.hstack(starts)
     return RestrictedMip(
         replace(program, row_lower=np.concatenate(lower)),
         added,
@@ -78,7 +75,6 @@ def restricted_mip(
         arc,
         asset,
         kind,
-        np.where(name == cheapest, -1, name),
         outside,
     )
 
