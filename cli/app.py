@@ -12,7 +12,22 @@ from typing import Annotated, Any
 import typer
 
 from ..models.messages.errors import InfeasibleError, InputError, SolverError
-from . import check, compare, evaluate, example, export, fit, fmea, generate, inspect, plan, replace, scoresheet, start
+from . import (
+    advance,
+    check,
+    compare,
+    evaluate,
+    example,
+    export,
+    fit,
+    fmea,
+    generate,
+    inspect,
+    plan,
+    replace,
+    scoresheet,
+    start,
+)
 from .console import logs_shown, print_json, tell
 from .pipes import closed_pipes_ignored
 
@@ -73,6 +88,7 @@ for _command in (
     check.check,
     plan.plan,
     evaluate.evaluate,
+    advance.advance,
     compare.compare,
     export.export,
     generate.generate,

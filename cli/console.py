@@ -48,12 +48,12 @@ def print_json(document: Any) -> None:
 def show(blocks: Sequence[Block], document: Any, warnings: Sequence[str], as_json: bool) -> None:
     """A command's answer: the blocks for people, or with --json the document for programs."""
     from ..models.messages.errors import shorten
-    from ..reports.output.blocks import Heading, Table, Text
+    from ..reports.output.blocks import Heading, Table, Text, as_sentences
 
     if as_json:
         print_json({**document, "warnings": warnings})
     console = _console()
-    for block in () if as_json else blocks:
+    for block in () if as_json else (each for block in blocks for each in as_sentences(block)):
         if isinstance(block, Table):
             _print_table(console, block)
         elif isinstance(block, Heading):
@@ -102,8 +102,12 @@ def check_out(out: Path | None, *names: str, csv: str) -> None:
         tell(f"Warning: {note}", "yellow")
 
 
-def deliver(shown: Presentation, out: Path | None, as_json: bool, csv: str) -> None:
-    """Write a result's files, if asked, and print it. If they can go nowhere, print it and exit with code 1."""
+def deliver(shown: Presentation, out: Path | None, as_json: bool, csv: str, full: bool = True) -> None:
+    """Write a result's files, if asked, and print it. If they can go nowhere, print it and exit with code 1.
+
+    Args:
+        full: Print its whole summary, even if it has a brief one.
+    """
     from typer import Exit
 
     from ..reports.output.blocks import Text
@@ -121,6 +125,8 @@ def deliver(shown: Presentation, out: Path | None, as_json: bool, csv: str) -> N
             failure = {"error": "failed", "problems": [str(error)]}
             ending = "No files were written."
     blocks = [Text(shown.title, "lead"), *shown.summary, Text(ending)]
+    if shown.brief and not full and not failure:
+        blocks = [Text(shown.title, "lead"), *shown.brief, Text(f"Add --full for the rest. {ending}")]
     # The notes come first, since a long list of warnings is cut short.
     show(blocks, {**shown.document, "report": report, **failure}, [*notes, *shown.warnings], as_json)
     if failure:

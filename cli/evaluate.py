@@ -1,15 +1,31 @@
 """maintopt evaluate"""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Exit
+from typer import Argument, Exit, Option
 
+from ..models.messages.errors import InputError
 from . import options
 from .console import analysts_prints, check_out, deliver, progress, show
 from .export import exported_model
 from .plan import files_of
+
+
+def _years(text: str, budget: tuple[int, ...]) -> range:
+    """The value of --years. One number is a count of years, unless it is a calendar year."""
+    first = last = -1
+    if found := re.fullmatch(r"([0-9]{1,4})(?: ?- ?([0-9]{1,4}))?", text.strip()):
+        first, last = int(found[1]), int(found[2] or found[1])
+        first, last = (first, last) if found[2] or first >= 1000 else (budget[0], budget[0] + first - 1)
+    if not budget[0] <= first <= last <= budget[-1]:
+        raise InputError(
+            f"--years: found {text!r}, expected a number of years from 1 to {len(budget)}, or a range within "
+            f"{budget[0]}-{budget[-1]}"
+        )
+    return range(first, last + 1)
 
 
 def evaluate(
@@ -19,6 +35,9 @@ def evaluate(
     ],
     out: options.Out = None,
     csv: options.Csv = "standard",
+    years: Annotated[
+        str | None, Option(metavar="N|A-B", help="Score only the first N years, or the years A to B, with no outlook.")
+    ] = None,
     sheet: options.Sheet = None,
     columns: options.Columns = None,
     where: options.Where = None,
@@ -26,6 +45,7 @@ def evaluate(
     time_limit: options.TimeLimit = None,
     workers: options.Workers = None,
     extensions: options.Extensions = None,
+    full: options.Full = False,
     verbose: options.Verbose = False,
     decimal: options.Decimal = None,
     as_json: options.Json = False,
@@ -35,7 +55,7 @@ def evaluate(
     Example: maintopt evaluate wagons our-plan.xlsx --out results
     """
     from ..instances import load_extension, read_fleet, read_plan
-    from ..models import InfeasibleError
+    from ..models import InfeasibleError, part_of_horizon
     from ..models.fleet.compilation import compile_networks
     from ..models.fleet.feasibility import obstacles
     from ..reports.fleet.present import evaluation_document
@@ -46,13 +66,14 @@ def evaluate(
     fleet = read_fleet(case, decimal=decimal)
     if plan.suffix.lower() == ".sol":
         from ..instances import read_solution
-        from ..models import InputError
 
         if sheet or columns or where:
             raise InputError("--sheet, --column and --where are for a table, and this plan is a solver's solution")
         own = read_solution(fleet, plan, model=exported_model(fleet, extensions)[0])
     else:
-        own = read_plan(fleet, plan, sheet=sheet, columns=options.pairs(columns), where=where)
+        own = read_plan(fleet, plan, sheet=sheet, columns=options.pairs(columns), where=where, other_years=bool(years))
+    if years is not None:
+        fleet, own = part_of_horizon(fleet, own, _years(years, fleet.years))
     check_out(out, *files_of(fleet), csv=csv)
     why_not: list[str] = []
     has_front = out is not None and (extensions or not obstacles(fleet, compile_networks(fleet)))
@@ -73,6 +94,6 @@ def evaluate(
         show(evaluation_blocks(fleet, evaluation), evaluation_document(evaluation), warnings, as_json)
         return
     shown = present(front)
-    deliver(replace(shown, document={**shown.document["evaluation"], "front": front.table}), out, as_json, csv)
+    deliver(replace(shown, document={**shown.document["evaluation"], "front": front.table}), out, as_json, csv, full)
     if front.interrupted:
         raise Exit(130)

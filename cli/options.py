@@ -12,6 +12,7 @@ FleetCaseArgument = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else, on standard output.")]
 Verbose = Annotated[bool, Option("--verbose", help="Show each step, and the solver's own log, on standard error.")]
+Full = Annotated[bool, Option("--full", help="Print all the advice, and not just one screen.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the tables and report.html into this folder.")]
 Csv = Annotated[
     str, Option(metavar="standard|excel", help="excel writes the CSV files with your system's separators, for Excel.")

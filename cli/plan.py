@@ -20,7 +20,14 @@ def files_of(case: "FleetCase") -> list[str]:
         "condition_mix.csv": case.laws,
         "fitted_transitions.csv": case.rated_pairs,
     }
-    return ["front.csv", "years.csv", "plan.xlsx", "inputs.json", *(name for name, used in optional.items() if used)]
+    return [
+        "front.csv",
+        "years.csv",
+        "plan.xlsx",
+        "inputs.json",
+        "reasons.csv",
+        *(name for name, used in optional.items() if used),
+    ]
 
 
 def plan(
@@ -30,6 +37,22 @@ def plan(
     points: options.Points = None,
     cost_limits: options.CostLimits = None,
     max_risk: options.MaxRisk = None,
+    spacing: Annotated[
+        str, Option(metavar="even|adaptive", help="adaptive puts more points where the front bends.")
+    ] = "even",
+    baseline: Annotated[
+        Path | None, Option(metavar="PLAN", help="An earlier plan to keep to, and to list the changes from.")
+    ] = None,
+    max_changes: Annotated[
+        int | None, Option(metavar="N", help="At most this many assets may differ from the baseline.")
+    ] = None,
+    freeze: Annotated[
+        int | None, Option(metavar="YEAR", help="Keep the baseline's work up to and including this year.")
+    ] = None,
+    doubt: Annotated[
+        int | None,
+        Option(metavar="N", help="Find the best plan for each of N draws of the uncertain inputs: 20, say."),
+    ] = None,
     recommend: Annotated[
         str,
         Option(metavar="total|knee|N", help="The point to defend: the least cost plus risk, the knee, or your own."),
@@ -50,6 +73,7 @@ def plan(
     extensions: options.Extensions = None,
     solver: options.Solver = "highs",
     decimal: options.Decimal = None,
+    full: options.Full = False,
     verbose: options.Verbose = False,
     as_json: options.Json = False,
 ) -> None:
@@ -57,19 +81,25 @@ def plan(
 
     Example: maintopt plan wagons --out results
     """
-    from ..instances import load_extension, read_fleet, read_plan
+    from ..instances import load_extension, read_baseline, read_fleet, read_plan
     from ..reports.output.results import present
     from ..solvers import plan_fleet
 
     limits = options.number_list("--cost-limits", cost_limits)
     fleet = read_fleet(case, decimal=decimal)
-    check_out(out, *files_of(fleet), csv=csv)
+    asked = {"changes.csv": baseline, "approve_now.csv": doubt}
+    check_out(out, *files_of(fleet), *filter(asked.get, asked), csv=csv)
     with analysts_prints(), progress() as advance:
         front = plan_fleet(
             fleet,
             points=points,
             cost_limits=limits,
             max_risk=max_risk,
+            spacing=spacing,
+            baseline=read_baseline(fleet, baseline, sheet=sheet) if baseline else None,
+            max_changes=max_changes,
+            freeze=freeze,
+            doubt=doubt,
             own_plan=read_plan(fleet, own_plan, sheet=sheet) if own_plan else None,
             recommend=int(recommend) if recommend.isdecimal() else recommend,
             side_by_side=options.number_list("--side-by-side", side_by_side),
@@ -85,6 +115,6 @@ def plan(
         )
     if not front.points:
         raise KeyboardInterrupt
-    deliver(present(front), out, as_json, csv)
+    deliver(present(front), out, as_json, csv, full)
     if front.interrupted:
         raise Exit(130)

@@ -1,3 +1,4 @@
+from .fleet.advancing import part_of_horizon
 from .fleet.case import FleetCase
 from .fleet.draft import DraftCase
 from .fleet.formulation import build_model
@@ -39,4 +40,5 @@ __all__ = [
     "SolverError",
     "build_model",
     "build_textbook_model",
+    "part_of_horizon",
 ]

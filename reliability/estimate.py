@@ -250,8 +250,15 @@ class Fit:
 
     def plausible(self, count: int, rng: np.random.Generator) -> list[Distribution]:
         """Distributions drawn from the estimate's own normal approximation."""
-        draws = self._estimate.values + rng.standard_normal((count, self.parameter_count)) @ self._axes
-        return list(map(self._estimate.make, draws))
+        return list(map(self.deviated, rng.standard_normal((count, self.parameter_count))))
+
+    def deviated(self, normals: Floats) -> Distribution:
+        """The one that lies some standard errors from the estimate, along each axis of its covariance."""
+        return self._estimate.make(self._estimate.values + normals @ self._axes)
+
+    @property
+    def has_errors(self) -> bool:
+        return self._estimate.covariance is not None
 
     def __repr__(self) -> str:
         return f"Fit({self.distribution}, log_likelihood={self.log_likelihood:.4f})"

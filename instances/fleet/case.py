@@ -27,13 +27,14 @@ from .budget import budget_years, resource_limits
 from .commitments import read_commitments
 from .conditions import ConditionTables, check_own_laws, read_laws
 from .doubts import Given, note_doubts
-from .interventions import check_against_assets, read_interventions
+from .interventions import check_against_assets, read_interventions, with_running_covers
 from .law_checks import check_laws, settle_states
 from .limits import read_limits
 from .lives import with_fitted_lives
 from .optional import needs_history, note_unused_columns, settle_options
+from .ranges import read_ranges
 from .rates import with_lives_from_rates
-from .schemas import BY_HEADER, CONDITION_SCHEMAS, HISTORY_SETTINGS, LIMITS, SCHEMAS
+from .schemas import BY_HEADER, CONDITION_SCHEMAS, HISTORY_SETTINGS, LIMITS, RANGES, SCHEMAS
 from .types import DEFAULTS, check_types, read_types, type_defaults
 
 log = logging.getLogger(__name__)
@@ -134,6 +135,7 @@ def _read(name: str, shelf: Shelf, own_laws: Mapping[str, Law], reader: Reader) 
     )
     case = with_lives_from_rates(case, kinds, reader)
     case = replace(case, limits=read_limits(rules, assets, case, reader))
+    case = with_running_covers(replace(case, ranges=read_ranges(tables.get(RANGES.name, missing), case)), assets)
     if laws:
         check_laws(case, works, assets, ageless, reader)
     check_types(case, kinds, works, reader)

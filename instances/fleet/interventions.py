@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ...models.fleet.case import FleetCase, Intervention, own_cost_column
+from ...models.fleet.case import COVERED_BY, FleetCase, Intervention, own_cost_column
 from ...models.messages.reading import ASSUMED
 from ...models.messages.wording import amount, counted
 from ..tables.filters import FilterError, passing_rows
@@ -199,3 +200,22 @@ def _types_that_reach(case: FleetCase, work: Intervention) -> set[str]:
         leading = [other for other in case.interventions if other.becomes and other.becomes in types]
         types |= {name for other in leading for name in ([other.type] if other.type else everything)}
     return types
+
+
+def with_running_covers(case: FleetCase, assets: Table) -> FleetCase:
+    """Check the column `covered_by`. If it names no intervention at all, it is one of the user's own."""
+    if COVERED_BY not in case.assets:
+        return case
+    works = {work.label: work for work in case.interventions}
+    names, labels = Names(works, "an intervention, with its type in brackets if it has one"), []
+    for text, asset_type in zip(case.assets[COVERED_BY].tolist(), case.assets["type"].tolist(), strict=True):
+        labels.append((text and (names.get(text) or names.get(f"{text} ({asset_type})"))) or "")
+    if not any(labels):
+        return case
+    assets.unused.pop(assets.columns[COVERED_BY].header, None)
+    for row, (label, left) in enumerate(zip(labels, case.assets["covered_years"].tolist(), strict=True)):
+        if not label:
+            names.find(assets, row, COVERED_BY)
+        elif not 0 < left <= works[label].cover_years:
+            assets.reject(row, "covered_years", f"1 to {works[label].cover_years}, the years that {label} covers")
+    return replace(case, assets=case.assets.assign(**{COVERED_BY: labels}))

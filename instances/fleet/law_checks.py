@@ -48,7 +48,7 @@ def settle_states(assets: Table, asset_types: Sequence[str], laws: Mapping[str, 
 
 def check_laws(case: FleetCase, works: Table, assets: Table, ageless: Sequence[int], reader: Reader) -> None:
     """The checks that need the whole case. `ageless` are the assets whose age is not known."""
-    types = list(dict.fromkeys([*case.assets["type"].unique(), *(w.becomes for w in case.interventions if w.becomes)]))
+    types = case.type_names
     for index, work in enumerate(case.interventions):
         _check_work(case, work, [name for name in types if work.type in ("", name)], works, index, reader)
     for name, members in case.assets.groupby("type").indices.items():

@@ -1,17 +1,19 @@
 """A plan that the planner already has."""
 
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
+from ...models.fleet.baseline import Baseline
 from ...models.fleet.case import FleetCase
-from ...models.fleet.plan import NO_START, no_starts
+from ...models.fleet.plan import NO_START, Starts, no_starts
 from ...models.fleet.scoring import ScoredPlan, score_plan
 from ...models.messages.escaping import unescape_cell
 from ...models.messages.wording import counted, listed
-from ..tables.choices import given_choices
+from ..tables.choices import Choices, given_choices
 from ..tables.kinds import Text, Year
 from ..tables.lookup import AssetIds, Names
 from ..tables.names import fold
@@ -30,6 +32,7 @@ def read_plan(
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
     where: str | None = None,
+    other_years: bool = False,
 ) -> ScoredPlan:
     """Read a plan (`asset`, then a column for each year), score it and check it against the case's rules.
 
@@ -38,38 +41,81 @@ def read_plan(
     Args:
         columns: Their header for any of our columns, such as {"asset": "Tag"}.
         where: A filter, on their headers, for the rows to keep.
+        other_years: Leave out the plan's years that the budget does not have, which are otherwise an error.
     """
-    asset_column = Column("asset", Text(), f"id, {ASSET_NAMES}", required=True, usual=USUAL_IDS)
-    schema = Schema("plan", (asset_column, *map(_year_column, case.years)), aliases="plano")
-    reader = Reader()
-    starts = no_starts(case)
-    found = one_table(open_table(source, schema.name), schema, reader, sheet, given_choices(columns, where))
-    for table in reader.read([found]):
-        span = f"the budget's years, {case.years[0]} to {case.years[-1]}"
-        for header in table.ignored:
-            if re.fullmatch(r"(?:year|ano)?[0-9]+", fold(header)) or Year().of(header) is not None:
-                reader.problems.append(f"{table.place}, row {table.header_row}: column '{header}' is outside {span}")
-        absent = [year for year in case.years if str(year) not in table]
-        if len(absent) == len(case.years):
-            reader.problems.append(f"{table.place}, row {table.header_row}: no column for any of {span}")
-        elif absent:
+    reader, starts = Reader(), no_starts(case)
+    for table in _plan_tables(case, source, reader, sheet, given_choices(columns, where), other_years):
+        if absent := [year for year in case.years if str(year) not in table]:
             reader.warn(f"{table.place}: no column for year {listed(absent)}, so nothing starts then")
-
-        escaped = bool(table.delimiter)
-        rows = _rows(table, case, escaped)
+        rows = _rows(table, case)
         if unlisted := len(case.assets) - len(rows):
             reader.warn(f"{table.place}: nothing starts on the {counted(unlisted, 'asset')} not listed")
-
-        codes = {name: code for code, name in enumerate(case.intervention_names)}
-        names = Names([*codes, *NO_START_WORDS], "an intervention, covered, none, retired or a blank")
-        for t, year in enumerate(case.years):
-            cells = table[str(year)]
-            for row, index in rows.items():
-                if cells[index] not in (None, "-"):
-                    name = names.find(table, index, str(year), _unescaped(cells[index], codes, escaped))
-                    starts[row, t] = codes.get(name or "", NO_START)
+        starts = _starts(table, case, rows)
     warnings = reader.finish().warnings
     return replace(score_plan(case, starts), warnings=warnings)
+
+
+def read_baseline(case: FleetCase, source: PathLike | pd.DataFrame, *, sheet: str | None = None) -> Baseline:
+    """Read an earlier plan to plan against. It may have past years and former assets, and may lack new ones."""
+    reader, starts, rows, years = Reader(), no_starts(case), {}, ()
+    for table in _plan_tables(case, source, reader, sheet, given_choices(None, None), other_years=True):
+        years = tuple(year for year in case.years if str(year) in table)
+        if gaps := [year for year in case.years if str(year) not in table and year < max(years)]:
+            reader.problems.append(
+                f"{table.place}, row {table.header_row}: no column for year {listed(gaps)}; a baseline needs each of "
+                "the budget's years up to its own last"
+            )
+        former: list[str] = []
+        rows = _rows(table, case, former)
+        if not rows:
+            reader.problems.append(f"{table.place}: none of its assets ({listed(former, most=3)}) is in the case")
+        if former:
+            reader.warn(f"{table.place}: left out, as the case no longer has them: {listed(former)}")
+        if new := len(case.assets) - len(rows):
+            reader.warn(f"{table.place}: any work on the {counted(new, 'asset')} not listed is new, and no change")
+        starts = _starts(table, case, rows)
+    is_listed, ids = np.isin(np.arange(len(starts)), list(rows)), tuple(case.assets["id"].tolist())
+    return Baseline(years, starts[:, : len(years)], is_listed, ids, case.intervention_names, reader.finish().warnings)
+
+
+def _plan_tables(
+    case: FleetCase,
+    source: PathLike | pd.DataFrame,
+    reader: Reader,
+    sheet: str | None,
+    choices: Choices,
+    other_years: bool,
+) -> Iterator[Table]:
+    """The plan's table, unless it cannot be read or has none of the budget's years."""
+    asset_column = Column("asset", Text(), f"id, {ASSET_NAMES}", required=True, usual=USUAL_IDS)
+    schema = Schema("plan", (asset_column, *map(_year_column, case.years)), aliases="plano")
+    for table in reader.read([one_table(open_table(source, schema.name), schema, reader, sheet, choices)]):
+        span, place = (
+            f"the budget's years, {case.years[0]} to {case.years[-1]}",
+            f"{table.place}, row {table.header_row}",
+        )
+        others = [h for h in table.ignored if re.fullmatch(r"(?:year|ano)?[0-9]+", fold(h)) or Year().of(h) is not None]
+        if not other_years:
+            reader.problems += [f"{place}: column '{header}' is outside {span}" for header in others]
+        elif others:
+            reader.warn(f"{table.place}: left out, as they are outside {span}: the columns {listed(others)}")
+            table.unused = {header: note for header, note in table.unused.items() if header not in others}
+        if any(str(year) in table for year in case.years):
+            yield table
+        else:
+            reader.problems.append(f"{place}: no column for any of {span}")
+
+
+def _starts(table: Table, case: FleetCase, rows: Mapping[int, int]) -> Starts:
+    starts, codes = no_starts(case), {name: code for code, name in enumerate(case.intervention_names)}
+    names = Names([*codes, *NO_START_WORDS], "an intervention, covered, none, retired or a blank")
+    for t, year in enumerate(case.years):
+        cells = table[str(year)]
+        for row, index in rows.items():
+            if cells[index] not in (None, "-"):
+                name = names.find(table, index, str(year), _unescaped(cells[index], codes, bool(table.delimiter)))
+                starts[row, t] = codes.get(name or "", NO_START)
+    return starts
 
 
 def _year_column(year: int) -> Column:
@@ -79,13 +125,21 @@ def _year_column(year: int) -> Column:
     return Column(str(year), Text(), ", ".join([f"year {year}", f"ano {year}", *spellings]))
 
 
-def _rows(table: Table, case: FleetCase, escaped: bool) -> dict[int, int]:
-    """For each asset that the plan lists, its position in the case and in the plan. A row with a count lists many."""
+def _rows(table: Table, case: FleetCase, former: list[str] | None = None) -> dict[int, int]:
+    """For each asset that the plan lists, its position in the case and in the plan. A row with a count lists many.
+
+    Args:
+        former: Gets the ids that the case does not have. Without it, they are errors.
+    """
     position = {asset: row for row, asset in enumerate(case.assets["id"].tolist())}
     known = AssetIds([*position, *case.members], "an id from the case's assets")
     rows: dict[int, int] = {}
     for index, typed in enumerate(table["asset"]):
-        name = known.find(table, index, "asset", _unescaped(typed, position, escaped))
+        typed = _unescaped(typed, position, bool(table.delimiter))
+        if former is not None and typed and known.get(typed) is None and not known.is_ambiguous(typed):
+            former.append(typed)
+            continue
+        name = known.find(table, index, "asset", typed)
         for asset in () if name is None else case.members.get(name, (name,)):
             if (first := rows.setdefault(position[asset], index)) != index:
                 table.reject(index, "asset", f"no duplicates (also in row {table.rows[first]})")

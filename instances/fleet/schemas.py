@@ -353,8 +353,32 @@ LIMITS = Schema(
     required=False,
     most_rows=5000,
 )
+INPUTS = {
+    "cost": "custo",
+    "failure_probability": "probabilidade_de_falha",
+    "failure_cost": "custo_de_falha custo_da_falha",
+    "untreated_probability": "probabilidade_sem_tratamento",
+    "failure_rate": "taxa_de_falha",
+    "transitions": "transições",
+}  # each with its other names
+_END = Number(takes_percent=True)
+RANGES = Schema(
+    "ranges",
+    (
+        Column("input", Choice({name: f"{name} {words}" for name, words in INPUTS.items()}), "entrada, dado", True),
+        Column("intervention", Text(), "intervenção", refuses_lookalikes=True),
+        replace(TYPE, refuses_lookalikes=True),
+        Column("low", _END, "min, minimum, mínimo, baixo"),
+        Column("high", _END, "max, maximum, máximo, alto"),
+        Column("low_factor", _END, "fator mínimo, fator baixo"),
+        Column("high_factor", _END, "fator máximo, fator alto"),
+    ),
+    aliases="faixas, intervalos, incertezas",
+    required=False,
+    most_rows=200,
+)
 CONDITION_SCHEMAS = (CONDITIONS, TRANSITIONS, CURVES, RATINGS)
-BY_HEADER = (*CONDITION_SCHEMAS, LIMITS)
+BY_HEADER = (*CONDITION_SCHEMAS, LIMITS, RANGES)
 
 # The words for a year without a start, which no intervention may be named.
 NO_START_WORDS = ("none", "covered", "retired", "nenhum", "nenhuma", "coberto", "baixado")

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
-from ..messages.wording import amount, with_unit
-from ..rounding import significant, tidy
+from ..messages.wording import about
+from ..rounding import tidy
 from .case import FleetCase, price_levels
+from .draws import Effect
 from .laws import Floats
 from .limits import Limit
 from .network import Network
@@ -49,14 +51,59 @@ class LimitCost:
 
 @dataclass(frozen=True)
 class Ranking:
-    """The spreadsheet method's plan, and the best plan for the same money."""
+    """The plan of a rule of thumb, and the best plan for the same money.
+
+    Attributes:
+        rule: "incremental", "worst_first" or "ratio".
+        had_a_start: It could not meet the limits by itself, so it was given the cheapest plan that does to add to.
+    """
 
     plan: ScoredPlan
     same_cost: FrontPoint | None
+    rule: str = "ratio"
+    had_a_start: bool = False
+
+    @property
+    def share_saved(self) -> float:
+        """Of its risk, by the best plan found for the same money."""
+        return 1 - self.same_cost.risk / self.plan.risk if self.same_cost and self.plan.risk else 0.0
+
+
+@dataclass(frozen=True)
+class ChangesAllowed:
+    """The best plan found that differs from the baseline for at most `max_changes` assets. NaN if none was."""
+
+    max_changes: int
+    cost_limit: float
+    changes: int | None
+    cost: float
+    risk: float
+    status: str
+
+
+@dataclass(frozen=True, eq=False)
+class Regret:
+    """The recommended plan against the best plan for each of some draws of the uncertain inputs.
+
+    Attributes:
+        measure: What is compared: "cost plus risk", or "risk" for the same money.
+        losses: In each draw, how much more of that the recommended plan has than the best plan found.
+        totals: In each draw, how much of it the recommended plan has.
+        work: The recommended plan's work in its first `years`: `asset`, `intervention`, `year`, `cost`, the `share`
+            of the best plans that have it in those years too, and `approve_now` where that is nearly all.
+    """
+
+    measure: str
+    losses: tuple[float, ...]
+    totals: tuple[float, ...]
+    years: tuple[int, ...]
+    work: pd.DataFrame = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False)
 class Advice:
+    """What helps to choose a point and defend it. docs/python.md has each field."""
+
     recommended: FrontPoint
     reason: str
     knee: FrontPoint | None
@@ -65,6 +112,12 @@ class Advice:
     bottlenecks: tuple[Bottleneck, ...]
     outcomes: Mapping[ScoredPlan, Outcomes] = field(repr=False)
     limit_costs: tuple[LimitCost, ...] = ()
+    knee_plan: FrontPoint | None = None  # the knee of the whole front. Its number is 0 if it is none of the points.
+    rules_of_thumb: tuple[Ranking, ...] = ()  # the best first
+    reasons: pd.DataFrame | None = field(default=None, repr=False)
+    effects: tuple[Effect, ...] = ()
+    regret: Regret | None = None
+    changes: tuple[ChangesAllowed, ...] = ()
 
 
 def marginal_returns(points: Sequence[FrontPoint]) -> list[float]:
@@ -77,15 +130,24 @@ def marginal_returns(points: Sequence[FrontPoint]) -> list[float]:
     return returns
 
 
-def knee(points: Sequence[FrontPoint]) -> FrontPoint | None:
-    """The point furthest below the straight line between the front's ends, if the front bends at all."""
+def knee(points: Sequence[FrontPoint], between: FrontPoint | None = None) -> FrontPoint | None:
+    """The point furthest below the straight line between the front's ends, if the front bends at all.
+
+    Args:
+        between: One more to choose from, which must be clearly further.
+    """
     low, high = points[0], points[-1]
     if high.cost <= low.cost or high.risk >= low.risk:
         return None
-    depths = [
-        (low.risk - p.risk) / (low.risk - high.risk) - (p.cost - low.cost) / (high.cost - low.cost) for p in points
-    ]
-    return points[int(np.argmax(depths))] if max(depths) > 1e-6 else None
+
+    def depth(point: FrontPoint) -> float:
+        fall, spent = (low.risk - point.risk) / (low.risk - high.risk), (point.cost - low.cost) / (high.cost - low.cost)
+        return fall - spent
+
+    deepest = max(points, key=depth)
+    if between and between.cost >= low.cost and depth(between) > depth(deepest) + 1e-9:
+        deepest = between
+    return deepest if depth(deepest) > 1e-6 else None
 
 
 def recommended(
@@ -99,10 +161,10 @@ def recommended(
     if rule == "knee" and bend:
         return bend, "it is the knee of the front, where further spending starts to buy much less"
     best = min(points, key=lambda point: tidy(point.cost + point.risk))
-    reason = f"its cost plus risk, {with_unit(best.cost + best.risk, currency)}, is the least of these points"
+    reason = f"its cost plus risk, {about(best.cost + best.risk, currency)}, is the least of these points"
     if dearer := [point for point in points if point.cost > best.cost]:
         rate = (best.risk - dearer[0].risk) / (dearer[0].cost - best.cost)
-        return best, f"{reason}: beyond it, each 1 spent removes only {amount(significant(rate))} of risk"
+        return best, f"{reason}: beyond it, each 1 spent removes only {about(rate)} of risk"
     return best, f"{reason}: even the last step removes more risk than it costs"
 
 

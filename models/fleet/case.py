@@ -12,14 +12,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..messages.reading import Reading
+from .baseline import Baseline
 from .laws import ConstantProbability, Law, MinimalRepair, ReplacedOnFailure
 from .limits import Limit
 
 if TYPE_CHECKING:
     from ...reliability import Comparison, Distribution
     from ..history.study import HistoryStudy
+    from .ranges import Range
 
 ASSET_COLUMNS = ("id", "age", "type", "service_life", "failure_cost", "covered_years", "untreated_probability")
+COVERED_BY = "covered_by"
 
 
 @dataclass(frozen=True)
@@ -151,6 +154,8 @@ class FleetCase:
     laws: Mapping[str, Law] = field(default_factory=dict, repr=False)  # by type: grades, a curve or an analyst's own
     rated_pairs: Mapping[str, int] = field(default_factory=dict, repr=False)  # behind each type's fitted transitions
     limits: tuple[Limit, ...] = field(default=(), repr=False)
+    ranges: tuple["Range", ...] = field(default=(), repr=False)
+    baseline: Baseline | None = field(default=None, repr=False)  # while the case is planned against one
 
     @property
     def years(self) -> tuple[int, ...]:
@@ -160,6 +165,34 @@ class FleetCase:
     def intervention_names(self) -> tuple[str, ...]:
         """Each name once: two types of asset may each have their own 'patch'."""
         return tuple(dict.fromkeys(work.name for work in self.interventions))
+
+    @property
+    def type_names(self) -> list[str]:
+        """Those that an asset has, or can get by some work."""
+        becoming = (work.becomes for work in self.interventions if work.becomes)
+        return list(dict.fromkeys([*self.assets["type"].unique().tolist(), *becoming]))
+
+    @property
+    def max_changes(self) -> int | None:
+        return self.baseline.max_changes if self.baseline else None
+
+    @cached_property
+    def commitment_cells(self) -> dict[str, NDArray[np.intp]]:
+        """For "must" and "never": a row of asset, year and intervention, each as a position, for each commitment."""
+        rows = {asset: row for row, asset in enumerate(self.assets["id"].tolist())} if self.commitments else {}
+        works, first_year = {name: at for at, name in enumerate(self.intervention_names)}, self.years[0]
+        cells: dict[str, list[tuple[int, int, int]]] = {"must": [], "never": []}
+        for each in self.commitments:
+            cells[each.rule].append((rows[each.asset], each.year - first_year, works[each.intervention]))
+        return {rule: np.array(own, dtype=np.intp).reshape(-1, 3) for rule, own in cells.items()}
+
+    @cached_property
+    def earlier_work(self) -> NDArray[np.intp]:
+        """By asset: the position in `interventions` of the work whose cover is running, or -1 if that is not given."""
+        if COVERED_BY not in self.assets:
+            return np.full(len(self.assets), -1)
+        position = {work.label: at for at, work in enumerate(self.interventions)}
+        return np.array([position.get(label, -1) for label in self.assets[COVERED_BY].tolist()], dtype=np.intp)
 
     def interventions_for(self, asset_type: str) -> dict[str, Intervention]:
         """The work that applies to a type of asset, by name."""
@@ -236,6 +269,7 @@ def fingerprint(case: FleetCase) -> str:
     if case.laws or case.limits:
         sides = [(limit, limit.least.tolist(), limit.most.tolist()) for limit in case.limits]
         meaning += [[(name, described_law(law)) for name, law in sorted(case.laws.items())], sides]
+    meaning += [case.ranges] if case.ranges else []
     return hashlib.sha256(repr(tuple(meaning)).encode()).hexdigest()
 
 

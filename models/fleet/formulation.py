@@ -126,6 +126,18 @@ def add_limits(model: Model, case: FleetCase) -> None:
     model.resource_limit = Constraint(model.resources, model.years, rule=resource_limit)
     if case.limits:  # otherwise these names may be an analyst's own
         add_limits_table(model, case)
+    if case.max_changes is not None:
+        add_baseline(model, case.max_changes)
+
+
+def add_baseline(model: Model, max_changes: int) -> None:
+    """The limit on changes. z[g] is `model.kept`, the assets of a group that keep to their baseline."""
+    paths = {label: group.baseline_path for label, group in model.group.items() if group.baseline is not None}
+    steps = [(label, arc.number) for label, path in paths.items() for arc in path or ()]
+    model.max_changes = Param(initialize=max_changes, mutable=True)
+    model.kept = Var(list(paths), domain=NonNegativeIntegers, bounds=most_kept)
+    model.keep_to_the_baseline = Constraint(steps, rule=keep_to_the_baseline)
+    model.few_changes = Constraint(rule=few_changes)
 
 
 def add_limits_table(model: Model, case: FleetCase) -> None:
@@ -206,6 +218,11 @@ def most_starts(model: Model, group: str, year: int, name: str) -> tuple[int, in
 def most_flow(model: Model, group: str, arc: int) -> tuple[int, int]:
     """0 <= y[g,a] <= size[g]."""
     return 0, model.group[group].size
+
+
+def most_kept(model: Model, group: str) -> tuple[int, int]:
+    """0 <= z[g] <= size[g], and z[g] = 0 where the rules no longer allow the baseline's schedule."""
+    return 0, model.group[group].size if model.group[group].baseline_path else 0
 
 
 # Expressions
@@ -337,6 +354,24 @@ def at_most(model: Model, number: int, part: str, year: int) -> Term:
     """m[k,p,t] <= max[k,p]."""
     has_side = "max" in model.limits_table[number].sides
     return model.measure[number, part, year] <= model.most[number, part] if has_side else Constraint.Skip
+
+
+def keep_to_the_baseline(model: Model, group: str, number: int) -> Term:
+    """The assets that are kept take each arc of their baseline's path: z[g] <= y[g,a].
+
+    In the compact form, those that wait are the ones that are available and not covered.
+    """
+    arc = model.group[group].network.arcs[number]
+    year = model.years.first() + arc.start
+    if arc.work or not is_compact(model, group):
+        return model.kept[group] <= taken(model, group, arc)
+    free = available(model, group, year)
+    return model.kept[group] <= free - model.covered[group, year] if free else Constraint.Skip
+
+
+def few_changes(model: Model) -> Term:
+    """sum of size[g] - z[g] <= max_changes, over the groups that the baseline has."""
+    return quicksum(model.group[g].size - model.kept[g] for g in model.kept) <= model.max_changes
 
 
 def must_start(model: Model, group: str, year: int, name: str) -> Term:

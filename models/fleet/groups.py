@@ -57,6 +57,7 @@ class AssetGroup:
     stand_in: int = field(repr=False)  # the class whose arcs serve every member; see `stand_ins`
     first_year: int = field(repr=False)
     read_number: Callable[[str, str], float] = field(repr=False)  # see FleetCase
+    baseline: tuple[str, ...] | None = field(default=None, repr=False)  # its work by year, where changes are limited
 
     @property
     def size(self) -> int:
@@ -122,6 +123,16 @@ class AssetGroup:
 
     def committed_path(self) -> list[Arc]:
         return self.path({year - self.first_year: name for rule, year, name in self.commitments if rule == "must"})
+
+    @cached_property
+    def baseline_path(self) -> list[Arc] | None:
+        """The arcs of its baseline's schedule, in the years that has. None if it has none, or the rules bar it."""
+        if self.baseline is None:
+            return None
+        work = {t: name for t, name in enumerate(self.baseline) if name}
+        path = [arc for arc in self.path(work) if arc.start < len(self.baseline)]
+        is_whole = path and path[-1].end >= len(self.baseline) and sum(bool(arc.work) for arc in path) == len(work)
+        return path if is_whole else None
 
     def available(self, year: int) -> int:
         """How many are in service and not covered by earlier work, if nothing is done."""
@@ -212,9 +223,17 @@ def group_assets(
             stand_in=serving,
             first_year=case.years[0],
             read_number=case.read_number,
+            baseline=_baseline_of(case, networks[network_of[positions[0]]].rows[member[positions[0]]]),
         )
         for number, ((_, promised, serving, *_), positions) in enumerate(sorted(alike.items()), 1)
     }
+
+
+def _baseline_of(case: FleetCase, row: int) -> tuple[str, ...] | None:
+    """The name of an asset's work in each year of the baseline, or a blank."""
+    if case.baseline is None or case.max_changes is None or not case.baseline.is_listed[row]:
+        return None
+    return tuple((*case.intervention_names, "")[work] for work in case.baseline.starts[row].tolist())
 
 
 def count_groups(case: FleetCase, networks: Sequence[Network], *, pool_ages: bool) -> int:
@@ -246,7 +265,9 @@ def stand_ins(network: Network) -> Indices:
 
 
 def _places(case: FleetCase, networks: Sequence[Network]) -> pd.DataFrame:
-    """For each asset: its network, its position there, its stand-in, and a number for its parts of the limits."""
+    """For each asset: its network, its position there, its stand-in, and a number for its parts of the limits and
+    its baseline.
+    """
     places = np.zeros((4, len(case.assets)), dtype=np.intp)
     for number, network in enumerate(networks):
         places[0, network.rows] = number
@@ -256,6 +277,11 @@ def _places(case: FleetCase, networks: Sequence[Network]) -> pd.DataFrame:
         parts = places[3] * (len(limit.parts) + 1)
         parts[limit.rows] += limit.part_of + 1
         places[3] = np.unique(parts, return_inverse=True)[1]
+    if case.baseline and case.max_changes is not None:  # whether an asset can keep to it may turn on its age
+        for network in networks:
+            places[2, network.rows] = network.class_of
+        telling = np.column_stack([places[3], case.baseline.is_listed, case.baseline.starts])
+        places[3] = np.unique(telling, axis=0, return_inverse=True)[1].ravel()
     return pd.DataFrame(places.T, columns=["network", "member", "stand_in", "parts"])
 
 

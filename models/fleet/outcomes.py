@@ -1,8 +1,9 @@
 """How bad it can get: a plan's failure cost by simulation."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,13 @@ from numpy.typing import NDArray
 
 from .case import FleetCase, discount_weights, price_levels
 from .conditions import Curve, Grades
+from .draws import PlanSample, UncertainInput, by_asset, drawn_cases, middle_case
 from .laws import ConstantProbability, Floats, ReplacedOnFailure
 from .scoring import ScoredPlan, starts_of
 from .walk import Walk
 
 SAMPLES = 10_000
+DRAWS = 125  # of the uncertain inputs, each for an equal share of the samples
 _MOST_CLASSES = 400  # of asset-years; with more, those within 5% of each other are drawn together
 _EFFORT = 2500  # classes, summed over the plans that are simulated unasked
 _MOST_DRAWS = 20_000_000  # for the assets that are followed through the years, in one plan
@@ -30,6 +33,8 @@ class Outcomes:
     median: float
     p90: float
     p99: float
+    p5: float = math.nan
+    p95: float = math.nan
 
 
 def assumptions(case: FleetCase) -> str:
@@ -45,25 +50,58 @@ def assumptions(case: FleetCase) -> str:
             "independent too: a plain probability gives at most one failure, and a life, an exposure or a failure "
             "factor gives a Poisson count."
         )
-    return (
-        f"{counts} A failure costs exactly its failure cost and does not change the plan. A common cause, or doubt "
-        "about the probabilities themselves, would widen the range."
-    )
+    return f"{counts} A failure does not change the plan. A common cause would widen the range."
 
 
 def simulate_outcomes(
-    case: FleetCase, needed: Sequence[ScoredPlan | None], others: Sequence[ScoredPlan], seed: int
+    case: FleetCase,
+    inputs: Sequence[UncertainInput],
+    needed: Sequence[ScoredPlan | None],
+    others: Sequence[ScoredPlan],
+    seed: int,
 ) -> dict[ScoredPlan, Outcomes]:
-    """For each plan needed, and for all the others too if that is quick."""
-    models = {plan: _FailureCost(case, plan) for plan in needed if plan}
+    """For each plan needed, and for all the others too if that is quick.
+
+    Chance is simulated with each uncertain input at its median. A draw of the inputs then multiplies the expected
+    failures, and the cost of one, by as much as it does over the plan as a whole.
+    """
+    middle = middle_case(case, inputs)
+    models = {plan: _FailureCost(middle, plan) for plan in needed if plan}
+    count = len(models)
     if len(others) * max(model.effort for model in models.values()) <= _EFFORT:
-        models |= {plan: _FailureCost(case, plan) for plan in others if plan not in models}
+        models |= {plan: _FailureCost(middle, plan) for plan in others if plan not in models}
+    more = dearer = [1.0] * len(models)
+    if inputs:
+        more, dearer = _multipliers(PlanSample(case, middle, list(models), count), inputs, np.random.default_rng(seed))
     outcomes = {}
-    for plan, model in models.items():
-        totals = model.sample(np.random.default_rng(seed))
-        spread = np.quantile(totals, [0.5, 0.9, 0.99], method="inverted_cdf").tolist()
+    for (plan, model), own_more, own_dearer in zip(models.items(), more, dearer, strict=True):
+        rng = np.random.default_rng(seed)
+        totals = own_dearer * model.sample(rng, own_more * _own_factors(middle, inputs, plan, rng))
+        spread = np.quantile(totals, [0.5, 0.9, 0.99, 0.05, 0.95], method="inverted_cdf").tolist()
         outcomes[plan] = Outcomes(float(totals.mean()), float(totals.std() / SAMPLES**0.5), *spread)
     return outcomes
+
+
+def _multipliers(sample: PlanSample, inputs: Sequence[UncertainInput], rng: np.random.Generator) -> Floats:
+    """Of the expected failures, and of the cost of one: each as plans by samples."""
+    usual = sample.totals(middle_case(sample.case, inputs))[1]
+    _, risks, failures = np.stack([sample.totals(each) for each in drawn_cases(sample.case, inputs, DRAWS, rng)], 2)
+    more = np.divide(failures, usual[:, None], out=np.ones_like(risks), where=usual[:, None] > 0)
+    dearer = np.divide(risks, failures, out=np.ones_like(risks), where=failures > 0)
+    return np.repeat([more, dearer], SAMPLES // DRAWS, axis=2)
+
+
+def _own_factors(
+    case: FleetCase, inputs: Sequence[UncertainInput], plan: ScoredPlan, rng: np.random.Generator
+) -> Floats | float:
+    """A log leaves each asset's failure factor in doubt. This is a gamma with the variance that they all add up to."""
+    variance = sum(getattr(each, "factor_variance", 0.0) for each in inputs)
+    if not np.any(variance) or not case.uses_column("failure_factor"):
+        return 1.0
+    without = replace(case, assets=case.assets.assign(failure_factor=0.0))
+    risks, others = (by_asset(each, starts_of(plan))[1] for each in (case, without))
+    spread = float((risks - others) ** 2 @ variance / (risks.sum() ** 2 or 1))
+    return rng.gamma(1 / spread, spread, SAMPLES) if spread > 1e-12 else 1.0
 
 
 class _FailureCost:
@@ -95,13 +133,15 @@ class _FailureCost:
             len(self._binomial[0]) + len(self._poisson[0]) + followed / 5, expected.size / 1000, len(case.assets) / 100
         )
 
-    def sample(self, rng: np.random.Generator) -> Floats:
+    def sample(self, rng: np.random.Generator, more: Floats | float) -> Floats:
+        """`more` multiplies the expected failures, in each sample."""
         totals = np.zeros(SAMPLES)
         for count, probability, cost in zip(*self._binomial, strict=True):
-            totals += cost * rng.binomial(count, probability, SAMPLES)
+            beyond_certain = np.maximum(probability * more, 1)  # is put on the cost, which keeps the mean
+            totals += cost * beyond_certain * rng.binomial(count, probability * more / beyond_certain, SAMPLES)
         for mean, cost in zip(*self._poisson, strict=True):
-            totals += cost * rng.poisson(mean, SAMPLES) if mean < 1e15 else cost * mean
-        return totals + sum(each.sample(rng) for each in self._chains)
+            totals += cost * (rng.poisson(mean * more, SAMPLES) if mean * np.max(more) < 1e15 else mean * more)
+        return totals + more * sum(each.sample(rng) for each in self._chains)
 
 
 def _binomial_classes(chances: Floats, costs: Floats) -> tuple[NDArray[np.int64], Floats, Floats]:

@@ -5,7 +5,7 @@ import numpy as np
 from .case import FleetCase
 from .laws import Flags
 from .network import Indices, Network
-from .plan import NO_START, commitment_cells, committed_starts
+from .plan import NO_START, committed_starts
 
 
 def open_arcs(case: FleetCase, network: Network) -> Flags:
@@ -14,7 +14,7 @@ def open_arcs(case: FleetCase, network: Network) -> Flags:
     if not case.commitments:
         return is_open
     must = committed_starts(case)[network.rows].T
-    never = commitment_cells(case, "never")
+    never = case.commitment_cells["never"]
     never = never[np.isin(never[:, 0], network.rows)]
     bound = np.flatnonzero((must != NO_START).any(axis=0))
     for arc in network.arcs:

@@ -21,18 +21,9 @@ def no_starts(case: FleetCase) -> Starts:
     return np.full((len(case.assets), len(case.years)), NO_START, dtype=np.int16)
 
 
-def commitment_cells(case: FleetCase, rule: str) -> NDArray[np.intp]:
-    """A row of asset, year and intervention, each as a position, for each commitment under a rule."""
-    chosen = [commitment for commitment in case.commitments if commitment.rule == rule]
-    rows = {asset: row for row, asset in enumerate(case.assets["id"].tolist())} if chosen else {}
-    names, first_year = case.intervention_names, case.years[0]
-    cells = [(rows[each.asset], each.year - first_year, names.index(each.intervention)) for each in chosen]
-    return np.array(cells, dtype=np.intp).reshape(-1, 3)
-
-
 def committed_starts(case: FleetCase) -> Starts:
     """The plan that does the committed work and nothing else."""
     starts = no_starts(case)
-    asset, year, work = commitment_cells(case, "must").T
+    asset, year, work = case.commitment_cells["must"].T
     starts[asset, year] = work
     return starts

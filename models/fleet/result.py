@@ -11,7 +11,7 @@ from .advice import Advice, marginal_returns
 from .case import FleetCase
 from .limit_use import USE_COLUMNS
 from .point import FrontPoint
-from .scoring import ScoredPlan
+from .scoring import ScoredPlan, starts_of
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,9 @@ class FleetFront:
             table["cost_bound"] = self.cost_bound
         for name in ("horizon_risk", "outlook_risk") if self.case.outlook_years else ():
             table[name] = [getattr(point.plan, name) if point.plan else np.nan for point in self.points]
+        if baseline := self.case.baseline:
+            counts = [int(baseline.changed(starts_of(p.plan)).sum()) if p.plan else None for p in self.points]
+            table["changes"] = pd.array(counts, dtype="Int64")
         if any(p.plan and (p.plan.cost, p.plan.risk) != (p.cost, p.risk) for p in self.points):
             table["base_cost"] = [point.plan.cost if point.plan else np.nan for point in self.points]
             table["base_risk"] = [point.plan.risk if point.plan else np.nan for point in self.points]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .case import FleetCase, Intervention, own_cost_column
+from .case import COVERED_BY, FleetCase, Intervention, own_cost_column
 from .conditions import Curve
 from .laws import Ages, Columns, Flags, Floats, Law, State
 from .limits import Limit, StateFilter
@@ -18,7 +18,8 @@ def class_columns(case: FleetCase) -> dict[str, np.ndarray]:
     """The asset columns that the rules read, beside each work's filter."""
     names = ("covered_years", *case.law_columns, "age", "service_life")
     factor = case.asset_numbers("failure_factor", 1.0)
-    return {name: case.assets[name].to_numpy() for name in names} | {"failure_factor": factor}
+    earlier = {COVERED_BY: case.earlier_work} if (case.earlier_work >= 0).any() else {}
+    return {name: case.assets[name].to_numpy() for name in names} | {"failure_factor": factor} | earlier
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,9 +104,21 @@ def expected_failures(case: FleetCase, year: int, standing: Standing, cover: flo
         cover: This year's failure probability under a cover that has its own, else None.
     """
     failures = standing.law.failures(standing.state) * standing.failure_factor if cover is None else cover
-    failures = np.where(is_covered_by_earlier_work(year, assets), 0.0, failures)
+    failures = np.where(
+        is_covered_by_earlier_work(year, assets), under_earlier_work(case, year, failures, assets), failures
+    )
     when_retired = assets["untreated_probability"] if case.charge_retired else 0.0
     return np.where(is_retired(standing.age, assets), when_retired, failures)
+
+
+def under_earlier_work(case: FleetCase, year: int, by_law: Floats | float, assets: Columns) -> Floats | float:
+    """No failures, unless the work is named. Then it has those of that year of its cover, or else the law's."""
+    failures: Floats | float = 0.0
+    for index, work in enumerate(case.interventions if COVERED_BY in assets else ()):
+        year_of_cover = year + work.cover_years - assets["covered_years"]
+        own = np.take(work.yearly_probabilities, year_of_cover, mode="clip") if work.yearly_probabilities else by_law
+        failures = np.where(assets[COVERED_BY] == index, own, failures)
+    return failures
 
 
 def chance_of_passing(state: StateFilter, standing: Standing, assets: Columns) -> Floats:

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..messages.wording import amount
+from ..messages.wording import amount, counted
 from ..rounding import tidy
 from .case import FleetCase, discount_weights, price_levels
 from .limit_use import broken_limits, use_table, uses_of_limits
-from .plan import NO_START, STATES, Starts, commitment_cells, when
+from .plan import NO_START, STATES, Starts, when
 from .walk import Batch, Violation, Walk
 
 TOLERANCE = 1e-10  # relative; enough for the rounding of a sum, and less than a cent in a hundred million
@@ -86,6 +86,7 @@ def score_plan(case: FleetCase, starts: Starts) -> ScoredPlan:
         *broken_limits(case, uses, TOLERANCE),
         *walk.violations,
         *_broken_commitments(case, starts),
+        *_too_many_changes(case, starts),
     )
     states = np.where(walk.retired[:horizon], np.int16(RETIRED), walk.covered[:horizon] * np.int16(COVERED)).T
     cells = np.ascontiguousarray(np.where(starts == NO_START, states, starts + len(STATES)), dtype=np.int16)
@@ -156,8 +157,18 @@ def _broken_commitments(case: FleetCase, starts: Starts) -> Iterator[Violation]:
         ("must", "must start {} in {}, and does not"),
         ("never", "must not start {} in {}, and does"),
     ):
-        cells = commitment_cells(case, rule)
+        cells = case.commitment_cells[rule]
         started = starts[cells[:, 0], cells[:, 1]] == cells[:, 2]
         for row, t, work in cells[started != (rule == "must")]:
             asset, year = case.assets["id"].iloc[row], case.years[t]
             yield Violation(rule, f"{asset} " + wording.format(case.intervention_names[work], when(year)), year, asset)
+
+
+def _too_many_changes(case: FleetCase, starts: Starts) -> Iterator[Violation]:
+    if case.baseline and case.max_changes is not None:
+        count = int(case.baseline.changed(starts).sum())
+        if count > case.max_changes:
+            message = (
+                f"the plan differs from the baseline for {counted(count, 'asset')}; at most {case.max_changes:,} may"
+            )
+            yield Violation("changes", message, None, None, count - case.max_changes)

@@ -31,7 +31,9 @@ def unpack(
         flowing[label][number] = count
     for label, own in started.items():
         group = groups[label]
-        if group.network.is_intervals:
+        if group.network.is_intervals and group.baseline_path:  # the flows give the kept assets their schedule
+            schedules = _follow_flows(case, label, group, _as_flows(case, group, own))
+        elif group.network.is_intervals:
             schedules = _hand_out_covers(case, label, group, own)
         else:
             schedules = _follow_flows(case, label, group, flowing[label])
@@ -65,12 +67,24 @@ def _hand_out_covers(case: FleetCase, label: str, group: AssetGroup, counts: Map
     return schedules
 
 
+def _as_flows(case: FleetCase, group: AssetGroup, counts: Mapping[tuple[int, int], int]) -> dict[int, int]:
+    """The starts of a group in the compact form, whose assets all retire in one year, as a number for each arc."""
+    names = case.intervention_names
+    flows = {arc: counts.get((arc.start, names.index(arc.work.name)), 0) for arc in group.network.arcs if arc.work}
+    waiting = {
+        arc: group.size - sum(count for work, count in flows.items() if work.start <= arc.start < work.end)
+        for arc in group.network.waiting.values()
+    }
+    return {arc.number: count for arc, count in (flows | waiting).items()}
+
+
 def _follow_flows(case: FleetCase, label: str, group: AssetGroup, flows: Mapping[int, int]) -> Starts:
-    """Each arc in turn takes its number of the assets that stand at its tail."""
+    """Each arc in turn takes its number of the assets that stand at its tail. The baseline's arc is the first there."""
     schedules = np.full((group.size, len(case.years)), NO_START, dtype=np.int16)
     node = np.zeros(group.size, dtype=np.intp)
-    for number, count in sorted(flows.items()):
-        arc = group.network.arcs[number]
+    arcs, kept = (group.network.arcs[number] for number in sorted(flows)), group.baseline_path or ()
+    for arc in sorted(arcs, key=lambda arc: (arc.tail, arc not in kept)):
+        count = flows[arc.number]
         at_tail = np.flatnonzero(node == arc.tail)
         if not 0 <= count <= len(at_tail):
             raise _no_plan(f"moves more assets of group {label} in year {case.years[arc.start]} than there are")

@@ -4,7 +4,7 @@ It states the rules of one asset a second time, on purpose. It knows nothing of 
 that a fault there cannot hide here too. Of the rest of the model it asks only the laws of deterioration.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -22,8 +22,8 @@ Rows = NDArray[np.intp]
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken rule: budget, resource, limit, overlap, retirement, type, age, condition, only_if, must, never or
-    extension.
+    """One broken rule: budget, resource, limit, overlap, retirement, type, age, condition, only_if, must, never,
+    changes or extension.
     """
 
     rule: str
@@ -85,6 +85,10 @@ class Walk:
 
         self.covered = years < assets["covered_years"].to_numpy()
         self.failures = np.where(self.covered, 0.0, np.nan)  # NaN until a cover or a law has given them
+        for index in np.unique(case.earlier_work[case.earlier_work >= 0]).tolist():
+            work, rows = case.interventions[index], np.flatnonzero(case.earlier_work == index)
+            year_of_cover = years + work.cover_years - assets["covered_years"].to_numpy()[rows]
+            self.failures[:, rows] = np.append(work.yearly_probabilities, np.nan).take(year_of_cover, mode="clip")
         self.retired = np.zeros_like(self.covered)
         self.by_law = np.empty(self.covered.shape, dtype=np.int16)
         self.age, self.law = np.empty_like(self.by_law), np.empty_like(self.by_law)
@@ -229,3 +233,16 @@ class Walk:
                 self._states[index] = law.next_state(state)
         self.age[t] = self._age
         self._age += 1
+
+
+def work_costs(case: FleetCase, starts: Starts, rows: Rows) -> Floats:
+    """What some assets pay in each year, by the checker: those assets × years.
+
+    Args:
+        starts: Their rows of a plan.
+        rows: Their positions in the case.
+    """
+    costs = np.zeros(starts.shape)
+    for batch in Walk(replace(case, assets=case.assets.iloc[rows], outlook_years=0), starts).batches:
+        costs[batch.rows, batch.year] = batch.costs
+    return costs

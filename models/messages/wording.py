@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 
+from ..rounding import rough
+
 
 def amount(value: float | None) -> str:
     """A number for people: 1,161,365.40, 8,000, 0.00346204."""
@@ -13,6 +15,11 @@ def amount(value: float | None) -> str:
     if 100 <= abs(value) < 1e15:
         return f"{value:,.2f}".removesuffix(".00")
     return f"{value + 0.0:.6g}"
+
+
+def about(value: float, unit: str = "") -> str:
+    """An estimate for people, to three digits: 1,160,000 R$."""
+    return with_unit(rough(value), unit)
 
 
 def percent(fraction: float | None) -> str:

@@ -5,17 +5,15 @@ from typing import Any
 
 from ...models.fleet.advice import MORE, Advice
 from ...models.fleet.case import FleetCase
-from ...models.fleet.outcomes import SAMPLES, assumptions
 from ...models.fleet.plan import when
-from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import ScoredPlan, cells_of
-from ...models.messages.wording import amount, counted, percent
-from ...models.rounding import significant
+from ...models.messages.wording import about, amount, counted, percent
+from ...models.rounding import rough, significant, whole
 from ..output.blocks import Block, Heading, Text, in_unit, table_of
+from . import doubt, reasons, replanning, rules_of_thumb
 from .ageing import against_doing_nothing
 from .plans import NamedPlan
-from .story import money
 
 _BASES = {
     "estimated": "Estimated figures come from the model with fractional assets, and whole assets may do better or "
@@ -26,15 +24,17 @@ _BASES = {
 
 
 def recommendation(case: FleetCase, advice: Advice, idle: ScoredPlan) -> list[Block]:
-    best, bend = advice.recommended, advice.knee
-
-    def named(point: FrontPoint) -> str:
-        return f"point {point.point} (cost {amount(point.cost)}, risk {money(case, point.risk)})"
-
-    blocks: list[Block] = [Text(f"Recommended: {named(best)}, because {advice.reason}.", "lead")]
-    blocks += against_doing_nothing(case, best.plan, idle) if best.plan else []
+    """What the first page leaves out."""
+    best, bend = advice.recommended, advice.knee_plan
+    blocks = against_doing_nothing(case, best.plan, idle) if best.plan else []
     if bend and bend is not best:
-        blocks.append(Text(f"The knee, where further spending starts to buy much less, is {named(bend)}."))
+        where = f"point {bend.point}" if bend.point else "knee_plan.csv"
+        blocks.append(
+            Text(
+                f"The knee, where further spending starts to buy much less, is at a cost of {about(bend.cost)} and a "
+                f"risk of {about(bend.risk, case.currency)} ({where})."
+            )
+        )
     return blocks
 
 
@@ -42,7 +42,13 @@ def defence(front: FleetFront, plans: list[NamedPlan]) -> list[Block]:
     """What a planner needs in order to defend the recommended point."""
     if (advice := front.advice) is None:
         return []
-    return [*_bottlenecks(front.case, advice), *_outcomes(front.case, advice, plans), *_ranking(front.case, advice)]
+    return [
+        *replanning.blocks(front),
+        *rules_of_thumb.blocks(front.case, advice),
+        *doubt.blocks(front.case, advice, plans),
+        *reasons.blocks(front.case, advice),
+        *_bottlenecks(front.case, advice),
+    ]
 
 
 def _bottlenecks(case: FleetCase, advice: Advice) -> list[Block]:
@@ -57,9 +63,9 @@ def _bottlenecks(case: FleetCase, advice: Advice) -> list[Block]:
         {"Limit": limit.resource or "budget", "Year": limit.year, "Used": limit.used, "Available": limit.limit}
         | {
             f"{percent(MORE)} more": limit.extra,
-            in_unit("Risk removed", case.currency): significant(limit.risk_removed),
+            in_unit("Risk removed", case.currency): rough(limit.risk_removed),
         }
-        | {"For each 1 more": significant(limit.risk_removed / limit.extra), "Basis": limit.basis}
+        | {"For each 1 more": rough(limit.risk_removed / limit.extra), "Basis": limit.basis}
         for limit in advice.bottlenecks
     ]
     top = max(advice.bottlenecks, key=lambda limit: limit.risk_removed if limit.risk_removed > 0 else 0)
@@ -67,58 +73,12 @@ def _bottlenecks(case: FleetCase, advice: Advice) -> list[Block]:
     if top.risk_removed > 0:
         text = (
             f"The most comes from {top.resource or 'the budget'} in {when(top.year)}: {amount(top.extra)} more would "
-            f"remove {money(case, significant(top.risk_removed))} of risk ({top.basis})."
+            f"remove {about(top.risk_removed, case.currency)} of risk ({top.basis})."
         )
     notes = ["Each row raises one limit alone. More budget raises the point's cost limit by as much."]
     notes += ["Money is summed up to each year, since it carries over."] * case.carry_over
     notes += [_BASES[basis] for basis in dict.fromkeys(limit.basis for limit in advice.bottlenecks)]
     return [heading, Text(text), table_of("", rows), Text(" ".join(notes), "note")]
-
-
-def _outcomes(case: FleetCase, advice: Advice, plans: list[NamedPlan]) -> list[Block]:
-    shown = [
-        named
-        for named in plans
-        if named.point is advice.recommended or (named.is_own and named.plan in advice.outcomes)
-    ]
-    rows = [
-        {"Plan": named.name, "Risk (the exact mean)": named.plan.horizon_risk + named.plan.outlook_risk}
-        | {
-            label: significant(getattr(advice.outcomes[named.plan], name))
-            for label, name in (
-                ("Simulated mean", "mean"),
-                ("Median", "median"),
-                ("90th percentile", "p90"),
-                ("99th percentile", "p99"),
-            )
-        }
-        for named in shown
-    ]
-    period = "the budget years and the outlook" if case.outlook_years else "all years"
-    title = in_unit(f"Cost of failures over {period}{', discounted' if case.discount_rate else ''}", case.currency)
-    note = (
-        f"From {SAMPLES:,} seeded simulations; one in a hundred is worse than the 99th percentile. {assumptions(case)}"
-    )
-    return [Heading("How bad it can get"), table_of(title, rows), Text(note, "note")]
-
-
-def _ranking(case: FleetCase, advice: Advice) -> list[Block]:
-    if advice.ranking is None:
-        return []
-    plan, rival = advice.ranking.plan, advice.ranking.same_cost
-    text = (
-        "Ranking work each year by risk removed per unit of cost, and funding it until the money or the work ends, "
-        f"costs {money(case, plan.cost)} and leaves a risk of {money(case, plan.risk)}."
-    )
-    if rival and rival.risk < plan.risk:
-        text += (
-            f" The same money can bring that down to {amount(rival.risk)}, {percent(1 - rival.risk / plan.risk)} less."
-        )
-    elif rival and rival.status in ("optimal", "within_gap"):
-        text += " No plan was found that does better for the same money."
-    if (budget := sum(case.budget.values())) and (unspent := 1 - plan.years["spend"].sum() / budget) > 0.05:
-        text += f" It leaves {percent(unspent)} of the budgets unspent."
-    return [Heading("Against the spreadsheet method"), Text(text)]
 
 
 def usual_pair(front: FleetFront, plans: list[NamedPlan]) -> tuple[NamedPlan, NamedPlan] | None:
@@ -129,7 +89,8 @@ def usual_pair(front: FleetFront, plans: list[NamedPlan]) -> tuple[NamedPlan, Na
     if advice.pair:
         return by_point[advice.pair[0].point], by_point[advice.pair[1].point]
     best = by_point[advice.recommended.point]
-    others = [*(named for named in plans if named.is_own), *([by_point[advice.knee.point]] if advice.knee else [])]
+    others = [named for named in plans if named.is_own]
+    others += [named for named in plans if named.point and named.point is advice.knee_plan]
     others += sorted(plans, key=lambda named: abs(named.plan.cost - best.plan.cost))
     return best, next(named for named in others if named is not best)
 
@@ -154,9 +115,9 @@ def side_by_side(case: FleetCase, pair: tuple[NamedPlan, NamedPlan] | None) -> l
     rows = [
         {
             "": label,
-            pair[0].name: first[label],
-            f"{pair[1].name} ": second[label],
-            "Difference": second[label] - first[label],
+            pair[0].name: whole(first[label]),
+            f"{pair[1].name} ": whole(second[label]),
+            "Difference": whole(second[label] - first[label]),
         }
         for label in first
     ]
@@ -171,7 +132,7 @@ def side_by_side(case: FleetCase, pair: tuple[NamedPlan, NamedPlan] | None) -> l
 def advice_document(front: FleetFront) -> dict[str, Any]:
     if (advice := front.advice) is None:
         return {"recommended": None}
-    best, ranking = advice.recommended, advice.ranking
+    best, ranking, bend = advice.recommended, advice.ranking, advice.knee_plan
     spread = [
         {"point": p.point} | asdict(advice.outcomes[p.plan])
         for p in front.points
@@ -182,10 +143,13 @@ def advice_document(front: FleetFront) -> dict[str, Any]:
         "knee": advice.knee and advice.knee.point,
         "bottlenecks": advice.bottlenecks,
         "outcomes": spread,
-        "ranking": ranking
-        and {
-            "cost": ranking.plan.cost,
-            "risk": ranking.plan.risk,
-            "best_risk_at_same_cost": ranking.same_cost and ranking.same_cost.risk,
-        },
+        "ranking": ranking and rules_of_thumb.document(ranking),
+        "knee_plan": bend and {"point": bend.point or None, "cost": bend.cost, "risk": bend.risk},
+        "rules_of_thumb": [
+            {"rule": each.rule, **rules_of_thumb.document(each), "share_saved": each.share_saved}
+            for each in advice.rules_of_thumb
+        ],
+        "effects": advice.effects,
+        **({"regret": doubt.regret_document(advice.regret)} if advice.regret else {}),
+        **({"changes_allowed": advice.changes} if front.case.baseline else {}),
     }

@@ -8,7 +8,7 @@ from ...models.fleet.case import FleetCase
 from ...models.fleet.plan import Starts, no_starts, when
 from ...models.fleet.scoring import ScoredPlan
 from ...models.fleet.walk import Walk
-from ...models.messages.wording import amount, counted, percent, with_unit
+from ...models.messages.wording import about, counted, percent
 from ...models.rounding import significant
 from ..output.blocks import Block, Text, table_of
 from .conditions import described
@@ -69,16 +69,16 @@ def against_doing_nothing(case: FleetCase, plan: ScoredPlan, idle: ScoredPlan) -
     """A plan's failures, its renewals and the two parts of its risk, in sentences."""
     sentences = []
     if case.has_ageing:
-        failures, idle_failures = (amount(significant(each.years["failures"].sum())) for each in (plan, idle))
+        failures, idle_failures = (about(each.years["failures"].sum()) for each in (plan, idle))
         sentences.append(f"It expects {failures} failures in the budget years, against {idle_failures} with no work.")
     if "size_renewed" in plan.years and (whole := case.asset_numbers("size", 1.0).sum()):
         renewed = float(plan.years["size_renewed"].sum())
-        what = f"a size of {amount(renewed)}" if case.uses_column("size") else counted(round(renewed), "asset")
+        what = f"a size of {about(renewed)}" if case.uses_column("size") else counted(round(renewed), "asset")
         sentences.append(f"It renews {what}, {percent(renewed / whole)} of the whole.")
     if case.outlook_years:
         sentences.append(
-            f"Of its risk, {with_unit(plan.horizon_risk, case.currency)} falls in the budget years and "
-            f"{amount(plan.outlook_risk)} in the outlook; with no work, {amount(idle.horizon_risk)} and "
-            f"{amount(idle.outlook_risk)}."
+            f"Of its risk, {about(plan.horizon_risk, case.currency)} falls in the budget years and "
+            f"{about(plan.outlook_risk)} in the outlook; with no work, {about(idle.horizon_risk)} and "
+            f"{about(idle.outlook_risk)}."
         )
     return [Text(" ".join(sentences))] if sentences else []

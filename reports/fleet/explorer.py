@@ -3,19 +3,23 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
+from ...models.fleet.advice import Advice
 from ...models.fleet.case import FleetCase, own_cost_column
 from ...models.fleet.plan import NO_START, STATES
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import COVERED, NONE, RETIRED, ScoredPlan, cell_labels, cells_of, starts_in, starts_of
-from ...models.messages.wording import amount, counted, percent
-from ...models.rounding import significant
+from ...models.fleet.walk import work_costs
+from ...models.messages.wording import about, amount, counted, percent
+from ...models.rounding import rough, significant, whole
 from ..output.blocks import Custom, cell_text, in_unit
 from .advice import measures
 from .ageing import AgeProfile
-from .plans import NamedPlan, marked_plans
-from .work_list import MANY_ASSETS, describing_columns, work_costs
+from .plans import NamedPlan, curve, marked_plans
+from .reasons import reasons_table
+from .work_list import MANY_ASSETS, describing_columns
 
 MOST_ROWS = 250_000  # assets times plans; beyond this the page would be slow to open and to search
 
@@ -24,7 +28,8 @@ def explorer(
     front: FleetFront, plans: list[NamedPlan], pair: tuple[NamedPlan, NamedPlan] | None, idle: ScoredPlan
 ) -> Custom:
     """`pair` are the two plans to show side by side at first, and `idle` is the plan that does nothing."""
-    case, columns = front.case, describing_columns(front.case)
+    case, columns, line = front.case, describing_columns(front.case), curve(front, plans)
+    plans = [named for named in plans if named.is_shown]
     discounted = ", discounted" if case.discount_rate else ""
     marks = marked_plans(front, plans)
     first = pair[0] if pair else marks.get("Recommended", plans[0])
@@ -60,6 +65,8 @@ def explorer(
                 | {"ages": ages and ages.at_the_end(starts_of(named.plan))}
                 for named in plans
             ],
+            "curve": dict(zip("xy", zip(*line, strict=True), strict=False)),
+            "reasons": front.advice and _reasons(case, front.advice, shown),
             "marks": {name: plans.index(named) for name, named in marks.items()},
             "first": plans.index(first),
             "second": plans.index(pair[1] if pair else first),
@@ -81,14 +88,32 @@ def _texts(case: FleetCase, column: str, rows: NDArray[np.intp]) -> list[str]:
     return list(map(cell_text, values)) if case.uses_column(column) else values
 
 
+def _reasons(case: FleetCase, advice: Advice, rows: NDArray[np.intp]) -> dict[str, Any] | None:
+    """Each column but the asset's as its distinct texts, and which of them each row has."""
+    if (table := reasons_table(case, advice)) is None:
+        return None
+    columns = []
+    for name, values in table.frame.iloc[rows, 1:].items():
+        cells = list(map(rough, values.tolist())) if "estimate" in str(name) else values.tolist()
+        index, distinct = pd.factorize(np.array(cells, dtype=object), use_na_sentinel=False)
+        columns.append({"values": list(map(cell_text, distinct.tolist())), "index": index})
+    return {
+        "headings": list(table.frame.columns[1:]),
+        "numeric": [table.is_numeric(at) for at in range(1, table.frame.shape[1])],
+        "columns": columns,
+        "note": f"These are for the recommended point, {advice.recommended.point}; reasons.csv has them all.",
+    }
+
+
 def _summary(front: FleetFront, named: NamedPlan) -> dict[str, Any]:
     plan, point, currency = named.plan, named.point, front.case.currency
-    tiles = {in_unit("Cost", currency): amount(named.cost), in_unit("Risk", currency): amount(named.risk)}
+    tiles = {in_unit("Cost", currency): amount(whole(named.cost))}
+    tiles[in_unit("Risk", currency)] = amount(whole(named.risk))
     if front.case.outlook_years:
-        tiles["Risk in the budget years"] = amount(plan.horizon_risk)
-        tiles["Risk in the outlook"] = amount(plan.outlook_risk)
+        tiles["Risk in the budget years"] = amount(whole(plan.horizon_risk))
+        tiles["Risk in the outlook"] = amount(whole(plan.outlook_risk))
     if point:
-        tiles[in_unit("No risk is below", currency)] = amount(point.bound)
+        tiles[in_unit("No risk is below", currency)] = amount(whole(point.bound))
         tiles["Status"] = point.status.replace("_", " ") + (f" ({percent(point.gap)})" if point.gap else "")
     if front.advice and (outcomes := front.advice.outcomes.get(plan)):
         for label, value in (
@@ -96,7 +121,7 @@ def _summary(front: FleetFront, named: NamedPlan) -> dict[str, Any]:
             ("90th percentile", outcomes.p90),
             ("99th percentile", outcomes.p99),
         ):
-            tiles[f"{label} of failure cost"] = amount(significant(value))
+            tiles[f"{label} of failure cost"] = about(value)
     schedules, schedule_of = named.schedules
     states = {
         "Work starts": schedules >= len(STATES),

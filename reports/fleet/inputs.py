@@ -43,6 +43,9 @@ def inputs_of(case: FleetCase) -> Inputs:
     }
     if case.limits:
         tables["limits"] = (list(map(str, case.limits)), {})
+    if case.ranges:
+        ends = {end: [getattr(each, end) for each in case.ranges] for end in ("low", "high")}
+        tables["ranges"] = ([each.name for each in case.ranges], ends)
     if case.laws:
         values = {
             f"{name or 'any type'}, {key}": value for name, law in case.laws.items() for key, value in _parameters(law)

@@ -15,7 +15,7 @@ from ...models.fleet.scoring import starts_of, uses_of
 from ...models.fleet.walk import Walk
 from ...models.messages.errors import shorten
 from ...models.messages.wording import amount, counted, with_unit
-from ...models.rounding import significant
+from ...models.rounding import rough, significant
 from ..output.blocks import BLUE, GREY, RED, Block, Chart, Heading, Text, in_unit, line, table_of
 
 _MOST_LISTED = 30
@@ -43,16 +43,14 @@ def use_blocks(case: FleetCase, advice: Advice) -> list[Block]:
             "Rule": str(limit),
             "At its tightest": f"{limit.figure(significant(uses[limit][part, at]), part)} ({where})",
         }
-        row[in_unit("Risk that it adds", case.currency)] = significant(costs[limit.number].risk)
+        row[in_unit("Risk that it adds", case.currency)] = rough(costs[limit.number].risk)
         if has_least_cost:
-            row[in_unit("Cost that it adds to the cheapest plan", case.currency)] = significant(
-                costs[limit.number].cost
-            )
+            row[in_unit("Cost that it adds to the cheapest plan", case.currency)] = rough(costs[limit.number].cost)
         rows.append(row)
     dearest = max(costs.values(), key=lambda each: each.risk if each.risk > 0 else 0)
     text = f"No limit was found to add to the risk of point {number}."
     if dearest.risk > 0:
-        saved = with_unit(significant(dearest.risk), case.currency)
+        saved = with_unit(rough(dearest.risk), case.currency)
         text = (
             f"Limit {dearest.limit} costs most: without it, the money of point {number} would remove {saved} more risk."
         )

@@ -14,6 +14,7 @@ from ...models.fleet.scoring import ScoredPlan, cell_labels, cells_of
 from ...models.messages.escaping import escape_cell
 from ..output.csv_style import current_style
 from ..output.formats import csv_lines
+from .rules_of_thumb import NAMES
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,7 @@ class NamedPlan:
     plan: ScoredPlan
     point: FrontPoint | None = None  # None for a plan that was not optimised
     is_own: bool = False
+    is_shown: bool = True  # in charts; otherwise it only has a file and a sheet
 
     @property
     def cost(self) -> float:
@@ -59,9 +61,33 @@ def named_plans(front: FleetFront) -> list[NamedPlan]:
         ):
             if point and point.plan:
                 plans.append(NamedPlan(name, f"{stem}_plan.csv", point.plan, point))
-    if front.advice and front.advice.ranking:
-        plans.append(NamedPlan("Spreadsheet method", "ranking_plan.csv", front.advice.ranking.plan))
+    if (advice := front.advice) is None:
+        return plans
+    if (knee := advice.knee_plan) and knee.plan and not knee.point:
+        plans.append(NamedPlan("Knee", "knee_plan.csv", knee.plan, knee))
+    plans += [NamedPlan(NAMES[each.rule], f"{each.rule}_plan.csv", each.plan) for each in advice.rules_of_thumb]
+    if advice.ranking:
+        plans.append(NamedPlan("Spreadsheet method", "ranking_plan.csv", advice.ranking.plan, is_shown=False))
     return plans
+
+
+def curve(front: FleetFront, plans: list[NamedPlan]) -> list[tuple[float, float]]:
+    """The cost and risk of the points, and of each known plan below the line through them, that no other beats.
+
+    A line through these passes above no known plan, as one through the points alone would at a corner.
+    """
+    points = sorted((named.cost, named.risk) for named in plans if named.on_front)
+    others = [(named.cost, named.risk) for named in plans if named.point or named.plan.feasible]
+    for ranking in (*front.advice.rules_of_thumb, front.advice.ranking) if front.advice else ():
+        others += [(ranking.same_cost.cost, ranking.same_cost.risk)] if ranking and ranking.same_cost else []
+    below = [
+        each for each in others if points and each[1] < np.interp(each[0], *np.transpose(points), -np.inf, -np.inf)
+    ]
+    unbeaten: list[tuple[float, float]] = []
+    for cost, risk in sorted(points + below):
+        if not unbeaten or risk < unbeaten[-1][1]:
+            unbeaten.append((cost, risk))
+    return unbeaten
 
 
 def plan_files(case: FleetCase, plans: list[NamedPlan]) -> Iterator[tuple[str, bytes]]:
@@ -78,6 +104,6 @@ def plan_files(case: FleetCase, plans: list[NamedPlan]) -> Iterator[tuple[str, b
 
 def marked_plans(front: FleetFront, plans: list[NamedPlan]) -> dict[str, NamedPlan]:
     """The plans that stand out on a chart of the front, by the name of their mark."""
-    points = {"Recommended": front.advice.recommended, "Knee": front.advice.knee} if front.advice else {}
+    points = {"Recommended": front.advice.recommended, "Knee": front.advice.knee_plan} if front.advice else {}
     marks = {name: named for name, point in points.items() for named in plans if point and named.point is point}
-    return marks | {named.name: named for named in plans if named.point is None}
+    return marks | {named.name: named for named in plans if named.point is None and named.is_shown}

@@ -11,17 +11,18 @@ from ...models.fleet.plan import no_starts
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation, FleetFront
 from ...models.fleet.scoring import score_plan
-from ...models.messages.wording import percent
-from ..output.blocks import Block, Heading, Text, warnings_of
+from ...models.messages.wording import counted, percent
+from ..output.blocks import Block, Custom, Heading, NewPage, Text, warnings_of
 from ..output.formats import csv_bytes, json_text
 from ..output.results import Presentation
-from . import advice, limits, story
+from . import advice, decision, limits, replanning, story
 from .comparison import INPUTS
 from .conditions import ConditionMix, fitted_transitions
 from .explorer import explorer
 from .inputs import inputs_of
 from .lives import fitted_blocks, fitted_documents, history_blocks, history_entry
 from .plans import named_plans, plan_files
+from .reasons import reasons_file
 from .workbook import workbook_bytes
 
 
@@ -30,8 +31,11 @@ def present(front: FleetFront) -> Presentation:
     title = f"Maintenance plan: {case.name}"
     warnings = [*case.reading.warnings, *(evaluation.plan.warnings if evaluation else ()), *front.warnings]
     idle = score_plan(case, no_starts(case))
-    opening = story.headline(front) + (advice.recommendation(case, front.advice, idle) if front.advice else [])
-    opening += story.evaluation_blocks(case, evaluation) if evaluation else []
+    urgent = story.caveats(front) + (story.evaluation_blocks(case, evaluation) if evaluation else [])
+    first = [*(decision.first_page(front, front.advice, idle) if front.advice else ()), *urgent]
+    scope = Text(story.scope(case), "note")
+    second = story.overview(front) + (advice.recommendation(case, front.advice, idle) if front.advice else [])
+    opening = [*first, scope, *second]
     points = [story.front_table(front), Text(story.STATUS_NOTE, "note")]
     plans = named_plans(front)
     pair = advice.usual_pair(front, plans)
@@ -49,7 +53,10 @@ def present(front: FleetFront) -> Presentation:
             *(limits.use_charts(case, front.advice) if front.advice else ()),
             *(found.blocks() if (found := mix()) else ()),
         ]
-        return [*opening, *warnings_of(warnings), *chosen, *limit_use, *charts, *defence, *closing]
+        caution = [Text(f"See the {counted(len(warnings), 'warning')} on the inputs and the run.", "note")]
+        first_page = [*first, *[Custom("front.html", {})] * bool(plans), scope, *caution * bool(warnings), NewPage()]
+        details = [Heading("In detail"), *second, *warnings_of(warnings)]
+        return [*first_page, *details, *chosen, *limit_use, *charts, *defence, *closing]
 
     def files() -> Iterator[tuple[str, bytes]]:
         yield "front.csv", csv_bytes(front.table)
@@ -58,6 +65,9 @@ def present(front: FleetFront) -> Presentation:
             indices = [",".join(map(str, each)) if isinstance(each, tuple) else each for each in variables["index"]]
             yield "variables.csv", csv_bytes(variables.assign(index=pd.Series(indices, dtype=object).fillna("")))
         yield from plan_files(case, plans)
+        for name, table in _of_the_recommended(front).items():
+            if table is not None:
+                yield name, csv_bytes(table)
         if case.limits:
             yield "limit_use.csv", csv_bytes(front.limit_use)
         if found := mix():
@@ -100,12 +110,23 @@ def present(front: FleetFront) -> Presentation:
             *history_blocks(case),
             Text(method, "note"),
         ],
+        brief=decision.one_screen(front, front.advice, idle, urgent) if front.advice else None,
         document=document,
         warnings=warnings,
         page=page,
         files=files,
         run=lambda: run | {"input_hash": fingerprint(case)} | document,
     )
+
+
+def _of_the_recommended(front: FleetFront) -> dict[str, pd.DataFrame | None]:
+    if front.advice is None:
+        return {}
+    return {
+        "reasons.csv": reasons_file(front.advice),
+        "approve_now.csv": front.advice.regret.work if front.advice.regret else None,
+        "changes.csv": replanning.changes(front),
+    }
 
 
 def evaluation_document(evaluation: Evaluation) -> dict[str, Any]:

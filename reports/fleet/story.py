@@ -7,8 +7,8 @@ import pandas as pd
 from ...models.fleet.case import FittedLife, FleetCase, Intervention, own_cost_column
 from ...models.fleet.result import Evaluation, FleetFront
 from ...models.messages.errors import shorten
-from ...models.messages.wording import amount, counted, percent, with_unit
-from ...models.rounding import significant
+from ...models.messages.wording import about, amount, counted, percent, with_unit
+from ...models.rounding import rough, whole
 from ..output.blocks import Block, Heading, Table, Text, in_unit, table_of
 from .ageing import type_blocks
 from .conditions import transition_blocks
@@ -21,14 +21,18 @@ STATUS_NOTE = (
 
 
 def money(case: FleetCase, value: float) -> str:
-    return with_unit(value, case.currency)
+    return with_unit(whole(value), case.currency)
 
 
-def scope(case: FleetCase) -> str:
+def size(case: FleetCase) -> str:
     years = counted(len(case.years), "year")
     if case.years[0] != 1:
         years += f" ({case.years[0]} to {case.years[-1]})"
-    text = f"{counted(len(case.assets), 'asset')}, {years}, {counted(len(case.intervention_names), 'intervention')}."
+    return f"{counted(len(case.assets), 'asset')}, {years}, {counted(len(case.intervention_names), 'intervention')}."
+
+
+def scope(case: FleetCase) -> str:
+    text = size(case)
     if case.outlook_years:
         text += f" Risk includes an outlook of {counted(case.outlook_years, 'more year')} with no further work."
     if case.inflation:
@@ -38,42 +42,58 @@ def scope(case: FleetCase) -> str:
     return f"{text} {case.note}".strip()
 
 
-def headline(front: FleetFront) -> list[Block]:
-    case = front.case
-    solved = [point for point in front.points if point.plan]
-    blocks: list[Block] = [Text(scope(case)), *(Text(fitted_sentence(life), "note") for life in case.fitted_lives)]
+def caveats(front: FleetFront) -> list[Block]:
+    """What even the shortest account must say."""
+    case, solved, blocks = front.case, [point for point in front.points if point.plan], []
     if front.interrupted:
         blocks.append(Text("The run was interrupted. Points marked so show the best plan found by then.", "warning"))
     if solved and front.cost_bound is not None:
-        text = (
-            f"The cheapest plan found with a risk of at most {money(case, front.options['max_risk'])} costs "
-            f"{money(case, solved[0].cost)}. No such plan costs less than {money(case, front.cost_bound)}."
+        risk, cost, least = (
+            with_unit(each, case.currency) for each in (front.options["max_risk"], solved[0].cost, front.cost_bound)
         )
-        blocks.append(Text(text, "lead"))
-    elif len(solved) > 1:
-        low, high = solved[0], solved[-1]
         text = (
-            f"As spending goes from {amount(low.cost)} to {money(case, high.cost)}, "
-            f"risk falls from {amount(low.risk)} to {money(case, high.risk)}."
+            f"The cheapest plan found with a risk of at most {risk} costs {cost}. No such plan costs less than {least}."
         )
         blocks.append(Text(text, "lead"))
     if solved and front.least_cost_bound is not None and len(front.points) > 1 and solved[0].point == 1:
-        blocks.append(
-            Text(cheapest_sentence(case, solved[0].cost, min(front.least_cost_bound, solved[0].cost)), "lead")
-        )
+        blocks.append(Text(cheapest_sentence(case, solved[0].cost, min(front.least_cost_bound, solved[0].cost))))
     return blocks
 
 
-def front_table(front: FleetFront, brief: bool = False) -> Table:
-    """The brief one fits a terminal."""
+def overview(front: FleetFront) -> list[Block]:
+    case, solved = front.case, [point for point in front.points if point.plan]
+    blocks: list[Block] = [Text(fitted_sentence(life), "note") for life in case.fitted_lives]
+    if len(solved) > 1:
+        low, high = solved[0], solved[-1]
+        text = (
+            f"As spending goes from {about(low.cost)} to {about(high.cost, case.currency)}, "
+            f"risk falls from {about(low.risk)} to {about(high.risk, case.currency)}."
+        )
+        blocks.append(Text(text))
+    return blocks
+
+
+def in_whole_units(table: pd.DataFrame) -> pd.DataFrame:
+    """With no cents in a column of money that reaches the thousands."""
+    large = [name for name in table if _is_money(str(name)) and table[name].abs().max() >= 1000]
+    return table.round(dict.fromkeys(large, 0))
+
+
+def _is_money(column: str) -> bool:
+    return column.rpartition("_")[2] in ("cost", "limit", "risk", "bound", "spend", "budget")
+
+
+def front_table(front: FleetFront, brief: bool = False, exact: bool = False) -> Table:
+    """The brief one fits a terminal. The exact one keeps the cents."""
     table = front.table.drop(
         columns=["cost_limit", "bound", "horizon_risk", "outlook_risk"] if brief else [], errors="ignore"
     )
+    table = table if exact else in_whole_units(table)
     table["status"] = table["status"].astype(str).str.replace("_", " ")
-    table["marginal_return"] = table["marginal_return"].map(significant)
+    table["marginal_return"] = table["marginal_return"].map(rough)
     advice, rows = front.advice, []
     if advice:
-        marks = {"recommended": advice.recommended, "knee": advice.knee}
+        marks = {"recommended": advice.recommended, "knee": advice.knee_plan}
         table["mark"] = [", ".join(name for name, marked in marks.items() if marked is point) for point in front.points]
         rows = [advice.recommended.point - 1]
     return Table("", _headed(table, "" if brief else front.case.currency), percent=["Gap"], marked=rows)
@@ -90,8 +110,7 @@ def _headed(table: pd.DataFrame, currency: str) -> pd.DataFrame:
         family, _, rest = name.partition("_")
         if family in ("starts", "uses", "limit"):
             return f"{family.capitalize()}: {rest}"
-        is_money = name.rpartition("_")[2] in ("cost", "limit", "risk", "bound", "spend", "budget")
-        return in_unit(name.replace("_", " ").capitalize(), currency if is_money else "")
+        return in_unit(name.replace("_", " ").capitalize(), currency if _is_money(name) else "")
 
     return table.rename(columns=heading)
 
@@ -102,7 +121,7 @@ def evaluation_blocks(case: FleetCase, evaluation: Evaluation) -> list[Block]:
     lead = f"Your plan costs {money(case, plan.cost)}, has a risk of {money(case, plan.risk)}, and {verdict}."
     blocks: list[Block] = [Text(lead, "lead")]
     if case.outlook_years:
-        within, after = amount(plan.horizon_risk), amount(plan.outlook_risk)
+        within, after = about(plan.horizon_risk), about(plan.outlook_risk)
         blocks.append(Text(f"Of that risk, {within} falls in the budget years and {after} in the outlook."))
     blocks += [Text(f"- {line}") for line in shorten(violation.message for violation in plan.violations)]
     for point, saved, own, given, measure in (
@@ -114,7 +133,7 @@ def evaluation_blocks(case: FleetCase, evaluation: Evaluation) -> list[Block]:
         elif saved > 0:
             text = (
                 f"For the same {given}, {measure} can be {money(case, own - saved)}: "
-                f"{amount(saved)} less ({percent(saved / own)})."
+                f"{amount(whole(saved))} less ({percent(saved / own)})."
             )
         elif saved == 0:
             text = f"For the same {given}, no plan with less {measure} was found."
@@ -141,7 +160,7 @@ def assumption_blocks(case: FleetCase) -> list[Block]:
     ]
     low, high = (float(case.assets["failure_cost"].agg(end)) for end in ("min", "max"))
     rules = [
-        f"One failure costs {amount(low) + ' to ' if low < high else ''}{money(case, high)}.",
+        f"One failure costs {amount(low) + ' to ' if low < high else ''}{with_unit(high, case.currency)}.",
         "Unspent money carries over to later years." if case.carry_over else "Unspent money is lost at a year's end.",
         "Retired assets are charged their untreated risk." if case.charge_retired else "Retired assets carry no risk.",
         f"The case has {counted(len(case.commitments), 'commitment')}." if case.commitments else "",

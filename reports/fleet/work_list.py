@@ -1,15 +1,12 @@
 """A plan as a list of work by year, with what each piece costs."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ...models.fleet.case import ASSET_COLUMNS, FleetCase
 from ...models.fleet.plan import NO_START
 from ...models.fleet.scoring import ScoredPlan, starts_of
-from ...models.fleet.walk import Walk
+from ...models.fleet.walk import work_costs
 from ..output.blocks import Table, in_unit
 
 MANY_ASSETS = 1000  # from here on, a reader is shown the work list first
@@ -25,19 +22,6 @@ def describing_columns(case: FleetCase) -> list[str]:
         **{name: case.uses_column(name) for name in ("condition", "size")},
     }
     return ["id", *(name for name, is_shown in shown.items() if is_shown), *own[:4]]
-
-
-def work_costs(case: FleetCase, starts: NDArray[np.int16], rows: NDArray[np.intp]) -> NDArray[np.float64]:
-    """What some assets pay in each year, by the checker: those assets × years.
-
-    Args:
-        starts: Their rows of a plan.
-        rows: Their positions in the case.
-    """
-    costs = np.zeros(starts.shape)
-    for batch in Walk(replace(case, assets=case.assets.iloc[rows], outlook_years=0), starts).batches:
-        costs[batch.rows, batch.year] = batch.costs
-    return costs
 
 
 def work_list(case: FleetCase, plan: ScoredPlan) -> Table:

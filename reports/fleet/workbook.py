@@ -1,6 +1,7 @@
 """plan.xlsx."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from ...models.fleet.case import FleetCase
@@ -10,18 +11,21 @@ from ...models.fleet.scoring import ScoredPlan, cell_labels, cells_of
 from ...models.messages.wording import listed
 from ..output.blocks import GREEN, GREY, ORANGE, RED, Block, Table, Text, in_unit, table_of
 from ..output.workbook import INK, Workbook, text_cells
-from . import story
-from .plans import NamedPlan, marked_plans
+from . import replanning, story
+from .plans import NamedPlan, curve, marked_plans
+from .reasons import reasons_table
 from .work_list import MANY_ASSETS, work_list
 
 MOST_PLAN_CELLS = 1_200_000  # beyond this a workbook is slow to open
 _MOST_LISTED = 50_000  # starts in a work list
+_MOST_ROWS = 20_000  # of a sheet that a CSV file has in full
 _FIRST_TO_KEEP = ("Recommended", "Your plan", "Knee")
 _MARKS = {
     "Recommended": ("circle", ORANGE),
     "Knee": ("triangle", GREEN),
     "Your plan": ("diamond", RED),
-    "Spreadsheet method": ("square", GREY),
+    "Benefit-cost ranking": ("square", GREY),
+    "Worst first": ("x", GREY),
 }
 _TINTS = (
     "#AAD0E5",
@@ -52,9 +56,12 @@ def workbook_bytes(front: FleetFront, title: str, summary: Sequence[Block], plan
     listed_plan = best.plan if best and best.plan and _is_sparse(case, best.plan) else None
     if best and listed_plan:
         note += f" The sheet 'Work list' has the work of point {best.point}, year by year."
+    reasons = front.advice and reasons_table(case, front.advice)
+    if len(case.assets) > _MOST_ROWS:
+        note += f" The sheets of reasons, approvals and changes stop at {_MOST_ROWS:,} rows; their CSV files do not."
     workbook = Workbook()
     workbook.add_story("Summary", title, [*summary, Text(note, "note"), *story.input_blocks(front)])
-    table = story.front_table(front)
+    table = story.front_table(front, exact=True)
     sheet = workbook.add_table("Front", table)
     if front.advice:
         sheet.insert_chart(1, table.frame.shape[1] + 1, _front_chart(workbook, front, plans))
@@ -63,6 +70,13 @@ def workbook_bytes(front: FleetFront, title: str, summary: Sequence[Block], plan
         workbook.add_table("Limit use", Table("", best.plan.limit_use))
     if listed_plan:
         workbook.add_table("Work list", work_list(case, listed_plan))
+    if front.advice and reasons:
+        workbook.add_long_table("Reasons", replace(reasons, frame=reasons.frame.head(_MOST_ROWS)))
+    if front.advice and (regret := front.advice.regret):
+        work = regret.work.head(_MOST_ROWS).rename(columns=lambda name: name.replace("_", " ").capitalize())
+        workbook.add_long_table("Approve now", Table("", work))
+    if (changed := replanning.changes(front)) is not None:
+        workbook.add_long_table("Changes", Table("", changed.head(_MOST_ROWS).rename(columns=str.capitalize)))
     id_cells = [text_cells(asset) for asset in case.assets["id"].tolist()]
     for named in included:
         _add_plan(workbook, case, named, id_cells)
@@ -81,7 +95,12 @@ def _front_chart(workbook: Workbook, front: FleetFront, plans: list[NamedPlan]) 
     last = len(front.points)
     marker = {"type": "circle", "size": 6, "fill": {"color": INK}, "border": {"color": INK}}
     series = {"categories": ["Front", 1, cost, last, cost], "values": ["Front", 1, risk, last, risk]}
-    chart.add_series(series | {"name": "Best plans", "line": {"color": INK, "width": 1.5}, "marker": marker})
+    chart.add_series(series | {"name": "Best plans", "line": {"none": True}, "marker": marker})
+    known = curve(front, plans)
+    workbook.add_table("Curve", table_of("", [{"Cost": cost, "Risk": risk} for cost, risk in known]))
+    series = {"categories": ["Curve", 1, 0, len(known), 0], "values": ["Curve", 1, 1, len(known), 1]}
+    look = {"line": {"color": INK, "width": 1.5}, "marker": {"type": "none"}}
+    chart.add_series(series | look | {"name": "Through every known plan"})
     marks = marked_plans(front, plans)
     rows = [{"Mark": name, "Plan": named.name, "Cost": named.cost, "Risk": named.risk} for name, named in marks.items()]
     workbook.add_table("Marks", table_of("", rows))

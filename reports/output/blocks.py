@@ -33,9 +33,10 @@ class Table:
     percent: Sequence[str] = ()
     marked: Sequence[int] = ()  # rows to stand out
     folded: bool = False  # on a page, shown only when the reader opens it
+    numbers: Sequence[str] = ()  # columns of text that are to line up as numbers do
 
     def is_numeric(self, position: int) -> bool:
-        return self.frame.dtypes.iloc[position].kind in "iuf"
+        return self.frame.dtypes.iloc[position].kind in "iuf" or self.frame.columns[position] in self.numbers
 
     def decimals(self, position: int) -> int | None:
         """How many decimals let a column line up; None where its numbers are too small to say."""
@@ -54,6 +55,25 @@ class Table:
         if self.frame.dtypes.iloc[position].kind == "f" and (decimals := self.decimals(position)) is not None:
             return [f"{value:,.{decimals}f}" if abs(value) < 1e15 else amount(value) for value in values]
         return list(map(cell_text, values))
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    value: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Figures:
+    """A few numbers to stand out, on a page."""
+
+    items: Sequence[Figure]
+
+
+@dataclass(frozen=True)
+class NewPage:
+    """On paper, what follows begins a page."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +96,14 @@ class Custom:
     data: Mapping[str, Any]
 
 
-Block = Text | Heading | Table | Chart | Custom
+Block = Text | Heading | Table | Figures | NewPage | Chart | Custom
+
+
+def as_sentences(block: Block) -> list[Block]:
+    """For a workbook or a terminal, where figures cannot stand out."""
+    if isinstance(block, Figures):
+        return [Text(f"{each.label}: {each.value} ({each.detail}).") for each in block.items]
+    return [block]
 
 
 def cell_text(value: object) -> str:

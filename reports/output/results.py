@@ -47,6 +47,7 @@ class Presentation:
     page: Callable[[], Sequence[Block]]
     files: Callable[[], Iterable[tuple[str, bytes]]]
     run: Callable[[], Mapping[str, Any]] = field(default=dict)  # for run.json
+    brief: Sequence[Block] | None = None  # for one screen, unless the whole summary is asked for
 
 
 def present(result: object) -> Presentation:

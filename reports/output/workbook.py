@@ -8,10 +8,12 @@ from collections.abc import Sequence
 from typing import Any
 from xml.sax.saxutils import escape
 
+import numpy as np
+import pandas as pd
 import xlsxwriter
 from xlsxwriter.utility import xl_range
 
-from .blocks import Block, Heading, Table, Text, cell_text
+from .blocks import Block, Heading, Table, Text, as_sentences, cell_text
 
 INK = "#1F3A5F"
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -59,7 +61,7 @@ class Workbook:
         last = next(at for at in range(1, len(widths) + 1) if sum(widths[:at]) >= _TEXT_WIDTH)
         sheet.write_string(0, 0, title, self.style(bold=True, font_size=16, font_color=INK))
         row = 2
-        for block in blocks:
+        for block in (each for block in blocks for each in as_sentences(block)):
             if isinstance(block, Text):
                 colour = {"warning": "#9A3412", "note": "#555555"}.get(block.tone, "black")
                 style = self.style(text_wrap=True, valign="top", font_color=colour, bold=block.tone == "lead")
@@ -109,6 +111,26 @@ class Workbook:
                     sheet.write_blank(top + 1 + index, position, None, style)
                 else:
                     sheet.write_string(top + 1 + index, position, text, style)
+
+    def add_long_table(self, name: str, table: Table) -> None:
+        """As `add_table`, by way of `add_text_rows`. Only its numbers have a format."""
+        frame = table.frame
+        sheet = self.add_table(name, Table("", frame.head(0)))
+        self._set_widths(sheet, [table])
+        sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
+        columns = [self._cells(frame.iloc[:, at], table.is_numeric(at)) for at in range(frame.shape[1])]
+        self.add_text_rows(sheet, list(map("".join, zip(*columns, strict=True))), frame.shape[1])
+
+    def _cells(self, column: Any, is_numeric: bool) -> list[str]:
+        """As the xlsx format spells them, each distinct value once."""
+        index, distinct = pd.factorize(column)  # -1 for a blank
+        if is_numeric:
+            is_large = column.dtype.kind == "f" and len(distinct) and column.median() >= 1
+            style = self.style(num_format="#,##0.00" if is_large else "General")._get_xf_index()
+            cells = [f'<c s="{style}"><v>{value!r}</v></c>' for value in distinct.tolist()]
+        else:
+            cells = [text_cells(cell_text(value)) for value in distinct.tolist()]
+        return np.array([*cells, "<c/>"], dtype=object)[index].tolist()
 
     def add_text_rows(self, sheet: Any, rows: Sequence[str], columns: int) -> None:
         """Put rows made by `text_cells` under a sheet's one header row.

@@ -3,11 +3,12 @@ document.addEventListener("DOMContentLoaded", () => {
   const PAGE = 25;
   const MARKS = {
     Recommended: ["star", COLOURS[1]], Knee: ["triangle-up", COLOURS[2]],
-    "Your plan": ["diamond", COLOURS[5]], "Spreadsheet method": ["square", COLOURS[7]],
+    "Your plan": ["diamond", COLOURS[5]], "Benefit-cost ranking": ["square", COLOURS[7]], "Worst first": ["x", COLOURS[3]],
   };
   const byId = (id) => document.getElementById(id);
   const data = JSON.parse(byId("fleet-data").textContent);
   const money = (label) => (data.currency ? `${label} (${data.currency})` : label);
+  const whole = (value) => amount(Math.abs(value) < 1000 ? Number(value.toPrecision(4)) : Math.round(value));
   const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
   const colourOf = (work) => COLOURS[work % COLOURS.length];
   const assets = data.assets[0].map((_, row) => data.assets.map((column) => String(column[row])));
@@ -20,7 +21,7 @@ document.addEventListener("DOMContentLoaded", () => {
   function drawFront() {
     const trace = (plans, style) => ({
       x: plans.map((p) => p.cost), y: plans.map((p) => p.risk), customdata: plans.map((p) => data.plans.indexOf(p)),
-      text: plans.map((p) => `${p.name}\nCost ${amount(p.cost)}\nRisk ${amount(p.risk)}`),
+      text: plans.map((p) => `${p.name}\nCost ${whole(p.cost)}\nRisk ${whole(p.risk)}`),
       hoverinfo: "text", mode: "markers", cliponaxis: false, ...style,
     });
     const front = data.plans.filter((p) => p.on_front);
@@ -28,9 +29,10 @@ document.addEventListener("DOMContentLoaded", () => {
       name, marker: { symbol: MARKS[name][0], color: MARKS[name][1], size: 14, line: { width: 1, color: "#222" } },
     }));
     const traces = [
-      trace(front, { name: "Best plans", mode: "lines+markers", marker: { size: 9, color: COLOURS[0] } }),
+      { ...data.curve, mode: "lines", hoverinfo: "skip", showlegend: false, line: { color: COLOURS[0] } },
+      trace(front, { name: "Best plans", marker: { size: 9, color: COLOURS[0] } }),
       ...marks,
-      trace([plan], { name: "Shown below", marker: { symbol: "circle-open", size: 22, color: "#111", line: { width: 2 } } }),
+      trace([plan], { name: "Shown below", showlegend: false, marker: { symbol: "circle-open", size: 22, color: "#111", line: { width: 2 } } }),
     ];
     const layout = { yaxis: { rangemode: "tozero" } };
     return draw(byId("front"), { traces, x: money(data.cost_label), y: money(data.risk_label), layout });
@@ -109,10 +111,20 @@ document.addEventListener("DOMContentLoaded", () => {
     return { headings, items, cells, noun: "Jobs", none: "No work matches." };
   }
 
+  function reasons(words) {
+    const { headings, numeric, columns } = data.reasons;
+    const text = (row, n) => columns[n].values[columns[n].index[row]];
+    const said = (row) => folded(columns.map((_, n) => (numeric[n] ? "" : text(row, n))).join(" "));
+    const items = assets.map((_, row) => row).filter((row) => words.every((word) => searchable[row].includes(word) || said(row).includes(word)));
+    const cells = (row) => [make("td", assets[row][0]), ...columns.map((_, n) => make("td", text(row, n), numeric[n] ? "number" : "words"))];
+    const heads = [make("th", "Asset"), ...headings.map((heading, n) => make("th", heading, numeric[n] ? "number" : ""))];
+    return { headings: heads, items, cells, noun: "Assets", none: "No asset matches.", whence: data.reasons.note };
+  }
+
   function drawPlan() {
     const isList = byId("view").value === "list";
     const words = folded(byId("search").value).split(/\s+/).filter(Boolean);
-    const { headings, items, cells, noun, none } = (isList ? workList : grid)(words);
+    const { headings, items, cells, noun, none, whence } = { list: workList, grid, reasons }[byId("view").value](words);
     const line = (children) => {
       const element = make("tr");
       element.append(...children);
@@ -123,7 +135,7 @@ document.addEventListener("DOMContentLoaded", () => {
     byId("plan").tHead.replaceChildren(line(headings));
     byId("plan").tBodies[0].replaceChildren(...shown.map((item) => line(cells(item))));
     const range = shown.length ? `${noun} ${page * PAGE + 1} to ${page * PAGE + shown.length} of ${amount(items.length)}.` : none;
-    byId("count").textContent = `${range} ${data.left_out} The whole plan is in ${plan.file}.`;
+    byId("count").textContent = `${range} ${data.left_out} ${whence ?? `The whole plan is in ${plan.file}.`}`;
     byId("previous").disabled = page === 0;
     byId("next").disabled = (page + 1) * PAGE >= items.length;
   }
@@ -138,7 +150,7 @@ document.addEventListener("DOMContentLoaded", () => {
     byId("pair").tHead.replaceChildren(row("th", ["", plan.name, other.name, "Difference"]));
     byId("pair").tBodies[0].replaceChildren(...plan.measures.map(([label, value], n) => {
       const beside = other.measures[n][1];
-      return row("td", [label, ...[value, beside, beside - value].map(amount)]);
+      return row("td", [label, ...[value, beside, beside - value].map(whole)]);
     }));
     const traces = [plan, other].map((p) => ({ type: "bar", name: p.name, x: data.years, y: p.years.spend }));
     draw(byId("pair-spend"), { traces, x: "Year", y: money("Spend"), layout: yearly });
@@ -164,7 +176,7 @@ document.addEventListener("DOMContentLoaded", () => {
   }
 
   for (const select of [byId("point"), byId("other")]) {
-    data.plans.forEach((p, index) => select.add(new Option(`${p.name}: cost ${amount(p.cost)}, risk ${amount(p.risk)}`, index)));
+    data.plans.forEach((p, index) => select.add(new Option(`${p.name}: cost ${whole(p.cost)}, risk ${whole(p.risk)}`, index)));
   }
   byId("other").value = data.second;
   byId("other").addEventListener("change", drawPair);

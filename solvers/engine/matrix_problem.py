@@ -74,6 +74,15 @@ class HighsProblem:
         doubts = ROUNDING * (np.abs(self.objectives[:2]) @ np.abs(values) + np.abs(self.constants[:2]))
         return Solution("unproven", values, (first, second), rounding=(float(doubts[0]), float(doubts[1])))
 
+    def weighted(self, rate: float, origin: float) -> "HighsProblem":
+        """The problem whose second objective has `rate` times as much added as the first is above `origin`."""
+        (first, second), constants = self.objectives, self.constants
+        return replace(
+            self,
+            objectives=np.array([first, second + rate * first]),
+            constants=(constants[0], constants[1] + rate * (constants[0] - origin)),
+        )
+
     def without_dominated_variables(self) -> "HighsProblem":
         """Fix at 0 each variable that lowers no objective and helps no row, so that no solution holds one in vain."""
         program, rows = self.program, self.program.rows

@@ -1,5 +1,6 @@
 """Any other solver that Pyomo can reach. It gets the Pyomo model itself, in a worker process."""
 
+import copy
 import logging
 import math
 import re
@@ -14,6 +15,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.core.expr.numvalue import is_potentially_variable
 
 from ...models.messages.errors import InputError, SolverError
+from .linear import Floats
 from .problem import UNBOUNDED, Report, Request, Solution
 
 # Pyomo's older interfaces have no common names for the relative gap and the time limit.
@@ -73,15 +75,26 @@ class OtherSolverProblem:
         for variable in self.variables:
             value = variable.value if variable.value is not None else max(variable.lb or 0, 0)  # in no row
             variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
-        first, second = (float(pyo.value(o) if is_potentially_variable(o) else o) for o in self.objectives)  # type: ignore[arg-type]
-        values = np.array([variable.value for variable in self.variables], dtype=float)
-        value = (first, second)[request.objective]
+        solution = self.solution(np.array([variable.value for variable in self.variables], dtype=float))
+        value = solution.objectives[request.objective]
         if ending in _SOLVED:  # that is a claim of the gap asked for, whatever digits of its bound it printed
             bound = value if bound >= value - _TOLERANCE * abs(value) else max(bound, value - request.gap * abs(value))
-        doubts = _TOLERANCE * abs(first), _TOLERANCE * abs(second)
+        return replace(solution, outcome="solved" if ending in _SOLVED else "time_limit", bound=min(bound, value))
+
+    def solution(self, values: Floats) -> Solution:
+        """Some values with their objectives, and nothing proven."""
+        for variable, value in zip(self.variables, values.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+        first, second = (float(pyo.value(o) if is_potentially_variable(o) else o) for o in self.objectives)  # type: ignore[arg-type]
         return Solution(
-            "solved" if ending in _SOLVED else "time_limit", values, (first, second), min(bound, value), doubts
+            "unproven", values, (first, second), rounding=(_TOLERANCE * abs(first), _TOLERANCE * abs(second))
         )
+
+    def weighted(self, rate: float, origin: float) -> "OtherSolverProblem":
+        """See `HighsProblem.weighted`."""
+        weighted, (first, second) = copy.copy(self), self.objectives
+        weighted.objectives = [first, second + rate * (first - origin)]
+        return weighted
 
     def _attempt(self, request: Request) -> tuple[str, bool, float | None]:
         """How the solver ended, whether the variables now hold a solution, and its bound."""

@@ -45,6 +45,7 @@ class Request:
     quick: bool = False  # take an improvement that is easy to find, and prove nothing
     relaxed: bool = False  # give only the bound that fractional solutions reach
     nodes: int | None = None  # give up after this many; unlike a time limit, that is repeatable
+    rounds: int | None = None  # likewise, for a problem that searches ever more widely
     target: float = -math.inf  # a value good enough to stop at
     presolve: bool = True
     only_branching: bool = False  # for a search of many cheap nodes: no cuts below the root, and no sub-MIPs
@@ -52,6 +53,8 @@ class Request:
     floor: float = -math.inf  # neither objective can be below this
     is_limit_exact: bool = False  # it is a solution's own value, and not one given to 14 digits
     break_ties: bool = True  # see `solve_both`
+    rate: float = 0.0  # with this, what is minimised is the second objective + rate × (the first - origin)
+    origin: float = 0.0
 
 
 Report = Callable[[Solution], None]
@@ -76,12 +79,33 @@ def resolution(value: float, costs: NDArray[np.float64] | None = None) -> float:
     return min(nine_digits, max(1e-3 * float(np.abs(costs[costs != 0]).min()), 1e-14 * abs(value)))
 
 
+def _least_weighted_sum(problem: Any, request: Request, report: Report) -> Solution:
+    """The bound that comes back is on the second objective, among solutions with no more of the first than its own.
+
+    Args:
+        problem: One with the methods `weighted(rate, origin)`, and `solution(values)` for the two objectives.
+    """
+    weighted = problem.weighted(request.rate, request.origin)
+
+    def unweighted(found: Solution) -> Solution:
+        if found.values is None:
+            return Solution(found.outcome)
+        own = problem.solution(found.values)
+        shortfall = max(found.objectives[MINIMISED] - found.bound, 0.0) + found.rounding[MINIMISED]
+        return replace(own, outcome=found.outcome, bound=own.objectives[MINIMISED] - shortfall)
+
+    start = request.start and weighted.solution(request.start.values)
+    return unweighted(weighted.solve(replace(request, start=start), lambda found: report(unweighted(found))))
+
+
 def solve_both(problem: Problem, request: Request, report: Report) -> Solution:
     """Minimise the objective asked for, then the other without giving any of the first away.
 
     Where the first is optimal the second solve is a proof too, so that no solution at all dominates the result.
     Otherwise it is a brief search.
     """
+    if request.rate:
+        return _least_weighted_sum(problem, request, report)
     began = time.monotonic()
     first = problem.solve(request, report)
     if first.values is None or request.relaxed or not request.break_ties:

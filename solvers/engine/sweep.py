@@ -17,6 +17,7 @@ from ...models.rounding import tidy
 from .linear import LIMIT_ROUNDING
 from .points import Point, best_of, point_of, short_of_the_gap
 from .problem import LIMITED, MINIMISED, Problem, Request, Solution
+from .spacing import middles_of_the_bends
 from .workers import PickledProblem, solve_in_worker
 
 DEFAULT_POINTS = 21
@@ -24,6 +25,7 @@ MOST_POINTS = 1000
 MOST_WORKERS = 256
 DEFAULT_GAP = 1e-4
 DEFAULT_SECONDS = 60.0
+_KNEE_GAP = 1e-3  # of the fall from one end of the front to the other
 
 log = logging.getLogger(__name__)
 
@@ -70,15 +72,23 @@ class Sweep:
     solves: int = 0  # finished so far
     low_end_gap: float = 0.0  # in the minimised objective: enough at the low end, if that is itself only within the gap
     low_end: Solution | None = None  # the least of the limited objective, if a front needed a solve for it
+    has_the_knee: bool = False  # a point of the front was put on it
 
     def __post_init__(self) -> None:
         self._pickled = PickledProblem.of(self.problem)
         self._shown = (0, 0)
 
-    def front(self, points: int | None, limits: Iterable[float] | None, least: Solution | None = None) -> list[Point]:
-        """At the limits given, or at even steps between the two ends. `least` is the low end, if it is known."""
+    def front(
+        self, points: int | None, limits: Iterable[float] | None, least: Solution | None = None, spacing: str = "even"
+    ) -> list[Point]:
+        """At the limits given, or else from one end to the other.
+
+        Args:
+            least: The low end, if it is known.
+            spacing: "even"; "knee", which moves the nearest of the even points onto the knee; or "adaptive".
+        """
         if limits is None:
-            return self._evenly(DEFAULT_POINTS if points is None else points, least)
+            return self._between_the_ends(DEFAULT_POINTS if points is None else points, least, spacing)
         if points is not None:
             raise InputError("give either a number of points (--points) or their limits, not both")
         limits = list(limits)
@@ -88,7 +98,7 @@ class Sweep:
         ordered = sorted(map(float, limits))
         return self.settle(ordered, self.run([self.request(MINIMISED, limit) for limit in ordered]))
 
-    def _evenly(self, count: int, least: Solution | None) -> list[Point]:
+    def _between_the_ends(self, count: int, least: Solution | None, spacing: str) -> list[Point]:
         require_count("--points", count, MOST_POINTS)
         ends = [self.request(MINIMISED, math.inf), *([] if least else [self.request(LIMITED, math.inf)])]
         top, *low_end = self.run(ends, later=count - 1)
@@ -104,11 +114,17 @@ class Sweep:
         if unfinished := [end for end in low_end if end.outcome != "solved"]:
             low = min(low, unfinished[0].bound) if math.isfinite(unfinished[0].bound) else low  # the end may be there
         limits = [tidy(limit) for limit in np.linspace(high, low, count if high > low else 1)[::-1]]
+        if spacing != "even" and len(limits) > 2:
+            knee = self._knee_limit(low, high) or limits[len(limits) // 2]
+            limits[1 + int(np.abs(np.array(limits[1:-1]) - knee).argmin())] = knee
+            limits = [limits[0], knee, limits[-1]] if spacing == "adaptive" else limits
         requests = [self.request(MINIMISED, limit) for limit in limits[:-1]]
         if requests and self.low_end and self.low_end.bound < low and self.options.gap:
             requests[0] = replace(requests[0], gap=max(self.options.gap, self.low_end_gap))
-        solved = self.run(requests)
-        first, *others = self.settle(limits, [*solved, top])
+        solved = [*self.run(requests, later=(count - len(limits)) * (high > low)), top]
+        while 1 < len(limits) < count:
+            limits, solved = self._refined(limits, solved, count - len(limits))
+        first, *others = self.settle(limits, solved)
         if (
             unfinished
             and count > 1
@@ -117,6 +133,34 @@ class Sweep:
         ):
             first = replace(first, status=short_of_the_gap(unfinished[0]))  # it is the best there, but perhaps no end
         return [first, *others]
+
+    def _knee_limit(self, low: float, high: float) -> float | None:
+        cheapest = min(self.known, key=lambda solution: solution.objectives)
+        request = self.knee_request(cheapest.objectives, best_of(self.known).objectives)
+        found = self.run([request])[0] if request else Solution("infeasible")
+        limit = tidy(found.objectives[LIMITED])
+        self.has_the_knee = low < limit < high
+        return limit if self.has_the_knee else None
+
+    def knee_request(self, low: tuple[float, float], high: tuple[float, float]) -> Request | None:
+        """For the solution that lies furthest below the straight line between two, given by their objectives."""
+        width, fall = high[LIMITED] - low[LIMITED], low[MINIMISED] - high[MINIMISED]
+        if not (width > PROVEN * abs(high[LIMITED]) and fall > PROVEN * abs(low[MINIMISED])):
+            return None
+        rate, request = fall / width, self.request(MINIMISED, high[LIMITED])
+        start = min(self._fitting(request.limit), key=lambda known: np.dot([rate, 1], known.objectives), default=None)
+        gap = request.gap and max(request.gap, _KNEE_GAP * fall / max(abs(low[MINIMISED]), fall))
+        return replace(request, start=start, gap=gap, rate=rate, origin=low[LIMITED], floor=-math.inf)
+
+    def _refined(self, limits: list[float], solved: list[Solution], left: int) -> tuple[list[float], list[Solution]]:
+        """The limits and their solutions, with a few more where the front bends most."""
+        worst = max(solution.objectives[MINIMISED] for solution in self.known)
+        values = [min((s.objectives[MINIMISED] for s in self._fitting(limit)), default=worst) for limit in limits]
+        count = min(left, max(2, len(limits) // 4))
+        more = list(map(tidy, middles_of_the_bends(np.array(limits), np.array(values), count)))
+        found = self.run([self.request(MINIMISED, limit) for limit in more], later=left - len(more))
+        pairs = sorted(zip([*limits, *more], [*solved, *found], strict=True), key=lambda pair: pair[0])
+        return [limit for limit, _ in pairs], [solution for _, solution in pairs]
 
     def within(self, limit: float) -> tuple[Solution, Point | None]:
         """The other way round: the least of the limited objective that keeps the minimised one within a limit."""

@@ -2,65 +2,103 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ...models.fleet.advice import Advice, Bottleneck, LimitCost, Ranking, knee, recommended, slack, tight_limits
-from ...models.fleet.case import discount_weights
+from ...models.fleet.case import FleetCase, discount_weights
+from ...models.fleet.draws import effects, uncertain_inputs
 from ...models.fleet.outcomes import simulate_outcomes
 from ...models.fleet.point import FrontPoint
-from ...models.fleet.scoring import ScoredPlan, score_plan, uses_of
-from ...models.messages.errors import InputError
+from ...models.fleet.scoring import ScoredPlan, uses_of
+from ...models.messages.errors import InputError, require_count
 from ...models.rounding import tidy
 from ..engine.problem import LIMITED, MINIMISED
 from .checked_sweep import CheckedSweep
+from .reasons import reasons
+from .regret import regret
+from .replanning import changes_allowed
+from .rules_of_thumb import rules_of_thumb
 
-_GAP_OF_A_COMPARISON = 1e-3  # with the spreadsheet method, or with the case less one limit
+_GAP_OF_A_COMPARISON = 1e-3  # with a rule of thumb, or with the case less one limit
+_MOST_DRAWS = 1000
 _MOST_LIMITS_PRICED = 8  # unless more is asked for
 
 
-def check_choices(recommend: str | int, side_by_side: Sequence[float] | None, count: int) -> None:
-    """Before the solve, against the number of points that it will give."""
-    if recommend not in ("total", "knee", *range(1, count + 1)):
-        raise InputError(f"--recommend: found {recommend!r}, expected total, knee or a point from 1 to {count}")
-    if side_by_side is not None and (len(side_by_side) != 2 or not set(side_by_side) <= set(range(1, count + 1))):
-        raise InputError(f"--side-by-side: expected two points from 1 to {count}, such as 1,{count}")
+@dataclass(frozen=True)
+class Wishes:
+    """What the caller asked of the advice. `plan_fleet` has each."""
+
+    recommend: str | int
+    side_by_side: Sequence[float] | None
+    resolve: bool
+    doubt: int | None
+    seed: int
+
+    def check(self, case: FleetCase, count: int) -> None:
+        """Before the solve, against the number of points that it will give."""
+        if self.recommend not in ("total", "knee", *range(1, count + 1)):
+            raise InputError(
+                f"--recommend: found {self.recommend!r}, expected total, knee or a point from 1 to {count}"
+            )
+        pair = self.side_by_side
+        if pair is not None and (len(pair) != 2 or not set(pair) <= set(range(1, count + 1))):
+            raise InputError(f"--side-by-side: expected two points from 1 to {count}, such as 1,{count}")
+        require_count("--seed", self.seed, 2**32, least=0)
+        if self.doubt is not None:
+            require_count("--doubt", self.doubt, _MOST_DRAWS, least=2)
+            if not uncertain_inputs(case):
+                raise InputError("--doubt: no input is in doubt; give the case a ranges table, or a life to fit")
 
 
 def advise(
-    checked_sweep: CheckedSweep,
-    points: Sequence[FrontPoint],
-    own_plan: ScoredPlan | None,
-    recommend: str | int,
-    side_by_side: Sequence[float] | None,
-    resolve: bool,
-    seed: int,
+    checked_sweep: CheckedSweep, points: Sequence[FrontPoint], own_plan: ScoredPlan | None, wishes: Wishes
 ) -> Advice | None:
-    solved = [point for point in points if point.plan]
+    case, solved = checked_sweep.case, [point for point in points if point.plan]
     if not solved:
         return None
     bend = knee(solved)
-    chosen, reason = recommended(solved, recommend, bend, checked_sweep.case.currency)
-    plans = [point.plan for point in solved if point.plan]
-    outcomes = simulate_outcomes(checked_sweep.case, [chosen.plan, own_plan], plans, seed)
-    pair = tuple(point for number in side_by_side or () for point in solved if point.point == number)
+    chosen, reason = recommended(solved, wishes.recommend, bend, case.currency)
+    assert chosen.plan is not None
+    plans, inputs = [point.plan for point in solved if point.plan], uncertain_inputs(case)
+    pair = tuple(point for number in wishes.side_by_side or () for point in solved if point.point == number)
+    rankings, between = _rankings_and_knee(checked_sweep, solved)
+    arcs, is_total = checked_sweep.base_arcs, wishes.recommend == "total" and len(solved) > 1
     return Advice(
         recommended=chosen,
         reason=reason,
         knee=bend,
         pair=pair if len(pair) == 2 else (),
-        ranking=_ranking(checked_sweep),
-        bottlenecks=tuple(_bottlenecks(checked_sweep, chosen, resolve)),
-        outcomes=outcomes,
-        limit_costs=_limit_costs(checked_sweep, chosen, resolve),
+        ranking=next((each for each in rankings if each.rule == "ratio"), None),
+        bottlenecks=tuple(_bottlenecks(checked_sweep, chosen, wishes.resolve)),
+        outcomes=simulate_outcomes(case, inputs, [chosen.plan, own_plan], plans, wishes.seed),
+        limit_costs=_limit_costs(checked_sweep, chosen, wishes.resolve),
+        knee_plan=knee(solved, between),
+        rules_of_thumb=tuple(sorted((each for each in rankings if each.rule != "ratio"), key=lambda r: r.share_saved)),
+        reasons=arcs and reasons(case, checked_sweep.networks, arcs, chosen, checked_sweep.has_other_rules),
+        effects=effects(case, inputs, chosen.plan),
+        regret=regret(checked_sweep, inputs, chosen, is_total, wishes.doubt, wishes.seed) if wishes.doubt else None,
+        changes=changes_allowed(checked_sweep, chosen) if case.max_changes is None else (),
     )
 
 
-def _ranking(checked_sweep: CheckedSweep) -> Ranking | None:
-    arcs = checked_sweep.arcs
-    if arcs is None or arcs.ranked_solution is None or arcs.ranked_solution.values is None:
-        return None
-    plan = score_plan(checked_sweep.case, arcs.starts(arcs.ranked_solution.values))
-    return Ranking(plan, checked_sweep.for_the_same_money(plan, _GAP_OF_A_COMPARISON))
+def _rankings_and_knee(
+    checked_sweep: CheckedSweep, solved: Sequence[FrontPoint]
+) -> tuple[list[Ranking], FrontPoint | None]:
+    """Each rule of thumb with its rival, and the plan furthest below the line between the front's ends."""
+    sweep, low, high = checked_sweep.sweep, solved[0], solved[-1]
+    assert low.plan is not None
+    rankings = list(rules_of_thumb(checked_sweep, low.plan))
+    request = None if sweep.has_the_knee else sweep.knee_request((low.cost, low.risk), (high.cost, high.risk))
+
+    def gap(plan: ScoredPlan) -> float:
+        """A large saving needs no close solve to be told to two digits. The front shows about how large it is."""
+        least = np.interp(plan.cost, [point.cost for point in solved], [point.risk for point in solved])
+        return float(np.clip((1 - least / (plan.risk or 1)) / 40, _GAP_OF_A_COMPARISON, 10 * _GAP_OF_A_COMPARISON))
+
+    rivals, between = checked_sweep.rivals({each.plan: gap(each.plan) for each in rankings}, request)
+    return [replace(each, same_cost=rival) for each, rival in zip(rankings, rivals, strict=True)], between
 
 
 def _limit_costs(checked_sweep: CheckedSweep, point: FrontPoint, resolve: bool) -> tuple[LimitCost, ...]:

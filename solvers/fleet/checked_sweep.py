@@ -2,16 +2,16 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...models.editing import Extension
 from ...models.fleet.case import FleetCase
 from ...models.fleet.compilation import compile_networks
 from ...models.fleet.feasibility import committed_work_is_least, obstacles
-from ...models.fleet.plan import no_starts
+from ...models.fleet.plan import Starts, no_starts
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation
 from ...models.fleet.scoring import ScoredPlan, score_plan
@@ -21,9 +21,14 @@ from ...models.messages.wording import amount, listed
 from ...models.rounding import tidy
 from ..engine.conflicts import conflict_in
 from ..engine.points import Point
-from ..engine.problem import LIMITED, MINIMISED
+from ..engine.problem import LIMITED, MINIMISED, Request
 from ..engine.sweep import Sweep, SweepOptions
 from ..engine.workers import start_workers
+from .replanning import too_few_changes
+
+if TYPE_CHECKING:
+    from .decomposition.changes import CountingChanges
+    from .decomposition.method import Decomposition
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +60,8 @@ class CheckedSweep:
             raise InfeasibleError(self._obstacles)
         chosen = choose(case, self.networks, method, model, extensions, solver)
         self.case, self.method, self.arcs, self.warnings = chosen.case, chosen.method, chosen.arcs, chosen.warnings
-        self._as_given = case, extensions
+        self._as_given, self._whole = (case, extensions), chosen.whole
+        self._how = method, extensions, solver
         if self.case is not case:  # a changed limit may have lifted an obstacle, or made one
             self._obstacles = obstacles(self.case, self.networks)
         log.info("networks of %s arcs; method: %s", listed(len(each.arcs) for each in self.networks), self.method.name)
@@ -70,6 +76,8 @@ class CheckedSweep:
         self.sweep.known += [committed] if committed else []
         self.sweep.known += self.method.fallback_solutions()
         self._least = committed if committed_work_is_least(case) else None
+        if case.baseline and self.method is self.counting:  # a plan to start from, which may be hard to find
+            self.sweep.known += filter(None, [self.counting.solution(case.baseline.as_plan(len(case.years)))])
         self._idle_risk = score_plan(case, no_starts(case)).risk
 
     @cached_property
@@ -81,9 +89,39 @@ class CheckedSweep:
         own = getattr(self.method, "model", None)
         return whole_model(case, self.networks, extensions) if own is None else own
 
-    def front(self, points: int | None, cost_limits: list[float] | None) -> list[Point]:
+    def for_case(self, case: FleetCase) -> "CheckedSweep":
+        """The same for a variant of the case."""
+        options, (method, extensions, solver) = self.sweep.options, self._how
+        return CheckedSweep(case, options, (options.gap, options.time_limit), method, None, extensions, solver)
+
+    @cached_property
+    def base_arcs(self) -> "Decomposition | None":
+        """The decomposition, with as many of the model's rules as it can hold. None if it cannot hold the base's."""
+        from .decomposition.coupling import NotDecomposableError
+        from .decomposition.method import Decomposition
+
         try:
-            found = self.sweep.front(points, cost_limits, self._least)
+            return self._whole or (Decomposition(self.case, self.networks) if self.changed else None)
+        except NotDecomposableError:
+            return None
+
+    @property
+    def has_other_rules(self) -> bool:
+        """Than those of `base_arcs`."""
+        return self._whole is None
+
+    @cached_property
+    def counting(self) -> "CountingChanges | None":
+        """The decomposition that counts changes to the baseline, if there is one and it holds all the rules."""
+        from .decomposition.changes import CountingChanges
+
+        if isinstance(self.method, CountingChanges):
+            return self.method
+        return CountingChanges(self._whole, self.case.baseline) if self._whole and self.case.baseline else None
+
+    def front(self, points: int | None, cost_limits: list[float] | None, spacing: str) -> list[Point]:
+        try:
+            found = self.sweep.front(points, cost_limits, self._least, spacing)
         except InfeasibleError:
             raise self._no_plan() from None
         if found and all(point.status == "infeasible" for point in found):
@@ -112,6 +150,8 @@ class CheckedSweep:
 
     def _no_plan(self, cost_limit: float = math.inf) -> InfeasibleError:
         within = f" within the cost limit of {amount(cost_limit)}" if cost_limit < math.inf else ""
+        if reason := too_few_changes(self, cost_limit):
+            return InfeasibleError(f"no plan{within} {reason}")
         if not self.changed and not self.case.limits:
             return InfeasibleError(
                 f"no plan{within} keeps the commitments, with the work that they need, and the limits"
@@ -142,16 +182,29 @@ class CheckedSweep:
             from .own_plan import in_changed_model  # not before the workers have started, since it loads Pyomo
 
             plan = in_changed_model(self.case, self._model, plan)
-        return Evaluation(
-            plan, self.for_the_same_money(plan), self._rival(plan, self.sweep.within(plan.risk)[1], "cost")
-        )
+        [same_cost], _ = self.rivals({plan: 0.0})
+        return Evaluation(plan, same_cost, self._rival(plan, self.sweep.within(plan.risk)[1], "cost"))
 
-    def for_the_same_money(self, plan: ScoredPlan, gap: float = 0.0) -> FrontPoint | None:
-        """`gap` is enough, if the run does not ask for exact answers."""
-        request = self.sweep.request(MINIMISED, plan.cost)
-        request = replace(request, gap=request.gap and max(request.gap, gap))
-        [point] = self.sweep.settle([plan.cost], self.sweep.run([request]), request.gap)
-        return self._rival(plan, point, "risk")
+    def rivals(
+        self, gaps: Mapping[ScoredPlan, float], knee: Request | None = None
+    ) -> tuple[list[FrontPoint | None], FrontPoint | None]:
+        """For each plan, the best for the same money; and, solved beside them, that of a request for the knee.
+
+        Args:
+            gaps: For each plan, the gap that is enough, if the run does not ask for exact answers.
+        """
+        sweep, requests = self.sweep, {}
+        for plan, gap in sorted(gaps.items(), key=lambda pair: -pair[1]):  # of two that cost the same, the closer
+            request = sweep.request(MINIMISED, plan.cost)
+            requests[plan.cost] = replace(request, gap=request.gap and max(request.gap, gap))
+        solved = sweep.run([*requests.values(), *filter(None, [knee])])
+        pairs = zip(requests.items(), solved, strict=False)
+        points = {cost: sweep.settle([cost], [found], request.gap)[0] for (cost, request), found in pairs}
+        bend = None
+        if knee and (found := solved[-1]).values is not None:
+            status = "within_gap" if found.outcome == "solved" else found.outcome
+            bend = self.checked(0, Point(tidy(found.objectives[LIMITED]), found, found.bound, status))
+        return [self._rival(plan, points[plan.cost], "risk") for plan in gaps], bend
 
     def _rival(self, plan: ScoredPlan, found: Point | None, measure: str) -> FrontPoint | None:
         if found is None or found.solution.values is None:
@@ -176,6 +229,14 @@ class CheckedSweep:
         is_close = PROVEN < gap <= self.sweep.options.gap and point.gap <= _RISK_GAP_OF_THE_CHEAPEST
         return replace(point, status="within_gap", cost_gap=gap) if is_close else point
 
+    def scored(self, starts: Starts, cost_limit: float) -> ScoredPlan:
+        """A plan that is no point of the front, by the checker."""
+        plan = score_plan(self.case, starts)
+        faults = [each.message for each in plan.violations[:3]]
+        faults += [f"it costs {plan.cost}"] * (plan.cost > cost_limit * (1 + 1e-9))
+        _require_no([] if self.changed else faults, cost_limit)
+        return plan
+
     def checked(self, number: int, point: Point) -> FrontPoint:
         """The point with its plan, scored and checked by code that does not use the model."""
         floor = -math.inf if self.changed else 0.0
@@ -196,12 +257,7 @@ class CheckedSweep:
             faults.append(f"the solver gives cost {cost} and risk {risk}, the checker {plan.cost} and {plan.risk}")
         if cost > point.limit + 1e-9 * abs(point.limit) + (1e-6 if self.changed else 0):
             faults.append(f"it costs {cost}")
-        if faults:
-            raise SolverError(
-                f"the plan for cost limit {amount(point.limit)} failed its check: {'; '.join(faults)}. If the "
-                "formulation or the network's rules were edited, make the same change in the checker "
-                "(models/fleet/walk.py and scoring.py), or make it in an extension instead"
-            )
+        _require_no(faults, point.limit)
         modelled, status = point.solution.objectives[MINIMISED], point.status
         if not self.changed and risk > 0 and modelled <= point.solution.rounding[MINIMISED]:  # the model takes it for 0
             return FrontPoint(number, point.limit, cost, risk, 0.0, "unproven", plan)
@@ -209,3 +265,12 @@ class CheckedSweep:
         bound = risk if bound >= modelled else min(tidy(max(bound - max(modelled - risk, 0.0), floor)), risk)
         own = self.method.own_variables(point.solution.values) if self.changed else {}
         return FrontPoint(number, point.limit, cost, risk, bound, status, plan, own)
+
+
+def _require_no(faults: Sequence[str], cost_limit: float) -> None:
+    if faults:
+        raise SolverError(
+            f"the plan for cost limit {amount(cost_limit)} failed its check: {'; '.join(faults)}. If the "
+            "formulation or the network's rules were edited, make the same change in the checker "
+            "(models/fleet/walk.py and scoring.py), or make it in an extension instead"
+        )

@@ -7,7 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from ...models.editing import Extension, described
+from ...models.fleet.baseline import Baseline
 from ...models.fleet.case import FleetCase
+from ...models.fleet.plan import when
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation, FleetFront
 from ...models.fleet.scoring import ScoredPlan
@@ -15,8 +17,9 @@ from ...models.messages.errors import InfeasibleError, InputError, require_count
 from ...models.messages.wording import listed
 from ..engine.points import lateness
 from ..engine.sweep import DEFAULT_POINTS, MOST_POINTS, Progress, SweepOptions
-from .advice import advise, check_choices
+from .advice import Wishes, advise
 from .checked_sweep import CheckedSweep
+from .replanning import against, with_fewest_changes
 
 
 def plan_fleet(
@@ -25,6 +28,11 @@ def plan_fleet(
     points: int | None = None,
     cost_limits: Iterable[float] | None = None,
     max_risk: float | None = None,
+    spacing: str = "even",
+    baseline: Baseline | None = None,
+    max_changes: int | None = None,
+    freeze: int | None = None,
+    doubt: int | None = None,
     own_plan: ScoredPlan | None = None,
     recommend: str | int = "total",
     side_by_side: Sequence[float] | None = None,
@@ -45,33 +53,58 @@ def plan_fleet(
     `model` is one from `build_model`, perhaps edited. Each extension is called as extend(model, case).
     `own_plan`, from `read_plan`, is placed against the front. After Ctrl-C the points found so far are
     returned, with `interrupted` set. Raises InfeasibleError when no point has a plan.
+
+    Args:
+        spacing: "even" in cost, or "adaptive" for more points where the front bends.
+        baseline: From `read_baseline`: an earlier plan to keep to, among plans that are equally good.
+        max_changes: The most assets that may differ from it.
+        freeze: The last year in which the work is exactly the baseline's.
+        doubt: A number of draws of the uncertain inputs, to find the best plan for each.
     """
     began = time.perf_counter()
     if max_risk is not None and (points is not None or cost_limits is not None):
         raise InputError("--max-risk gives one plan, so it does not go with --points or --cost-limits")
     limits = None if cost_limits is None else list(cost_limits)
     require_count("--points", DEFAULT_POINTS if points is None else points, MOST_POINTS)
-    require_count("--seed", seed, 2**32, least=0)
-    check_choices(recommend, side_by_side, 1 if max_risk is not None else len(limits or ()) or points or DEFAULT_POINTS)
+    if spacing not in ("even", "adaptive"):
+        raise InputError(f"--spacing: found {spacing!r}, expected even or adaptive")
+    if spacing == "adaptive" and (limits is not None or max_risk is not None):
+        raise InputError(
+            "--spacing adaptive chooses the cost limits, so it does not go with --cost-limits or --max-risk"
+        )
+    if model is not None and not (max_changes is freeze is doubt is None):
+        raise InputError("max_changes, freeze and doubt build the model again, so give its edits as an extension")
+    wishes = Wishes(recommend, side_by_side, resolve, doubt, seed)
+    wishes.check(case, 1 if max_risk is not None else len(limits or ()) or points or DEFAULT_POINTS)
     options = SweepOptions.of(gap, time_limit, workers, executor, progress)
-    checked_sweep = CheckedSweep(case, options, (gap, time_limit), method, model, extensions, solver)
-    found, cost_bound = (
-        (checked_sweep.front(points, limits), None) if max_risk is None else checked_sweep.cheapest(max_risk)
-    )
+    try:
+        planned = against(case, baseline, max_changes, freeze)
+        checked_sweep = CheckedSweep(planned, options, (gap, time_limit), method, model, extensions, solver)
+        placing = "knee" if (spacing, recommend) == ("even", "knee") else spacing
+        found, cost_bound = (
+            (checked_sweep.front(points, limits, placing), None)
+            if max_risk is None
+            else checked_sweep.cheapest(max_risk)
+        )
+    except InfeasibleError as error:
+        frozen = [f"with --freeze, the baseline up to {when(freeze)} counts among the commitments"] * bool(freeze)
+        raise InfeasibleError([*error.problems, *frozen]) from None
     checked = tuple(checked_sweep.checked(number, point) for number, point in enumerate(found, 1))
     checked = (*map(checked_sweep.as_the_cheapest, checked[:1]), *checked[1:])
+    checked = with_fewest_changes(checked_sweep, checked, max_risk)
     evaluation = checked_sweep.evaluate(own_plan) if own_plan else None
-    advice = advise(checked_sweep, checked, evaluation and evaluation.plan, recommend, side_by_side, resolve, seed)
+    advice = advise(checked_sweep, checked, evaluation and evaluation.plan, wishes)
     options = checked_sweep.sweep.options
     asked = {"points": points, "cost_limits": limits and list(map(float, limits)), "max_risk": max_risk}
+    asked |= {"spacing": spacing, "max_changes": max_changes, "freeze": freeze, "doubt": doubt}
     used = {"gap": options.gap, "time_limit": options.time_limit, "workers": workers, "solver": solver, "seed": seed}
     return FleetFront(
-        case=checked_sweep.case,
+        case=replace(checked_sweep.case, commitments=case.commitments) if freeze else checked_sweep.case,
         points=checked,
         method=checked_sweep.method.name,
         options=asked | used | described(extensions) | {"recommend": recommend, "model_changed": checked_sweep.changed},
         seconds=time.perf_counter() - began,
-        warnings=(*checked_sweep.warnings, *_warnings(checked)),
+        warnings=(*(baseline.warnings if baseline else ()), *checked_sweep.warnings, *_warnings(checked)),
         interrupted=checked_sweep.sweep.interrupted,
         cost_bound=cost_bound,
         evaluation=evaluation,

@@ -15,6 +15,7 @@ from ...models.fleet.groups import count_groups, group_assets
 from ...models.fleet.network import Network
 from ...models.messages.errors import InputError
 from ..engine.sweep import DEFAULT_GAP, DEFAULT_SECONDS
+from .decomposition.changes import CountingChanges
 from .decomposition.coupling import NotDecomposableError
 from .decomposition.method import Decomposition
 from .model_method import ModelMethod
@@ -30,11 +31,12 @@ _MOST_VARIABLES = 1_500_000  # that a Pyomo model is built with
 @dataclass(frozen=True)
 class Chosen:
     case: FleetCase  # with the limits of a changed model
-    method: ModelMethod | Decomposition
+    method: ModelMethod | Decomposition | CountingChanges
     gap: float
     time_limit: float
     arcs: Decomposition | None  # for the ranking; None where the model has rules that the arcs do not hold
     warnings: tuple[str, ...] = ()
+    whole: Decomposition | None = None  # the same, if it holds an extension's rules too
 
 
 def choose(
@@ -62,13 +64,14 @@ def choose(
             ) from None
         log.info("the decomposition is not used, since the formulation %s", error)
         if not changed:
-            warnings = (f"the decomposition and the spreadsheet method are not used, since the formulation {error}",)
+            warnings = (f"the decomposition and the rules of thumb are not used, since the formulation {error}",)
     if arcs and suits_the_decomposition:
         defaults = _defaults(case, networks, groups, groups_a_second=5000)
+        way = CountingChanges(arcs, case.baseline) if case.baseline and case.max_changes is not None else arcs
         if not changed:
-            return Chosen(case, arcs, *defaults, arcs)
+            return Chosen(case, way, *defaults, arcs, whole=arcs)
         case, notes = with_the_models_limits(case, arcs.sample_model)
-        return Chosen(case, arcs, *defaults, None, tuple(notes))
+        return Chosen(case, way, *defaults, None, tuple(notes), arcs)
 
     if model is not None:
         extend(model, case, extensions)
@@ -80,7 +83,7 @@ def choose(
         warnings = (*doubts_about_ids(model), *notes)
     groups = len(chosen.pools.groups)
     chosen.is_lp_then_mip = method == "relaxation" or (method == "auto" and is_highs and groups > _MANY_GROUPS)
-    return Chosen(case, chosen, *_defaults(case, networks, groups, groups_a_second=50), arcs, warnings)
+    return Chosen(case, chosen, *_defaults(case, networks, groups, groups_a_second=50), arcs, warnings, arcs)
 
 
 def whole_model(

@@ -38,7 +38,12 @@ class Additions:
         return cls(dense, parts[0].sparse if len(parts) == 1 else vstack([part.sparse for part in parts], format="csr"))
 
     def take(self, columns: Indices) -> "Additions":
-        return Additions(self.dense[:, columns], None if self.sparse is None else self.sparse[columns])
+        return Additions(self.dense.take(columns, axis=1), None if self.sparse is None else self.sparse[columns])
+
+    def of_measures(self, measures: Indices) -> "Additions":
+        """With only some, in rising order."""
+        dense = self.dense[measures[measures < len(self.dense)]]
+        return Additions(dense, None if self.sparse is None else self.sparse[:, measures])
 
     def less(self, other: "Additions") -> "Additions":
         return Additions(self.dense - other.dense, None if self.sparse is None else self.sparse - other.sparse)
@@ -73,6 +78,18 @@ class Additions:
         total = (np.ones(len(self)) if shares is None else shares) @ self.sparse
         total[: len(dense)] = dense
         return total
+
+    def overfill(self, room: Floats) -> NDArray[np.intp]:
+        """By column: the first measure to which it adds more than there is room for, or -1."""
+        most = np.maximum(room, 0)
+        is_over = self.dense > most[: len(self.dense), None]
+        first = np.full(len(self), -1)
+        if (rows := self.sparse) is not None:
+            entries = np.flatnonzero(rows.data > most[rows.indices])[::-1]
+            first[np.searchsorted(rows.indptr, entries, side="right") - 1] = rows.indices[entries]
+        over = np.flatnonzero(is_over.any(axis=0))
+        first[over] = is_over[:, over].argmax(axis=0)
+        return first
 
     def entries(self) -> tuple[Indices, Indices, Floats]:
         """The measure, the column and the value of each that is not 0, in order of measures and then of columns."""

@@ -20,7 +20,6 @@ from ....models.fleet.case import FleetCase
 from ....models.fleet.groups import group_assets
 from ....models.fleet.network import Network
 from ....models.fleet.paths import open_arcs
-from ....models.fleet.plan import commitment_cells
 from ....models.messages.errors import InputError
 from ...engine.linear import Floats, LinearProgram
 from ...engine.translation import active_constraints, as_matrix
@@ -196,5 +195,5 @@ def _sample_rows(case: FleetCase, networks: Sequence[Network]) -> Indices:
         choice = open_arcs(case, network).sum(axis=0)
         rows += network.rows[[choice.argmax(), choice.argmin()]].tolist()
         for rule in ("must", "never"):
-            rows += np.intersect1d(commitment_cells(case, rule)[:, 0], network.rows)[:3].tolist()
+            rows += np.intersect1d(case.commitment_cells[rule][:, 0], network.rows)[:3].tolist()
     return np.unique(rows)

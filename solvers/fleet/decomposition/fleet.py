@@ -54,6 +54,22 @@ class Fleet:
         segments = tuple(segment.within(limits) for segment in self.segments)
         return self if all(map(operator.is_, segments, self.segments)) else replace(self, segments=segments)
 
+    def weighted(self, rate: float, origin: float) -> "Fleet":
+        """With risk + rate × (cost - origin) in place of the risk."""
+        (cost, risk), (idle_cost, idle_risk) = self.goals, self.idle_objectives
+        mixing = np.eye(len(self.segments[0].per_start))
+        mixing[risk, cost] = rate
+
+        def weighted(segment: Segment) -> Segment:
+            tables = segment.unit_risk
+            tables = tables | {risk: tables[risk] + rate * tables[cost]} if cost in tables else tables
+            return replace(
+                segment, per_start=mixing @ segment.per_start, per_cost=mixing @ segment.per_cost, unit_risk=tables
+            )
+
+        idle = np.array([idle_cost, idle_risk + rate * (idle_cost - origin)])
+        return replace(self, segments=tuple(map(weighted, self.segments)), idle_objectives=idle)
+
     @cached_property
     def can_fall(self) -> NDArray[np.bool_]:
         """By measure: whether some work may lower it, so that other work may go beyond its limit."""
@@ -162,6 +178,18 @@ class Fleet:
         by_segment = [each.totals(choices[:, span]) for each, span in zip(self.segments, self.spans, strict=True)]
         return Additions.joined(by_segment).total()
 
+    def starts(self, choices: Choices) -> Choices:
+        """Schedules as a plan: for each asset in the case's order, and each year, the name of its work or WAIT."""
+        starts = np.empty(choices.shape[::-1], dtype=np.int16)
+        for segment, span in zip(self.segments, self.spans, strict=True):
+            starts[segment.rows] = np.append(segment.name, WAIT).astype(np.int16)[choices[:, span].T]
+        return starts
+
+    def following(self, starts: Choices) -> Choices | None:
+        """The way back from `starts`. None if the plan takes a step that is not open."""
+        schedules = [segment.following(starts[segment.rows].T) for segment in self.segments]
+        return None if any(each is None for each in schedules) else np.hstack(schedules)  # type: ignore[arg-type]
+
     def solution(self, choices: Choices) -> Solution:
         """A plan with its objectives, and nothing proven."""
         added = self.totals(choices)[list(self.goals)]
@@ -175,6 +203,11 @@ class Fleet:
         cost, risk = (math.fsum([idle, *each]) for idle, each in zip(self.idle_objectives, terms.tolist(), strict=True))
         doubts = 4 * ROUNDING * (np.abs(self.idle_objectives) + np.abs(added))
         return Solution("unproven", choices, (cost, risk), rounding=(float(doubts[0]), float(doubts[1])))
+
+    def kept(self, starts: Choices) -> Solution | None:
+        """The solution for a plan as `starts` gives it, if that keeps every rule."""
+        choices = self.following(starts)
+        return self.solution(choices) if choices is not None and self.fits(choices) else None
 
     def few_costs(self, objective: int) -> Floats | None:
         """What each open start adds to an objective, if they are few enough for each to count in a proof."""

@@ -11,7 +11,7 @@ import numpy as np
 from ....models.editing import Extension
 from ....models.fleet.case import FleetCase
 from ....models.fleet.network import Network
-from ....models.fleet.plan import NO_START, Starts, commitment_cells, committed_starts, no_starts
+from ....models.fleet.plan import NO_START, Starts, committed_starts
 from ...engine.linear import LIMIT_ROUNDING, Floats
 from ...engine.problem import MINIMISED, Request, Solution
 from ...engine.workers import PickledProblem
@@ -22,7 +22,7 @@ from .fleet import Fleet
 from .limit_rows import LimitRows
 from .pricing import WAIT, Choices
 from .problem import DecomposedProblem
-from .ranking import ranked_choices
+from .ranking import Rule, by_ratio, ranked_choices
 from .segments import idle_values, make_segment
 
 
@@ -32,10 +32,11 @@ class Decomposition:
     name = "column generation, then a small whole-number model"
 
     def __init__(self, case: FleetCase, networks: Sequence[Network], extensions: Sequence[Extension] = ()) -> None:
-        self._case, self._sample = case, SampleModel(case, networks, extensions)
+        afresh = replace(case, baseline=None) if case.baseline else case  # changes.py has the limit on changes
+        self._case, self._sample = case, SampleModel(afresh, networks, extensions)
         if extensions:
-            require_the_same_of_any_sample(case, networks, extensions, self._sample)
-        require_agreement(case, networks, self._sample)
+            require_the_same_of_any_sample(afresh, networks, extensions, self._sample)
+        require_agreement(afresh, networks, self._sample)
         coupling, self._place = self._sample.coupling, _places(case, networks)
         rows = len(coupling.upper)
         self.limit_rows = LimitRows(case, rows + 2)
@@ -71,11 +72,11 @@ class Decomposition:
 
     def committed_solution(self) -> Solution | None:
         """The solution that does the committed work and nothing else, if the formulation allows that."""
-        choices = self._committed_choices
+        choices = self.committed_choices
         return self.fleet.solution(choices) if choices is not None and self.fleet.fits(choices) else None
 
     @cached_property
-    def _committed_choices(self) -> Choices | None:
+    def committed_choices(self) -> Choices | None:
         schedules, committed = [], committed_starts(self._case)
         for segment in self.fleet.segments:
             must = committed[segment.rows].T
@@ -92,25 +93,30 @@ class Decomposition:
 
     @cached_property
     def ranked_solution(self) -> Solution | None:
-        """The spreadsheet method's. None where the rules are beyond it, as when committed work needs other work."""
-        fleet, committed = self.fleet, self._committed_choices
-        if committed is None:
-            return None
-        place = self._place[np.concatenate([segment.rows for segment in fleet.segments])]
-        choices = ranked_choices(fleet, fleet.limits(MINIMISED, math.inf), committed, place)
+        """That of ranking by ratio. None where the rules are beyond it, as when committed work needs other work."""
+        choices = self.ranked(by_ratio, self.committed_choices)
         return None if choices is None else self.fleet.solution(choices)
 
+    def ranked(self, rule: Rule, settled: Choices | None) -> Choices | None:
+        """What a greedy rule adds to some settled work, if that keeps every limit."""
+        fleet = self.fleet
+        if settled is None:
+            return None
+        place = self._place[np.concatenate([segment.rows for segment in fleet.segments])]
+        return ranked_choices(fleet, fleet.limits(MINIMISED, math.inf), settled, place, rule)
+
     def fallback_solutions(self) -> list[Solution]:
-        """To start from. Where the search is cut short, no point is then worse than the spreadsheet method's plan."""
+        """To start from. Where the search is cut short, no point is then worse than the plan of ranking by ratio."""
         ranked = self.ranked_solution
         fits = ranked is not None and ranked.values is not None and self.fleet.fits(ranked.values)
         return [ranked] if ranked and fits else []
 
     def starts(self, choices: Choices) -> Starts:
-        starts = no_starts(self._case)
-        for segment, span in zip(self.fleet.segments, self.fleet.spans, strict=True):
-            starts[segment.rows] = np.append(segment.name, NO_START).astype(np.int16)[choices[:, span].T]
-        return starts
+        return self.fleet.starts(choices)
+
+    def solution(self, starts: Starts) -> Solution | None:
+        """A plan with its objectives, if it keeps every rule."""
+        return self.fleet.kept(starts)
 
     def own_variables(self, choices: Choices) -> dict[tuple[str, Any], float]:
         """It has none: an analyst's variables take the Pyomo model."""
@@ -145,7 +151,7 @@ def _places(case: FleetCase, networks: Sequence[Network]) -> Indices:
     promises = []
     if case.commitments:
         barred = np.zeros((len(case.years), len(case.intervention_names), count), dtype=bool)
-        asset, year, work = commitment_cells(case, "never").T
+        asset, year, work = case.commitment_cells["never"].T
         barred[year, work, asset] = True
         promises = [*barred.reshape(-1, count), *committed_starts(case).T]
     assets = case.assets

@@ -190,6 +190,29 @@ class Segment:
                 standing[here] = np.where(steps == WAIT, self.after_waiting[standing[here]], heads[steps])
         return ahead[0], choices
 
+    def moved_on(self, year: int, node: Indices, started: Choices) -> Indices:
+        """Each asset's next node after a year. One that is under cover, or at the sink, stays where it is bound."""
+        is_due = np.append(self.node_year, -1)[node] == year
+        following = np.where(started == WAIT, self.after_waiting[node], np.append(self.head, 0)[started])
+        return np.where(is_due, following, node)
+
+    def following(self, names: Choices) -> Choices | None:
+        """The schedules that start some work, given by name as years × assets. None if that is not open to one."""
+        arc_of = np.full((len(self.node_year) + 1, max(names.max(), self.name.max(initial=0)) + 2), WAIT, np.int16)
+        arc_of[self.tail, self.name] = np.arange(len(self.tail))
+        choices, node, year_of = np.empty_like(names), np.zeros(len(self.rows), np.intp), np.append(self.node_year, -1)
+        for year, wanted in enumerate(names):
+            is_due = year_of[node] == year
+            choices[year] = np.where(is_due, arc_of[node, wanted], WAIT)
+            starting, waiting = np.flatnonzero(wanted != WAIT), np.flatnonzero(is_due & (wanted == WAIT))
+            arcs = choices[year, starting]
+            if (arcs == WAIT).any() or not self.is_open[arcs, starting].all():
+                return None
+            if self.must_start[node[waiting], waiting].any():
+                return None
+            node = self.moved_on(year, node, choices[year])
+        return choices
+
     def best_through(self, prices: Floats, arcs: Indices, assets: Indices) -> Choices:
         """For each of some starts, its asset's best schedule that has it."""
         copies = self.of(assets)

@@ -25,7 +25,7 @@ from .fleet import Fleet
 from .incumbent import Incumbent
 from .master import Master
 from .pricing import WAIT, Choices
-from .ranking import ranked_choices
+from .ranking import by_ratio, ranked_choices
 from .restricted_mip import restricted_mip
 from .separation import separate
 from .totals_bound import bound_on_totals
@@ -39,6 +39,12 @@ _FIRST_ARCS = 40  # for each free asset, of those with the least reduced costs
 @dataclass(frozen=True)
 class DecomposedProblem:
     fleet: Fleet
+
+    def weighted(self, rate: float, origin: float) -> "DecomposedProblem":
+        return DecomposedProblem(self.fleet.weighted(rate, origin))
+
+    def solution(self, choices: Choices) -> Solution:
+        return self.fleet.solution(choices)
 
     def solve(self, request: Request, report: Report) -> Solution:
         if request.quick and request.start:
@@ -96,6 +102,8 @@ class _Rounding:
                 undecided = np.union1d(undecided, np.flatnonzero((better != choices).any(axis=0)))
                 choices = better
             each *= 2
+            if self.request.rounds and each >= 2**self.request.rounds and not incumbent.is_close_enough:
+                return replace(incumbent.solution, outcome="unproven")
         return replace(incumbent.solution, outcome="solved", bound=min(incumbent.bound, incumbent.value))
 
     def _fill_greedily(self, choices: Choices, undecided: Indices) -> None:
@@ -103,7 +111,8 @@ class _Rounding:
         rounded = choices.copy()
         if len(undecided):
             rounded[:, undecided] = self.fleet.best(self.fleet.unit_prices(LIMITED), undecided)[1]
-        if (filled := ranked_choices(self.fleet, self.master.limits, rounded, np.arange(self.fleet.size))) is not None:
+        filled = ranked_choices(self.fleet, self.master.limits, rounded, np.arange(self.fleet.size), by_ratio)
+        if filled is not None:
             self.incumbent.offer(filled)
 
     def _free_assets(self, choices: Choices, undecided: Indices, each: int) -> NDArray[np.bool_]:

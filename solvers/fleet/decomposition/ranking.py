@@ -1,28 +1,36 @@
-"""Greedy ranking: the spreadsheet method that plans are measured against, and a quick way to fill up a rounded LP."""
+"""Greedy rules that fund work year by year: those that plans are measured against, and a quick way to fill up an LP."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...engine.linear import LIMIT_ROUNDING, Floats
 from .additions import Additions, Indices
 from .fleet import Fleet
-from .pricing import WAIT, Choices, Segment
+from .pricing import WAIT, Choices
+
+_NONE = -1  # in place of an option
 
 
 @dataclass(frozen=True)
-class _Options:
-    """The work that can start in one year, an entry for each arc and asset."""
+class Options:
+    """The work that can start in one year and would remove some risk, an entry for each arc and asset."""
 
     arc: Indices
     asset: Indices  # among all the fleet's
+    place: Indices  # of the asset, in the order in which those that rank alike are funded
+    cost: Floats
+    benefit: Floats  # the risk removed against doing nothing more, over all later years and the outlook
     additions: Additions
 
 
-def ranked_choices(fleet: Fleet, limits: Floats, committed: Choices, place: Indices) -> Choices | None:
-    """Each year, rank all possible work by risk removed per unit of cost, and fund it in that order while it fits.
+Rule = Callable[[Options, Floats, Indices], Indices]
+"""From a year's options, the room left in each measure and the node of each asset, to the options that are funded."""
 
-    The risk that work removes is counted against doing nothing more, over all later years and the outlook.
+
+def ranked_choices(fleet: Fleet, limits: Floats, committed: Choices, place: Indices, rule: Rule) -> Choices | None:
+    """Follow a rule through the years.
 
     Args:
         limits: The most that work may add to each measure.
@@ -30,34 +38,111 @@ def ranked_choices(fleet: Fleet, limits: Floats, committed: Choices, place: Indi
         place: By asset, the order in which assets that rank alike are funded.
 
     Returns:
-        The plan, or None if it breaks a rule that ranking cannot see, such as a least spend.
+        The plan, or None if it breaks a limit that ranking cannot see, such as a least spend.
     """
     choices = committed.copy()
     room = limits + LIMIT_ROUNDING * np.abs(limits) - fleet.totals(choices)
     node = np.zeros(fleet.size, dtype=np.intp)
     for t, year in enumerate(choices):
-        options = _options(fleet, t, node, committed)
-        cost, added_risk = map(options.additions.to, fleet.goals)
-        with np.errstate(over="ignore"):
-            queue = np.lexsort((options.arc, place[options.asset], added_risk / np.maximum(cost, 1e-200)))
-        queue = queue[added_risk[queue] < 0]
-        measure, option, use = options.additions.entries()
-        is_use = (use > 0) & np.isfinite(room[measure])
-        measure, option, use = measure[is_use], option[is_use], use[is_use]
-        # Each pass drops what no longer fits, and then funds the longest run that does.
-        while True:
-            is_dropped = year[options.asset] != WAIT
-            is_dropped[option[use > room[measure]]] = True
-            queue = queue[~is_dropped[queue]]
-            best_of_each = queue[np.sort(np.unique(options.asset[queue], return_index=True)[1])]
-            funded = best_of_each[: _longest_run(options.additions.take(best_of_each), room)]
-            if not len(funded):
-                break
-            year[options.asset[funded]] = options.arc[funded]
-            room -= options.additions.take(funded).total()
+        options = _options(fleet, t, node, committed, place)
+        added = options.additions
+        touched = np.append(added.dense.any(axis=1), np.ones(len(room) - len(added.dense), dtype=bool))
+        limited = np.flatnonzero(touched & np.isfinite(room))  # of a year's many measures, few can stop its work
+        funded = options.arc[:0]
+        if len(options.arc):
+            funded = rule(replace(options, additions=added.of_measures(limited)), room[limited], node)
+        year[options.asset[funded]] = options.arc[funded]
+        room = room - added.take(funded).total()
         for segment, span in zip(fleet.segments, fleet.spans, strict=True):
-            node[span] = _moved_on(segment, t, node[span], year[span])
+            node[span] = segment.moved_on(t, node[span], year[span])
     return choices if (fleet.totals(choices) <= limits + 1e-12 * np.abs(limits)).all() else None
+
+
+def by_ratio(options: Options, room: Floats, node: Indices) -> Indices:
+    """The most benefit for each unit of cost first. An asset that has got cheap work is not looked at again."""
+    with np.errstate(over="ignore"):
+        ratio = options.benefit / np.maximum(options.cost, 1e-200)
+    return _in_turn(options, np.lexsort((options.arc, options.place, -ratio)), room)
+
+
+def worst_first(fleet: Fleet, failures: Sequence[Floats], ages: Floats) -> Rule:
+    """The assets that fail most first, and among those the oldest. Each gets the most beneficial work that fits.
+
+    Args:
+        failures: For each segment, as nodes × classes: the expected failures in that year without work.
+        ages: By asset.
+    """
+
+    def rule(options: Options, room: Floats, node: Indices) -> Indices:
+        parts = zip(failures, fleet.segments, fleet.spans, strict=True)
+        rates = np.concatenate([table[node[span], segment.class_of] for table, segment, span in parts])
+        keys = options.cost, -options.benefit, options.place, -ages[options.asset], -rates[options.asset]
+        return _in_turn(options, np.lexsort(keys), room)
+
+    return rule
+
+
+def _in_turn(options: Options, queue: Indices, room: Floats) -> Indices:
+    """Fund each option of a queue that still fits, if its asset has none yet.
+
+    Each pass drops what no longer fits, and then funds the longest run that does.
+    """
+    funded, has_work = [queue[:0]], np.zeros(options.asset.max() + 1, dtype=bool)
+    while len(queue := queue[options.additions.take(queue).overfill(room) < 0]):
+        first_of_each = queue[np.sort(np.unique(options.asset[queue], return_index=True)[1])]
+        funded.append(first_of_each[: _longest_run(options.additions.take(first_of_each), room)])
+        room = room - options.additions.take(funded[-1]).total()
+        has_work[options.asset[funded[-1]]] = True
+        queue = queue[~has_work[options.asset[queue]]]
+    return np.concatenate(funded)
+
+
+def by_increments(options: Options, room: Floats, node: Indices) -> Indices:
+    """Incremental benefit-cost ranking: take the step, from an asset's work so far to more beneficial work, that adds
+    most benefit for each unit of added cost; and go on while any step fits.
+    """
+    nothing = options.additions.take(np.zeros(1, dtype=np.intp))
+    additions = Additions.joined([options.additions, nothing.less(nothing)])  # _NONE is the last column
+    benefit, held = np.append(options.benefit, 0.0), np.full(len(node), _NONE)
+    live = everything = np.lexsort((options.arc, options.cost, options.asset))
+    while True:
+        live = live[benefit[live] > benefit[held[options.asset[live]]]]
+        live = live[additions.take(live).less(additions.take(held[options.asset[live]])).overfill(room) < 0]
+        if not len(live):
+            return held[held != _NONE]
+        new, old = _increments(options, live, held)
+        steps = additions.take(new).less(additions.take(old))
+        run = _longest_run(steps, room)
+        held[options.asset[new[:run]]] = new[:run]  # of an asset's several steps, the last counts
+        added = steps.take(np.arange(run)).total()
+        room = room - added
+        live = everything if (added < 0).any() else live  # what was dropped may fit again
+
+
+def _increments(options: Options, live: Indices, held: Indices) -> tuple[Indices, Indices]:
+    """The steps along each asset's efficient options, best first: the option that each takes, and the one it gives up.
+
+    Args:
+        live: The options to look at, in order of their assets and then of their costs.
+        held: By asset, its option so far.
+    """
+    cost, benefit = np.append(options.cost, 0.0), np.append(options.benefit, 0.0)
+    reached, ceiling, steps = held.copy(), np.full(len(held), np.inf), []
+    while len(live):
+        asset = options.asset[live]
+        with np.errstate(over="ignore"):
+            ratio = (benefit[live] - benefit[reached[asset]]) / np.maximum(cost[live] - cost[reached[asset]], 1e-200)
+        firsts = np.flatnonzero(np.diff(asset, prepend=-1))
+        best = np.maximum.reduceat(ratio, firsts)
+        tops = np.flatnonzero(ratio == np.repeat(best, np.diff(firsts, append=len(live))))
+        chosen, assets = live[tops[np.diff(asset[tops], prepend=-1) > 0]], asset[firsts]
+        ceiling[assets] = np.minimum(best, ceiling[assets])  # or rounding could put a step before the one it follows
+        steps.append((chosen, reached[assets], ceiling[assets]))
+        reached[assets] = chosen
+        live = live[benefit[live] > benefit[reached[asset]]]
+    new, old, ratio = map(np.concatenate, zip(*steps, strict=True))
+    order = np.lexsort((options.place[new], -ratio))
+    return new[order], old[order]
 
 
 def _longest_run(starts: Additions, room: Floats) -> int:
@@ -71,7 +156,7 @@ def _longest_run(starts: Additions, room: Floats) -> int:
     return run
 
 
-def _options(fleet: Fleet, t: int, node: Indices, committed: Choices) -> _Options:
+def _options(fleet: Fleet, t: int, node: Indices, committed: Choices, place: Indices) -> Options:
     """An asset with committed work ahead may take only arcs that leave the way to that work as it is."""
     arcs, assets, additions = [], [], []
     for segment, span in zip(fleet.segments, fleet.spans, strict=True):
@@ -85,11 +170,8 @@ def _options(fleet: Fleet, t: int, node: Indices, committed: Choices) -> _Option
         arcs.append(starting[at])
         assets.append(span.start + asset)
         additions.append(segment.additions(starting[at], asset))
-    return _Options(np.concatenate(arcs), np.concatenate(assets), Additions.joined(additions))
-
-
-def _moved_on(segment: Segment, t: int, node: Indices, started: Choices) -> Indices:
-    """Each asset's next node after year t. One that is under cover, or at the sink, stays where it is bound."""
-    is_due = np.append(segment.node_year, -1)[node] == t
-    following = np.where(started == WAIT, segment.after_waiting[node], np.append(segment.head, 0)[started])
-    return np.where(is_due, following, node)
+    added = Additions.joined(additions)
+    cost, added_risk = map(added.to, fleet.goals)
+    useful = np.flatnonzero(added_risk < 0)
+    arc, asset = np.concatenate(arcs)[useful], np.concatenate(assets)[useful]
+    return Options(arc, asset, place[asset], cost[useful], -added_risk[useful], added.take(useful))

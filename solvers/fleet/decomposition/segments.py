@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....models.fleet.baseline import Baseline
 from ....models.fleet.case import FleetCase
 from ....models.fleet.network import Arc, Network
 from ....models.fleet.paths import open_arcs
@@ -99,7 +100,7 @@ def make_segment(
         stake=network.stake[members],
     )
     if measures.only_risk_rewards_work and all(side.sign > 0 and side.limit.is_of_work for side in limit_rows.sides):
-        segment = _without_useless_work(segment)
+        segment = _without_useless_work(segment, case.baseline)
     return replace(segment, limit_rows=limit_rows.matrix(network, members, segment.is_open))
 
 
@@ -111,12 +112,15 @@ def _weighted(network: Network, arc: Arc, coefficients: Floats) -> Floats:
     return np.where(np.abs(total) > 1e-14 * np.abs(terms).sum(axis=0), total, 0.0)
 
 
-def _without_useless_work(segment: Segment) -> Segment:
-    """Keep open only the arcs that lower the risk or are committed, and those that may lead to such work."""
+def _without_useless_work(segment: Segment, baseline: Baseline | None) -> Segment:
+    """Keep open only the arcs that lower the risk, are committed or in the baseline, or may lead to such work."""
     [(measure, unit_risk)] = segment.unit_risk.items()
     is_useful = (unit_risk < 0)[:, segment.class_of] & (segment.stake > 0) | segment.must_start[segment.tail]
     if (lasting := ~segment.rejoins).any():
         ahead = segment.least_values(np.eye(len(segment.per_start))[measure])[0]
         least_risk = unit_risk[lasting][:, segment.class_of] * segment.stake + ahead[segment.head[lasting]]
         is_useful[lasting] = (least_risk < 0) | segment.must_start.any(axis=0)
+    if baseline:
+        names, is_shared = baseline.starts[segment.rows].T, segment.year < len(baseline.years)
+        is_useful[is_shared] |= names[segment.year[is_shared]] == segment.name[is_shared, None]
     return replace(segment, is_open=segment.is_open & is_useful)

@@ -1,0 +1,126 @@
+"""A case for part of its horizon: from a later year, as a plan leaves the assets, or up to an earlier one."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..messages.errors import InputError, shorten
+from ..messages.wording import amount, counted
+from ..rounding import tidy
+from .case import COVERED_BY, Commitment, FleetCase, own_cost_column
+from .conditions import Curve, Grades
+from .laws import OLDEST, ReplacedOnFailure
+from .plan import Starts, when
+from .scoring import ScoredPlan, score_plan, starts_of
+from .walk import Walk
+
+
+def part_of_horizon(case: FleetCase, plan: ScoredPlan, years: Iterable[int]) -> tuple[FleetCase, ScoredPlan]:
+    """The case and the plan for some consecutive years alone, with no outlook.
+
+    The plan's earlier work is taken as done, and money is discounted to the first of those years. Whatever that
+    assumes is among the plan's warnings.
+    """
+    years = tuple(years)
+    if not years or years != tuple(year for year in case.years if years[0] <= year <= years[-1]):
+        raise InputError(f"years: expected consecutive years of the budget, from {case.years[0]} to {case.years[-1]}")
+    starts, notes = starts_of(plan), list(plan.warnings)
+    while case.years[0] < years[0]:
+        case, assumed = a_year_on(case, starts)
+        starts, notes = starts[:, 1:], notes + assumed
+    case = replace(with_years(case, years), outlook_years=0)
+    return case, replace(score_plan(case, starts[:, : len(years)]), warnings=tuple(dict.fromkeys(notes)))
+
+
+def with_years(case: FleetCase, years: tuple[int, ...]) -> FleetCase:
+    """A new year has the last one's budget and resources, and the limits and bars that hold in every year."""
+    last, new = case.years[-1], [year for year in years if year > case.years[-1]]
+    limits = (
+        replace(limit, years=years if limit.years == case.years else tuple(sorted(set(limit.years) & set(years))))
+        for limit in case.limits
+    )
+    barred = pd.Series([(each.asset, each.intervention) for each in case.commitments if each.rule == "never" and new])
+    always = [pair for pair, count in barred.value_counts(sort=False).items() if count == len(case.years)]
+    return replace(
+        case,
+        budget={year: case.budget[min(year, last)] for year in years},
+        resource_limits={
+            name: {year: by_year[min(year, last)] for year in years} for name, by_year in case.resource_limits.items()
+        },
+        commitments=(
+            *(each for each in case.commitments if each.year in years),
+            *(Commitment(asset, year, name, "never") for asset, name in always for year in new),  # type: ignore[misc]
+        ),
+        limits=tuple(limit for limit in limits if limit.years),
+    )
+
+
+def a_year_on(case: FleetCase, starts: Starts, new_year: bool = False) -> tuple[FleetCase, list[str]]:
+    """The case at the start of its second year, in money of that year, and what had to be assumed.
+
+    Args:
+        starts: A plan, whose first year is taken as done.
+        new_year: Add a year at the end.
+    """
+    walk, year = Walk(replace(case, outlook_years=0), starts), case.years[0]
+    if broken := [each.message for each in walk.violations if each.year == year]:
+        raise InputError([f"the plan's work in {when(year)} cannot be taken as done:", *shorten(broken)])
+    assets, notes = _assets_after(case, walk)
+    later = with_years(case, (*case.years[1:], *[case.years[-1] + 1] * new_year))
+    budget = dict(later.budget)
+    left = tidy(case.budget[year] - sum(batch.costs.sum() for batch in walk.batches if batch.year == 0))
+    if case.carry_over and left:
+        budget[year + 1] = max(tidy(budget[year + 1] + left), 0.0)
+        notes.append(f"the budget of {when(year + 1)} has the {amount(left)} that the plan leaves of {when(year)}'s")
+    rise = 1 + case.inflation
+    for name in ("failure_cost", *map(own_cost_column, case.intervention_names)):
+        if case.uses_column(name):
+            assets[name] *= rise
+    works = tuple(replace(work, cost=work.cost * rise, unit_cost=work.unit_cost * rise) for work in case.interventions)
+    risks = {name: cost * rise for name, cost in case.risks.items()}
+    return replace(later, assets=assets, interventions=works, budget=budget, risks=risks), notes
+
+
+def _assets_after(case: FleetCase, walk: Walk) -> tuple[pd.DataFrame, list[str]]:
+    """After the first year of a walk."""
+    assets, notes = case.assets.copy(), []
+    types, factor = assets["type"].to_numpy(object).copy(), case.asset_numbers("failure_factor", 1.0).copy()
+    covered, cover = np.maximum(assets["covered_years"].to_numpy() - 1, 0), case.earlier_work.copy()
+    for batch in (batch for batch in walk.batches if batch.year == 0):
+        work, rows = batch.work, batch.rows
+        types[rows] = work.becomes or types[rows]
+        factor[rows] = 1.0 if work.age_after == 0 else factor[rows]
+        covered[rows] = work.cover_years - 1
+        is_safe_from_now_on = bool(work.yearly_probabilities) and not any(work.yearly_probabilities[1:])
+        cover[rows] = -1 if is_safe_from_now_on else case.interventions.index(work)
+    ages = np.minimum(walk.age[0].astype(int) + 1, OLDEST)
+    assets["type"], assets["age"], assets["covered_years"] = types, ages, covered
+    if case.uses_column("failure_factor"):
+        assets["failure_factor"] = factor
+    cover[covered == 0] = -1
+    if (cover >= 0).any() or (case.earlier_work >= 0).any():
+        assets[COVERED_BY] = np.array([*(work.label for work in case.interventions), ""], dtype=object)[cover]
+
+    conditions = case.asset_numbers("condition", np.nan).copy()
+    for index, law in enumerate(walk.laws):
+        rows = np.flatnonzero(walk.law[0] == index)
+        in_service = counted(int((~walk.retired[0, rows]).sum()), "asset")
+        if not len(rows):
+            continue
+        if isinstance(law, Grades) and (state := walk.states[0][index]) is not None:
+            conditions[rows] = np.array(law.grades)[law.matrix.argmax(axis=1)[state[0, rows]]]
+            if (law.matrix.max(axis=1)[state[0, rows]] < 1).any():
+                notes.append(f"each graded asset has its likeliest grade ({in_service}); put in the new ratings")
+        elif isinstance(law, Curve):  # a condition sets the age, so it is given only where it shows the right one
+            by_age = np.arange(ages[rows].max() + 1)
+            shown = [each if law.age_at(each) == age else np.nan for age, each in enumerate(law.condition(by_age))]
+            conditions[rows] = np.array(shown)[ages[rows]]
+        elif isinstance(law, ReplacedOnFailure):
+            notes.append(f"no asset that is replaced on failure failed ({in_service}); give those that did an age of 0")
+        elif law in case.laws.values():
+            notes.append(f"the columns that the law {type(law).__name__} reads are as they were ({in_service})")
+    if case.uses_column("condition"):
+        assets["condition"] = conditions
+    return assets, notes

@@ -1,0 +1,37 @@
+"""An earlier plan that a new one is to keep to."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .laws import Flags
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """An earlier plan, as `read_baseline` lays it over a case.
+
+    Attributes:
+        years: Those that both have. They are the case's first.
+        starts: The case's assets by those years, as in `Starts`.
+        is_listed: By asset. One that the earlier plan does not have is new, and its work is no change.
+        ids, names: The case's assets and interventions, which the positions in `starts` refer to.
+        max_changes: The most assets that may differ from it.
+    """
+
+    years: tuple[int, ...]
+    starts: NDArray[np.int16] = field(repr=False)
+    is_listed: Flags = field(repr=False)
+    ids: tuple[str, ...] = field(repr=False)
+    names: tuple[str, ...] = field(repr=False)
+    warnings: tuple[str, ...] = ()
+    max_changes: int | None = None
+
+    def as_plan(self, horizon: int) -> NDArray[np.int16]:
+        """Its starts over all the case's years, with none in those that it lacks."""
+        return np.pad(self.starts, ((0, 0), (0, horizon - len(self.years))), constant_values=-1)
+
+    def changed(self, starts: NDArray[np.int16]) -> Flags:
+        """By asset: whether a plan starts other work than the baseline does, in any of the years that both have."""
+        return self.is_listed & (starts[:, : len(self.years)] != self.starts).any(axis=1)

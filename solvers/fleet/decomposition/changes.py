@@ -1,0 +1,184 @@
+"""The decomposition with one more row: the number of assets that differ from a baseline.
+
+An asset counts once, however much of its schedule differs, so no arc of its network can hold that count. Each network
+therefore gets a step before the first year. An asset that waits there enters a copy of the network in which only its
+baseline's schedule is open. One that takes the arc "change" enters the network itself, and adds 1 to the row.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....models.fleet.baseline import Baseline
+from ....models.fleet.plan import NO_START, Starts
+from ...engine.linear import Floats
+from ...engine.problem import LIMITED, Request, Solution
+from ...engine.workers import PickledProblem
+from .additions import Indices
+from .method import Decomposition
+from .pricing import SINK, Choices, Segment
+from .problem import DecomposedProblem
+
+
+class CountingChanges:
+    """A method like the Decomposition that it is built on. Its schedules have one more year, before the first."""
+
+    name = Decomposition.name
+
+    def __init__(self, base: Decomposition, baseline: Baseline) -> None:
+        self._base, self._baseline, fleet = base, baseline, base.fleet
+        self._row = len(fleet.segments[0].per_start)  # after the dense measures, and before those of the limits table
+        self.fleet = replace(
+            fleet,
+            segments=tuple(_doubled(segment, baseline) for segment in fleet.segments),
+            room=self._room(fleet.room, baseline.max_changes),
+            families=tuple((measures + 1, assets) for measures, assets in fleet.families),
+        )
+        self.problem = DecomposedProblem(self.fleet)
+
+    def _room(self, others: Floats, max_changes: int | None) -> Floats:
+        return np.insert(others, self._row, np.inf if max_changes is None else max_changes)
+
+    def with_changes(self, request: Request, max_changes: int) -> Request:
+        """What to solve for another number of changes."""
+        return replace(request, row_limits=self._room(self._base.fleet.room, max_changes))
+
+    def fewest_changes(self) -> DecomposedProblem:
+        """The problem whose objectives are the cost and the number of changes."""
+        fleet, cost = self.fleet, self.fleet.goals[LIMITED]
+        idle = np.array([fleet.idle_objectives[LIMITED], 0.0])
+        room = self._room(self._base.fleet.room, None)
+        return DecomposedProblem(replace(fleet, goals=(cost, self._row), idle_objectives=idle, room=room))
+
+    def within_risk(self, request: Request, risk: float) -> Request:
+        """For `fewest_changes`: a request with a limit on the risk too."""
+        return replace(request, row_limits=self._room(self._base.fleet.limits(LIMITED, risk), None))
+
+    def starts(self, choices: Choices) -> Starts:
+        return self.fleet.starts(choices)[:, 1:]
+
+    def _with_first_step(self, starts: Starts) -> Starts:
+        change, new = len(self._baseline.names) + np.arange(2)
+        first = np.where(self._baseline.is_listed, np.where(self._baseline.changed(starts), change, NO_START), new)
+        return np.column_stack([first.astype(starts.dtype), starts])
+
+    def solution(self, starts: Starts, problem: DecomposedProblem | None = None) -> Solution | None:
+        """A plan with its objectives, or those of `fewest_changes`, if it keeps every rule."""
+        return (problem or self.problem).fleet.kept(self._with_first_step(starts))
+
+    def _lifted(self, solution: Solution | None) -> Solution | None:
+        return (
+            None if solution is None or solution.values is None else self.solution(self._base.starts(solution.values))
+        )
+
+    def committed_solution(self) -> Solution | None:
+        return self._lifted(self._base.committed_solution())
+
+    def fallback_solutions(self) -> list[Solution]:
+        return list(filter(None, map(self._lifted, self._base.fallback_solutions())))
+
+    def own_variables(self, choices: Choices) -> dict[tuple[str, Any], float]:
+        return {}
+
+    def with_more(
+        self, request: Request, resource: str, year: int, extra: float
+    ) -> tuple[Request, PickledProblem | None] | None:
+        return self._variant(self._base.with_more(request, resource, year, extra))
+
+    def without_limit(self, request: Request, number: int) -> tuple[Request, PickledProblem | None] | None:
+        return self._variant(self._base.without_limit(request, number))
+
+    def _variant(self, task: tuple[Request, Any] | None) -> tuple[Request, None] | None:
+        if task is None or (others := task[0].row_limits) is None:
+            return None
+        return replace(task[0], row_limits=self._room(others, self._baseline.max_changes)), None
+
+
+def _doubled(segment: Segment, baseline: Baseline) -> Segment:
+    """The segment with its copy for the assets that keep to the baseline, and the first step that chooses."""
+    shared, count, is_listed = len(baseline.years), len(segment.node_year), baseline.is_listed[segment.rows]
+    may_keep, must_keep = _of_the_baseline(segment, baseline.starts[segment.rows].T)
+    may_keep &= is_listed
+    copied_arcs, copied_nodes = _reachable(segment, may_keep.any(axis=1), shared)
+
+    # The nodes: the first step's, the segment's own, and the copies; numbered by year.
+    origin = np.concatenate([np.arange(count), copied_nodes])
+    order = np.argsort(segment.node_year[origin], kind="stable")
+    number = 1 + np.argsort(order)
+    own = np.append(number[:count], SINK)
+    copy = own.copy()  # after the years that both plans have, the copy leads back into the network
+    copy[copied_nodes] = number[count:]
+    after_waiting = np.concatenate([own[segment.after_waiting], copy[segment.after_waiting[copied_nodes]]])
+    must_start = np.vstack([segment.must_start, (segment.must_start | must_keep)[copied_nodes]])
+
+    # The arcs: "change", the same for a new asset, the segment's own, and the copies; in order of their tails.
+    tail = np.concatenate([own[segment.tail], copy[segment.tail[copied_arcs]]])
+    head = np.concatenate([own[segment.head], copy[segment.head[copied_arcs]]])
+    by_tail = np.argsort(tail, kind="stable")
+    arcs = np.concatenate([np.arange(len(segment.tail)), copied_arcs])[by_tail]
+
+    def by_arc(first_step: Any, values: Any) -> Any:
+        """Along the last axis: the same value, or one each, for the two new arcs; then each arc's original's."""
+        first = np.broadcast_to(first_step, (*values.shape[:-1], 2))
+        return np.concatenate([first, values[..., arcs]], axis=-1).astype(values.dtype)
+
+    changes = by_arc([1.0, 0.0], np.zeros((1, len(segment.tail))))
+    return replace(
+        segment,
+        node_year=np.append(0, 1 + segment.node_year[origin][order]),
+        after_waiting=np.append(copy[0], after_waiting[order]),
+        must_start=np.vstack([~is_listed, must_start[order]]),
+        tail=np.append([0, 0], tail[by_tail]),
+        head=np.append([own[0], own[0]], head[by_tail]),
+        year=by_arc(0, segment.year + 1),
+        name=by_arc(len(baseline.names) + np.arange(2), segment.name),
+        kind=by_arc([0, 1], segment.kind + 2),
+        rejoins=by_arc(False, segment.rejoins),
+        is_open=np.vstack([is_listed, ~is_listed, np.vstack([segment.is_open, may_keep[copied_arcs]])[by_tail]]),
+        per_start=np.vstack([by_arc(0.0, segment.per_start), changes]),
+        per_cost=np.vstack([by_arc(0.0, segment.per_cost), 0 * changes]),
+        cost_row=by_arc(-1, segment.cost_row),
+        unit_risk={measure: by_arc(0.0, table.T).T.copy() for measure, table in segment.unit_risk.items()},
+        limit_rows=_limit_rows(segment, arcs),
+    )
+
+
+def _of_the_baseline(segment: Segment, names: Choices) -> tuple[np.ndarray, np.ndarray]:
+    """For each asset: the open arcs that agree with its baseline, and the nodes at which it may not wait.
+
+    Args:
+        names: The baseline's starts, as years by assets.
+    """
+    shared = len(names)
+    before = np.vstack([np.zeros(names.shape[1], dtype=np.int16), (names != NO_START).cumsum(axis=0, dtype=np.int16)])
+    year_of = np.append(segment.node_year, shared).clip(max=shared)
+
+    def starts_between(tails: Indices, heads: Indices) -> np.ndarray:
+        return before[year_of[heads]] - before[year_of[tails]]
+
+    is_the_same_work = names[segment.year.clip(max=shared - 1)] == segment.name[:, None]
+    may_keep = segment.is_open & is_the_same_work & (starts_between(segment.tail, segment.head) == 1)
+    return may_keep, starts_between(np.arange(len(segment.node_year)), segment.after_waiting) > 0
+
+
+def _reachable(segment: Segment, is_used: np.ndarray, years: int) -> tuple[Indices, Indices]:
+    """The arcs among those used, and the nodes, that can be reached from node 0 in the first years."""
+    is_reached = np.zeros(len(segment.node_year) + 1, dtype=bool)
+    is_reached[0] = True
+    for node in np.flatnonzero(segment.node_year < years).tolist():
+        if is_reached[node]:
+            is_reached[segment.after_waiting[node]] = True
+            is_reached[segment.head[is_used & (segment.tail == node)]] = True
+    is_reached = is_reached[:-1] & (segment.node_year < years)
+    return np.flatnonzero(is_used & is_reached[segment.tail]), np.flatnonzero(is_reached)
+
+
+def _limit_rows(segment: Segment, arcs: Indices) -> Any:
+    """Those of some arcs, after empty ones for the first step's two, with each measure one place further on."""
+    if segment.limit_rows is None:
+        return None
+    assets = len(segment.rows)
+    rows = segment.limit_rows[np.add.outer(arcs * assets, np.arange(assets)).ravel()]
+    starts = np.append(np.zeros(2 * assets, dtype=rows.indptr.dtype), rows.indptr)
+    return type(rows)((rows.data, rows.indices + 1, starts), (len(starts) - 1, rows.shape[1] + 1))

@@ -1,0 +1,162 @@
+"""A reason for each asset: what its work is worth, or what stops the best work that it could get."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...models.fleet.case import FleetCase
+from ...models.fleet.draws import by_asset
+from ...models.fleet.network import Network
+from ...models.fleet.plan import NO_START, Starts, when
+from ...models.fleet.point import FrontPoint
+from ...models.fleet.scoring import starts_of
+from ...models.fleet.walk import Walk
+from ..engine.linear import Floats
+from ..engine.problem import LIMITED, MINIMISED
+from .decomposition.additions import Indices
+from .decomposition.pricing import Segment
+
+if TYPE_CHECKING:
+    from .decomposition.method import Decomposition
+
+_WORTH_IT, _NOT_WORTH_IT = "it removes more risk than it costs", "not worth it: it removes less risk than it costs"
+
+
+def reasons(
+    case: FleetCase, networks: tuple[Network, ...], arcs: "Decomposition", point: FrontPoint, is_changed: bool
+) -> pd.DataFrame:
+    """The rows of reasons.csv. Money is discounted as in the front, and each asset is looked at on its own.
+
+    Args:
+        is_changed: The model has rules that `arcs` does not hold.
+    """
+    assert point.plan is not None
+    starts, count = starts_of(point.plan), len(case.assets)
+    has_work = (starts != NO_START).any(axis=1)
+    columns = {
+        "work": np.full(count, NO_START),
+        "year": np.zeros(count, dtype=int),
+        **{name: np.full(count, np.nan) for name in ("cost", "risk_removed", "delay_adds")},
+        "reason": np.full(count, "no work that it may get would remove any risk", dtype=object),
+    }
+    parts = [_of_work(case, starts, np.flatnonzero(has_work))] if has_work.any() else []
+    if not has_work.all():
+        stops = _Stops(case, arcs, point, is_changed)
+        pairs = zip(networks, arcs.fleet.segments, strict=True)
+        parts += [stops.of(network, segment, np.flatnonzero(~has_work[segment.rows])) for network, segment in pairs]
+    for rows, values in parts:
+        for name, own in values.items():
+            columns[name][rows] = own
+    work, year = columns.pop("work"), pd.array(columns.pop("year") + case.years[0], dtype="Int64")
+    year[work == NO_START] = pd.NA
+    return pd.DataFrame(
+        {
+            "asset": case.assets["id"].to_numpy(),
+            "starts": (starts != NO_START).sum(axis=1),
+            "intervention": np.array([*case.intervention_names, ""], dtype=object)[work],
+            "year": year,
+            **columns,
+        }
+    )
+
+
+def _of_work(case: FleetCase, starts: Starts, rows: Indices) -> tuple[Indices, dict[str, np.ndarray]]:
+    """By the checker's walk: each asset with its work, with none, and with all of it a year later."""
+    own, starts = replace(case, assets=case.assets.iloc[rows], limits=()), starts[rows]
+    (cost, risk, _), idle = by_asset(own, starts), by_asset(own, np.full_like(starts, NO_START))[1]
+    later = np.column_stack([np.full(len(rows), NO_START, dtype=starts.dtype), starts])
+    if own.outlook_years:  # the work of the last year then falls in the outlook, and is not lost
+        own = replace(own, budget={**own.budget, own.years[-1] + 1: 0.0}, outlook_years=own.outlook_years - 1)
+    later = later[:, : len(own.years)]
+    delay = by_asset(own, later)[1] - risk
+
+    reason = np.where(
+        idle - risk > cost, _WORTH_IT, "it removes less risk than it costs, but this point's money is there"
+    )
+    reason = reason.astype(object)
+    if any(not limit.is_of_work or "min" in limit.sides for limit in case.limits):
+        reason[idle - risk <= cost] = "it removes less risk than it costs, but may be needed to meet the limits"
+    reason[np.isin(rows, case.commitment_cells["must"][:, 0])] = "it has committed or frozen work"
+    windows = ("min_age", "max_age", "min_condition", "max_condition")
+    if any(name in work.given_options for work in case.interventions for name in windows):
+        missed = {each.asset for each in Walk(own, later).violations if each.rule in ("age", "condition")}
+        is_missed = own.assets["id"].isin(missed).to_numpy()
+        delay[is_missed], reason[is_missed] = np.nan, reason[is_missed] + "; a year later the rules would not allow it"
+    first = (starts != NO_START).argmax(axis=1)
+    work = starts[np.arange(len(rows)), first]
+    values = {"work": work, "year": first, "cost": cost, "risk_removed": idle - risk, "delay_adds": delay}
+    return rows, values | {"reason": reason}
+
+
+class _Option(NamedTuple):
+    """For each of some assets, the one start that removes most risk for its cost. `arc` is -1 if none removes any."""
+
+    arc: Indices
+    cost: Floats
+    removed: Floats
+
+
+class _Stops:
+    """Why an asset has no work: the first rule that its best option would break if it were added to the plan."""
+
+    def __init__(self, case: FleetCase, arcs: "Decomposition", point: FrontPoint, is_changed: bool) -> None:
+        assert point.plan is not None
+        self._arcs, fleet, starts = arcs, arcs.fleet, starts_of(point.plan)
+        choices = fleet.following(starts)  # None if an extension has lifted a rule
+        limits = fleet.limits(MINIMISED, point.cost_limit)
+        self._room = np.full(len(limits), np.inf) if choices is None else limits - fleet.totals(choices)
+        self._otherwise = "no rule: the plan is within its gap of the best, and this work would fit"
+        if case.baseline and case.max_changes == case.baseline.changed(starts).sum():
+            self._otherwise = "the limit on changes to the baseline"
+        if is_changed or choices is None:
+            self._otherwise = "no base rule, so perhaps one of the changed model"
+
+    def of(self, network: Network, segment: Segment, assets: Indices) -> tuple[Indices, dict[str, np.ndarray]]:
+        """For some of a segment's assets, by their positions in it."""
+        is_allowed = np.array([arc.allowed for arc in network.work_arcs]).reshape(-1, len(network.kin))
+        best, unbarred = (
+            self._best(network, segment, assets, is_open)
+            for is_open in (segment.is_open[:, assets], is_allowed[:, segment.class_of[assets]])
+        )
+        is_barred = (best.removed <= best.cost) & (unbarred.removed > unbarred.cost) | (best.arc < 0)
+        arc, cost, removed = (np.where(is_barred, *pair) for pair in zip(unbarred, best, strict=True))
+        assets, is_barred, arc, cost, removed = (each[arc >= 0] for each in (assets, is_barred, arc, cost, removed))
+        added = segment.additions(arc, assets)
+        room = self._room.copy()
+        room[self._arcs.fleet.goals[LIMITED]] = np.inf  # more money in all would not help while another rule stops it
+        first = added.overfill(room)
+        first = np.where(first < 0, added.overfill(self._room), first)
+        measures, at = np.unique(first, return_inverse=True)
+        reason = np.array(list(map(self._named, measures.tolist())), dtype=object)[at]
+        reason[is_barred], reason[removed <= cost] = "a commitment or a frozen year bars it", _NOT_WORTH_IT
+        values = {"work": segment.name[arc], "year": segment.year[arc], "cost": cost, "risk_removed": removed}
+        return segment.rows[assets], values | {"reason": reason}
+
+    def _best(self, network: Network, segment: Segment, assets: Indices, is_open: np.ndarray) -> _Option:
+        """`is_open` is arcs by those assets."""
+        (money, risk), best = self._arcs.fleet.goals, _Option(np.full(len(assets), -1), *np.zeros((2, len(assets))))
+        for arc in np.flatnonzero(np.isin(segment.tail, [step.tail for step in network.idle_path()])):
+            cost = np.broadcast_to(segment.amounts(money, arc, assets), len(assets))
+            removed = -segment.unit_risk[risk][arc, segment.class_of[assets]] * segment.stake[assets]
+            is_better = (removed * best.cost > best.removed * cost * (1 + 1e-12)) | (best.arc < 0)
+            at = np.flatnonzero(is_open[arc] & (removed > 0) & is_better)
+            best.arc[at], best.cost[at], best.removed[at] = arc, cost[at], removed[at]
+        return best
+
+    def _named(self, measure: int) -> str:
+        arcs = self._arcs
+        if measure < 0:
+            return self._otherwise
+        if measure == arcs.fleet.goals[LIMITED]:
+            return "the cost limit of this point"
+        if measure >= len(arcs.row_names):
+            side, part, year = arcs.limit_rows.meaning(measure)
+            return f"limit {side.limit.number}, on {side.limit.subject(part)}, in {when(year)}"
+        name, index = arcs.row_names[measure]
+        if name == "annual_budget":
+            return f"the budget of {when(index)}"
+        if name == "resource_limit":
+            return f"the limit on {index[0]} in {when(index[1])}"
+        return f"the rule {name}" + ("" if index is None else f" for {index}")
