@@ -119,3 +119,17 @@ def test_a_conflict_and_a_broken_rule_are_named():
 def test_an_extensions_own_error_is_raised_as_it_is():
     with pytest.raises(ZeroDivisionError):
         plan_fleet(varied(), extensions=[lambda model, case: 1 / 0])
+
+
+@pytest.mark.parametrize("cost", [0.1, 0.7, 1, 3, 14])
+def test_a_plan_that_meets_a_rule_exactly_is_taken_though_its_terms_cancel(cost):
+    def rises_by_a_fifth_at_most(model, case):
+        model.slowly = pyo.Constraint(expr=model.spend[2] <= 1.2 * model.spend[1])
+
+    tables = tiny(
+        assets=[{"id": f"W{n}", "age": 1, "failure_cost": 100 + n} for n in range(20)],
+        interventions=[{"name": "patch", "cost": cost, "duration_months": 12, "failure_probability": 0}],
+        budget=[{"year": 1, "budget": 15 * cost}, {"year": 2, "budget": 99 * cost}],
+    )
+    front = plan_fleet(case_of(tables), points=1, gap=0, method="decomposition", extensions=[rises_by_a_fifth_at_most])
+    assert (front.years["starts_patch"].tolist(), front.points[0].status) == ([15, 18], "optimal")

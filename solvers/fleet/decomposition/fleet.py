@@ -219,8 +219,19 @@ class Fleet:
     def fits(self, choices: Choices, limits: Floats | None = None) -> bool:
         """Whether a plan keeps every row, or any `limits` by measure, as closely as `LinearProgram.row_slack` asks."""
         taken = self.totals(choices)
-        slack = np.maximum(4 * ROUNDING * np.abs(taken), np.minimum(SLACK * np.abs(taken), 1e-6 * self._smallest))
-        return bool((taken <= (self.room if limits is None else limits) + slack).all())
+        excess = taken - (self.room if limits is None else limits)
+        if (excess <= 0).all():
+            return True
+        size = np.maximum(np.abs(taken), self._unsigned.totals(choices))  # the terms of a row may cancel
+        return bool((excess <= np.maximum(4 * ROUNDING * size, np.minimum(SLACK * size, 1e-6 * self._smallest))).all())
+
+    @cached_property
+    def _unsigned(self) -> "Fleet":
+        """With the size of each term in money or in starts, whatever its sign."""
+        segments = (
+            replace(each, per_start=np.abs(each.per_start), per_cost=np.abs(each.per_cost)) for each in self.segments
+        )
+        return replace(self, segments=tuple(segments))
 
     @cached_property
     def _smallest(self) -> Floats:

@@ -55,7 +55,7 @@ def ranked_choices(fleet: Fleet, limits: Floats, committed: Choices, place: Indi
         room = room - added.take(funded).total()
         for segment, span in zip(fleet.segments, fleet.spans, strict=True):
             node[span] = segment.moved_on(t, node[span], year[span])
-    return choices if (fleet.totals(choices) <= limits + 1e-12 * np.abs(limits)).all() else None
+    return choices if fleet.fits(choices, limits + LIMIT_ROUNDING * np.abs(limits)) else None
 
 
 def by_ratio(options: Options, room: Floats, node: Indices) -> Indices:
