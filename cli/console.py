@@ -53,7 +53,7 @@ def show(blocks: Sequence[Block], document: Any, warnings: Sequence[str], as_jso
     if as_json:
         print_json({**document, "warnings": warnings})
     console = _console()
-    for block in () if as_json else (each for block in blocks for each in as_sentences(block)):
+    for block in () if as_json else as_sentences(blocks):
         if isinstance(block, Table):
             _print_table(console, block)
         elif isinstance(block, Heading):

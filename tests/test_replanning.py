@@ -57,7 +57,7 @@ def rated(seed):
 
 
 def replanned(seed):
-    """A case, a baseline, a number of frozen years, and the cost, risk and changes of each plan that keeps the rules."""
+    """A case, a baseline, its last frozen year, and the cost, risk and changes of each plan within the rules."""
     rng = random.Random(seed)
     tables, by_asset, least, most = (plain, ageing, rated)[seed % 3](seed)
     years = [row["year"] for row in tables["budget"]]

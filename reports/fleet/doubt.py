@@ -6,8 +6,8 @@ import numpy as np
 
 from ...models.fleet.advice import Advice, Regret
 from ...models.fleet.case import FleetCase
-from ...models.fleet.limits import in_years
 from ...models.fleet.outcomes import DRAWS, SAMPLES, assumptions
+from ...models.fleet.plan import when
 from ...models.messages.wording import about, counted, percent
 from ...models.rounding import rough
 from ..output.blocks import BLUE, Block, Chart, Heading, Text, in_unit, table_of
@@ -38,12 +38,12 @@ def approval(case: FleetCase, advice: Advice) -> str:
     """What can be approved now; a blank if that was not asked for."""
     if (regret := advice.regret) is None or regret.work.empty:
         return ""
-    work, years = regret.work, " and ".join(map(str, regret.years))
+    work, years = regret.work, " and ".join(map(when, regret.years))
     sure = work[work["approve_now"]]
     return (
-        f"Of the {counted(len(work), 'job')} in {'year ' if regret.years[0] < 1000 else ''}{years}, {len(sure):,} can be "
-        f"approved now, for {about(sure['cost'].sum())} of {about(work['cost'].sum(), case.currency)}: nearly every "
-        "best plan has them, whatever the inputs turn out to be within their ranges."
+        f"Of the {counted(len(work), 'job')} in {years}, {len(sure):,} can be approved now, for "
+        f"{about(sure['cost'].sum())} of {about(work['cost'].sum(), case.currency)}: they are in nearly every best "
+        "plan, however the doubt turns out."
     )
 
 
@@ -111,7 +111,7 @@ def _regret(case: FleetCase, advice: Advice, regret: Regret) -> list[Block]:
         for (year, name), work in regret.work.groupby(["year", "intervention"])  # type: ignore[misc]
     ]
     note = (
-        f"A job is marked if nine in ten of the best plans start it {in_years(regret.years).replace(' and ', ' or ')}; "
+        f"A job is marked if nine in ten of the best plans start it in {' or '.join(map(when, regret.years))}; "
         "approve_now.csv lists each. Where a draw makes the plan overspend, its rival may spend as much."
     )
     listing = [Text(approval(case, advice)), table_of("", rows), Text(note, "note")] if rows else []

@@ -1,7 +1,7 @@
 """The pieces that results are told in. The page, the workbook and the terminal each show the same pieces."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -99,11 +99,13 @@ class Custom:
 Block = Text | Heading | Table | Figures | NewPage | Chart | Custom
 
 
-def as_sentences(block: Block) -> list[Block]:
-    """For a workbook or a terminal, where figures cannot stand out."""
-    if isinstance(block, Figures):
-        return [Text(f"{each.label}: {each.value} ({each.detail}).") for each in block.items]
-    return [block]
+def as_sentences(blocks: Sequence[Block]) -> Iterator[Block]:
+    """With a sentence for each figure: for a workbook or a terminal, where they cannot stand out."""
+    for block in blocks:
+        if isinstance(block, Figures):
+            yield from (Text(f"{each.label}: {each.value} ({each.detail}).") for each in block.items)
+        else:
+            yield block
 
 
 def cell_text(value: object) -> str:

@@ -61,7 +61,7 @@ class Workbook:
         last = next(at for at in range(1, len(widths) + 1) if sum(widths[:at]) >= _TEXT_WIDTH)
         sheet.write_string(0, 0, title, self.style(bold=True, font_size=16, font_color=INK))
         row = 2
-        for block in (each for block in blocks for each in as_sentences(block)):
+        for block in as_sentences(blocks):
             if isinstance(block, Text):
                 colour = {"warning": "#9A3412", "note": "#555555"}.get(block.tone, "black")
                 style = self.style(text_wrap=True, valign="top", font_color=colour, bold=block.tone == "lead")
