@@ -27,7 +27,7 @@ def test_the_recommended_point_the_knee_and_the_returns():
     front = plan_fleet(case, cost_limits=[0, 10, 15, 30, 60])
     assert front.table.marginal_return.tolist() == pytest.approx([np.nan, 6, np.nan, 1.5, 1 / 3], nan_ok=True)
     assert (front.advice.recommended.point, front.advice.knee.point) == (4, 2)
-    assert "each 1 spent removes only 0.33333" in front.advice.reason
+    assert "each 1 spent removes only 0.333 of" in front.advice.reason
     for rule, point in (("knee", 2), (5, 5)):
         assert plan_fleet(case, cost_limits=[0, 10, 15, 30, 60], recommend=rule).advice.recommended.point == point
 
@@ -123,7 +123,7 @@ def test_the_spreadsheet_method_keeps_every_rule(seed):
 def test_the_advice_is_in_the_summary_the_workbook_and_the_page(cli, tmp_path, open_report):
     (tmp_path / "own.csv").write_text("asset,2027\nHOP-002,patch\n")
     options = ("--points", 5, "--own-plan", tmp_path / "own.csv", "--side-by-side", "2,4", "--out", tmp_path / "out")
-    summary = cli("plan", "mixed-fleet", *options).out
+    summary = cli("plan", "mixed-fleet", *options, "--full").out
     sheet = " ".join(
         pd.read_excel(tmp_path / "out/plan.xlsx", header=None, engine="openpyxl")
         .fillna("")
@@ -137,7 +137,8 @@ def test_the_advice_is_in_the_summary_the_workbook_and_the_page(cli, tmp_path, o
         "The knee",
         "What holds point 5 back",
         "99th percentile",
-        "spreadsheet method",
+        "Against rules of thumb",
+        "Why each asset gets work",
         "Your plan costs",
         "side by side",
     ):
@@ -149,7 +150,7 @@ def test_the_advice_is_in_the_summary_the_workbook_and_the_page(cli, tmp_path, o
         "Recommended",
         "Knee",
         "Your plan",
-        "Spreadsheet method",
+        "Benefit-cost ranking",
     ]
 
 

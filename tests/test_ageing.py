@@ -141,7 +141,7 @@ def test_the_percentiles_follow_a_replaced_asset_through_its_replacements(monkey
     monkeypatch.setattr(simulation, "_MOST_DRAWS", most_draws)
     case = case_of(breakers(60, discount_rate=0.02))
     totals = (100 * simulated_failures(60 * 5000) @ 1.02 ** -np.arange(40)).reshape(-1, 60).sum(axis=1)
-    [found] = simulation.simulate_outcomes(case, [refurbished(case)], [], seed=0).values()
+    [found] = simulation.simulate_outcomes(case, [], [refurbished(case)], [], seed=0).values()
     expected = np.quantile(totals, [0.5, 0.9, 0.99])
     assert [found.median, found.p90, found.p99] == pytest.approx(expected.tolist(), abs=0.2 * totals.std())
 

@@ -77,7 +77,7 @@ def test_a_large_fleet_is_decomposed_unasked_and_its_reports_say_what_they_leave
     assert again.points[0].risk == pytest.approx(front.points[1].risk, rel=1e-12)
     monkeypatch.setattr(explorer, "MOST_ROWS", 400)
     monkeypatch.setattr(workbook, "MOST_PLAN_CELLS", 20_000)
-    assert "the first 100 of 3,000 assets" in open_report(write_results(front, tmp_path)).locator("#count").inner_text()
+    assert "the first 66 of 3,000 assets" in open_report(write_results(front, tmp_path)).locator("#count").inner_text()
     sheets = pd.read_excel(tmp_path / "plan.xlsx", None, header=None, engine="openpyxl")
     assert [name for name in sheets if name.startswith("Point")] == ["Point 3"]
     assert sheets["Summary"][0].str.contains("too large for one workbook").any()

@@ -24,13 +24,13 @@ def test_picking_a_point_changes_the_plan_shown(wagons_report, open_report):
     page.select_option("#point", index=0)
     assert shown_rows(page) == front.plan(1).head(25).to_numpy().tolist()
 
-    marker = page.locator("#front .scatterlayer .trace").first.locator(".point").nth(2).bounding_box()
+    marker = page.locator("#front .scatterlayer .trace").nth(1).locator(".point").nth(2).bounding_box()
     page.mouse.move(x := marker["x"] + marker["width"] / 2 - 2, y := marker["y"] + marker["height"] / 2)
     page.wait_for_selector("#front .hovertext")
     page.mouse.click(x, y)
     page.wait_for_function("() => document.getElementById('chosen').textContent === 'Point 3'")
     assert shown_rows(page) == front.plan(3).head(25).to_numpy().tolist()
-    assert "3,349,325.20" in page.locator("#tiles").text_content()
+    assert "3,349,325" in page.locator("#tiles").text_content()
     years = front.points[2].plan.years
     for chart, column in (("spend", "spend"), ("risk", "risk"), ("mix", "starts_patch")):
         assert page.evaluate(f"() => document.getElementById('{chart}').data[0].y") == years[column].tolist()

@@ -27,6 +27,7 @@ def test_each_help_has_an_example_whose_options_exist_and_each_option_is_documen
 def test_a_missing_file_is_bad_input_in_json_too(cli, name):
     extra = {
         "evaluate": ["b"],
+        "advance": ["b", "c"],
         "export": ["b.lp"],
         "compare": ["b"],
         "start": ["b"],

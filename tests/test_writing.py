@@ -34,6 +34,7 @@ def test_the_files_of_a_run(cli, small, tmp_path):
     ran = cli("plan", small, "--out", out, "--cost-limits", "9,0", "--json")
     assert set(snapshot(out)) == {
         *("front.csv", "years.csv", "run.json", "plan.xlsx", "report.html", "inputs.json", "ranking_plan.csv"),
+        *("incremental_plan.csv", "worst_first_plan.csv", "reasons.csv"),
         *(os.path.join("plans", f"point_0{n}.csv") for n in (1, 2)),  # noqa: PTH118
     }
     assert (out / "front.csv").read_text().splitlines() == [

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from .laws import Flags
@@ -31,6 +32,22 @@ class Baseline:
     def as_plan(self, horizon: int) -> NDArray[np.int16]:
         """Its starts over all the case's years, with none in those that it lacks."""
         return np.pad(self.starts, ((0, 0), (0, horizon - len(self.years))), constant_values=-1)
+
+    def matched(self, starts: NDArray[np.int16], twins: NDArray[np.intp]) -> NDArray[np.int16]:
+        """A plan with its schedules handed out again among interchangeable assets, so that most keep their own.
+
+        Args:
+            twins: By asset, equal for those that are interchangeable.
+        """
+        keys = np.column_stack([np.tile(twins, 2), np.vstack([self.starts, starts[:, : len(self.years)]])])
+        wanted, offered = np.split(np.unique(keys, axis=0, return_inverse=True)[1].ravel(), 2)
+        sides = (pd.DataFrame({"key": np.where(self.is_listed, wanted, -1)}), pd.DataFrame({"key": offered}))
+        left, right = (side.assign(nth=side.groupby("key").cumcount()).reset_index() for side in sides)
+        takers, givers = left.merge(right, on=["key", "nth"])[["index_x", "index_y"]].to_numpy().T
+        by_twins, matched = np.argsort(twins, kind="stable"), starts.copy()
+        matched[takers] = starts[givers]
+        matched[by_twins[~np.isin(by_twins, takers)]] = starts[by_twins[~np.isin(by_twins, givers)]]
+        return matched
 
     def changed(self, starts: NDArray[np.int16]) -> Flags:
         """By asset: whether a plan starts other work than the baseline does, in any of the years that both have."""

@@ -1,5 +1,6 @@
 """A case's uncertain inputs: draws of them all, and what each alone does to a plan."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import NormalDist
@@ -16,6 +17,7 @@ from .scoring import ScoredPlan, starts_of
 from .walk import Walk
 
 _Z90 = NormalDist().inv_cdf(0.95)
+_LATTICES, _SHUFFLES = 20, 4
 _MOST_ASSET_YEARS = 20_000  # of one plan that are walked for each draw. With more, a sample of the assets is.
 
 
@@ -54,21 +56,32 @@ def uncertain_inputs(case: FleetCase) -> list[UncertainInput]:
 def drawn_cases(
     case: FleetCase, inputs: Sequence[UncertainInput], count: int, rng: np.random.Generator
 ) -> Iterator[FleetCase]:
-    """A Latin hypercube: each number takes the middle of each of `count` equally likely slices once.
-
-    They are paired so as to be nearly uncorrelated (Iman and Conover), where the draws are enough for that.
-    """
+    """A Latin hypercube: each number takes the middle of each of `count` equally likely slices once."""
     slices = np.array([NormalDist().inv_cdf((at + 0.5) / count) for at in range(count)])
     edges = np.cumsum([0, *(each.dimension for each in inputs)])
-    normals = rng.permuted(np.tile(slices, (edges[-1], 1)), axis=1)
-    if 1 < len(normals) < count:
-        left, _, right = np.linalg.svd(normals, full_matrices=False)
-        normals = slices[(left @ right).argsort(axis=1).argsort(axis=1)]
+    normals = slices[_orders(edges[-1], count, rng)]
     for draw in normals.T:
         drawn = case
         for each, own in zip(inputs, np.split(draw, edges[1:-1]), strict=False):
             drawn = each.at(drawn, own)
         yield drawn
+
+
+def _orders(dimensions: int, count: int, rng: np.random.Generator) -> Indices:
+    """Dimensions × draws: the slice that each takes. Paired at random, a few draws would clump and miss the tails.
+
+    So each dimension takes the order, of some lattices and some shuffles, that spreads most evenly with those before
+    it, by the wrap-around discrepancy.
+    """
+    draws, steps = np.arange(count), [step for step in range(1, count) if math.gcd(step, count) == 1]
+    apart = 1 + 2 * (1 / 6 - draws / count * (1 - draws / count))
+    orders, closeness = [], np.ones((count, count))
+    for _ in range(dimensions):
+        tried = [(step * draws + rng.integers(count)) % count for step in rng.permutation(steps)[:_LATTICES]]
+        tried += [rng.permutation(count) for _ in range(_SHUFFLES)]
+        orders.append(min(tried, key=lambda order: (closeness * apart[order[:, None] - order]).sum()))
+        closeness = closeness * apart[orders[-1][:, None] - orders[-1]]
+    return np.array(orders, dtype=np.intp).reshape(dimensions, count)
 
 
 def middle_case(case: FleetCase, inputs: Sequence[UncertainInput]) -> FleetCase:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -234,6 +234,21 @@ def _baseline_of(case: FleetCase, row: int) -> tuple[str, ...] | None:
     if case.baseline is None or case.max_changes is None or not case.baseline.is_listed[row]:
         return None
     return tuple((*case.intervention_names, "")[work] for work in case.baseline.starts[row].tolist())
+
+
+def group_numbers(case: FleetCase, networks: Sequence[Network], *, pool_ages: bool) -> Indices:
+    """By asset: equal for those that are interchangeable in cost, risk and every rule but a baseline's.
+
+    Args:
+        pool_ages: They may yet retire in different years.
+    """
+    numbers = np.zeros((2, len(case.assets)), dtype=np.intp)
+    for number, group in enumerate(group_assets(replace(case, baseline=None), networks, pool_ages=True).values()):
+        numbers[:, group.network.rows[list(group.members)]] = (
+            number + 0 * group.classes,
+            group.classes * (not pool_ages),
+        )
+    return np.unique(numbers, axis=1, return_inverse=True)[1].ravel()
 
 
 def count_groups(case: FleetCase, networks: Sequence[Network], *, pool_ages: bool) -> int:

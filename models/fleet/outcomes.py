@@ -17,7 +17,7 @@ from .scoring import ScoredPlan, starts_of
 from .walk import Walk
 
 SAMPLES = 10_000
-DRAWS = 125  # of the uncertain inputs, each for an equal share of the samples
+DRAWS = 80  # of the uncertain inputs, each for an equal share of the samples
 _MOST_CLASSES = 400  # of asset-years; with more, those within 5% of each other are drawn together
 _EFFORT = 2500  # classes, summed over the plans that are simulated unasked
 _MOST_DRAWS = 20_000_000  # for the assets that are followed through the years, in one plan

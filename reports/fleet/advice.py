@@ -83,6 +83,7 @@ def _bottlenecks(case: FleetCase, advice: Advice) -> list[Block]:
 
 def usual_pair(front: FleetFront, plans: list[NamedPlan]) -> tuple[NamedPlan, NamedPlan] | None:
     """The two asked for; else the recommended point and the planner's own plan, the knee, or its neighbour."""
+    plans = [named for named in plans if named.is_shown]
     if (advice := front.advice) is None or len(plans) < 2:
         return None
     by_point = {named.point.point: named for named in plans if named.point and named.on_front}

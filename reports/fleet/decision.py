@@ -40,9 +40,9 @@ def figures(case: FleetCase, advice: Advice, idle: ScoredPlan) -> Figures:
     if (rule := next(iter(advice.rules_of_thumb), None)) and rule.same_cost:
         cost = about(rule.plan.cost, case.currency)
         third = Figure(
-            "Less risk than the best rule of thumb",
+            "Less risk at equal cost",
             percent(rough(rule.share_saved, 2)),
-            f"{rules_of_thumb.NAMES[rule.rule].lower()}, when both spend {cost}",
+            f"than the best rule of thumb, {rules_of_thumb.NAMES[rule.rule].lower()}, at its {cost}",
         )
     return Figures(
         [

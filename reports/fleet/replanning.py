@@ -8,11 +8,12 @@ import pandas as pd
 from ...models.fleet.plan import NO_START, when
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import starts_of
-from ...models.messages.wording import counted
+from ...models.messages.wording import amount, counted
 from ...models.rounding import whole
 from ..output.blocks import BLUE, Block, Chart, Heading, Table, Text, in_unit, line, table_of
 
 _MOST_LISTED = 200
+_REMARKS = {"within_gap": "", "infeasible": "no such plan"}
 
 
 def changes(front: FleetFront) -> pd.DataFrame | None:
@@ -60,13 +61,13 @@ def blocks(front: FleetFront) -> list[Block]:
                 "Cost": whole(each.cost),
                 risk: whole(each.risk),
             }
-            | {"": "" if each.status == "within_gap" else each.status.replace("_", " ")}
+            | {"": _REMARKS.get(each.status, "a brief search")}
             for each in allowed
         ]
         found = [each for each in allowed if not math.isnan(each.risk)]
         trace = line(risk, [each.max_changes for each in found], [each.risk for each in found], BLUE)
         shown += [
-            table_of(f"The least risk found for a cost of at most {whole(allowed[0].cost_limit):,g}", rows),
+            table_of(f"The least risk found for a cost of at most {amount(whole(allowed[0].cost_limit))}", rows),
             Chart("Risk as more changes are allowed", [trace | {"mode": "lines+markers"}], "Assets changed", risk),
         ]
     if len(table):

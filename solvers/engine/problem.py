@@ -17,6 +17,7 @@ Outcome = Literal["solved", "unproven", "time_limit", "interrupted", "infeasible
 
 UNBOUNDED = "the model is unbounded: an objective can be lowered without end"
 
+_ROUNDS_FOR_ADVICE = 2
 _FEW_COSTS = 500
 _LEAST_PROOF_SECONDS = 2.0
 
@@ -55,6 +56,13 @@ class Request:
     break_ties: bool = True  # see `solve_both`
     rate: float = 0.0  # with this, what is minimised is the second objective + rate × (the first - origin)
     origin: float = 0.0
+
+
+def briefly(request: Request, gap: float) -> Request:
+    """For advice, which must not hold up a run: to a gap that is enough, and with a short search. A request for an
+    exact answer stays as it is.
+    """
+    return replace(request, gap=max(request.gap, gap), rounds=_ROUNDS_FOR_ADVICE) if request.gap else request
 
 
 Report = Callable[[Solution], None]

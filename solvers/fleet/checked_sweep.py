@@ -21,7 +21,7 @@ from ...models.messages.wording import amount, listed
 from ...models.rounding import tidy
 from ..engine.conflicts import conflict_in
 from ..engine.points import Point
-from ..engine.problem import LIMITED, MINIMISED, Request
+from ..engine.problem import LIMITED, MINIMISED, Request, briefly
 from ..engine.sweep import Sweep, SweepOptions
 from ..engine.workers import start_workers
 from .replanning import too_few_changes
@@ -196,8 +196,8 @@ class CheckedSweep:
         sweep, requests = self.sweep, {}
         for plan, gap in sorted(gaps.items(), key=lambda pair: -pair[1]):  # of two that cost the same, the closer
             request = sweep.request(MINIMISED, plan.cost)
-            requests[plan.cost] = replace(request, gap=request.gap and max(request.gap, gap))
-        solved = sweep.run([*requests.values(), *filter(None, [knee])])
+            requests[plan.cost] = briefly(request, gap) if gap else request
+        solved = sweep.run([*requests.values(), *([briefly(knee, 0.0)] if knee else [])])
         pairs = zip(requests.items(), solved, strict=False)
         points = {cost: sweep.settle([cost], [found], request.gap)[0] for (cost, request), found in pairs}
         bend = None

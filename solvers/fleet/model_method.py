@@ -87,10 +87,13 @@ class ModelMethod:
 
     @property
     def _has_near_twins(self) -> bool:
-        """Whether age keeps apart groups whose work costs the same, so that branching on them is endless."""
-        networks = {group.network for group in self.pools.groups.values()}
-        is_by_age = self._case.has_ageing or self._case.outlook_years > 0
-        return is_by_age and len(self.pools.groups) > 1 and not any(network.costs_differ for network in networks)
+        """Whether age, running covers or a baseline keep apart groups whose work costs the same, so that branching on
+        them is endless.
+        """
+        case, networks = self._case, {group.network for group in self.pools.groups.values()}
+        are_apart = case.has_ageing or case.outlook_years > 0
+        are_apart |= case.max_changes is not None or (len(networks) == 1 and case.assets["covered_years"].any())
+        return are_apart and len(self.pools.groups) > 1 and not any(network.costs_differ for network in networks)
 
     def committed_solution(self) -> Solution | None:
         """For a model that nobody has changed: the committed work and nothing else, if the model allows that."""

@@ -12,7 +12,7 @@ import pandas as pd
 from ...models.fleet.advice import Regret
 from ...models.fleet.case import FleetCase
 from ...models.fleet.draws import UncertainInput, drawn_cases
-from ...models.fleet.groups import group_assets
+from ...models.fleet.groups import group_numbers
 from ...models.fleet.plan import NO_START, Starts
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.scoring import ScoredPlan, limited_totals, score_plan, starts_of, uses_of
@@ -88,9 +88,7 @@ def _first_work(checked_sweep: "CheckedSweep", starts: Starts, best_plans: Seque
     n-th of them to get it is in a plan if at least n get it there.
     """
     case = checked_sweep.case
-    group_of = np.zeros(len(starts), dtype=np.intp)
-    for number, group in enumerate(group_assets(case, checked_sweep.networks, pool_ages=True).values()):
-        group_of[group.network.rows[list(group.members)]] = number
+    group_of = group_numbers(case, checked_sweep.networks, pool_ages=True)
 
     def jobs(plan: Starts) -> pd.DataFrame:
         """A row for each start in the first years, numbered among those of the same work on its group."""

@@ -1,7 +1,7 @@
 """Planning against a baseline: frozen years, the plans that change least, and what each further change buys."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -10,13 +10,15 @@ import numpy as np
 from ...models.fleet.advice import ChangesAllowed
 from ...models.fleet.baseline import Baseline
 from ...models.fleet.case import Commitment, FleetCase
+from ...models.fleet.groups import group_numbers
+from ...models.fleet.plan import Starts
 from ...models.fleet.point import FrontPoint
-from ...models.fleet.scoring import ScoredPlan, score_plan, starts_of
-from ...models.front import PROVEN, relative_gap
+from ...models.fleet.scoring import score_plan, starts_of
 from ...models.messages.errors import InputError, require_count
 from ...models.messages.wording import counted
-from ..engine.problem import MINIMISED, Request
+from ..engine.problem import MINIMISED, Request, briefly
 from ..engine.workers import PickledProblem
+from .decomposition.by_size import FEW_ASSETS
 
 if TYPE_CHECKING:
     from .checked_sweep import CheckedSweep
@@ -27,7 +29,7 @@ _NOT_SOUGHT = (
     "plans with fewer changes to the baseline were not sought, since the model has rules on more than the yearly "
     "totals; --max-changes holds them down"
 )
-_ROUNDS = 2  # of the search for fewer changes, unless a proof is asked for
+_GAP_OF_THE_CURVE = 5e-3
 
 
 def against(case: FleetCase, baseline: Baseline | None, max_changes: int | None, freeze: int | None) -> FleetCase:
@@ -73,42 +75,63 @@ def with_fewest_changes(
     One is as good if it fits the cost limit, and its risk and cost are within the gap asked for. Where the point is
     optimal, it must be too.
     """
-    counting, sweep = checked_sweep.counting, checked_sweep.sweep
-    if counting is None:
-        if checked_sweep.case.baseline:
-            checked_sweep.warnings += (_NOT_SOUGHT,)
+    case, counting, gap = checked_sweep.case, checked_sweep.counting, checked_sweep.sweep.options.gap
+    if case.baseline is None:
         return tuple(points)
-    problem, asked = counting.fewest_changes(), {}
-    for at, point in enumerate(points):
-        start = counting.solution(starts_of(point.plan), problem) if point.plan else None
-        if start is None or not start.objectives[MINIMISED]:
-            continue
-        is_loose = point.status == "within_gap" and point.cost_gap is None and sweep.options.gap
-        cost, risk = point.cost, point.risk
-        if is_loose and max_risk is None:
-            cost = min(point.cost * (1 + sweep.options.gap), point.cost_limit)
-            risk = max(point.risk, point.bound / (1 - 0.999 * sweep.options.gap))
-        request = replace(sweep.request(MINIMISED, cost), start=start, break_ties=False, floor=0.0)
-        request = replace(request, gap=_GAP_IN_CHANGES, rounds=_ROUNDS) if request.gap else request
-        asked[at] = counting.within_risk(request, risk)
-    found = sweep.run_variants(list(asked.values()), [PickledProblem.of(problem)] * len(asked))
-    points = list(points)
-    for (at, request), solution in zip(asked.items(), found, strict=True):
-        if request.start and solution.objectives[MINIMISED] < request.start.objectives[MINIMISED]:
-            plan = score_plan(checked_sweep.case, counting.starts(solution.values))  # type: ignore[arg-type]
-            points[at] = _with_plan(points[at], plan, sweep.options.gap)
+    if counting is None:
+        checked_sweep.warnings += (_NOT_SOUGHT,)
+        return tuple(points)
+    baseline, twins = case.baseline, group_numbers(case, checked_sweep.networks, pool_ages=False)
+    slack = 0.0 if max_risk is not None else gap
+
+    def taking(point: FrontPoint, starts: Starts | None) -> FrontPoint:
+        """The point with another plan, if that has fewer changes and the checker finds it as good."""
+        if point.plan is None or starts is None or counting.solution(starts) is None:
+            return point
+        if baseline.changed(starts).sum() >= baseline.changed(starts_of(point.plan)).sum():
+            return point
+        plan, (cost, risk) = score_plan(case, starts), enough[point.point]
+        is_as_scored = (point.cost, point.risk) == (point.plan.cost, point.plan.risk)
+        if not (is_as_scored and plan.feasible and plan.cost <= cost * (1 + 1e-12) and plan.risk <= risk * (1 + 1e-12)):
+            return point
+        return replace(point, cost=plan.cost, risk=plan.risk, bound=min(point.bound, plan.risk), plan=plan)
+
+    enough = {point.point: _as_good_as(point, slack) for point in points}
+    points = [taking(point, point.plan and baseline.matched(starts_of(point.plan), twins)) for point in points]
+    points = [taking(point, baseline.as_plan(len(case.years))) for point in points]
+    # Where work comes in many sizes, the gap is what whole assets lose, and a search within it finds nothing.
+    is_searched = not gap or counting.fleet.is_in_lumps or len(case.assets) <= FEW_ASSETS
+    for has_the_same_totals in [True] * bool(gap and counting.fleet.is_in_lumps) + [False] * is_searched:
+        found = _searched(checked_sweep, points, enough, has_the_same_totals)
+        points = [taking(point, found.get(point.point)) for point in points]
     return tuple(points)
 
 
-def _with_plan(point: FrontPoint, plan: ScoredPlan, gap: float) -> FrontPoint:
-    """The point as it was, if the checker does not find the plan as good as its own."""
-    assert point.plan is not None
-    is_tied = plan.risk <= point.risk * (1 + PROVEN) and plan.cost <= point.cost * (1 + PROVEN)
-    is_close = point.status == "within_gap" and relative_gap(plan.risk, point.bound) <= gap
-    is_as_scored = (point.cost, point.risk) == (point.plan.cost, point.plan.risk)
-    if not (plan.feasible and is_as_scored and (is_tied or (is_close and plan.cost <= point.cost_limit))):
-        return point
-    return replace(point, cost=plan.cost, risk=plan.risk, bound=min(point.bound, plan.risk), plan=plan)
+def _as_good_as(point: FrontPoint, gap: float) -> tuple[float, float]:
+    """The most cost and risk that another plan may have."""
+    if point.status != "within_gap" or point.cost_gap is not None:
+        return point.cost, point.risk
+    return min(point.cost * (1 + gap), point.cost_limit), max(point.risk, point.bound / (1 - 0.999 * gap))
+
+
+def _searched(
+    checked_sweep: "CheckedSweep",
+    points: Sequence[FrontPoint],
+    enough: Mapping[int, tuple[float, float]],
+    has_the_same_totals: bool,
+) -> dict[int, Starts]:
+    """By the number of a point: the plan with the fewest changes that is found within a cost and a risk."""
+    counting, sweep, asked = checked_sweep.counting, checked_sweep.sweep, {}
+    assert counting is not None
+    for point in points:
+        starts, (cost, risk) = point.plan and starts_of(point.plan), enough[point.point]
+        start = None if starts is None else counting.solution(starts, counting.fewest_changes)
+        if start and start.objectives[MINIMISED]:
+            request = replace(sweep.request(MINIMISED, cost), start=start, break_ties=False, floor=0.0)
+            request = briefly(request, _GAP_IN_CHANGES)
+            asked[point.point] = counting.within_risk(request, risk, starts if has_the_same_totals else None)
+    found = sweep.run_variants(list(asked.values()), [PickledProblem.of(counting.fewest_changes)] * len(asked))
+    return {at: counting.starts(each.values) for at, each in zip(asked, found, strict=True) if each.values is not None}
 
 
 def changes_allowed(checked_sweep: "CheckedSweep", point: FrontPoint) -> tuple[ChangesAllowed, ...]:
@@ -121,8 +144,7 @@ def changes_allowed(checked_sweep: "CheckedSweep", point: FrontPoint) -> tuple[C
     cost_limit, most = max(point.cost_limit, score_plan(case, kept).cost), int(baseline.changed(own).sum())
     counts = sorted({math.ceil(share * most) for share in _SHARES_OF_THE_CHANGES}) if most else []
     known = {int(baseline.changed(each).sum()): counting.solution(each) for each in (own, kept)}
-    request = replace(sweep.request(MINIMISED, cost_limit), break_ties=False)
-    request = replace(request, gap=request.gap and max(request.gap, 1e-3))
+    request = briefly(replace(sweep.request(MINIMISED, cost_limit), break_ties=False), _GAP_OF_THE_CURVE)
 
     def asking(count: int) -> Request:
         start = next((solution for changes, solution in known.items() if solution and changes <= count), None)
@@ -148,7 +170,7 @@ def too_few_changes(checked_sweep: "CheckedSweep", cost_limit: float) -> str:
         return ""
     request = replace(sweep.request(MINIMISED, cost_limit), start=None, break_ties=False, floor=0.0)
     request = replace(request, gap=request.gap and _GAP_IN_CHANGES)
-    [found] = sweep.run_variants([request], [PickledProblem.of(counting.fewest_changes())])
+    [found] = sweep.run_variants([request], [PickledProblem.of(counting.fewest_changes)])
     if found.values is None or found.objectives[MINIMISED] <= most:
         return ""
     least, enough = max(math.ceil(found.bound - 1e-6), most + 1), round(found.objectives[MINIMISED])

@@ -87,8 +87,8 @@ class Additions:
         if (rows := self.sparse) is not None:
             entries = np.flatnonzero(rows.data > most[rows.indices])[::-1]
             first[np.searchsorted(rows.indptr, entries, side="right") - 1] = rows.indices[entries]
-        over = np.flatnonzero(is_over.any(axis=0))
-        first[over] = is_over[:, over].argmax(axis=0)
+        if len(over := np.flatnonzero(is_over.any(axis=0))):
+            first[over] = is_over[:, over].argmax(axis=0)
         return first
 
     def entries(self) -> tuple[Indices, Indices, Floats]:

@@ -19,11 +19,11 @@ from .pricing import Choices
 from .separation import Mix, separate
 
 _LARGE = (8, 24, 64, 160)  # assets, in each round of Benders
-_FEW_ASSETS = 100  # with so few there are too few ways to fill a budget, and the MIP is quick
+FEW_ASSETS = 100  # with so few there are too few ways to fill a budget, and the MIP is quick
 
 
 def suits(master: Master) -> bool:
-    return master.fleet.size > _FEW_ASSETS and any(len(segment.own_costs) for segment in master.fleet.segments)
+    return master.fleet.size > FEW_ASSETS and any(len(segment.own_costs) for segment in master.fleet.segments)
 
 
 class BySize:
@@ -36,7 +36,8 @@ class BySize:
     def run(self, choices: Choices, undecided: Mix) -> None:
         """From the LP's schedules, until the incumbent is close enough or there is nothing more to try."""
         self._dive(self.master, choices, undecided, lambda plan: plan)
-        for count in (count for count in _LARGE if count <= self.master.fleet.size // 2):
+        rounds = self.incumbent.request.rounds
+        for count in (count for count in _LARGE[:rounds] if count <= self.master.fleet.size // 2):
             if not self.incumbent.is_close_enough:
                 self._with_the_largest_whole(choices, count)
 

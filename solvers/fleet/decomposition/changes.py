@@ -6,13 +6,13 @@ baseline's schedule is open. One that takes the arc "change" enters the network 
 """
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ....models.fleet.baseline import Baseline
 from ....models.fleet.plan import NO_START, Starts
-from ...engine.linear import Floats
 from ...engine.problem import LIMITED, Request, Solution
 from ...engine.workers import PickledProblem
 from .additions import Indices
@@ -29,31 +29,47 @@ class CountingChanges:
     def __init__(self, base: Decomposition, baseline: Baseline) -> None:
         self._base, self._baseline, fleet = base, baseline, base.fleet
         self._row = len(fleet.segments[0].per_start)  # after the dense measures, and before those of the limits table
-        self.fleet = replace(
-            fleet,
-            segments=tuple(_doubled(segment, baseline) for segment in fleet.segments),
-            room=self._room(fleet.room, baseline.max_changes),
-            families=tuple((measures + 1, assets) for measures, assets in fleet.families),
-        )
+        doubled = replace(fleet, segments=tuple(_doubled(segment, baseline) for segment in fleet.segments))
+        is_change = [(segment.name == len(baseline.names))[None, :] * 1.0 for segment in doubled.segments]
+        most = np.inf if baseline.max_changes is None else baseline.max_changes
+        self.fleet = doubled.with_measures(is_change, np.array([most], dtype=float))
         self.problem = DecomposedProblem(self.fleet)
-
-    def _room(self, others: Floats, max_changes: int | None) -> Floats:
-        return np.insert(others, self._row, np.inf if max_changes is None else max_changes)
 
     def with_changes(self, request: Request, max_changes: int) -> Request:
         """What to solve for another number of changes."""
-        return replace(request, row_limits=self._room(self._base.fleet.room, max_changes))
+        return replace(request, row_limits=np.insert(self._base.fleet.room, self._row, max_changes))
 
+    @cached_property
     def fewest_changes(self) -> DecomposedProblem:
-        """The problem whose objectives are the cost and the number of changes."""
-        fleet, cost = self.fleet, self.fleet.goals[LIMITED]
-        idle = np.array([fleet.idle_objectives[LIMITED], 0.0])
-        room = self._room(self._base.fleet.room, None)
-        return DecomposedProblem(replace(fleet, goals=(cost, self._row), idle_objectives=idle, room=room))
+        """The problem whose objectives are the cost and the number of changes.
 
-    def within_risk(self, request: Request, risk: float) -> Request:
-        """For `fewest_changes`: a request with a limit on the risk too."""
-        return replace(request, row_limits=self._room(self._base.fleet.limits(LIMITED, risk), None))
+        It also counts the starts of each intervention in each year, for `within_risk`.
+        """
+        fleet, (years, names) = self.fleet, self._kinds()
+        counts = [1.0 * (each.year == years[:, None] + 1) * (each.name == names[:, None]) for each in fleet.segments]
+        fleet = fleet.with_measures(counts, np.full(len(years), np.inf))
+        idle, room = np.array([fleet.idle_objectives[LIMITED], 0.0]), fleet.room.copy()
+        room[self._row] = np.inf
+        return DecomposedProblem(
+            replace(fleet, goals=(fleet.goals[LIMITED], self._row), idle_objectives=idle, room=room)
+        )
+
+    def _kinds(self) -> Indices:
+        """Two rows: each year with each intervention. There are none unless the work comes in equal lumps."""
+        fleet = self._base.fleet
+        return np.indices((fleet.segments[0].horizon * fleet.is_in_lumps, len(self._baseline.names))).reshape(2, -1)
+
+    def within_risk(self, request: Request, risk: float, like: Starts | None) -> Request:
+        """For `fewest_changes`: a request with a limit on the risk too.
+
+        Args:
+            like: A plan whose number of starts of each kind is not to be exceeded. That leaves only the choice of
+                assets, which is easy, where finding other totals that are as good is as hard as the point itself.
+        """
+        years, names = self._kinds()
+        most = np.full(len(years), np.inf) if like is None else (like[:, years] == names).sum(axis=0)
+        room = np.insert(self._base.fleet.limits(LIMITED, risk), self._row, [np.inf, *most])
+        return replace(request, row_limits=room)
 
     def starts(self, choices: Choices) -> Starts:
         return self.fleet.starts(choices)[:, 1:]
@@ -92,7 +108,7 @@ class CountingChanges:
     def _variant(self, task: tuple[Request, Any] | None) -> tuple[Request, None] | None:
         if task is None or (others := task[0].row_limits) is None:
             return None
-        return replace(task[0], row_limits=self._room(others, self._baseline.max_changes)), None
+        return replace(task[0], row_limits=np.insert(others, self._row, self.fleet.room[self._row])), None
 
 
 def _doubled(segment: Segment, baseline: Baseline) -> Segment:
@@ -123,7 +139,6 @@ def _doubled(segment: Segment, baseline: Baseline) -> Segment:
         first = np.broadcast_to(first_step, (*values.shape[:-1], 2))
         return np.concatenate([first, values[..., arcs]], axis=-1).astype(values.dtype)
 
-    changes = by_arc([1.0, 0.0], np.zeros((1, len(segment.tail))))
     return replace(
         segment,
         node_year=np.append(0, 1 + segment.node_year[origin][order]),
@@ -136,8 +151,8 @@ def _doubled(segment: Segment, baseline: Baseline) -> Segment:
         kind=by_arc([0, 1], segment.kind + 2),
         rejoins=by_arc(False, segment.rejoins),
         is_open=np.vstack([is_listed, ~is_listed, np.vstack([segment.is_open, may_keep[copied_arcs]])[by_tail]]),
-        per_start=np.vstack([by_arc(0.0, segment.per_start), changes]),
-        per_cost=np.vstack([by_arc(0.0, segment.per_cost), 0 * changes]),
+        per_start=by_arc(0.0, segment.per_start),
+        per_cost=by_arc(0.0, segment.per_cost),
         cost_row=by_arc(-1, segment.cost_row),
         unit_risk={measure: by_arc(0.0, table.T).T.copy() for measure, table in segment.unit_risk.items()},
         limit_rows=_limit_rows(segment, arcs),
@@ -175,10 +190,10 @@ def _reachable(segment: Segment, is_used: np.ndarray, years: int) -> tuple[Indic
 
 
 def _limit_rows(segment: Segment, arcs: Indices) -> Any:
-    """Those of some arcs, after empty ones for the first step's two, with each measure one place further on."""
+    """Those of some arcs, after empty ones for the first step's two."""
     if segment.limit_rows is None:
         return None
     assets = len(segment.rows)
     rows = segment.limit_rows[np.add.outer(arcs * assets, np.arange(assets)).ravel()]
     starts = np.append(np.zeros(2 * assets, dtype=rows.indptr.dtype), rows.indptr)
-    return type(rows)((rows.data, rows.indices + 1, starts), (len(starts) - 1, rows.shape[1] + 1))
+    return type(rows)((rows.data, rows.indices, starts), (len(starts) - 1, rows.shape[1]))

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -53,6 +53,30 @@ class Fleet:
         limits = np.where(self.can_fall, np.inf, self.limits(objective, limit))
         segments = tuple(segment.within(limits) for segment in self.segments)
         return self if all(map(operator.is_, segments, self.segments)) else replace(self, segments=segments)
+
+    def with_measures(self, per_start: Sequence[Floats], room: Floats) -> "Fleet":
+        """With more measures, which stand before those of the limits table.
+
+        Args:
+            per_start: For each segment, as those measures × arcs: what a start adds.
+        """
+        segments = []
+        for segment, added in zip(self.segments, per_start, strict=True):
+            rows = segment.limit_rows
+            if rows is not None:
+                shape = rows.shape[0], rows.shape[1] + len(room)
+                rows = type(rows)((rows.data, rows.indices + len(room), rows.indptr), shape)
+            tables = {
+                "per_start": np.vstack([segment.per_start, added]),
+                "per_cost": np.vstack([segment.per_cost, 0 * added]),
+            }
+            segments.append(replace(segment, **tables, limit_rows=rows))
+        return replace(
+            self,
+            segments=tuple(segments),
+            room=np.insert(self.room, len(self.segments[0].per_start), room),
+            families=tuple((measures + len(room), assets) for measures, assets in self.families),
+        )
 
     def weighted(self, rate: float, origin: float) -> "Fleet":
         """With risk + rate × (cost - origin) in place of the risk."""

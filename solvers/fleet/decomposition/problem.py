@@ -194,10 +194,11 @@ class _Rounding:
         # Measured: on these small, tight models presolve and its restarts cost a quarter more time than they save.
         asked = replace(asking(nodes), presolve=False)
         if is_whole and self.fleet.is_in_lumps:  # the totals get a tenth of the gap that they are given
-            asked = replace(asked, nodes=None, gap=9 * request.gap, only_branching=True)
+            most = request.rounds and request.rounds * _FIRST_NODES
+            asked = replace(asked, nodes=most, gap=9 * request.gap, only_branching=True)
         keep(minimise_totals_first(mip.program, *goal, asked, mip.kind))
         if not is_whole or incumbent.is_close_enough:
             return "unproven"
-        found = minimise(mip.program, *goal, asking(None), keep)
+        found = minimise(mip.program, *goal, asking(request.rounds and request.rounds * _FIRST_NODES), keep)
         keep(replace(found, bound=math.inf) if found.outcome == "infeasible" else found)
         return found.outcome
