@@ -39,12 +39,21 @@ class Baseline:
         Args:
             twins: By asset, equal for those that are interchangeable.
         """
-        keys = np.column_stack([np.tile(twins, 2), np.vstack([self.starts, starts[:, : len(self.years)]])])
+        matched, is_changed = starts.copy(), self.changed(starts)
+        has_company = np.bincount(twins, is_changed | ~self.is_listed)[twins] > 1
+        rows = np.flatnonzero((is_changed | ~self.is_listed) & has_company)
+        if not len(rows):
+            return matched
+        keys = np.column_stack(
+            [np.tile(twins[rows], 2), np.vstack([self.starts[rows], starts[rows, : len(self.years)]])]
+        )
         wanted, offered = np.split(np.unique(keys, axis=0, return_inverse=True)[1].ravel(), 2)
-        sides = (pd.DataFrame({"key": np.where(self.is_listed, wanted, -1)}), pd.DataFrame({"key": offered}))
-        left, right = (side.assign(nth=side.groupby("key").cumcount()).reset_index() for side in sides)
-        takers, givers = left.merge(right, on=["key", "nth"])[["index_x", "index_y"]].to_numpy().T
-        by_twins, matched = np.argsort(twins, kind="stable"), starts.copy()
+        sides = [
+            pd.DataFrame({"key": key, "row": rows}) for key in (np.where(self.is_listed[rows], wanted, -1), offered)
+        ]
+        left, right = (side.assign(nth=side.groupby("key").cumcount()) for side in sides)
+        takers, givers = left.merge(right, on=["key", "nth"])[["row_x", "row_y"]].to_numpy().T
+        by_twins = rows[np.argsort(twins[rows], kind="stable")]
         matched[takers] = starts[givers]
         matched[by_twins[~np.isin(by_twins, takers)]] = starts[by_twins[~np.isin(by_twins, givers)]]
         return matched

@@ -117,5 +117,7 @@ def _defaults(case: FleetCase, networks: Sequence[Network], groups: int, groups_
         gap = 7e-4 * (assets / 1000) ** -0.85  # measured: work of many sizes fills a budget better than equal lumps
     if any(limit.for_each or limit.where for limit in case.limits if limit.is_of_work):
         gap = max(gap, 3.2e-3 * (assets / 1000) ** -0.8, 1e-3)  # each is one more budget that whole assets cannot fill
+    if case.max_changes is not None:
+        gap = max(gap, 5e-4)  # measured: a count of whole assets is tight too, and 1e-4 takes three times as long
     gap = np.clip(gap, DEFAULT_GAP, 5e-3)
     return float(f"{gap:.2g}"), round(max(networks[0].horizon, 10) + groups / groups_a_second)

@@ -86,11 +86,14 @@ def with_fewest_changes(
 
     def taking(point: FrontPoint, starts: Starts | None) -> FrontPoint:
         """The point with another plan, if that has fewer changes and the checker finds it as good."""
-        if point.plan is None or starts is None or counting.solution(starts) is None:
+        if point.plan is None or starts is None:
             return point
-        if baseline.changed(starts).sum() >= baseline.changed(starts_of(point.plan)).sum():
+        is_closer = baseline.changed(starts).sum() < baseline.changed(starts_of(point.plan)).sum()
+        cost, risk = enough[point.point]
+        found = counting.solution(starts) if is_closer else None  # which holds an extension's rules too
+        if found is None or found.objectives[MINIMISED] > risk * (1 + 1e-6) + found.rounding[MINIMISED]:
             return point
-        plan, (cost, risk) = score_plan(case, starts), enough[point.point]
+        plan = score_plan(case, starts)
         is_as_scored = (point.cost, point.risk) == (point.plan.cost, point.plan.risk)
         if not (is_as_scored and plan.feasible and plan.cost <= cost * (1 + 1e-12) and plan.risk <= risk * (1 + 1e-12)):
             return point
