@@ -62,10 +62,8 @@ def main(case: Path | None) -> None:
             write_mains(case := Path(scratch, "synthetic"), MAINS)
         ours = measure([*MAINTOPT, "plan", case, "--out", Path(scratch, "out")])
         run = json.loads(Path(scratch, "out", "run.json").read_text())
-        worst, ranking = max(point["gap"] for point in run["front"]), run["ranking"]
-        ratio = ranking["risk"] / ranking["best_risk_at_same_cost"]
+        worst = max(point["gap"] for point in run["front"])
         print(f"{case}\nmaintopt plan: {ours.seconds:.1f} s, {ours.total_mb:.0f} MB in all, worst gap {worst:.4%}")
-        print(f"spreadsheet method: {ratio:.3f} times our risk at equal cost")
         plain_mip(case, [point["cost_limit"] for point in run["front"]], run["options"]["gap"], 2 * ours.seconds)
 
 

@@ -1,4 +1,4 @@
-"""Fleets whose assets all differ: the whole `plan` command by size, against the plain MIP and the spreadsheet method.
+"""Fleets whose assets all differ: the whole `plan` command by size, against the plain MIP.
 
     python benchmarks/scale.py [SIZE...]
 
@@ -45,11 +45,8 @@ def main(sizes: list[int]) -> None:
             measure([*MAINTOPT, "generate", folder / "case", "--assets", size])
             ours = measure([*MAINTOPT, "plan", folder / "case", "--out", folder / "out"])
             run = json.loads((folder / "out" / "run.json").read_text())
-            worst, ranking = max(point["gap"] for point in run["front"]), run["ranking"]
+            worst = max(point["gap"] for point in run["front"])
             print(f"\n{size:,} assets: {ours.seconds:.0f} s, {ours.total_mb:.0f} MB in all, worst gap {worst:.4%}")
-            same, least = ranking["best_risk_at_same_cost"], run["front"][-1]["risk"]
-            print(f"  spreadsheet method: {ranking['risk'] / same:.3f} times our risk at equal cost, ", end="")
-            print(f"{ranking['risk'] / least:.1f} times our risk within the same budgets", flush=True)
             if size in EXTENDED:
                 changed = measure(
                     [*MAINTOPT, "plan", folder / "case", "--extension", EXTENSION, "--out", folder / "ext"]
