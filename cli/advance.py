@@ -40,4 +40,4 @@ def advance(
     again = f'maintopt plan "{folder}" --baseline "{plan}"' + (f' --sheet "{sheet}"' if sheet else "")
     text = f"Wrote the case for {when(first)} to {when(last)}. To plan it against this plan: {again}"
     document = {"folder": folder, "files": list(files), "years": [first, last]}
-    show([Text(text)], document, [*assumed, *done.warnings], as_json)
+    show([Text(text)], document, [*assumed, *done.warnings, *fleet.reading.warnings], as_json)

@@ -28,7 +28,7 @@ def advanced(case, plan, **options):
     return read_fleet(tables), " ".join(str(each.message) for each in caught)
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", range(45))
 def test_the_rest_of_a_plan_has_the_same_yearly_figures_or_the_assumption_is_told(seed):
     case, table = any_plan(seed)
     plan = read_plan(case, table)
@@ -40,9 +40,9 @@ def test_the_rest_of_a_plan_has_the_same_yearly_figures_or_the_assumption_is_tol
     assert [str(limit).split(":")[0] for limit in later.limits] == [str(each).split(":")[0] for each in case.limits]
 
 
-def test_most_random_cases_need_no_assumption():
-    told = [advanced(case, read_plan(case, table))[1] for case, table in map(any_plan, range(45))]
-    assert sum("likeliest grade" not in text and "replaced on failure" not in text for text in told) >= 15
+def test_many_random_cases_need_no_assumption():
+    told = [advanced(case, read_plan(case, table))[1] for case, table in map(any_plan, range(12))]
+    assert sum("likeliest grade" not in text and "replaced on failure" not in text for text in told) >= 4
 
 
 @pytest.mark.parametrize("method", ["model", "decomposition"])

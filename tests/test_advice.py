@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import shutil
 from pathlib import Path
 
@@ -187,3 +188,18 @@ def test_a_case_and_results_in_format_1_still_open(cli, tmp_path):
     run = json.loads((tmp_path / "newer/run.json").read_text()) | {"format_version": 99}
     (tmp_path / "newer/run.json").write_text(json.dumps(run))
     assert "newer maintopt" in cli("compare", tmp_path / "now", tmp_path / "newer").err
+
+
+def test_the_terminal_has_one_screen_and_the_report_a_first_page_with_no_cents(cli, tmp_path, open_report):
+    shown = cli("plan", "mixed-fleet", "--gap", 0.01, "--out", tmp_path).out
+    assert len(shown.splitlines()) <= 24 and re.search(r"^ +11 .*\n", shown, re.M) and " 21 " in shown
+    page = open_report(tmp_path / "report.html")
+    first = page.locator("main").inner_text().partition("In detail")[0]
+    assert page.locator(".figures > div").count() == 3 and not re.search(r"[0-9]{3}\.[0-9]", first + shown)
+    page.emulate_media(media="print")
+    assert page.locator(".new-page").bounding_box()["y"] < 1000  # the pixels that A4 has within its margins
+    page.emulate_media(media="screen")
+    page.select_option("#view", "reasons")
+    page.fill("#search", "tnk-001")
+    [row] = pd.read_csv(tmp_path / "reasons.csv").query("asset == 'TNK-001'").itertuples()
+    assert page.locator("#plan tbody td").last.inner_text() == row.reason

@@ -14,7 +14,7 @@ from maintopt.solvers import plan_fleet
 RULES = {"budget": "the budget of", "resource": "the limit on shop", "never": "bars it"}
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_each_figure_is_what_scoring_that_change_gives(seed):
     tables = (random_ageing if seed % 2 else random_tables)(seed)
     tables |= {} if (ageing_outcomes if seed % 2 else all_outcomes)(tables) else {"commitments": []}

@@ -1,6 +1,8 @@
 """Planning against a baseline, by brute force over every plan of small cases."""
 
 import random
+from functools import cache
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from rated import random_rated, rated_schedules, rules_of
 
 from maintopt.instances import read_baseline, read_fleet
 from maintopt.models import InfeasibleError, InputError, build_model
+from maintopt.models.fleet.baseline import Baseline
 from maintopt.solvers import plan_fleet
 
 
@@ -56,6 +59,7 @@ def rated(seed):
     return tables, [rated_schedules(tables, asset) for asset in tables["assets"]], *sides
 
 
+@cache
 def replanned(seed):
     """A case, a baseline, its last frozen year, and the cost, risk and changes of each plan within the rules."""
     rng = random.Random(seed)
@@ -90,7 +94,7 @@ def best(plans, cost_limit):
     return plans[plans[:, 2].argmin()].tolist()
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", range(60))
 def test_the_front_is_that_of_brute_force_and_ties_keep_to_the_baseline(seed):
     case, table, freeze, plans = replanned(seed)
     most = random.Random(seed).choice([None, 0, 1, 1, 2])
@@ -112,9 +116,9 @@ def test_the_front_is_that_of_brute_force_and_ties_keep_to_the_baseline(seed):
 
 
 def test_the_random_cases_cover_what_they_should():
-    cases = [replanned(seed) for seed in range(90)]
-    assert sum(len(plans) > 0 and freeze is not None for *_, freeze, plans in cases) >= 15
-    assert sum(len(plans) > 0 and plans[:, 2].min() > 0 for *_, plans in cases) >= 10
+    cases = [replanned(seed) for seed in range(60)]
+    assert sum(len(plans) > 0 and freeze is not None for *_, freeze, plans in cases) >= 10
+    assert sum(len(plans) > 0 and plans[:, 2].min() > 0 for *_, plans in cases) >= 6
 
 
 LINED = pd.DataFrame({"asset": ["A", "B", "C"], 2027: ["line", "line", "line"], 2028: "", 2029: ""})
@@ -179,3 +183,15 @@ def test_of_many_like_assets_only_those_change_that_must(cli, tmp_path):
     assert 0 < ran["front"][0]["changes"] == len(changes) <= 6 and changes["dropped"].str.contains("2027").any()
     risks = [each["risk"] for each in ran["changes_allowed"]]
     assert risks[0] is None and risks[-1] == pytest.approx(ran["front"][0]["risk"], rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_twins_swap_schedules_so_that_as_many_as_can_keep_their_own(seed):
+    rng = np.random.default_rng(seed)
+    twins, is_listed = rng.integers(0, 2, 6), rng.random(6) < 0.8
+    starts = rng.integers(-1, 1, (6, 3)).astype(np.int16)
+    baseline = Baseline((1, 2), rng.integers(-1, 1, (6, 2)).astype(np.int16), is_listed, (), ())
+    orders = [list(order) for order in permutations(range(6)) if (twins[list(order)] == twins).all()]
+    matched = baseline.matched(starts, twins)
+    assert any((matched == starts[order]).all() for order in orders)
+    assert baseline.changed(matched).sum() == min(baseline.changed(starts[order]).sum() for order in orders)

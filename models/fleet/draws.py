@@ -91,7 +91,8 @@ def middle_case(case: FleetCase, inputs: Sequence[UncertainInput]) -> FleetCase:
 
 def by_asset(case: FleetCase, starts: Starts) -> Floats:
     """Three rows, all discounted: each asset's cost of work, its risk, and its failures at each year's price level."""
-    walk, weights, costs = Walk(replace(case, limits=()), starts), discount_weights(case), np.zeros(len(starts))
+    walk = Walk(replace(case, limits=()), starts, checks=False)
+    weights, costs = discount_weights(case), np.zeros(len(starts))
     for batch in walk.batches:
         costs[batch.rows] += weights[batch.year] * batch.costs
     failures = (weights * price_levels(case)) @ walk.failures
@@ -123,7 +124,7 @@ class PlanSample:
         """Three rows by plan: the cost, the risk, and the risk as it would be at the median cost of a failure."""
         values = by_asset(drawn, self._starts) * self._weight
         values[2] *= self._failure_cost
-        return np.array([np.bincount(self._plan, row) for row in values])
+        return np.array([np.bincount(self._plan, row) for row in values], dtype=float)
 
 
 def _sample(case: FleetCase, starts: Starts, count: int) -> tuple[Indices, Floats]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..messages.wording import amount
 from .case import AssetType, FleetCase, Intervention, own_cost_column
 from .conditions import Curve, Grades
 from .laws import Floats
@@ -38,6 +39,10 @@ class Range:
     def name(self) -> str:
         text = self.input.replace("_", " ") + (f" of {self.intervention}" if self.intervention else "")
         return f"the {text}" + (f" ({self.type})" if self.type else "")
+
+    def __str__(self) -> str:
+        ends = f"{self.name}, from {amount(self.low)} to {amount(self.high)}"
+        return f"{ends} times its value" if self.is_factor else ends
 
     def quantile(self, share: float) -> float:
         width, rise = self.high - self.low, self.likeliest - self.low

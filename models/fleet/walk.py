@@ -60,8 +60,11 @@ class Walk:
         violations: The rules that it breaks.
     """
 
-    def __init__(self, case: FleetCase, starts: Starts) -> None:
-        self._case, assets = case, case.assets
+    def __init__(self, case: FleetCase, starts: Starts, checks: bool = True) -> None:
+        """Without `checks` it is quicker, and finds no violations."""
+        self._case, self._checks, assets = case, checks, case.assets
+        self._size = case.asset_numbers("size", 1.0)
+        self._own_costs = {name: case.asset_numbers(own_cost_column(name), np.nan) for name in case.intervention_names}
         years = np.arange(len(case.years) + case.outlook_years)[:, None]
         self._service_life = assets["service_life"].to_numpy(float)
         self._untreated = assets["untreated_probability"].to_numpy(float)
@@ -140,7 +143,8 @@ class Walk:
         chosen = self._meant[self._type[starting], names[starting]]
         for index, work in enumerate(self._case.interventions):
             if len(rows := starting[chosen == index]):
-                self._check(t, work, rows)
+                if self._checks:
+                    self._check(t, work, rows)
                 self.batches.append(Batch(t, work, rows, self._costs(work, rows) * (1 + self._case.inflation) ** t))
                 self._change(t, work, rows)
                 self.covered[t : t + work.cover_years, rows] = True
@@ -148,8 +152,7 @@ class Walk:
                     failures[rows] = probability
 
     def _costs(self, work: Intervention, rows: Rows) -> Floats:
-        own = self._case.asset_numbers(own_cost_column(work.name), np.nan)[rows]
-        usual = work.cost + work.unit_cost * self._case.asset_numbers("size", 1.0)[rows]
+        own, usual = self._own_costs[work.name][rows], work.cost + work.unit_cost * self._size[rows]
         return np.where(np.isnan(own), usual, own)
 
     def _age_after(self, work: Intervention, rows: Rows) -> Ages:
@@ -243,6 +246,6 @@ def work_costs(case: FleetCase, starts: Starts, rows: Rows) -> Floats:
         rows: Their positions in the case.
     """
     costs = np.zeros(starts.shape)
-    for batch in Walk(replace(case, assets=case.assets.iloc[rows], outlook_years=0), starts).batches:
+    for batch in Walk(replace(case, assets=case.assets.iloc[rows], outlook_years=0), starts, checks=False).batches:
         costs[batch.rows, batch.year] = batch.costs
     return costs

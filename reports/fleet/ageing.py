@@ -35,7 +35,7 @@ class AgeProfile:
 
     def at_the_end(self, starts: Starts) -> list[float]:
         """At the end of the last budget year."""
-        return self._after(Walk(self._case, starts))
+        return self._after(Walk(self._case, starts, checks=False))
 
     def _after(self, walk: Walk) -> list[float]:
         return self._by_band(walk.age[-1] + 1, ~walk.retired[-1])

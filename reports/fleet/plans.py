@@ -80,9 +80,8 @@ def curve(front: FleetFront, plans: list[NamedPlan]) -> list[tuple[float, float]
     others = [(named.cost, named.risk) for named in plans if named.point or named.plan.feasible]
     for ranking in (*front.advice.rules_of_thumb, front.advice.ranking) if front.advice else ():
         others += [(ranking.same_cost.cost, ranking.same_cost.risk)] if ranking and ranking.same_cost else []
-    below = [
-        each for each in others if points and each[1] < np.interp(each[0], *np.transpose(points), -np.inf, -np.inf)
-    ]
+    costs, risks = np.reshape(points, (-1, 2)).T
+    below = [(cost, risk) for cost, risk in others if points and risk < np.interp(cost, costs, risks, -np.inf, -np.inf)]
     unbeaten: list[tuple[float, float]] = []
     for cost, risk in sorted(points + below):
         if not unbeaten or risk < unbeaten[-1][1]:

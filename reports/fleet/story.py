@@ -170,7 +170,8 @@ def assumption_blocks(case: FleetCase) -> list[Block]:
     terms = [Text(f"- {sentence}") for work in case.interventions if (sentence := _terms(case, work))]
     table = table_of("", works, percent=["Failure probability"])
     laws = [*type_blocks(case), *transition_blocks(case)]
-    return [*laws, table, *terms, *rule_blocks(case), Text(" ".join(filter(None, rules)))]
+    ranges = [Text(f"- In doubt: {each}.") for each in case.ranges]
+    return [*laws, table, *terms, *rule_blocks(case), *ranges, Text(" ".join(filter(None, rules)))]
 
 
 def _terms(case: FleetCase, work: Intervention) -> str:

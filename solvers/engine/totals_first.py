@@ -146,13 +146,13 @@ def _with_sums(program: LinearProgram, first: int, sums: Floats) -> LinearProgra
     return _with_whole_numbers(program, entries, least, most)
 
 
-def _with_whole_numbers(program: LinearProgram, entries: list[Any], least: Floats, most: Floats) -> LinearProgram:
+def _with_whole_numbers(program: LinearProgram, entries: list[Any], least: Any, most: Any) -> LinearProgram:
     """The program with other entries, and with a new variable that equals each new row among those."""
     new, size, rows = np.arange(len(least)), len(program.lower), len(program.row_lower)
     extended = LinearProgram.from_entries(
         lower=np.append(program.lower, least),
         upper=np.append(program.upper, most),
-        row_upper=np.append(program.row_upper, 0.0 * new),
+        row_upper=np.append(program.row_upper, np.zeros(len(new))),
         entries=[*entries, (rows + new, size + new, -1.0)],
     )
     integer = np.append(program.integer, np.ones(len(new), dtype=bool))

@@ -76,8 +76,8 @@ class CheckedSweep:
         self.sweep.known += [committed] if committed else []
         self.sweep.known += self.method.fallback_solutions()
         self._least = committed if committed_work_is_least(case) else None
-        if case.baseline and self.method is self.counting:  # a plan to start from, which may be hard to find
-            self.sweep.known += filter(None, [self.counting.solution(case.baseline.as_plan(len(case.years)))])
+        if case.baseline and (counting := self.counting) and self.method is counting:  # a plan may be hard to find
+            self.sweep.known += filter(None, [counting.solution(case.baseline.as_plan(len(case.years)))])
         self._idle_risk = score_plan(case, no_starts(case)).risk
 
     @cached_property

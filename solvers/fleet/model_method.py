@@ -92,7 +92,7 @@ class ModelMethod:
         """
         case, networks = self._case, {group.network for group in self.pools.groups.values()}
         are_apart = case.has_ageing or case.outlook_years > 0
-        are_apart |= case.max_changes is not None or (len(networks) == 1 and case.assets["covered_years"].any())
+        are_apart |= case.max_changes is not None or (len(networks) == 1 and bool(case.assets["covered_years"].any()))
         return are_apart and len(self.pools.groups) > 1 and not any(network.costs_differ for network in networks)
 
     def committed_solution(self) -> Solution | None:

@@ -72,12 +72,18 @@ def _of_work(case: FleetCase, starts: Starts, rows: Indices) -> tuple[Indices, d
     later = later[:, : len(own.years)]
     delay = by_asset(own, later)[1] - risk
 
-    reason = np.where(
-        idle - risk > cost, _WORTH_IT, "it removes less risk than it costs, but this point's money is there"
+    is_for_a_limit = any(not limit.is_of_work or "min" in limit.sides for limit in case.limits)
+    reason = np.full(len(rows), _WORTH_IT, dtype=object)
+    is_a_loss, why = (
+        idle - risk <= cost,
+        "may be needed to meet the limits" if is_for_a_limit else "a cheaper point may do without it",
     )
-    reason = reason.astype(object)
-    if any(not limit.is_of_work or "min" in limit.sides for limit in case.limits):
-        reason[idle - risk <= cost] = "it removes less risk than it costs, but may be needed to meet the limits"
+    reason[is_a_loss] = f"it removes less risk than it costs, and {why}"
+    if case.baseline and case.max_changes is not None:
+        is_kept = case.baseline.is_listed[rows] & (
+            starts[:, : len(case.baseline.years)] == case.baseline.starts[rows]
+        ).all(axis=1)
+        reason[is_a_loss & is_kept] = "it removes less risk than it costs, and is kept from the baseline"
     reason[np.isin(rows, case.commitment_cells["must"][:, 0])] = "it has committed or frozen work"
     windows = ("min_age", "max_age", "min_condition", "max_condition")
     if any(name in work.given_options for work in case.interventions for name in windows):
@@ -122,7 +128,9 @@ class _Stops:
         )
         is_barred = (best.removed <= best.cost) & (unbarred.removed > unbarred.cost) | (best.arc < 0)
         arc, cost, removed = (np.where(is_barred, *pair) for pair in zip(unbarred, best, strict=True))
-        assets, is_barred, arc, cost, removed = (each[arc >= 0] for each in (assets, is_barred, arc, cost, removed))
+        has_one = arc >= 0
+        assets, is_barred, arc = assets[has_one], is_barred[has_one], arc[has_one]
+        cost, removed = cost[has_one], removed[has_one]
         added = segment.additions(arc, assets)
         room = self._room.copy()
         room[self._arcs.fleet.goals[LIMITED]] = np.inf  # more money in all would not help while another rule stops it
@@ -136,9 +144,10 @@ class _Stops:
 
     def _best(self, network: Network, segment: Segment, assets: Indices, is_open: np.ndarray) -> _Option:
         """`is_open` is arcs by those assets."""
-        (money, risk), best = self._arcs.fleet.goals, _Option(np.full(len(assets), -1), *np.zeros((2, len(assets))))
-        for arc in np.flatnonzero(np.isin(segment.tail, [step.tail for step in network.idle_path()])):
-            cost = np.broadcast_to(segment.amounts(money, arc, assets), len(assets))
+        money, risk = self._arcs.fleet.goals
+        best = _Option(np.full(len(assets), -1), *np.zeros((2, len(assets))))
+        for arc in np.flatnonzero(np.isin(segment.tail, [step.tail for step in network.idle_path()])).tolist():
+            cost = np.broadcast_to(segment.amounts(money, np.array([arc]), assets), len(assets))
             removed = -segment.unit_risk[risk][arc, segment.class_of[assets]] * segment.stake[assets]
             is_better = (removed * best.cost > best.removed * cost * (1 + 1e-12)) | (best.arc < 0)
             at = np.flatnonzero(is_open[arc] & (removed > 0) & is_better)

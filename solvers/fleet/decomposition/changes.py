@@ -116,7 +116,7 @@ def _doubled(segment: Segment, baseline: Baseline) -> Segment:
     shared, count, is_listed = len(baseline.years), len(segment.node_year), baseline.is_listed[segment.rows]
     may_keep, must_keep = _of_the_baseline(segment, baseline.starts[segment.rows].T)
     may_keep &= is_listed
-    copied_arcs, copied_nodes = _reachable(segment, may_keep.any(axis=1), shared)
+    copied_arcs, copied_nodes = _reachable(segment, np.asarray(may_keep.any(axis=1)), shared)
 
     # The nodes: the first step's, the segment's own, and the copies; numbered by year.
     origin = np.concatenate([np.arange(count), copied_nodes])
