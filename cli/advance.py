@@ -27,17 +27,24 @@ def advance(
     """
     from ..instances import advance_case, read_fleet, read_plan
     from ..instances.bundled import write_case
+    from ..instances.tables.shelf import case_files as tables_in
+    from ..models import InputError
     from ..models.fleet.plan import when
+    from ..models.messages.wording import listed
     from ..reports.output.blocks import Text
     from ..reports.output.case_files import case_files
 
     fleet = read_fleet(case, decimal=decimal)
-    done = read_plan(fleet, plan, sheet=sheet)
+    done = read_plan(fleet, plan, sheet=sheet, other_years=True)
+    if folder.is_dir() and (others := tables_in(folder)):
+        names = listed(path.name for path in others)
+        raise InputError(f"{folder}: already holds {names}, which would be read as part of the case; choose another")
     with warnings_caught() as assumed, flags_for_arguments(context):
         files = case_files(advance_case(fleet, done, budget=budget))
     write_case(folder, files)
     first, last = fleet.years[0] + 1, fleet.years[-1] + 1
     again = f'maintopt plan "{folder}" --baseline "{plan}"' + (f' --sheet "{sheet}"' if sheet else "")
-    text = f"Wrote the case for {when(first)} to {when(last)}. To plan it against this plan: {again}"
+    text = f"Wrote the case for {when(first)} to {when(last)}."
+    text += f" To plan it against this plan: {again}" if first < last else ""
     document = {"folder": folder, "files": list(files), "years": [first, last]}
     show([Text(text)], document, [*assumed, *done.warnings, *fleet.reading.warnings], as_json)

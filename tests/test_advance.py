@@ -12,7 +12,7 @@ from rated import random_rated, rated_schedules
 
 from maintopt.instances import advance_case, read_fleet, read_plan
 from maintopt.models import InputError, part_of_horizon
-from maintopt.solvers import plan_fleet
+from maintopt.solvers import evaluate_plan, plan_fleet
 
 
 def any_plan(seed):
@@ -66,7 +66,7 @@ def test_a_column_of_the_users_own_with_that_name_changes_nothing_and_a_mistake_
 
     assert risk(("Acme Insurance", 1), ("", 0)) == 500
     assert risk(("line", 2), ("", 0)) == 410
-    with pytest.raises(InputError, match=r"(?s)expected 1 to 2, the years that line covers.*found 'lime'"):
+    with pytest.raises(InputError, match=r"(?s)no more than line covers \(2\).*found 'lime'"):
         risk(("line", 3), ("lime", 1))
 
 
@@ -119,3 +119,39 @@ def test_years_outside_the_budget_are_refused(cli, tmp_path):
         assert "--years: found" in cli("evaluate", folder, tmp_path / "plan.csv", "--years", years).err
     with pytest.raises(InputError, match="consecutive"):
         part_of_horizon(read_fleet(folder), read_plan(read_fleet(folder), tmp_path / "plan.csv"), [2027, 2029])
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_later_years_alone_have_the_figures_that_they_have_in_the_whole_plan(seed):
+    case, table = any_plan(seed)
+    plan = read_plan(case, table)
+    part, own = part_of_horizon(case, plan, case.years[1:])
+    weights = (1 + case.discount_rate) ** -np.arange(len(case.years) - 1.0)
+    assert [own.cost, own.risk] == pytest.approx(weights @ plan.years[["spend", "risk"]][1:].to_numpy())
+    assert not [broken for broken in own.violations if broken.year == case.years[0]]
+    if rival := evaluate_plan(part, own, gap=0).same_cost:
+        assert rival.plan.table[case.years[0]].equals(plan.table[case.years[0]])
+        assert rival.risk <= own.risk or not own.feasible
+
+
+def test_the_owners_headers_and_filters_survive_and_a_count_is_not_applied_twice():
+    tables = tiny(
+        assets=[
+            {"id": "W", "installed": 1980, "tipo": "ponte", "quantidade": 3},
+            {"id": "V", "installed": 2020, "tipo": "bueiro", "quantidade": 2},
+        ],
+        interventions=[tiny()["interventions"][0] | {"only_if": "installed < 1990"}],
+        limits=[{"measure": "starts", "where": "tipo = ponte", "for_each": "installed", "max": 1}],
+        settings={},
+    )
+    case = case_of(tables)
+    later, told = advanced(case, read_plan(case, pd.DataFrame({"asset": ["W#1"], 2027: ["patch"]})))
+    assert later.assets["id"].equals(case.assets["id"]) and "mend" not in told
+    assert later.interventions[0].filtered_out == {"V#1", "V#2"}
+    assert (later.limits[0].rows.tolist(), later.limits[0].parts) == ([0, 1, 2], ("1980",))
+
+
+def test_a_folder_with_other_tables_is_refused(cli, tmp_path):
+    (tmp_path / "limits.csv").write_text("measure,max\nspend,1\n")
+    (tmp_path / "plan.csv").write_text("asset,1\nHPE-0001,\n")
+    assert "already holds limits.csv" in cli("advance", "wagons", tmp_path / "plan.csv", tmp_path).err

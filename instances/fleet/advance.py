@@ -1,6 +1,7 @@
 """Next year's case, as tables."""
 
 import math
+import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,7 +13,7 @@ import pandas as pd
 from ...models.fleet.advancing import a_year_on
 from ...models.fleet.case import FleetCase, own_cost_column
 from ...models.fleet.conditions import Curve, Grades
-from ...models.fleet.laws import Floats
+from ...models.fleet.laws import Flags, Floats
 from ...models.fleet.limits import Limit
 from ...models.fleet.plan import when
 from ...models.fleet.scoring import ScoredPlan, starts_of
@@ -20,7 +21,10 @@ from ...models.messages.errors import InputError, require
 from ...models.messages.reading import ASSUMED
 from ...models.messages.wording import amount
 from ...models.rounding import tidy
+from ..tables.filters import parse_filter
+from ..tables.names import fold, snake
 from .case import read_fleet
+from .schemas import ASSETS, COUNT
 
 Rows = list[dict[str, Any]]
 
@@ -32,7 +36,7 @@ def advance_case(case: FleetCase, plan: ScoredPlan, *, budget: float | None = No
         plan: From `read_plan`, or of a point of a front.
         budget: That of the new last year. Default: as in the year before it.
     """
-    later, notes = a_year_on(case, starts_of(plan), new_year=True)
+    later, notes = a_year_on(case, starts_of(plan))
     last = later.years[-1]
     if budget is None:
         notes.append(f"{when(last)} has the budget of {when(last - 1)}, {amount(case.budget[last - 1])}")
@@ -41,16 +45,50 @@ def advance_case(case: FleetCase, plan: ScoredPlan, *, budget: float | None = No
         later = replace(later, budget={**later.budget, last: later.budget[last] - case.budget[last - 1] + budget})
     if case.fitted_lives or case.history:
         notes.append("each fitted life is as it was fitted, and no longer in doubt; to fit it again, add its records")
-    tables = tables_of(later)
+    tables = tables_of(_with_our_columns(later, notes))
     for note in notes:
         warnings.warn(f"{ASSUMED}: {note}", stacklevel=2)
     own_laws = {name: law for name, law in case.laws.items() if not isinstance(law, Grades | Curve)}
     try:
         read_fleet(tables, laws=own_laws)
-    except InputError as error:  # a filter may name a column that the ages have replaced, or pass no asset any more
-        for problem in error.problems:
+    except InputError as error:  # as when no asset passes a limit's filter any more
+        for problem in (problem for problem in error.problems if not problem.startswith("note: ")):
             warnings.warn(f"mend this in the new case: {problem}", stacklevel=2)
     return tables
+
+
+def _with_our_columns(case: FleetCase, notes: list[str]) -> FleetCase:
+    """With filters that name the columns as they will be written, and no copy of a count that is expanded already.
+
+    A filter on a column that is not kept, such as `installed`, becomes a column of yes and no.
+    """
+    counts = [name for name in case.copied_columns if ASSETS.column(name) is COUNT]
+    assets = case.assets.drop(columns=counts)
+    read = next((table.columns for table in case.reading.tables if table.table == ASSETS.name), {})
+    ours = {fold(header): name for header, name in read.items() if name in assets} | {fold(n): n for n in assets}
+
+    def renamed(text: str, passes: Flags) -> str:
+        columns = [each.column for each in parse_filter(text)] if text else []
+        if all(fold(column) in ours for column in columns):
+            for column in (column for column in set(columns) if fold(column) != fold(ours[fold(column)])):
+                text = re.sub(rf"(?<!\w){re.escape(column)}(?!\w)", ours[fold(column)], text)
+            return text
+        name = f"passes_{snake(text)}_{len(assets.columns)}"
+        assets[name] = np.where(passes, "yes", "no")
+        notes.append(f"the filter '{text}' is now the column {name}, as the assets no longer have what it reads")
+        return f"{name} = yes"
+
+    ids = assets["id"]
+    works = [replace(w, only_if=renamed(w.only_if, ~ids.isin(w.filtered_out).to_numpy())) for w in case.interventions]
+    limits = []
+    for limit in case.limits:
+        for_each = ours.get(fold(limit.for_each), snake(limit.for_each))
+        if for_each and for_each not in assets:
+            assets[for_each := f"{for_each}_as_read"] = ""
+            assets.loc[assets.index[limit.rows], for_each] = np.array(limit.parts)[limit.part_of]
+        where = renamed(limit.where, np.isin(np.arange(len(assets)), limit.rows))
+        limits.append(replace(limit, where=where, for_each=for_each))
+    return replace(case, assets=assets, interventions=tuple(works), limits=tuple(limits))
 
 
 def tables_of(case: FleetCase) -> dict[str, pd.DataFrame]:

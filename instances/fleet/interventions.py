@@ -11,7 +11,7 @@ from ...models.messages.reading import ASSUMED
 from ...models.messages.wording import amount, counted
 from ..tables.filters import FilterError, passing_rows
 from ..tables.lookup import Names, name_key, one_spelling
-from ..tables.names import fold
+from ..tables.names import closest, fold
 from ..tables.reader import Reader
 from ..tables.table import Table
 from ..tables.units import IN_MONTHS
@@ -203,19 +203,22 @@ def _types_that_reach(case: FleetCase, work: Intervention) -> set[str]:
 
 
 def with_running_covers(case: FleetCase, assets: Table) -> FleetCase:
-    """Check the column `covered_by`. If it names no intervention at all, it is one of the user's own."""
+    """Check the column `covered_by`. If nothing in it is like the name of an intervention, it is the user's own."""
     if COVERED_BY not in case.assets:
         return case
     works = {work.label: work for work in case.interventions}
     names, labels = Names(works, "an intervention, with its type in brackets if it has one"), []
     for text, asset_type in zip(case.assets[COVERED_BY].tolist(), case.assets["type"].tolist(), strict=True):
         labels.append((text and (names.get(text) or names.get(f"{text} ({asset_type})"))) or "")
-    if not any(labels):
+    spellings = {fold(label): label for label in works}
+    if not any(labels) and not any(closest(text, spellings) for text in case.assets[COVERED_BY].unique()[:50]):
         return case
     assets.unused.pop(assets.columns[COVERED_BY].header, None)
     for row, (label, left) in enumerate(zip(labels, case.assets["covered_years"].tolist(), strict=True)):
         if not label:
             names.find(assets, row, COVERED_BY)
         elif not 0 < left <= works[label].cover_years:
-            assets.reject(row, "covered_years", f"1 to {works[label].cover_years}, the years that {label} covers")
+            assets.reject(
+                row, "covered_years", f"at least 1, and no more than {label} covers ({works[label].cover_years})"
+            )
     return replace(case, assets=case.assets.assign(**{COVERED_BY: labels}))

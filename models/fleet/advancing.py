@@ -11,27 +11,42 @@ from ..messages.wording import amount, counted
 from ..rounding import tidy
 from .case import COVERED_BY, Commitment, FleetCase, own_cost_column
 from .conditions import Curve, Grades
-from .laws import OLDEST, ReplacedOnFailure
-from .plan import Starts, when
-from .scoring import ScoredPlan, score_plan, starts_of
+from .laws import OLDEST, Floats, ReplacedOnFailure
+from .plan import Starts, as_commitments, when
+from .scoring import ScoredPlan, limited_totals, score_plan, starts_of
 from .walk import Walk
 
 
 def part_of_horizon(case: FleetCase, plan: ScoredPlan, years: Iterable[int]) -> tuple[FleetCase, ScoredPlan]:
     """The case and the plan for some consecutive years alone, with no outlook.
 
-    The plan's earlier work is taken as done, and money is discounted to the first of those years. Whatever that
-    assumes is among the plan's warnings.
+    The plan's work in earlier years is committed, and has no limits to keep. Those years stay in the yearly figures,
+    and count for nothing in the cost and the risk, which are discounted to the first year asked for.
     """
     years = tuple(years)
     if not years or years != tuple(year for year in case.years if years[0] <= year <= years[-1]):
         raise InputError(f"years: expected consecutive years of the budget, from {case.years[0]} to {case.years[-1]}")
-    starts, notes = starts_of(plan), list(plan.warnings)
-    while case.years[0] < years[0]:
-        case, assumed = a_year_on(case, starts)
-        starts, notes = starts[:, 1:], notes + assumed
-    case = replace(with_years(case, years), outlook_years=0)
-    return case, replace(score_plan(case, starts[:, : len(years)]), warnings=tuple(dict.fromkeys(notes)))
+    past, starts = case.years[: case.years.index(years[0])], starts_of(plan)
+    case, own = with_years(case, (*past, *years)), with_years(case, years)
+    spent, allowed = limited_totals(case, plan.years[: len(case.years)])[""]
+    case = replace(
+        with_budgets_for(case, np.where(np.isin(case.years, past), spent - allowed, 0)),
+        resource_limits={name: dict.fromkeys(past, np.inf) | most for name, most in own.resource_limits.items()},
+        commitments=(*as_commitments(case, starts[:, : len(past)], np.arange(len(starts))), *own.commitments),
+        limits=own.limits,
+        outlook_years=0,
+        past_years=len(past),
+    )
+    return case, replace(score_plan(case, starts[:, : len(case.years)]), warnings=plan.warnings)
+
+
+def with_budgets_for(case: FleetCase, excess: Floats) -> FleetCase:
+    """With the budgets raised just enough to pay for an excess by year; with carry-over, that up to each year."""
+    over = np.maximum(excess, 0)
+    extra = np.diff(np.maximum.accumulate(over), prepend=0) if case.carry_over else over
+    return replace(
+        case, budget={year: case.budget[year] + more for year, more in zip(case.years, extra.tolist(), strict=True)}
+    )
 
 
 def with_years(case: FleetCase, years: tuple[int, ...]) -> FleetCase:
@@ -57,18 +72,18 @@ def with_years(case: FleetCase, years: tuple[int, ...]) -> FleetCase:
     )
 
 
-def a_year_on(case: FleetCase, starts: Starts, new_year: bool = False) -> tuple[FleetCase, list[str]]:
-    """The case at the start of its second year, in money of that year, and what had to be assumed.
+def a_year_on(case: FleetCase, starts: Starts) -> tuple[FleetCase, list[str]]:
+    """The case at the start of its second year, in money of that year and with one more year at the end; and what had
+    to be assumed.
 
     Args:
         starts: A plan, whose first year is taken as done.
-        new_year: Add a year at the end.
     """
     walk, year = Walk(replace(case, outlook_years=0), starts), case.years[0]
     if broken := [each.message for each in walk.violations if each.year == year]:
         raise InputError([f"the plan's work in {when(year)} cannot be taken as done:", *shorten(broken)])
     assets, notes = _assets_after(case, walk)
-    later = with_years(case, (*case.years[1:], *[case.years[-1] + 1] * new_year))
+    later = with_years(case, (*case.years[1:], case.years[-1] + 1))
     budget = dict(later.budget)
     left = tidy(case.budget[year] - sum(batch.costs.sum() for batch in walk.batches if batch.year == 0))
     if case.carry_over and left:

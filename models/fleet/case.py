@@ -156,6 +156,7 @@ class FleetCase:
     limits: tuple[Limit, ...] = field(default=(), repr=False)
     ranges: tuple["Range", ...] = field(default=(), repr=False)
     baseline: Baseline | None = field(default=None, repr=False)  # while the case is planned against one
+    past_years: int = field(default=0, repr=False)  # the first ones, whose work is done and whose money does not count
 
     @property
     def years(self) -> tuple[int, ...]:
@@ -248,8 +249,9 @@ def limits_of(case: FleetCase) -> dict[tuple[str, int], float]:
 
 
 def discount_weights(case: FleetCase) -> NDArray[np.float64]:
-    """(1 + discount_rate)^-(t-1) for t = 1, 2... through the budget years and then the outlook."""
-    return (1 + case.discount_rate) ** -np.arange(len(case.years) + case.outlook_years, dtype=float)
+    """(1 + discount_rate)^-(t-1) for t = 1, 2... through the budget years and then the outlook; 0 for past years."""
+    years_ahead = np.arange(len(case.years) + case.outlook_years, dtype=float) - case.past_years
+    return np.where(years_ahead >= 0, (1 + case.discount_rate) ** -years_ahead, 0.0)
 
 
 def price_levels(case: FleetCase) -> NDArray[np.float64]:
@@ -269,7 +271,7 @@ def fingerprint(case: FleetCase) -> str:
     if case.laws or case.limits:
         sides = [(limit, limit.least.tolist(), limit.most.tolist()) for limit in case.limits]
         meaning += [[(name, described_law(law)) for name, law in sorted(case.laws.items())], sides]
-    meaning += [case.ranges] if case.ranges else []
+    meaning += [option for option in (case.ranges, case.past_years) if option]
     return hashlib.sha256(repr(tuple(meaning)).encode()).hexdigest()
 
 

@@ -1,9 +1,11 @@
 """A plan: which work starts on each asset in each year."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
-from .case import FleetCase
+from .case import Commitment, FleetCase
 
 Starts = NDArray[np.int16]
 """A row for each asset and a column for each year: an index into `case.intervention_names`, or NO_START."""
@@ -27,3 +29,14 @@ def committed_starts(case: FleetCase) -> Starts:
     asset, year, work = case.commitment_cells["must"].T
     starts[asset, year] = work
     return starts
+
+
+def as_commitments(case: FleetCase, starts: Starts, rows: NDArray[np.intp]) -> Iterator[Commitment]:
+    """Those that hold some assets to a plan's work, and to no other, in as many first years as `starts` has."""
+    ids = case.assets["id"].to_numpy()[rows].tolist()
+    for year, started in zip(case.years, starts[rows].T.tolist(), strict=False):
+        for asset, own in zip(ids, started, strict=True):
+            if own == NO_START:
+                yield from (Commitment(asset, year, name, "never") for name in case.intervention_names)
+            else:
+                yield Commitment(asset, year, case.intervention_names[own], "must")

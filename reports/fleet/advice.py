@@ -47,11 +47,12 @@ def defence(front: FleetFront, plans: list[NamedPlan]) -> list[Block]:
         *rules_of_thumb.blocks(front.case, advice),
         *doubt.blocks(front.case, advice, plans),
         *reasons.blocks(front.case, advice),
-        *_bottlenecks(front.case, advice),
+        *_bottlenecks(front.case, advice, max(point.cost for point in front.points if point.plan)),
     ]
 
 
-def _bottlenecks(case: FleetCase, advice: Advice) -> list[Block]:
+def _bottlenecks(case: FleetCase, advice: Advice, top_cost: float) -> list[Block]:
+    """`top_cost` is that of the dearest point."""
     heading = Heading(f"What holds point {advice.recommended.point} back")
     if not advice.bottlenecks:
         return [
@@ -72,10 +73,15 @@ def _bottlenecks(case: FleetCase, advice: Advice) -> list[Block]:
     text = f"None of these limits was found to buy less risk with {percent(MORE)} more."
     if top.risk_removed > 0:
         text = (
-            f"The most comes from {top.resource or 'the budget'} in {when(top.year)}: {amount(top.extra)} more would "
-            f"remove {about(top.risk_removed, case.currency)} of risk ({top.basis})."
+            f"The most comes from {top.resource or 'the budget'} in {when(top.year)}: {amount(top.extra)} more"
+            f"{'' if top.resource else ', on top of the cost of this point,'} would remove "
+            f"{about(top.risk_removed, case.currency)} of risk ({top.basis})."
         )
     notes = ["Each row raises one limit alone. More budget raises the point's cost limit by as much."]
+    if advice.recommended.cost < top_cost:
+        notes.append(
+            "Dearer points fit the present budgets, so some of that gain needs no more budget, only more spending."
+        )
     notes += ["Money is summed up to each year, since it carries over."] * case.carry_over
     notes += [_BASES[basis] for basis in dict.fromkeys(limit.basis for limit in advice.bottlenecks)]
     return [heading, Text(text), table_of("", rows), Text(" ".join(notes), "note")]

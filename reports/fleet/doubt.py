@@ -40,9 +40,11 @@ def approval(case: FleetCase, advice: Advice) -> str:
         return ""
     work, years = regret.work, " and ".join(map(when, regret.years))
     sure = work[work["approve_now"]]
+    if sure.empty:
+        return f"No work in {years} can be approved yet: none of it is in nine of ten best plans as the inputs vary."
     return (
         f"Of the {counted(len(work), 'job')} in {years}, {len(sure):,} can be approved now, for "
-        f"{about(sure['cost'].sum())} of {about(work['cost'].sum(), case.currency)}: they are in nearly every best "
+        f"{about(sure['cost'].sum())} of {about(work['cost'].sum(), case.currency)}: that work is in nearly every best "
         "plan, however the doubt turns out."
     )
 

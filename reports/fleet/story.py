@@ -5,6 +5,7 @@ import math
 import pandas as pd
 
 from ...models.fleet.case import FittedLife, FleetCase, Intervention, own_cost_column
+from ...models.fleet.plan import when
 from ...models.fleet.result import Evaluation, FleetFront
 from ...models.messages.errors import shorten
 from ...models.messages.wording import about, amount, counted, percent, with_unit
@@ -33,6 +34,8 @@ def size(case: FleetCase) -> str:
 
 def scope(case: FleetCase) -> str:
     text = size(case)
+    if case.past_years:
+        text += f" Cost and risk count from {when(case.years[case.past_years])}; the work before it is as in your plan."
     if case.outlook_years:
         text += f" Risk includes an outlook of {counted(case.outlook_years, 'more year')} with no further work."
     if case.inflation:

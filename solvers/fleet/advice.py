@@ -54,17 +54,28 @@ class Wishes:
 
 def advise(
     checked_sweep: CheckedSweep, points: Sequence[FrontPoint], own_plan: ScoredPlan | None, wishes: Wishes
-) -> Advice | None:
-    case, solved = checked_sweep.case, [point for point in points if point.plan]
+) -> tuple[Advice | None, tuple[FrontPoint, ...]]:
+    """The points come back too, since the recommended one may get a plan that is closer to the baseline."""
+    solved = [point for point in points if point.plan]
     if not solved:
-        return None
-    bend = knee(solved)
+        return None, tuple(points)
+    changes, best = changes_allowed(checked_sweep, recommended(solved, wishes.recommend, knee(solved), "")[0])
+    points = tuple(best if point.point == best.point else point for point in points)
+    advice = _advice(checked_sweep, [point for point in points if point.plan], own_plan, wishes)
+    return replace(advice, changes=changes), points
+
+
+def _advice(
+    checked_sweep: CheckedSweep, solved: Sequence[FrontPoint], own_plan: ScoredPlan | None, wishes: Wishes
+) -> Advice:
+    case, bend = checked_sweep.case, knee(solved)
     chosen, reason = recommended(solved, wishes.recommend, bend, case.currency)
     assert chosen.plan is not None
     plans, inputs = [point.plan for point in solved if point.plan], uncertain_inputs(case)
     pair = tuple(point for number in wishes.side_by_side or () for point in solved if point.point == number)
     rankings, between = _rankings_and_knee(checked_sweep, solved)
-    arcs, is_total = checked_sweep.base_arcs, wishes.recommend == "total" and len(solved) > 1
+    is_redefined = any(p.plan and (p.cost, p.risk) != (p.plan.cost, p.plan.risk) for p in solved)
+    arcs, is_total = None if is_redefined else checked_sweep.base_arcs, wishes.recommend == "total" and len(solved) > 1
     return Advice(
         recommended=chosen,
         reason=reason,
@@ -79,7 +90,6 @@ def advise(
         reasons=arcs and reasons(case, checked_sweep.networks, arcs, chosen, checked_sweep.has_other_rules),
         effects=effects(case, inputs, chosen.plan),
         regret=regret(checked_sweep, inputs, chosen, is_total, wishes.doubt, wishes.seed) if wishes.doubt else None,
-        changes=changes_allowed(checked_sweep, chosen) if case.max_changes is None else (),
     )
 
 

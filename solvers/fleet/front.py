@@ -93,7 +93,11 @@ def plan_fleet(
     checked = (*map(checked_sweep.as_the_cheapest, checked[:1]), *checked[1:])
     checked = with_fewest_changes(checked_sweep, checked, max_risk)
     evaluation = checked_sweep.evaluate(own_plan) if own_plan else None
-    advice = advise(checked_sweep, checked, evaluation and evaluation.plan, wishes)
+    advice, checked = advise(checked_sweep, checked, evaluation and evaluation.plan, wishes)
+    warnings = [*(baseline.warnings if baseline else ()), *checked_sweep.warnings, *_warnings(checked)]
+    if recommend == "knee" and advice and advice.recommended is not advice.knee_plan:
+        where = "the front has none" if advice.knee_plan is None else "it lies between these points"
+        warnings.append(f"--recommend knee: the recommended point is not the knee, since {where}")
     options = checked_sweep.sweep.options
     asked = {"points": points, "cost_limits": limits and list(map(float, limits)), "max_risk": max_risk}
     asked |= {"spacing": spacing, "max_changes": max_changes, "freeze": freeze, "doubt": doubt}
@@ -104,7 +108,7 @@ def plan_fleet(
         method=checked_sweep.method.name,
         options=asked | used | described(extensions) | {"recommend": recommend, "model_changed": checked_sweep.changed},
         seconds=time.perf_counter() - began,
-        warnings=(*(baseline.warnings if baseline else ()), *checked_sweep.warnings, *_warnings(checked)),
+        warnings=tuple(warnings),
         interrupted=checked_sweep.sweep.interrupted,
         cost_bound=cost_bound,
         evaluation=evaluation,
@@ -152,6 +156,6 @@ def _warnings(points: Sequence[FrontPoint]) -> Iterable[str]:
     if any(point.plan and (point.cost, point.risk) != (point.plan.cost, point.plan.risk) for point in points):
         yield (
             "an extension or edit has redefined cost or risk. The front shows the model's values; "
-            "base_cost, base_risk and the yearly figures follow the base rules"
+            "base_cost, base_risk and the yearly figures follow the base rules, and assets get no reasons"
         )
     yield from lateness(points)

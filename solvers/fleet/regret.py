@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ...models.fleet.advancing import with_budgets_for
 from ...models.fleet.advice import Regret
 from ...models.fleet.case import FleetCase
 from ...models.fleet.draws import UncertainInput, drawn_cases
@@ -73,14 +74,11 @@ def regret(
 def _with_room_for(case: FleetCase, plan: ScoredPlan) -> FleetCase:
     """With each budget and limit eased as far as the plan needs in this draw, so that its rival has the same room."""
     spent, allowed = limited_totals(case, plan.years)[""]
-    over = np.maximum(spent - allowed, 0)
-    extra = np.diff(np.maximum.accumulate(over), prepend=0) if case.carry_over else over
-    budget = {year: money + more for (year, money), more in zip(case.budget.items(), extra.tolist(), strict=True)}
     limits = (
         replace(limit, least=np.minimum(limit.least, use.min(axis=1)), most=np.maximum(limit.most, use.max(axis=1)))
         for limit, use in zip(case.limits, uses_of(plan), strict=True)
     )
-    return replace(case, budget=budget, limits=tuple(limits))
+    return replace(with_budgets_for(case, spent - allowed), limits=tuple(limits))
 
 
 def _first_work(checked_sweep: "CheckedSweep", starts: Starts, best_plans: Sequence[Starts]) -> pd.DataFrame:

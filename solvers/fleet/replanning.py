@@ -9,11 +9,11 @@ import numpy as np
 
 from ...models.fleet.advice import ChangesAllowed
 from ...models.fleet.baseline import Baseline
-from ...models.fleet.case import Commitment, FleetCase
+from ...models.fleet.case import FleetCase
 from ...models.fleet.groups import group_numbers
-from ...models.fleet.plan import Starts
+from ...models.fleet.plan import Starts, as_commitments
 from ...models.fleet.point import FrontPoint
-from ...models.fleet.scoring import score_plan, starts_of
+from ...models.fleet.scoring import ScoredPlan, score_plan, starts_of
 from ...models.messages.errors import InputError, require_count
 from ...models.messages.wording import counted
 from ..engine.problem import MINIMISED, Request, briefly
@@ -50,21 +50,10 @@ def against(case: FleetCase, baseline: Baseline | None, max_changes: int | None,
         raise InputError(
             f"--freeze: found {freeze!r}, expected a year that the case and the baseline both have, {span}"
         )
-    frozen = (
-        Commitment(ids[row], year, name, "must" if work == started else "never")
-        for t, year in enumerate(baseline.years)
-        if freeze is not None and year <= freeze
-        for row, started in zip(*(each.tolist() for each in _listed_starts(baseline, t)), strict=True)
-        for work, name in enumerate(names)
-        if started < 0 or work == started
-    )
+    years = 0 if freeze is None else baseline.years.index(freeze) + 1
+    frozen = as_commitments(case, baseline.starts[:, :years], np.flatnonzero(baseline.is_listed))
     commitments = tuple(dict.fromkeys((*case.commitments, *frozen)))
     return replace(case, commitments=commitments, baseline=replace(baseline, max_changes=max_changes))
-
-
-def _listed_starts(baseline: Baseline, t: int) -> tuple[np.ndarray, np.ndarray]:
-    rows = np.flatnonzero(baseline.is_listed)
-    return rows, baseline.starts[rows, t]
 
 
 def with_fewest_changes(
@@ -97,7 +86,7 @@ def with_fewest_changes(
         is_as_scored = (point.cost, point.risk) == (point.plan.cost, point.plan.risk)
         if not (is_as_scored and plan.feasible and plan.cost <= cost * (1 + 1e-12) and plan.risk <= risk * (1 + 1e-12)):
             return point
-        return replace(point, cost=plan.cost, risk=plan.risk, bound=min(point.bound, plan.risk), plan=plan)
+        return _with_plan(point, plan)
 
     enough = {point.point: _as_good_as(point, slack) for point in points}
     points = [taking(point, point.plan and baseline.matched(starts_of(point.plan), twins)) for point in points]
@@ -108,6 +97,10 @@ def with_fewest_changes(
         found = _searched(checked_sweep, points, enough, has_the_same_totals)
         points = [taking(point, found.get(point.point)) for point in points]
     return tuple(points)
+
+
+def _with_plan(point: FrontPoint, plan: ScoredPlan) -> FrontPoint:
+    return replace(point, cost=plan.cost, risk=plan.risk, bound=min(point.bound, plan.risk), plan=plan)
 
 
 def _as_good_as(point: FrontPoint, gap: float) -> tuple[float, float]:
@@ -137,11 +130,14 @@ def _searched(
     return {at: counting.starts(each.values) for at, each in zip(asked, found, strict=True) if each.values is not None}
 
 
-def changes_allowed(checked_sweep: "CheckedSweep", point: FrontPoint) -> tuple[ChangesAllowed, ...]:
-    """The least risk with some shares of a point's changes, for its money or the baseline's if that is more."""
+def changes_allowed(checked_sweep: "CheckedSweep", point: FrontPoint) -> tuple[tuple[ChangesAllowed, ...], FrontPoint]:
+    """The least risk with some shares of a point's changes, for its money or the baseline's if that is more.
+
+    The point comes back too, with the first of those plans that has no more cost and no more risk than its own.
+    """
     counting, sweep, case = checked_sweep.counting, checked_sweep.sweep, checked_sweep.case
-    if counting is None or case.baseline is None or point.plan is None:
-        return ()
+    if counting is None or case.baseline is None or case.max_changes is not None or point.plan is None:
+        return (), point
     baseline, own = case.baseline, starts_of(point.plan)
     kept = baseline.as_plan(len(case.years))
     cost_limit, most = max(point.cost_limit, score_plan(case, kept).cost), int(baseline.changed(own).sum())
@@ -155,15 +151,19 @@ def changes_allowed(checked_sweep: "CheckedSweep", point: FrontPoint) -> tuple[C
 
     found = sweep.run_variants(list(map(asking, counts)), [PickledProblem.of(counting.problem)] * len(counts))
     rows: list[ChangesAllowed] = []
+    as_good: list[ScoredPlan] = []
     for count, solution in zip(counts, found, strict=True):
         status = "within_gap" if solution.outcome == "solved" else solution.outcome
         row = ChangesAllowed(count, cost_limit, None, math.nan, math.nan, status)
         if solution.values is not None:
             plan = checked_sweep.scored(counting.starts(solution.values), cost_limit)
             row = replace(row, changes=int(baseline.changed(starts_of(plan)).sum()), cost=plan.cost, risk=plan.risk)
+            as_good += [plan] if count < most and plan.cost <= point.cost and plan.risk <= point.risk else []
         is_no_better = rows and rows[-1].changes is not None and not row.risk < rows[-1].risk
         rows.append(replace(rows[-1], max_changes=count, status=status) if is_no_better else row)
-    return tuple(rows)
+    if as_good and (point.cost, point.risk) == (point.plan.cost, point.plan.risk):
+        point = _with_plan(point, as_good[0])
+    return tuple(rows), point
 
 
 def too_few_changes(checked_sweep: "CheckedSweep", cost_limit: float) -> str:
