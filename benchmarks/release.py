@@ -18,6 +18,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from mains import KITCHENER
 from measure import MAINTOPT, machine
 
 ROOT = Path(__file__).parents[1]
@@ -31,6 +32,8 @@ ROWS: dict[str, tuple[str | int, list[object]]] = {  # a bundled case or a numbe
     "1000-smooth": (1000, SMOOTH),
     "10000-close": (10_000, ["--gap=1e-4"]),
     "100000": (100_000, []),
+    "fitted-lives": ("fitted-lives", []),
+    **({"mains": (str(KITCHENER), [])} if KITCHENER.exists() else {}),
 }
 
 

@@ -25,6 +25,7 @@ log = logging.getLogger(__name__)
 METHODS = ("auto", "model", "relaxation", "decomposition")
 _FEW_GROUPS = 12  # measured: with more, if they are small, the decomposition closes the gap sooner
 _MANY_GROUPS = 100  # beyond these, branching on the whole model gets nowhere
+_WIDEST_GAP = 5e-3
 _MOST_VARIABLES = 1_500_000  # that a Pyomo model is built with
 
 
@@ -108,6 +109,8 @@ def _require_room(case: FleetCase, networks: Sequence[Network], groups: int) -> 
 
 def _defaults(case: FleetCase, networks: Sequence[Network], groups: int, groups_a_second: int) -> tuple[float, float]:
     """The gap, and the seconds for each point."""
+    if _FEW_GROUPS < groups <= _MANY_GROUPS < len(case.assets) and case.max_changes is not None:
+        return _WIDEST_GAP, 10.0  # measured on the wagons: with few changes to fill a budget, no bound comes closer
     if groups <= _MANY_GROUPS:
         return DEFAULT_GAP, DEFAULT_SECONDS if groups <= _FEW_GROUPS else 15.0
     # Whole assets cannot fill each budget exactly. That loss hardly grows with the fleet, so its share falls.
@@ -119,5 +122,5 @@ def _defaults(case: FleetCase, networks: Sequence[Network], groups: int, groups_
         gap = max(gap, 3.2e-3 * (assets / 1000) ** -0.8, 1e-3)  # each is one more budget that whole assets cannot fill
     if case.max_changes is not None:
         gap = max(gap, 5e-4)  # measured: a count of whole assets is tight too, and 1e-4 takes three times as long
-    gap = np.clip(gap, DEFAULT_GAP, 5e-3)
+    gap = np.clip(gap, DEFAULT_GAP, _WIDEST_GAP)
     return float(f"{gap:.2g}"), round(max(networks[0].horizon, 10) + groups / groups_a_second)
