@@ -65,7 +65,9 @@ def _with_our_columns(case: FleetCase, notes: list[str]) -> FleetCase:
     counts = [name for name in case.copied_columns if ASSETS.column(name) is COUNT]
     assets = case.assets.drop(columns=counts)
     read = next((table.columns for table in case.reading.tables if table.table == ASSETS.name), {})
-    ours = {fold(header): name for header, name in read.items() if name in assets} | {fold(n): n for n in assets}
+    ours = {fold(header): name for header, name in read.items() if name in assets} | {
+        fold(n): n for n in assets.columns
+    }
 
     def renamed(text: str, passes: Flags) -> str:
         columns = [each.column for each in parse_filter(text)] if text else []

@@ -31,7 +31,7 @@ def part_of_horizon(case: FleetCase, plan: ScoredPlan, years: Iterable[int]) -> 
     spent, allowed = limited_totals(case, plan.years[: len(case.years)])[""]
     case = replace(
         with_budgets_for(case, np.where(np.isin(case.years, past), spent - allowed, 0)),
-        resource_limits={name: dict.fromkeys(past, np.inf) | most for name, most in own.resource_limits.items()},
+        resource_limits={name: {**dict.fromkeys(past, np.inf), **most} for name, most in own.resource_limits.items()},
         commitments=(*as_commitments(case, starts[:, : len(past)], np.arange(len(starts))), *own.commitments),
         limits=own.limits,
         outlook_years=0,
