@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterable
 from numbers import Integral, Real
 
+from .language import current_language, in_language, say
+
 SHOWN = 20
 
 
@@ -12,10 +14,12 @@ class _ListedError(Exception):
 
     def __init__(self, problems: str | Iterable[str]) -> None:
         self.problems: tuple[str, ...] = (problems,) if isinstance(problems, str) else tuple(problems)
+        self.language = current_language()
         super().__init__(self.problems)
 
     def __str__(self) -> str:
-        return "\n".join(shorten(self.problems))
+        with in_language(self.language):
+            return "\n".join(shorten(self.problems))
 
 
 class InputError(_ListedError, ValueError):
@@ -33,19 +37,21 @@ class SolverError(RuntimeError):
 def shorten(lines: Iterable[str], most: int = SHOWN) -> list[str]:
     """The first lines, then a count of the rest."""
     lines = list(lines)
-    return lines if len(lines) <= most else [*lines[:most], f"... and {len(lines) - most:,} more"]
+    return lines if len(lines) <= most else [*lines[:most], say("... and {rest:,} more", rest=len(lines) - most)]
 
 
 def require(option: str, value: object, expected: str, holds: Callable[[float], bool] = math.isfinite) -> None:
     """An option is a number that meets a condition."""
     if not isinstance(value, Real) or not holds(float(value)):
-        raise InputError(f"{option}: found {value!r}, expected {expected}")
+        raise InputError(
+            say("{option}: found {value!r}, expected {expected}", option=option, value=value, expected=expected)
+        )
 
 
 def require_count(option: str, value: object, most: int, least: int = 1) -> None:
-    expected = f"a whole number from {least} to {most:,}"
+    expected = say("a whole number from {least} to {most:,}", least=least, most=most)
     require(option, value, expected, lambda count: isinstance(value, Integral) and least <= count <= most)
 
 
 def require_reliability(value: object) -> None:
-    require("--reliability", value, "a fraction above 0 and below 1, such as 0.85", lambda target: 0 < target < 1)
+    require("--reliability", value, say("a fraction above 0 and below 1, such as 0.85"), lambda target: 0 < target < 1)

@@ -1,9 +1,11 @@
 """Numbers and lists inside the sentences of errors, warnings and advice."""
 
 import math
+import re
 from collections.abc import Iterable
 
 from ..rounding import rough
+from .language import number, say, say_count
 
 
 def amount(value: float | None) -> str:
@@ -11,10 +13,10 @@ def amount(value: float | None) -> str:
     if value is None or math.isnan(value):
         return "-"
     if math.isinf(value):
-        return "unlimited"
+        return say("unlimited")
     if 100 <= abs(value) < 1e15:
-        return f"{value:,.2f}".removesuffix(".00")
-    return f"{value + 0.0:.6g}"
+        return number(value, ",.0f" if round(value, 2) == round(value) else ",.2f")
+    return number(value + 0.0, ".6g")
 
 
 def about(value: float, unit: str = "") -> str:
@@ -27,20 +29,23 @@ def percent(fraction: float | None) -> str:
     if fraction is None or math.isnan(fraction):
         return "-"
     if 0 < fraction < 1e-6:
-        return "<0.0001%"
-    return f"{100 * fraction:,.0f}%" if abs(fraction) >= 1 else f"{round(100 * fraction, 4) + 0.0:.3g}%"
+        return f"<{number(0.0001)}%"
+    return (
+        number(100 * fraction, ",.0f") if abs(fraction) >= 1 else number(round(100 * fraction, 4) + 0.0, ".3g")
+    ) + "%"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     """1 asset, 985 assets."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    return f"{number(count, ',')} {say_count(noun, plural or noun + 's', count)}"
 
 
 def listed(items: Iterable[object], most: int = 8) -> str:
     """a, b, c and 12 more."""
     names = [str(item) for item in items]
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
+    has_decimal_commas = number(0.5) == "0,5" and any(re.search(r"\d,\d", name) for name in names[:most])
+    shown = ("; " if has_decimal_commas else ", ").join(names[:most])
+    return say("{shown} and {rest:,} more", shown=shown, rest=len(names) - most) if len(names) > most else shown
 
 
 def with_unit(value: float, unit: str) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
+from ...models.messages.language import say, script_language
 from .blocks import Block, Chart
 from .formats import json_text
 
@@ -21,6 +22,7 @@ def page_bytes(title: str, blocks: Sequence[Block]) -> bytes:
     )
     environment.filters["embedded"] = _embedded
     environment.filters["kind"] = lambda block: type(block).__name__.lower()
+    environment.globals.update(say=say, script_language=script_language)
     environment.globals["asset"] = lambda name: Markup((_TEMPLATES / name).read_text(encoding="utf-8"))
     template = environment.get_template("page.html")
     return template.render(title=title, blocks=blocks, plotly=_plotly(), version=version("maintopt")).encode()

@@ -2,14 +2,22 @@
 // Okabe and Ito's colours, which colour-blind readers can tell apart.
 const COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#555555"];
 
+const LANGUAGE = JSON.parse(document.getElementById("language").textContent);
+
+// A message in the page's language, with its {fields} filled in. Give it a literal, so that it is found for the catalogue.
+function say(message, values = {}) {
+  const template = Object.hasOwn(LANGUAGE.said, message) ? LANGUAGE.said[message] : message;
+  return template.replace(/\{(\w+)\}/g, (field, name) => values[name] ?? field);
+}
+
 function amount(value) {
   if (value === null || value === undefined) return "-";
-  if (Math.abs(value) < 100) return value.toLocaleString("en-US", { maximumSignificantDigits: 6 });
-  return value.toLocaleString("en-US", { minimumFractionDigits: 2, maximumFractionDigits: 2 }).replace(/\.00$/, "");
+  if (Math.abs(value) < 100) return value.toLocaleString(LANGUAGE.locale, { maximumSignificantDigits: 6 });
+  return value.toLocaleString(LANGUAGE.locale, { minimumFractionDigits: 2, maximumFractionDigits: 2 }).replace(/[.,]00$/, "");
 }
 
 function percent(fraction) {
-  return fraction === null ? "-" : (100 * fraction).toLocaleString("en-US", { maximumSignificantDigits: 3 }) + "%";
+  return fraction === null ? "-" : (100 * fraction).toLocaleString(LANGUAGE.locale, { maximumSignificantDigits: 3 }) + "%";
 }
 
 // Plotly reads some tags in its labels, so every text is escaped on its way in.
@@ -29,7 +37,7 @@ function draw(element, chart) {
   });
   return Plotly.react(element, traces, {
     colorway: COLOURS, font: { family: "system-ui, Segoe UI, Arial, sans-serif", size: 12 },
-    margin: { l: 50, r: 16, t: 10, b: 40 }, hovermode: "closest", dragmode: false,
+    margin: { l: 50, r: 16, t: 10, b: 40 }, hovermode: "closest", dragmode: false, separators: LANGUAGE.separators,
     legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
     ...layout, xaxis: axis(x, layout.xaxis), yaxis: axis(y, layout.yaxis),
   }, { responsive: true, displayModeBar: false });
