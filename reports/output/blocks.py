@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from ...models.messages.reading import TOPICS
+from ...models.messages.language import number, say
+from ...models.messages.reading import has_topic
 from ...models.messages.wording import amount, percent
 
 BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#555555"  # safe for colour-blind readers
@@ -53,7 +54,7 @@ class Table:
         if self.frame.columns[position] in self.percent:
             return list(map(percent, values))
         if self.frame.dtypes.iloc[position].kind == "f" and (decimals := self.decimals(position)) is not None:
-            return [f"{value:,.{decimals}f}" if abs(value) < 1e15 else amount(value) for value in values]
+            return [number(value, f",.{decimals}f") if abs(value) < 1e15 else amount(value) for value in values]
         return list(map(cell_text, values))
 
 
@@ -110,7 +111,7 @@ def as_sentences(blocks: Sequence[Block]) -> Iterator[Block]:
 
 def cell_text(value: object) -> str:
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return say("yes") if value else say("no")
     if isinstance(value, float):
         return amount(value)
     return "-" if value is None or value is pd.NA else str(value)
@@ -123,7 +124,7 @@ def table_of(title: str, rows: Sequence[Mapping[str, Any]], **options: Any) -> T
 
 def warnings_of(messages: Sequence[str]) -> list[Block]:
     """Those that begin with a topic, such as "Assumed", need no other label."""
-    return [Text(text if text.partition(":")[0] in TOPICS else f"Warning: {text}", "warning") for text in messages]
+    return [Text(text if has_topic(text) else say("Warning: {text}", text=text), "warning") for text in messages]
 
 
 def in_unit(label: str, unit: str) -> str:
@@ -132,7 +133,8 @@ def in_unit(label: str, unit: str) -> str:
 
 def per_time(currency: str, time_unit: str) -> str:
     """R$ per hour."""
-    return f"{currency} per {time_unit.removesuffix('s') or 'unit of time'}".strip()
+    one = "mês" if time_unit == "meses" else time_unit.removesuffix("s")
+    return say("{currency} per {unit}", currency=currency, unit=one or say("unit of time")).strip()
 
 
 def line(name: str, x: Any, y: Any, colour: str | None = None, dash: str = "solid") -> dict[str, Any]:

@@ -9,6 +9,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import say
 
 _SEPARATORS = (",", ";", "\t", "|")  # those with which a plan can be read back
 
@@ -35,7 +36,7 @@ def csv_style(name: str, argument: str = "csv") -> CsvStyle:
     if name == "standard":
         return STANDARD
     if name != "excel":
-        raise InputError(f"{argument}: found {name!r}, expected standard or excel")
+        raise InputError(say("{argument}: found {name!r}, expected standard or excel", argument=argument, name=name))
     separator, decimal = _users_marks()
     if len(decimal) != 1 or decimal in ';"':
         decimal = "."
@@ -72,7 +73,7 @@ def _windows_marks() -> tuple[str, str]:
     assert sys.platform == "win32"
     import winreg
 
-    with winreg.OpenKey(winreg.HKEY_CURRENT_USER, r"Control Panel\International") as key:
+    with winreg.OpenKey(winreg.HKEY_CURRENT_USER, r"Control Panel\International") as key:  # untranslated: a key
         return str(winreg.QueryValueEx(key, "sList")[0]), str(winreg.QueryValueEx(key, "sDecimal")[0])
 
 

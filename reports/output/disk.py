@@ -12,9 +12,21 @@ from pathlib import Path
 from typing import TypeVar
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import phrase, say
 
 PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.0)  # seconds between tries: enough for a virus scanner or a sync client
 _IN_USE = (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY)  # the last two from a Windows share on POSIX
+_USUAL_CAUSES = (
+    phrase("Permission denied"),
+    phrase("Operation not permitted"),
+    phrase("No such file or directory"),
+    phrase("Not a directory"),
+    phrase("Is a directory"),
+    phrase("No space left on device"),
+    phrase("Read-only file system"),
+    phrase("Device or resource busy"),
+    phrase("File name too long"),
+)
 _Value = TypeVar("_Value")
 
 
@@ -58,8 +70,8 @@ def move(source: Path, target: Path) -> None:
     except OSError as error:
         if error.errno not in _IN_USE:
             raise
-        advice = f"close {target.name} if it is open in Excel or another program"
-        raise OSError(error.errno, f"{error.strerror}; {advice}") from error
+        advice = say("close {name} if it is open in Excel or another program", name=target.name)
+        raise OSError(error.errno, f"{cause_of(error)}; {advice}") from error
 
 
 def check_replaceable(path: Path) -> None:
@@ -93,7 +105,7 @@ def nearest_folder(folder: Path) -> Path:
     """The folder, or else the nearest of its parents that exists. InputError if a file is in the way."""
     existing = next((path for path in (folder, *folder.absolute().parents) if os.path.lexists(path)), folder)
     if os.path.lexists(existing) and not existing.is_dir():
-        raise InputError(f"{existing}: a file, where a folder for the results is expected")
+        raise InputError(say("{path}: a file, where a folder for the results is expected", path=existing))
     return existing
 
 
@@ -105,4 +117,9 @@ def check_writable(folder: Path) -> None:
 
 def cannot_write(place: Path, error: OSError) -> str:
     """The message for a place that could not be written, with the cause."""
-    return f"{place}: cannot be written ({error.strerror or error})"
+    return say("{place}: cannot be written ({cause})", place=place, cause=cause_of(error))
+
+
+def cause_of(error: OSError) -> str:
+    """The system's words for what went wrong. The usual ones are translated."""
+    return say(error.strerror) if error.strerror in _USUAL_CAUSES else error.strerror or str(error)

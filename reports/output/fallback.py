@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from ...models.messages.language import say
 from .disk import new_folder
 
 
@@ -31,8 +32,10 @@ def write_elsewhere(place: Path, problem: str, write: Callable[[Path], object], 
                 write(spare)
         except OSError:
             continue
-        return spare, f"{problem}. Written to {spare} instead"
-    raise OSError(f"{problem}. Writing beside it, in the home folder and in the temporary folder failed too")
+        return spare, say("{problem}. Written to {spare} instead", problem=problem, spare=spare)
+    raise OSError(
+        say("{problem}. Writing beside it, in the home folder and in the temporary folder failed too", problem=problem)
+    )
 
 
 def _parents(place: Path) -> Iterator[Path]:

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import say
 from ...models.messages.wording import listed
 from . import disk, journal
 from .formats import json_text
@@ -44,7 +45,11 @@ def check_folder(folder: Path, names: Iterable[str] = ()) -> list[str]:
             ours = _manifest(folder)
             if taken := [name for name in (RUN, *names) if name not in ours and os.path.lexists(folder / name)]:
                 raise InputError(
-                    f"{folder}: holds {listed(taken)}, which maintopt did not write; choose another folder"
+                    say(
+                        "{folder}: holds {taken}, which maintopt did not write; choose another folder",
+                        folder=folder,
+                        taken=listed(taken),
+                    )
                 )
             for place in filter(Path.is_dir, {folder, *((folder / name).parent for name in ours)}):
                 disk.check_writable(place)

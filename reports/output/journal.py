@@ -16,6 +16,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
+from ...models.messages.language import say
 from . import disk
 
 STAGE = ".maintopt-writing-"
@@ -60,7 +61,12 @@ def roll_back(folder: Path, stage: Path) -> list[str]:
             moves = [Move(*entry) for entry in json.loads((stage / JOURNAL).read_bytes())]
             moves = [move for move in moves if is_inside(move.source) and is_inside(move.target)]
         except (ValueError, TypeError):
-            return [f"{stage} is left from a run that was killed, and is damaged; delete it once you have looked in it"]
+            return [
+                say(
+                    "{stage} is left from a run that was killed, and is damaged; delete it once you have looked in it",
+                    stage=stage,
+                )
+            ]
         for move in reversed(moves):
             _undo(folder, stage, move)
         notes = _keep_edited(folder, stage, moves)
@@ -89,7 +95,9 @@ def kept_name(folder: Path, name: str) -> str:
 
 def kept_note(folder: Path, name: str, kept: str) -> str:
     """What the user is told about a file that got its `kept_name`."""
-    return f"{folder / name} was edited or is not from an earlier run, so it is kept as {kept}"
+    return say(
+        "{file} was edited or is not from an earlier run, so it is kept as {kept}", file=folder / name, kept=kept
+    )
 
 
 def is_inside(name: str) -> bool:

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from filelock import lock_descriptor, unlock_descriptor
 
+from ...models.messages.language import say
 from .disk import retried
 
 log = logging.getLogger(__name__)
@@ -42,7 +43,7 @@ def locked(folder: Path) -> Iterator[bool]:
         descriptor = None
     else:
         if descriptor is None:
-            message = f"another run of maintopt is still using it after {WAIT_SECONDS:g} s"
+            message = say("another run of maintopt is still using it after {seconds:g} s", seconds=WAIT_SECONDS)
             raise TimeoutError(errno.ETIMEDOUT, message, str(folder))
     try:
         yield descriptor is not None

@@ -29,8 +29,8 @@ _PRESENTERS = {
     "HistoryStudy": "history.present",
     "ReplacementStudy": "replacement",
     "InspectionStudy": "inspection.present",
-    "Programme": "inspection.programme",
-    "Fmea": "fmea.present",
+    "Programme": "inspection.programme",  # untranslated: a class
+    "Fmea": "fmea.present",  # untranslated: a class
     "FrontComparison": "fleet.comparison",
 }
 

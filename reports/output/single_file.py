@@ -4,6 +4,7 @@ import warnings
 from pathlib import Path
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import say
 from . import disk
 from .fallback import write_elsewhere
 
@@ -44,5 +45,5 @@ def write_file(path: Path, content: bytes) -> Path:
 
 def _nearest_folder(path: Path) -> Path:
     if path.is_dir():
-        raise InputError(f"{path}: a folder, where a file is expected")
+        raise InputError(say("{path}: a folder, where a file is expected", path=path))
     return disk.nearest_folder(path.parent)

@@ -13,10 +13,13 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.utility import xl_range
 
+from ...models.messages.language import say
 from .blocks import Block, Heading, Table, Text, as_sentences, cell_text
 
 INK = "#1F3A5F"
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_EXTENT = re.compile(r'(?<=<dimension ref=")[^"]*')
+_ANY_NUMBER = "General"  # untranslated: the name of a format in the file
 _TEXT_WIDTH = 110  # characters of a sentence that fit on one line of a sheet
 
 
@@ -38,7 +41,7 @@ class Workbook:
         sheet.set_landscape()
         sheet.set_paper(9)  # A4
         sheet.fit_to_pages(1, 0)
-        sheet.set_footer("&L&A&RPage &P of &N")
+        sheet.set_footer("&L&A&R" + say("Page {page} of {pages}", page="&P", pages="&N"))
         return sheet
 
     def add_table(self, name: str, table: Table) -> Any:
@@ -100,7 +103,7 @@ class Workbook:
             if heading in table.percent:
                 look["num_format"] = "0.0##%"
             elif table.frame.dtypes.iloc[position].kind == "f":
-                look["num_format"] = {0: "#,##0", 2: "#,##0.00", None: "General"}[table.decimals(position)]
+                look["num_format"] = {0: "#,##0", 2: "#,##0.00", None: _ANY_NUMBER}[table.decimals(position)]
             usual, marked = self.style(**look), self.style(**look, bold=True, bg_color="#FFF3CD")
             standing_out = set(table.marked)
             for index, value in enumerate(table.frame.iloc[:, position].tolist()):
@@ -126,7 +129,7 @@ class Workbook:
         index, distinct = pd.factorize(column)  # -1 for a blank
         if is_numeric:
             is_large = column.dtype.kind == "f" and len(distinct) and column.median() >= 1
-            style = self.style(num_format="#,##0.00" if is_large else "General")._get_xf_index()
+            style = self.style(num_format="#,##0.00" if is_large else _ANY_NUMBER)._get_xf_index()
             cells = [f'<c s="{style}"><v>{value!r}</v></c>' for value in distinct.tolist()]
         else:
             cells = [text_cells(cell_text(value)) for value in distinct.tolist()]
@@ -150,8 +153,8 @@ class Workbook:
                 xml = draft.read(name).decode()
                 if name in self._bulk:
                     extent, rows = self._bulk[name]
-                    body = "".join(f'<row r="{number}">{cells}</row>' for number, cells in enumerate(rows, 2))
-                    xml = re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="{extent}"', xml, count=1)
+                    body = "".join(f'<row r="{at}">{cells}</row>' for at, cells in enumerate(rows, 2))  # untranslated
+                    xml = _EXTENT.sub(extent, xml, count=1)
                     xml = xml.replace("</sheetData>", body + "</sheetData>", 1)
                 final.writestr(name, xml, compresslevel=3)
         return spliced.getvalue()
