@@ -18,6 +18,7 @@ from ...models.fleet.limits import Limit
 from ...models.fleet.plan import when
 from ...models.fleet.scoring import ScoredPlan, starts_of
 from ...models.messages.errors import InputError, require
+from ...models.messages.language import say
 from ...models.messages.reading import ASSUMED
 from ...models.messages.wording import amount
 from ...models.rounding import tidy
@@ -39,21 +40,31 @@ def advance_case(case: FleetCase, plan: ScoredPlan, *, budget: float | None = No
     later, notes = a_year_on(case, starts_of(plan))
     last = later.years[-1]
     if budget is None:
-        notes.append(f"{when(last)} has the budget of {when(last - 1)}, {amount(case.budget[last - 1])}")
+        notes.append(
+            say(
+                "{year} has the budget of {year_before}, {budget}",
+                year=when(last),
+                year_before=when(last - 1),
+                budget=amount(case.budget[last - 1]),
+            )
+        )
     else:
-        require("budget", budget, "an amount of 0 or more", lambda value: value >= 0)
+        require("budget", budget, say("an amount of 0 or more"), lambda value: value >= 0)
         later = replace(later, budget={**later.budget, last: later.budget[last] - case.budget[last - 1] + budget})
     if case.fitted_lives or case.history:
-        notes.append("each fitted life is as it was fitted, and no longer in doubt; to fit it again, add its records")
+        notes.append(
+            say("each fitted life is as it was fitted, and no longer in doubt; to fit it again, add its records")
+        )
     tables = tables_of(_with_our_columns(later, notes))
     for note in notes:
-        warnings.warn(f"{ASSUMED}: {note}", stacklevel=2)
+        warnings.warn(f"{say(ASSUMED)}: {note}", stacklevel=2)
     own_laws = {name: law for name, law in case.laws.items() if not isinstance(law, Grades | Curve)}
     try:
         read_fleet(tables, laws=own_laws)
     except InputError as error:  # as when no asset passes a limit's filter any more
-        for problem in (problem for problem in error.problems if not problem.startswith("note: ")):
-            warnings.warn(f"mend this in the new case: {problem}", stacklevel=2)
+        note_prefix = say("note: {text}", text="")
+        for problem in (problem for problem in error.problems if not problem.startswith(note_prefix)):
+            warnings.warn(say("mend this in the new case: {problem}", problem=problem), stacklevel=2)
     return tables
 
 
@@ -77,8 +88,14 @@ def _with_our_columns(case: FleetCase, notes: list[str]) -> FleetCase:
             return text
         name = f"passes_{snake(text)}_{len(assets.columns)}"
         assets[name] = np.where(passes, "yes", "no")
-        notes.append(f"the filter '{text}' is now the column {name}, as the assets no longer have what it reads")
-        return f"{name} = yes"
+        notes.append(
+            say(
+                "the filter '{filter}' is now the column {column}, as the assets no longer have what it reads",
+                filter=text,
+                column=name,
+            )
+        )
+        return f"{name} = yes"  # untranslated: a filter
 
     ids = assets["id"]
     works = [replace(w, only_if=renamed(w.only_if, ~ids.isin(w.filtered_out).to_numpy())) for w in case.interventions]

@@ -7,6 +7,7 @@ from typing import Any
 
 from ...models.fleet.case import ASSET_COLUMNS
 from ...models.fleet.laws import OLDEST
+from ...models.messages.language import say, say_count
 from ...models.messages.reading import ASSUMED, LEFT_OUT
 from ...models.messages.wording import amount, counted, listed
 from ..tables.kinds import Number, Text, as_text
@@ -28,7 +29,9 @@ def settle_ages(assets: Table, budget: Table, years: Sequence[int], reader: Read
     """Leave `age` in whole years. From `installed`, it is the first budget year less that one."""
     installed = _as_ours(assets, "installed")
     if installed and years and years[0] < 1000:
-        budget.reject(0, "year", f"calendar years such as 2027, since ages come from '{installed.header}'")
+        budget.reject(
+            0, "year", say("calendar years such as 2027, since ages come from '{header}'", header=installed.header)
+        )
     elif installed and years:
         given = assets["age"]
         for index, (cell, year) in enumerate(zip(installed.written, installed.values, strict=True)):
@@ -40,20 +43,35 @@ def settle_ages(assets: Table, budget: Table, years: Sequence[int], reader: Read
         ]
         for index, age in enumerate(ages):
             if age is not None and not 0 <= age <= OLDEST:
-                assets.reject(index, "installed", f"a year no later than the first budget year, {years[0]}")
+                assets.reject(
+                    index, "installed", say("a year no later than the first budget year, {year}", year=years[0])
+                )
         assets.columns.setdefault(
             "age", Cells(AGE, installed.header, installed.position, assets.rows, installed.written)
         )
         assets.columns["age"].values = ages
         reader.notes.add(
-            ASSUMED, assets.place, f"an age is {years[0]} less the year under '{installed.header or 'installed'}'"
+            ASSUMED,
+            assets.place,
+            say(
+                "an age is {year} less the year under '{header}'", year=years[0], header=installed.header or "installed"
+            ),
         )
         if count := sum(year in _PLACEHOLDER_YEARS for year in installed.values):
-            doubt = f"1899 or 1900 is the true year of {counted(count, 'asset')}, though it often stands for unknown"
+            doubt = say(
+                "1899 or 1900 is the true year of {assets}, though it often stands for unknown",
+                assets=counted(count, "asset", "assets"),
+            )
             reader.notes.add(ASSUMED, assets.place, doubt)
     if fractional := [age for age in assets["age"] if age is not None and age % 1]:
-        example = f"{amount(fractional[0])} to {int(fractional[0])}"
-        reader.notes.add(ASSUMED, assets.place, f"{counted(len(fractional), 'age')} rounded down, as {example}")
+        doubt = say_count(
+            "{count:,} age rounded down, as {age} to {whole}",
+            "{count:,} ages rounded down, as {age} to {whole}",
+            len(fractional),
+            age=amount(fractional[0]),
+            whole=int(fractional[0]),
+        )
+        reader.notes.add(ASSUMED, assets.place, doubt)
         assets.columns["age"].values = [age and age // 1 for age in assets["age"]]
 
 
@@ -63,11 +81,16 @@ def expand_counts(assets: Table, reader: Reader) -> dict[str, tuple[str, ...]]:
         return {}
     counts = [1 if count is None else int(count) for count in cells.values]
     if cells.is_guess and (unit := _unit_of_quantities(assets)):
-        assets.reject(0, "count", f"a number of assets, as another column gives the unit '{unit}'")
+        assets.reject(0, "count", say("a number of assets, as another column gives the unit '{unit}'", unit=unit))
     if not 0 < sum(counts) <= MOST_ASSETS:
-        where = f"{assets.place}, column '{cells.header}'"
+        where = say("{place}, column '{header}'", place=assets.place, header=cells.header)
         reader.problems.append(
-            f"{where}: adds up to {sum(counts):,} assets, expected 1 to the limit of {MOST_ASSETS:,}"
+            say(
+                "{where}: adds up to {count:,} assets, expected 1 to the limit of {most:,}",
+                where=where,
+                count=sum(counts),
+                most=MOST_ASSETS,
+            )
         )
     if reader.problems:
         return {}
@@ -78,16 +101,27 @@ def expand_counts(assets: Table, reader: Reader) -> dict[str, tuple[str, ...]]:
     }
     ids = [member for name in assets["id"] for member in members.get(name, (name,))]
     if clashes := set(assets["id"]).intersection(member for each in members.values() for member in each):
-        assets.reject(assets["id"].index(min(clashes)), "id", "another id, as a row with a count needs this one")
+        assets.reject(assets["id"].index(min(clashes)), "id", say("another id, as a row with a count needs this one"))
     if none := counts.count(0):
-        reader.notes.add(LEFT_OUT, assets.place, f"{counted(none, 'row')} with 0 under '{cells.header}'")
+        reader.notes.add(
+            LEFT_OUT,
+            assets.place,
+            say("{rows} with 0 under '{header}'", rows=counted(none, "row", "rows"), header=cells.header),
+        )
     if max(counts) > 1:
         example = next(each for each in members.values() if each)
         reader.notes.add(
             ASSUMED,
             assets.place,
-            f"'{cells.header}' makes {len(ids):,} assets of {counted(len(counts), 'row')}, each with its row's costs "
-            f"and size, and named {example[0]}, {example[1]} and so on",
+            say(
+                "'{header}' makes {count:,} assets of {rows}, each with its row's costs and size, and named "
+                "{first}, {second} and so on",
+                header=cells.header,
+                count=len(ids),
+                rows=counted(len(counts), "row", "rows"),
+                first=example[0],
+                second=example[1],
+            ),
         )
     assets.take([index for index, count in enumerate(counts) for _ in range(count)])
     assets.columns["id"].values = ids
@@ -112,11 +146,15 @@ def asset_columns(
     ]
     if unpriced and not risks and not any("risks" in problem for problem in reader.problems):
         types = listed(map(repr, dict.fromkeys(assets["type"][at] or "" for at in unpriced)))
-        which = f" for {types}" if "type" in assets else ""
+        which = say(" for {types}", types=types) if "type" in assets else ""
         reader.problems.append(
-            f"{assets.where(unpriced[0], 'failure_cost')}: no failure_cost of its own, for "
-            f"{counted(len(unpriced), 'asset')}. Give one in the types table{which}, or add a risks table "
-            "(riscos) with rows of name and cost"
+            say(
+                "{where}: no failure_cost of its own, for {assets}. Give one in the types table{which}, or add a "
+                "risks table (riscos) with rows of name and cost",
+                where=assets.where(unpriced[0], "failure_cost"),
+                assets=counted(len(unpriced), "asset", "assets"),
+                which=which,
+            )
         )
     defaults = {
         "service_life": settings.get("service_life", math.inf),

@@ -10,6 +10,7 @@ import pandas as pd
 from ...models.fleet.case import ASSET_COLUMNS, FleetCase
 from ...models.fleet.conditions import Curve, Grades
 from ...models.fleet.laws import Law
+from ...models.messages.language import say
 from ...models.messages.reading import LEFT_OUT, NOT_USED
 from ..bundled import locate
 from ..history.schemas import LOG
@@ -81,19 +82,25 @@ def _read(name: str, shelf: Shelf, own_laws: Mapping[str, Law], reader: Reader) 
     # In a table of rates, as `start` writes, an empty row is only unfilled, so the row with a blank type serves it.
     unfilled_types = kinds.drop_rows_with_only("type") if "failure_rate" in kinds else []
     if unfilled := works.drop_rows_with_only("name"):
-        reader.notes.add(LEFT_OUT, works.place, f"{quoted(unfilled)}, with nothing but a name")
+        reader.notes.add(LEFT_OUT, works.place, say("{names}, with nothing but a name", names=quoted(unfilled)))
     years = budget_years(budget, reader)
     history, fitted_types = None, {}
     for index, life in enumerate(kinds["life"]):
         if isinstance(life, ToFit) and life.distribution:
-            kinds.reject(index, "life", "a distribution, or the word fit alone, since a type's log decides its law")
+            kinds.reject(
+                index, "life", say("a distribution, or the word fit alone, since a type's log decides its law")
+            )
     if LOG.name in tables and not reader.problems:
         from .history import Tables, fit_types  # loads scipy, which most plans do without
 
         read = Tables(sources[0], assets, kinds, works, given, tables[LOG.name])
         history, fitted_types = fit_types(read, min(years), reader)
     elif about_history and FIT not in kinds["life"]:
-        reader.notes.add(NOT_USED, given.place, f"{quoted(about_history)}, since no type's life is 'fit'")
+        reader.notes.add(
+            NOT_USED,
+            given.place,
+            say("{settings}, since no type's life is 'fit'", settings=quoted(about_history)),
+        )
     settle_ages(assets, budget, list(years), reader)
     members = expand_counts(assets, reader)
     asset_types = one_spelling([each or "" for each in assets["type"]])
@@ -102,7 +109,9 @@ def _read(name: str, shelf: Shelf, own_laws: Mapping[str, Law], reader: Reader) 
         laws, rated_pairs = read_laws(rated, own_laws, assets, asset_types, works, kinds, min(years, default=0), reader)
         ageless = [] if reader.problems else settle_states(assets, asset_types, laws, reader)
     if kinds and "type" not in kinds and len(kinds) > 1:
-        reader.problems.append(f"{kinds.place}, row {kinds.header_row}: no column 'type'")
+        reader.problems.append(
+            say("{place}, row {row}: no column '{column}'", place=kinds.place, row=kinds.header_row, column="type")
+        )
     types = read_types(kinds, asset_types, fitted_types)
     by_type = {column: type_defaults(kinds, types, asset_types, column) for column in DEFAULTS if column in kinds}
     columns = asset_columns(assets, by_type, risks, settings, reader) | {"type": asset_types}
@@ -111,7 +120,7 @@ def _read(name: str, shelf: Shelf, own_laws: Mapping[str, Law], reader: Reader) 
     interventions = read_interventions(works, assets, asset_types, listed_types, own_types, reader)
     interventions, fitted_lives = with_fitted_lives(interventions, works, failures, rank or "auto", reader)
     if rank and not failures:
-        reader.notes.add(NOT_USED, given.place, "'rank', since no intervention's life is 'fit'")
+        reader.notes.add(NOT_USED, given.place, say("'rank', since no intervention's life is 'fit'"))
     limits = resource_limits(budget, works, years, rules, reader)
     commitments = read_commitments(promises, assets, members, works, list(years))
     reader.stop_if_unsound()  # the remaining checks need a whole case
@@ -146,8 +155,10 @@ def _read(name: str, shelf: Shelf, own_laws: Mapping[str, Law], reader: Reader) 
         and not case.outlook_years
     ):
         reader.warn(
-            "the case renews assets but has no outlook_years, so a renewal earns nothing after the last budget year "
-            "and will seldom be planned; set outlook_years in settings, to 30 say"
+            say(
+                "the case renews assets but has no outlook_years, so a renewal earns nothing after the last "
+                "budget year and will seldom be planned; set outlook_years in settings, to 30 say"
+            )
         )
     note_doubts(case, Given(assets, works, risks, by_type, settings), list(tables.values()), reader.notes)
     return replace(case, reading=reader.finish())

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from ...models.fleet.case import Commitment
+from ...models.messages.language import say
 from ..tables.lookup import AssetIds, Names, one_spelling
 from ..tables.table import Table
 
@@ -17,21 +18,28 @@ def read_commitments(
     """
     if not table:
         return ()
-    ids = AssetIds([*assets["id"], *members], "an id from the assets table")
+    ids = AssetIds([*assets["id"], *members], say("an id from the assets table"))
     every_name = list(dict.fromkeys(filter(None, one_spelling(works["name"]))))
-    names = Names(every_name, "a name from the interventions table")
+    names = Names(every_name, say("a name from the interventions table"))
     for column in ("year", "intervention"):
         if column not in table:
-            table.problems.append(f"{table.place}, row {table.header_row}: no column '{column}'")
+            table.problems.append(
+                say(
+                    "{place}, row {row}: no column '{column}'",
+                    place=table.place,
+                    row=table.header_row,
+                    column=column,
+                )
+            )
     commitments = []
     for index, (year, rule) in enumerate(zip(table["year"], table["rule"], strict=True)):
         asset = ids.find(table, index, "asset") if "id" in assets else None
         name = names.find(table, index, "intervention") if "name" in works else None
         if year is not None and years and not years[0] <= year <= years[-1]:
-            table.reject(index, "year", f"a year of the budget, {years[0]} to {years[-1]}")
+            table.reject(index, "year", say("a year of the budget, {first} to {last}", first=years[0], last=years[-1]))
         for column in ("year", "intervention"):
             if rule == "must" and column in table and not table.is_filled(index, column):
-                table.reject(index, column, "a value, since the rule is must")
+                table.reject(index, column, say("a value, since the rule is must"))
         commitments += [
             Commitment(each_asset, each_year, each_name, rule)
             for each_asset in members.get(asset or "", [asset or ""])

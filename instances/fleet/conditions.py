@@ -10,6 +10,7 @@ import pandas as pd
 from ...models.fleet.conditions import Curve, Grades, Points
 from ...models.fleet.laws import Law
 from ...models.messages.errors import InputError
+from ...models.messages.language import phrase, say, say_as
 from ...models.messages.reading import ASSUMED, NOT_USED
 from ...models.messages.wording import counted, listed
 from ..tables.lookup import name_key
@@ -33,14 +34,30 @@ class ConditionTables(NamedTuple):
 
 def check_own_laws(laws: Mapping[str, Law]) -> None:
     if not isinstance(laws, Mapping):
-        raise InputError(f"laws: found {laws!r}, expected a law for each type, as in {{'road': MyLaw()}}")
+        raise InputError(
+            say("laws: found {laws!r}, expected a law for each type, as in {{'road': MyLaw()}}", laws=laws)
+        )
     for name, law in laws.items():
         if not isinstance(name, str) or not isinstance(law, Law):
-            raise InputError(f"laws: found {law!r} for {name!r}, expected an instance of a subclass of Law for a type")
+            raise InputError(
+                say(
+                    "laws: found {law!r} for {name!r}, expected an instance of a subclass of Law for a type",
+                    law=law,
+                    name=name,
+                )
+            )
         if not isinstance(law, Hashable):
-            raise InputError(f"laws: {type(law).__name__} cannot be hashed; if it is a dataclass, make it frozen")
+            raise InputError(
+                say("laws: {law} cannot be hashed; if it is a dataclass, make it frozen", law=type(law).__name__)
+            )
         if isinstance(law.columns, str):
-            raise InputError(f"laws: the columns of {type(law).__name__} are one string; write ({law.columns!r},)")
+            raise InputError(
+                say(
+                    "laws: the columns of {law} are one string; write ({columns!r},)",
+                    law=type(law).__name__,
+                    columns=law.columns,
+                )
+            )
 
 
 def read_laws(
@@ -65,7 +82,11 @@ def read_laws(
     own = {spelling.get(name_key(name), name): law for name, law in own_laws.items()}
     if unknown := own.keys() - {"", *reachable}:
         raise InputError(
-            f"laws: no asset is or becomes of type {min(unknown)!r}; there are {listed(map(repr, reachable))}"
+            say(
+                "laws: no asset is or becomes of type {name!r}; there are {types}",
+                name=min(unknown),
+                types=listed(map(repr, reachable)),
+            )
         )
     failures = _points(tables.conditions, "condition", "failure_probability", spelling)
     curves, transitions = (
@@ -74,7 +95,13 @@ def read_laws(
     )
     with_life = _types_with_a_life(types, spelling, {*curves, *transitions})
     for name in curves.keys() & transitions.keys():
-        reader.problems.append(f"{tables.curves.place}: {_called(name)} has transitions too; keep one or the other")
+        reader.problems.append(
+            say(
+                "{place}: {the_type} has transitions too; keep one or the other",
+                place=tables.curves.place,
+                the_type=_called(name),
+            )
+        )
 
     pairs: dict[str, int] = {}
     if tables.ratings and not reader.problems:
@@ -84,7 +111,11 @@ def read_laws(
             tables.ratings, dict(zip(assets["id"], asset_types, strict=True)), graded, first_year, reader
         )
         for name, rows in ratings.groupby("type") if not reader.problems else ():
-            place = f"{tables.ratings.place}, type {name}" if len(graded) > 1 else tables.ratings.place
+            place = (
+                say("{place}, type {name}", place=tables.ratings.place, name=name)
+                if len(graded) > 1
+                else tables.ratings.place
+            )
             points = failures.get(str(name)) or failures[""]
             transitions[str(name)], pairs[str(name)] = fitted_transitions(rows, points, place, reader)
         _fill_blank_conditions(assets, ratings, failures, reader)
@@ -97,24 +128,34 @@ def read_laws(
         if name in own or ("" in own and not source):
             laws[name] = own.get(name) or own[""]
         elif (source in curves or source in transitions) and not points:
-            reader.problems.append(f"{tables.conditions.place}: no failure_probability for {_called(name)}")
+            reader.problems.append(
+                say(
+                    "{place}: no failure_probability for {the_type}",
+                    place=tables.conditions.place,
+                    the_type=_called(name),
+                )
+            )
         elif source in curves and points:
             laws[name] = Curve(curves[source], points)
         elif source in transitions and points:
             laws[name] = _grades(transitions[source], points, wanted[name_key(name)] | wanted[""], name, reader)
         elif name and name in failures:
-            reader.problems.append(
-                f"{tables.conditions.place}: type {name} has "
-                f"{'a life, so it takes no conditions' if name in with_life else 'no transitions, ratings or curve'}"
+            problem = (
+                phrase("{place}: type {name} has a life, so it takes no conditions")
+                if name in with_life
+                else phrase("{place}: type {name} has no transitions, ratings or curve")
             )
+            reader.problems.append(say(problem, place=tables.conditions.place, name=name))
     for table, named in ((tables.conditions, failures), (tables.curves, curves), (tables.transitions, transitions)):
         if idle := [name for name in named if name and (name not in reachable or name in own)]:
-            reader.notes.add(NOT_USED, table.place, f"the rows of type {listed(idle)}, which no asset follows")
+            reader.notes.add(
+                NOT_USED, table.place, say("the rows of type {types}, which no asset follows", types=listed(idle))
+            )
     return laws, pairs
 
 
 def _called(name: str) -> str:
-    return f"type {name}" if name else "the blank type"
+    return say_as("subject of a sentence", "type {name}", name=name) if name else say("the blank type")
 
 
 def _type_in(table: Table, index: int, spelling: Mapping[str, str]) -> str:
@@ -128,7 +169,7 @@ def _points(table: Table, x: str, y: str, spelling: Mapping[str, str]) -> dict[s
     for index, (at, value) in enumerate(zip(table[x], table[y], strict=True)):
         own = points[_type_in(table, index, spelling)]
         if at in own:
-            table.reject(index, x, f"each {x} once for a type")
+            table.reject(index, x, say("each {column} once for a type", column=x))
         elif at is not None and value is not None:
             own[at] = value
     return {name: tuple(sorted(own.items())) for name, own in points.items() if own}
@@ -142,15 +183,24 @@ def _transitions(table: Table, spelling: Mapping[str, str]) -> dict[str, Transit
             continue
         name, move = _type_in(table, index, spelling), (int(row[0]), int(row[1]))
         if move in moves[name]:
-            table.reject(index, "to", "each move once for a type")
+            table.reject(index, "to", say("each move once for a type"))
         moves[name][move], last_row[name, move[0]] = row[2], index
     for (name, grade), index in last_row.items():
         total = math.fsum(probability for (before, _), probability in moves[name].items() if before == grade)
         # A row for staying is rounded with the others, and only checked. Without one, the rest stays.
         is_whole = (grade, grade) in moves[name]
         if total - moves[name].get((grade, grade), 0) > 1 + 1e-9 or (is_whole and abs(total - 1) > 0.0051):
-            needed = "1, as one of them is to stay" if is_whole else "at most 1"
-            table.reject(index, "probability", f"moves from grade {grade} that add up to {needed}, not {total:.6g}")
+            needed = say("1, as one of them is to stay") if is_whole else say("at most 1")
+            table.reject(
+                index,
+                "probability",
+                say(
+                    "moves from grade {grade} that add up to {needed}, not {total:.6g}",
+                    grade=grade,
+                    needed=needed,
+                    total=total,
+                ),
+            )
     return {
         name: tuple((before, after, p) for (before, after), p in sorted(own.items()) if before != after)
         for name, own in moves.items()
@@ -163,7 +213,7 @@ def _types_with_a_life(types: Table, spelling: Mapping[str, str], with_condition
         name = _type_in(types, index, spelling)
         for column in ("life", "failure_rate", "untreated_probability"):
             if types.is_filled(index, column) and column != "untreated_probability" and name in with_condition:
-                types.reject(index, column, "a blank, since this type has transitions or a curve instead")
+                types.reject(index, column, say("a blank, since this type has transitions or a curve instead"))
             names |= {name} if types.is_filled(index, column) and name not in ("", *with_condition) else set()
     return names
 
@@ -184,7 +234,12 @@ def _grades(transitions: Transitions, failures: Points, wanted: set[float], name
     grades = sorted(moving | {int(grade) for grade in wanted if grade is not None and grade % 1 == 0})
     if len(grades) > MOST_GRADES:
         reader.problems.append(
-            f"{_called(name)} has {len(grades):,} grades, over the limit of {MOST_GRADES}; use a curve"
+            say(
+                "{the_type} has {count:,} grades, over the limit of {most}; use a curve",
+                the_type=_called(name),
+                count=len(grades),
+                most=MOST_GRADES,
+            )
         )
     return Grades(tuple(grades), transitions, failures)
 
@@ -200,6 +255,9 @@ def _fill_blank_conditions(
     for asset, grade in latest["grade"].items():
         assets.ensure(CONDITION)[blank[asset]] = grade
     if len(latest):
-        oldest = f"the oldest of which is from {int(latest['time'].min())}"
-        doubt = f"a blank condition is the asset's latest rating ({counted(len(latest), 'asset')}, {oldest})"
+        doubt = say(
+            "a blank condition is the asset's latest rating ({assets}, the oldest of which is from {year})",
+            assets=counted(len(latest), "asset", "assets"),
+            year=int(latest["time"].min()),
+        )
         reader.notes.add(ASSUMED, assets.place, doubt)

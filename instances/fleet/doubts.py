@@ -10,6 +10,7 @@ import numpy as np
 from ...models.fleet import rules
 from ...models.fleet.case import FleetCase, Intervention
 from ...models.fleet.laws import Flags, Floats
+from ...models.messages.language import say, say_count
 from ...models.messages.reading import ASSUMED, LEFT_OUT, NOT_USED, UNITS
 from ...models.messages.wording import amount, counted, listed
 from ..tables.notes import Notes
@@ -38,13 +39,22 @@ class Given(NamedTuple):
 def note_doubts(case: FleetCase, given: Given, tables: Sequence[Table], notes: Notes) -> None:
     cheapest = _cheapest_work(case)
     if defaults := list(_defaults(case, given)):
-        notes.add(ASSUMED, "", f"by default, {'; '.join(defaults)}")
+        notes.add(ASSUMED, "", say("by default, {defaults}", defaults="; ".join(defaults)))
     if idle := list(_idle_assets(case, cheapest)):
-        notes.add(LEFT_OUT, "", f"of {counted(len(case.assets), 'asset')}, {'; '.join(idle)}")
+        notes.add(
+            LEFT_OUT,
+            "",
+            say("of {assets}, {idle}", assets=counted(len(case.assets), "asset", "assets"), idle="; ".join(idle)),
+        )
     if given.risks and not given.lacks("failure_cost").any():
-        notes.add(NOT_USED, "", f"{given.risks.place}, since each asset or its type has a failure_cost")
+        notes.add(
+            NOT_USED, "", say("{place}, since each asset or its type has a failure_cost", place=given.risks.place)
+        )
     for index in _sums_of_neighbours(given.risks["cost"]) if given.lacks("failure_cost").any() else ():
-        doubt = f"'{given.risks['name'][index]}' is a risk of its own, though it equals the sum of the rows next to it"
+        doubt = say(
+            "'{name}' is a risk of its own, though it equals the sum of the rows next to it",
+            name=given.risks["name"][index],
+        )
         notes.add(ASSUMED, given.risks.place, doubt)
     note_statuses(given.assets, notes)
     for doubt in (*_currencies(case, tables), *_amounts_of_money(case, cheapest), *_durations(case, given.works)):
@@ -71,38 +81,44 @@ def _defaults(case: FleetCase, given: Given) -> Iterator[str]:
     ageless = _has_no_life(case)
 
     def some(flags: Flags) -> str:
-        return "" if flags.all() else f", for {flags.sum():,} of {count:,} assets"
+        return "" if flags.all() else say(", for {count:,} of {total:,} assets", count=flags.sum(), total=count)
 
     charged = ageless | (case.charge_retired & np.isfinite(case.assets["service_life"].to_numpy(float)))
     if (
         "untreated_probability" not in given.settings
         and (flags := charged & given.lacks("untreated_probability")).any()
     ):
-        yield f"an untreated asset fails with a probability of 100% a year (untreated_probability{some(flags)})"
+        yield say(
+            "an untreated asset fails with a probability of 100% a year (untreated_probability{for_some})",
+            for_some=some(flags),
+        )
     if "service_life" not in given.settings:
         flags = given.lacks("service_life")
         if (flags := flags if not flags.all() else ageless).any():
-            yield f"an asset never retires (service_life{some(flags)})"
+            yield say("an asset never retires (service_life{for_some})", for_some=some(flags))
     if "discount_rate" not in given.settings and len(case.years) + case.outlook_years > 1:
-        yield "nothing is discounted (discount_rate)"
+        yield say("nothing is discounted (discount_rate)")
     if (flags := given.lacks("failure_cost")).any() and not flags.all():
-        yield f"a failure costs the sum of the risks (failure_cost{some(flags)})"
+        yield say("a failure costs the sum of the risks (failure_cost{for_some})", for_some=some(flags))
     for column in ("exposure", "failure_factor"):
         if case.uses_column(column) and (flags := given.lacks(column)).any():
-            yield f"a blank is 1 ({column}{some(flags)})"
+            yield say("a blank is 1 ({column}{for_some})", column=column, for_some=some(flags))
     has_types = any(each for each in (*(w.type for w in case.interventions), *(kind.name for kind in case.types)))
     if has_types and (flags := (types == "").to_numpy()).any():
-        yield f"an asset with a blank type has only the work and the row of types that serve all (type{some(flags)})"
+        yield say(
+            "an asset with a blank type has only the work and the row of types that serve all (type{for_some})",
+            for_some=some(flags),
+        )
     works = enumerate(case.interventions)
     if names := [
         w.label for at, w in works if w.yearly_probabilities and not given.works.is_filled(at, "duration_months")
     ]:
-        yield f"work lasts 12 months (duration_months, for {listed(names, most=4)})"
+        yield say("work lasts 12 months (duration_months, for {names})", names=listed(names, most=4))
     for work in case.interventions:
         types_after = {work.becomes or name for name in types.unique() if work.type in ("", name)}
         has_limit = np.isfinite(case.assets["service_life"].to_numpy(float)).any()
         if not (work.yearly_probabilities or work.becomes or has_limit or any(map(case.ages, types_after))):
-            yield f"age has no effect on failures, so {work.label} removes no risk (life, in types)"
+            yield say("age has no effect on failures, so {work} removes no risk (life, in types)", work=work.label)
 
 
 def _cheapest_work(case: FleetCase) -> Floats:
@@ -142,20 +158,33 @@ def _idle_assets(case: FleetCase, cheapest: Floats) -> Iterator[str]:
     ageless = _has_no_life(case)
     factors = assets["failure_cost"].to_numpy(float) * case.asset_numbers("exposure", 1.0)
     factors *= case.asset_numbers("failure_factor", 1.0) * np.where(ageless, assets["untreated_probability"], 1.0)
-    risk = "the untreated risk" if case.charge_retired else "no risk"
+    if case.charge_retired:
+        never_renewed = say("past service life, with no work and the untreated risk")
+        renewable = say("past service life, with the untreated risk unless renewed")
+    else:
+        never_renewed = say("past service life, with no work and no risk")
+        renewable = say("past service life, with no risk unless renewed")
     served = [name for name in assets["type"].unique() if case.interventions_for(name)]
     causes = {
-        f"past service life, with no work and {risk}": retired & has_no_work,
-        f"past service life, with {risk} unless renewed": retired,
-        "of a type that no intervention is for": ~assets["type"].isin(served).to_numpy(),
-        "barred from all work by limits on age or condition, filters, earlier cover, or retiring too soon": has_no_work,
-        "too dear to work on in any year": (cheapest > money) & (money >= cheapest.min()),
-        "without risk, as a failure cost, probability, exposure or factor is 0": factors == 0,
+        never_renewed: retired & has_no_work,
+        renewable: retired,
+        say("of a type that no intervention is for"): ~assets["type"].isin(served).to_numpy(),
+        say(
+            "barred from all work by limits on age or condition, filters, earlier cover, or retiring too soon"
+        ): has_no_work,
+        say("too dear to work on in any year"): (cheapest > money) & (money >= cheapest.min()),
+        say("without risk, as a failure cost, probability, exposure or factor is 0"): factors == 0,
     }
     told = np.zeros(len(assets), bool)
     for cause, flags in causes.items():
         if named := ids[flags & ~told].tolist():
-            yield f"{len(named):,} {'is' if len(named) == 1 else 'are'} {cause} ({listed(named, most=3)})"
+            yield say_count(
+                "{count:,} is {cause} ({ids})",
+                "{count:,} are {cause} ({ids})",
+                len(named),
+                cause=cause,
+                ids=listed(named, most=3),
+            )
         told |= flags
 
 
@@ -169,12 +198,23 @@ def _amounts_of_money(case: FleetCase, cheapest: Floats) -> Iterator[str]:
     if not 0 < least < math.inf:
         return
     if money < least:
-        yield f"no budget buys any work: the largest is {amount(money)}, and the cheapest work costs {amount(least)}"
+        yield say(
+            "no budget buys any work: the largest is {budget}, and the cheapest work costs {cost}",
+            budget=amount(money),
+            cost=amount(least),
+        )
     if 0 < (failure := float(case.assets["failure_cost"].max())) < least / 10:
-        yield f"a failure costs at most {amount(failure)}, but the cheapest work {amount(least)}"
+        yield say(
+            "a failure costs at most {failure_cost}, but the cheapest work {cost}",
+            failure_cost=amount(failure),
+            cost=amount(least),
+        )
     dearest = sum(float(rules.base_cost(case, work).sum()) for work in case.interventions)
     if min(case.budget.values()) > 100 * dearest:
-        yield f"each budget would pay a hundred times for all the work on all the assets, which costs {amount(dearest)}"
+        yield say(
+            "each budget would pay a hundred times for all the work on all the assets, which costs {cost}",
+            cost=amount(dearest),
+        )
 
 
 def _durations(case: FleetCase, works: Table) -> Iterator[str]:
@@ -184,21 +224,25 @@ def _durations(case: FleetCase, works: Table) -> Iterator[str]:
         return
     is_bare = cells.unit is None and not cells.is_chosen
     if max(months) < 12 and (is_bare or len(set(months)) > 1):
-        yield "all work lasts under 12 months, so it covers one year (for years, use the header 'duration (years)')"
+        yield say(
+            "all work lasts under 12 months, so it covers one year (for years, use the header 'duration (years)')"
+        )
     elif is_bare:
-        yield f"'{cells.header}' names no unit, and is read in months"
+        yield say("'{header}' names no unit, and is read in months", header=cells.header)
 
 
 def _currencies(case: FleetCase, tables: Sequence[Table]) -> Iterator[str]:
-    first = dict.fromkeys(currencies_in(case.currency), "the setting currency")
+    first = dict.fromkeys(currencies_in(case.currency), say("the setting currency"))
     for table in tables:
         for cells in table.columns.values():
             if cells.column.measure and not cells.column.measure.dimension:
                 texts = "\n".join([cells.header, *{cell for cell in cells.written if isinstance(cell, str)}])
                 for currency in sorted(set(currencies_in(texts))):
-                    first.setdefault(currency, f"'{cells.header}' of {table.place}")
+                    first.setdefault(currency, say("'{header}' of {place}", header=cells.header, place=table.place))
     if "$" in first and first.keys() & {"BRL", "USD", "CAD", "AUD", "NZD", "MXN"}:
         del first["$"]
     if len(first) > 1:
-        found = " and ".join(f"{currency} in {place}" for currency, place in first.items())
-        yield f"there are {len(first)} currencies, and nothing is converted: {found}"
+        found = say(" and ").join(
+            say("{currency} in {place}", currency=currency, place=place) for currency, place in first.items()
+        )
+        yield say("there are {count} currencies, and nothing is converted: {found}", count=len(first), found=found)

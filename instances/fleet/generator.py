@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...models.messages.errors import require_count
+from ...models.messages.language import say
 from .schemas import MOST_ASSETS, MOST_YEARS
 
 
@@ -17,7 +18,7 @@ def generate_fleet(assets: int, *, years: int = 10, seed: int = 0) -> dict[str, 
     require_count("--years", years, MOST_YEARS)
     require_count("--seed", seed, 2**32, least=0)
     rng = np.random.default_rng(seed)
-    note = f"Synthetic data: {assets:,} assets generated with seed {seed}."
+    note = say("Synthetic data: {assets:,} assets generated with seed {seed}.", assets=assets, seed=seed)
     return {
         "assets": pd.DataFrame(
             {

@@ -11,6 +11,7 @@ import numpy as np
 from ...models.history.records import FailureHistory, in_years, year_of
 from ...models.history.study import HistoryStudy, study_history
 from ...models.messages.errors import InputError
+from ...models.messages.language import phrase, say, say_count
 from ...models.messages.reading import ASSUMED, LEFT_OUT
 from ...models.messages.wording import counted
 from ...reliability import Distribution, parse_distribution
@@ -27,7 +28,7 @@ from ..tables.reader import Reader
 from ..tables.table import Table
 from .schemas import AGE, FAILURE_FACTOR
 
-ALL_OTHERS = "all other types"
+ALL_OTHERS = phrase("all other types")
 _DIGITS = 6  # of what the plan takes from the fit, so that the order of rows cannot change the case's hash
 
 
@@ -57,11 +58,13 @@ def fit_types(tables: Tables, first_year: int, reader: Reader) -> tuple[HistoryS
     reached = {*serving, *_rows_serving(types, list(filter(None, tables.works["becomes"])))}
     rows = [row for row, life in enumerate(types["life"]) if life == FIT and (row in reached or types["type"][row])]
     if not set(rows) & set(serving):
-        types.reject(types["life"].index(FIT), "life", "a distribution, since no asset is of a type whose life is fit")
+        types.reject(
+            types["life"].index(FIT), "life", say("a distribution, since no asset is of a type whose life is fit")
+        )
     installed = _installed(assets, first_year, reader)
     covariates = _covariates(assets, tables.settings)
     reader.stop_if_unsound()
-    names = tuple(types["type"][row] or (ALL_OTHERS if len(types) > 1 else "") for row in rows)
+    names = tuple(types["type"][row] or (say(ALL_OTHERS) if len(types) > 1 else "") for row in rows)
     position = {row: at for at, row in enumerate(rows)}
     group = np.array([position.get(row, -1) for row in serving], dtype=np.intp)
     register = Register(assets, installed, names, group, filtered_ids(tables.source, assets, reader), covariates)
@@ -69,7 +72,7 @@ def fit_types(tables: Tables, first_year: int, reader: Reader) -> tuple[HistoryS
     replaced = [types["after_failure"][row] == "replaced" for row in rows]
     for at, row in enumerate(rows):
         if replaced[at] and (why := history.why_not_lives(history.group == at)):
-            types.reject(row, "after_failure", f"repaired, or a life of your own, since {why}")
+            types.reject(row, "after_failure", say("repaired, or a life of your own, since {why}", why=why))
     reader.stop_if_unsound()
     try:
         study = study_history(history, replaced, holdout, holdout_place)
@@ -78,7 +81,7 @@ def fit_types(tables: Tables, first_year: int, reader: Reader) -> tuple[HistoryS
         reader.stop_if_unsound()  # which adds what was left out
         raise
     for doubt in study.doubts:
-        reader.warn(f"in the fit to {tables.log.place}, {doubt}")
+        reader.warn(say("in the fit to {place}, {doubt}", place=tables.log.place, doubt=doubt))
 
     fitted = np.flatnonzero(usable)
     if not all(replaced):
@@ -95,10 +98,16 @@ def _settings(tables: Tables, reader: Reader) -> tuple[tuple[datetime, datetime]
     given, keys = tables.settings, ("history_from", "history_to")
     if absent := [key for key in keys if not (given and given[key][0])]:
         days = [moment.date() for moment in tables.log["date"] if moment]
-        span = f"; its rows run from {min(days)} to {max(days)}" if days else ""
+        span = say("; its rows run from {first} to {last}", first=min(days), last=max(days)) if days else ""
         reader.problems.append(
-            f"{given.place or 'settings'}: no {' or '.join(absent)}. A life of 'fit' needs history_from and "
-            f"history_to, the first and last days for which {tables.log.place} is complete{span}"
+            say(
+                "{place}: no {absent}. A life of 'fit' needs history_from and history_to, the first and last "
+                "days for which {log} is complete{span}",
+                place=given.place or "settings",
+                absent=say(" or ").join(absent),
+                log=tables.log.place,
+                span=span,
+            )
         )
         reader.stop_if_unsound()
     watch = watch_of(given[keys[0]][0], given[keys[1]][0], [given.where(0, key) for key in keys])
@@ -111,7 +120,12 @@ def _covariates(assets: Table, settings: Table) -> list[str]:
     known = {fold(cells.header): name for name, cells in assets.columns.items()} | {fold(n): n for n in assets.columns}
     typed = [each.strip() for each in re.split("[,;]", settings["history_covariates"][0] or "") if fold(each)]
     for name in (name for name in typed if fold(name) not in known):
-        expected = f"columns of {assets.place}, which has no '{name}'{suggestion(name, known)}"
+        expected = say(
+            "columns of {place}, which has no '{name}'{hint}",
+            place=assets.place,
+            name=name,
+            hint=suggestion(name, known),
+        )
         settings.reject(0, "history_covariates", expected)
     return list(dict.fromkeys(known[fold(name)] for name in typed if fold(name) in known))
 
@@ -130,12 +144,15 @@ def _installed(assets: Table, first_year: int, reader: Reader) -> Floats:
         ages[[cell == "" for cell in assets.columns["age"].written]] = np.nan
     if first_year < 1000:
         raise InputError(
-            f"{assets.place}: a life of 'fit' needs the age of each asset on the dates in the log, so the budget "
-            "needs calendar years such as 2027"
+            say(
+                "{place}: a life of 'fit' needs the age of each asset on the dates in the log, so the budget "
+                "needs calendar years such as 2027",
+                place=assets.place,
+            )
         )
     from_ages = year_of(datetime(first_year, 1, 1)) - ages
     if not np.isnan(ages).all():
-        doubt = f"for the fit, an asset was installed its age before 1 January {first_year}"
+        doubt = say("for the fit, an asset was installed its age before 1 January {year}", year=first_year)
         reader.notes.add(ASSUMED, assets.place, doubt)
     cells = assets.columns.get("installed")
     if cells is None or isinstance(cells.column.kind, Text):
@@ -149,14 +166,14 @@ def _installed(assets: Table, first_year: int, reader: Reader) -> Floats:
 def _set_factors(assets: Table, factors: dict[int, float], history: FailureHistory, reader: Reader) -> None:
     """`factors` are by the asset's position in the table."""
     if FAILURE_FACTOR.name in assets:
-        reader.notes.add(ASSUMED, assets.place, OWN_FACTORS)
+        reader.notes.add(ASSUMED, assets.place, say(OWN_FACTORS))
     else:
         assets.ensure(FAILURE_FACTOR)[:] = [1.0] * len(assets)
     values = assets[FAILURE_FACTOR.name]
     for index, factor in factors.items():
         values[index] = float(f"{factor:.{_DIGITS}g}")
     if (history.count > 1).any():
-        reader.notes.add(ASSUMED, assets.place, "the assets of a row with a count share one failure_factor")
+        reader.notes.add(ASSUMED, assets.place, say("the assets of a row with a count share one failure_factor"))
 
 
 def _restart_ages(
@@ -170,7 +187,10 @@ def _restart_ages(
     for index in renewed.tolist():
         ages[int(fitted[index])] = float(round(now - last_new[index]))
     if len(renewed):
-        doubt = f"an asset that is replaced on failure is as old as its last one ({counted(len(renewed), 'asset')})"
+        doubt = say(
+            "an asset that is replaced on failure is as old as its last one ({assets})",
+            assets=counted(len(renewed), "asset", "assets"),
+        )
         reader.notes.add(ASSUMED, assets.place, doubt)
 
 
@@ -182,10 +202,30 @@ def _drop_removed(assets: Table, first_year: int, reader: Reader) -> None:
     is_gone = removed <= year_of(datetime(first_year, 1, 1))
     cells.values = [as_text(cell) or None for cell in cells.written]  # for filters, like the user's other columns
     if is_gone.all():
-        raise InputError(f"{assets.place}: by '{cells.header}', every asset is removed before {first_year}")
+        raise InputError(
+            say(
+                "{place}: by '{header}', every asset is removed before {year}",
+                place=assets.place,
+                header=cells.header,
+                year=first_year,
+            )
+        )
     if gone := int(is_gone.sum()):
-        reader.notes.add(LEFT_OUT, assets.place, f"out of the plan, {counted(gone, 'row')} removed before {first_year}")
+        reader.notes.add(
+            LEFT_OUT,
+            assets.place,
+            say_count(
+                "out of the plan, {count:,} row removed before {year}",
+                "out of the plan, {count:,} rows removed before {year}",
+                gone,
+                year=first_year,
+            ),
+        )
         assets.take(np.flatnonzero(~is_gone).tolist())
     if later := int((~np.isnan(removed) & ~is_gone).sum()):
-        doubt = f"a removal from {first_year} on does not end an asset's part in the plan ({counted(later, 'row')})"
+        doubt = say(
+            "a removal from {year} on does not end an asset's part in the plan ({rows})",
+            year=first_year,
+            rows=counted(later, "row", "rows"),
+        )
         reader.notes.add(ASSUMED, assets.place, doubt)

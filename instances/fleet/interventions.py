@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.fleet.case import COVERED_BY, FleetCase, Intervention, own_cost_column
+from ...models.messages.language import say
 from ...models.messages.reading import ASSUMED
 from ...models.messages.wording import amount, counted
 from ..tables.filters import FilterError, passing_rows
@@ -36,8 +37,10 @@ def read_interventions(
         listed_types: Those that have a row in the types table, or transitions or a curve.
         own_types: Those that follow an analyst's law, which decides what their work does.
     """
-    source = "the assets table or the types table" if listed_types else "the assets table"
-    types = Names([*dict.fromkeys(asset_types), *listed_types], f"a type from {source}")
+    expected = (
+        say("a type from the assets table or the types table") if listed_types else say("a type from the assets table")
+    )
+    types = Names([*dict.fromkeys(asset_types), *listed_types], expected)
     has_no_types = _lacks_the_types(works, assets, listed_types, reader)
     months, by_size = _months_in_a_unit(works), _sizes_in_a_unit(works, assets, reader)
     interventions: list[Intervention] = []
@@ -49,10 +52,10 @@ def read_interventions(
         )
         name = name or ""
         if fold(name) in NO_START_WORDS:
-            works.reject(index, "name", "another name, since plans use this word for a year without new work")
+            works.reject(index, "name", say("another name, since plans use this word for a year without new work"))
         same_name = rows.setdefault(name, {})
         if clash := [row for other, row in same_name.items() if name and (asset_type in ("", other) or not other)]:
-            works.reject(index, "name", f"each name once for a type of asset (also in row {clash[0]})")
+            works.reject(index, "name", say("each name once for a type of asset (also in row {row})", row=clash[0]))
         same_name[asset_type] = works.rows[index]
         under_own_law = any(asset_type in ("", own) for own in own_types)
         _check_row(works, index, own_cost_column(name) in assets or not assets, under_own_law)
@@ -81,7 +84,7 @@ def read_interventions(
             )
         )
     if assets and "size" not in assets and any(work.unit_cost for work in interventions):
-        reader.warn(f"{assets.place}: no column 'size', so each unit_cost is paid once for an asset")
+        reader.warn(say("{place}: no column 'size', so each unit_cost is paid once for an asset", place=assets.place))
     return tuple(interventions)
 
 
@@ -93,10 +96,19 @@ def _lacks_the_types(works: Table, assets: Table, listed_types: Sequence[str], r
     holding = [
         cells.header for cells in assets.columns.values() if wanted & {name_key(str(v)) for v in set(cells.values)}
     ]
-    problem = f"{assets.place}, row {assets.header_row}: no column 'type', which {works.place} needs"
+    problem = say(
+        "{place}, row {row}: no column 'type', which {interventions} needs",
+        place=assets.place,
+        row=assets.header_row,
+        interventions=works.place,
+    )
     if holding:
         how = assets.choices.how_to_map(assets.name, "type", holding[0])
-        problem += f". Column '{holding[0]}' holds its types but is not read as 'type': rename it, or {how}"
+        problem += say(
+            ". Column '{header}' holds its types but is not read as 'type': rename it, or {how}",
+            header=holding[0],
+            how=how,
+        )
     reader.problems.append(problem)
     return True
 
@@ -110,7 +122,9 @@ def _months_in_a_unit(works: Table) -> list[float]:
         stated = durations and durations.unit and IN_MONTHS.factor(durations.unit)
         for index, months in enumerate(units.values):
             if months and not (stated and math.isclose(months, stated)):
-                works.reject(index, "duration_unit", "the unit of a column of durations whose header names no other")
+                works.reject(
+                    index, "duration_unit", say("the unit of a column of durations whose header names no other")
+                )
         return [1.0] * len(works)
     for index, duration in enumerate(durations.values):
         if duration and not works.is_filled(index, "duration_unit"):
@@ -125,33 +139,52 @@ def _sizes_in_a_unit(works: Table, assets: Table, reader: Reader) -> float:
     if costs is None or sizes is None or per is None or per.size is None:
         return 1.0
     if sizes.unit is None or sizes.unit.size is None:
-        reader.notes.add(ASSUMED, assets.place, f"size is in {per.text}, as '{costs.header}' is for each")
+        reader.notes.add(
+            ASSUMED,
+            assets.place,
+            say("size is in {unit}, as '{header}' is for each", unit=per.text, header=costs.header),
+        )
         return 1.0
     if sizes.unit.dimension != per.dimension:
-        works.reject(0, "unit_cost", f"a cost for each {sizes.unit.text}, which is the unit of '{sizes.header}'")
+        works.reject(
+            0,
+            "unit_cost",
+            say("a cost for each {unit}, which is the unit of '{header}'", unit=sizes.unit.text, header=sizes.header),
+        )
     elif sizes.unit.size != per.size:
         ratio = amount(float(sizes.unit.size / per.size))
-        reader.notes.add(ASSUMED, works.place, f"'{costs.header}' is paid {ratio} times for each {sizes.unit.text}")
+        reader.notes.add(
+            ASSUMED,
+            works.place,
+            say(
+                "'{header}' is paid {ratio} times for each {unit}",
+                header=costs.header,
+                ratio=ratio,
+                unit=sizes.unit.text,
+            ),
+        )
     return float(sizes.unit.size / per.size)
 
 
 def _check_row(works: Table, index: int, has_own_costs: bool, under_own_law: bool) -> None:
     given = {name for name in works.columns if works.is_filled(index, name)}
     if {"failure_probability", "life"} <= given:
-        works.reject(index, "life", "either a failure_probability or a life for each intervention, not both")
+        works.reject(index, "life", say("either a failure_probability or a life for each intervention, not both"))
     if not given.intersection(_EFFECTS) and not under_own_law:
         column = "life" if "life" in works else "failure_probability"
-        effects = "either a failure_probability or a life for each intervention, or age_after, years_gained or becomes"
-        effects += "; or condition_after, in a case with a conditions table"
-        works.reject(index, column, f"{effects}: without one, the work does nothing")
+        effects = say(
+            "either a failure_probability or a life for each intervention, or age_after, years_gained or becomes; "
+            "or condition_after, in a case with a conditions table: without one, the work does nothing"
+        )
+        works.reject(index, column, effects)
     if {"age_after", "years_gained"} <= given:
-        works.reject(index, "years_gained", "either age_after or years_gained for each intervention, not both")
+        works.reject(index, "years_gained", say("either age_after or years_gained for each intervention, not both"))
     if not given & {"cost", "unit_cost"} and not has_own_costs:
-        own = own_cost_column(works["name"][index] or "<intervention>")
-        works.reject(index, "cost", f"a cost, a unit_cost, or a column '{own}' in the assets table")
+        own = own_cost_column(works["name"][index] or say("<intervention>"))
+        works.reject(index, "cost", say("a cost, a unit_cost, or a column '{column}' in the assets table", column=own))
     youngest, oldest = works["min_age"][index], works["max_age"][index]
     if youngest is not None and oldest is not None and oldest < youngest:
-        works.reject(index, "max_age", f"an age of at least min_age, {youngest:g}")
+        works.reject(index, "max_age", say("an age of at least min_age, {age:g}", age=youngest))
 
 
 def _filtered_out(works: Table, index: int, assets: Table, reader: Reader) -> frozenset[str]:
@@ -166,7 +199,7 @@ def _filtered_out(works: Table, index: int, assets: Table, reader: Reader) -> fr
         works.reject(index, "only_if", str(error))
         return frozenset()
     if not any(passing):
-        reader.warn(f"{where}: no asset passes {text!r}, so this work is never planned")
+        reader.warn(say("{where}: no asset passes {filter!r}, so this work is never planned", where=where, filter=text))
     return frozenset(asset for asset, passes in zip(assets["id"], passing, strict=True) if not passes)
 
 
@@ -176,7 +209,13 @@ def check_against_assets(case: FleetCase, works: Table, assets: Table, reader: R
         column = own_cost_column(work.name)
         if column in assets and (twins := [n for n in case.intervention_names if fold(n) == fold(work.name)][:-1]):
             works.reject(
-                index, "name", f"a name that differs from {twins[0]!r} in its letters, as '{column}' fits both"
+                index,
+                "name",
+                say(
+                    "a name that differs from {name!r} in its letters, as '{column}' fits both",
+                    name=twins[0],
+                    column=column,
+                ),
             )
         if not work.unit_cost and any(works.is_filled(index, name) for name in ("cost", "unit_cost")):
             continue
@@ -184,11 +223,19 @@ def check_against_assets(case: FleetCase, works: Table, assets: Table, reader: R
         unpriced = np.flatnonzero(may_get & np.isnan(case.asset_numbers(column, np.nan)))
         if not work.unit_cost:
             for row in unpriced.tolist():
-                assets.reject(row, column, f"a cost, since {work.name} has none in {works.where(index, 'cost')}")
+                assets.reject(
+                    row,
+                    column,
+                    say("a cost, since {work} has none in {where}", work=work.name, where=works.where(index, "cost")),
+                )
         elif "size" in assets and (blank := [row for row in unpriced.tolist() if assets["size"][row] is None]):
             reader.warn(
-                f"{assets.where(blank[0], 'size')}: blank for {counted(len(blank), 'asset')}, so {work.name} is costed "
-                "for a size of 1 there"
+                say(
+                    "{where}: blank for {assets}, so {work} is costed for a size of 1 there",
+                    where=assets.where(blank[0], "size"),
+                    assets=counted(len(blank), "asset", "assets"),
+                    work=work.name,
+                )
             )
 
 
@@ -207,7 +254,7 @@ def with_running_covers(case: FleetCase, assets: Table) -> FleetCase:
     if COVERED_BY not in case.assets:
         return case
     works = {work.label: work for work in case.interventions}
-    names, labels = Names(works, "an intervention, with its type in brackets if it has one"), []
+    names, labels = Names(works, say("an intervention, with its type in brackets if it has one")), []
     for text, asset_type in zip(case.assets[COVERED_BY].tolist(), case.assets["type"].tolist(), strict=True):
         labels.append((text and (names.get(text) or names.get(f"{text} ({asset_type})"))) or "")
     spellings = {fold(label): label for label in works}
@@ -219,6 +266,8 @@ def with_running_covers(case: FleetCase, assets: Table) -> FleetCase:
             names.find(assets, row, COVERED_BY)
         elif not 0 < left <= works[label].cover_years:
             assets.reject(
-                row, "covered_years", f"at least 1, and no more than {label} covers ({works[label].cover_years})"
+                row,
+                "covered_years",
+                say("at least 1, and no more than {work} covers ({years})", work=label, years=works[label].cover_years),
             )
     return replace(case, assets=case.assets.assign(**{COVERED_BY: labels}))

@@ -9,8 +9,9 @@ from ...models.fleet.case import FleetCase
 from ...models.fleet.conditions import Grades
 from ...models.fleet.laws import Floats
 from ...models.fleet.limits import OF_STATE, OF_WORK, Limit, StateFilter, passes
+from ...models.messages.language import say, say_count
 from ...models.messages.reading import ASSUMED, UNITS
-from ...models.messages.wording import amount, counted, listed
+from ...models.messages.wording import amount, listed
 from ..tables.filters import FilterError, column_named, number_comparisons, passing_rows
 from ..tables.kinds import Year, as_text, shows_percent
 from ..tables.lookup import Names, one_spelling
@@ -30,8 +31,13 @@ def read_limits(table: Table, assets: Table, case: FleetCase, reader: Reader) ->
     limits = tuple(filter(None, rows))
     if (count := sum(len(limit.parts) * len(limit.years) for limit in limits)) > MOST_ROWS:
         reader.problems.append(
-            f"{table.place}: over all the years and the values of for_each there are {count:,} rules, more than the "
-            f"limit of {MOST_ROWS:,}"
+            say(
+                "{place}: over all the years and the values of for_each there are {count:,} rules, more than "
+                "the limit of {most:,}",
+                place=table.place,
+                count=count,
+                most=MOST_ROWS,
+            )
         )
     return limits
 
@@ -63,9 +69,9 @@ class _Row:
         work, state, years = self.intervention(measure), self.state(measure, rows), self.years()
         least, most = self.side("min", measure, whole), self.side("max", measure, whole)
         if not any(self.table.is_filled(self.index, side) for side in ("min", "max")):
-            self.reject("max", "a min, a max or both")
+            self.reject("max", say("a min, a max or both"))
         if (least > most).any():
-            self.reject("max", "no less than min")
+            self.reject("max", say("no less than min"))
         if len(self.table.problems) > faults:
             return None
         where, for_each, is_share = self.text("where"), self.text("for_each"), any(map(self.is_share, ("min", "max")))
@@ -97,17 +103,20 @@ class _Row:
             if self.table.is_filled(self.index, "measure"):
                 hint = suggestion(self.text("measure"), known)
                 if snake(self.text("measure")).startswith("uses_"):
-                    hint = "; a resource needs its column in the interventions table"
-                self.reject("measure", f"one of {listed(dict.fromkeys(known.values()), most=12)}{hint}")
+                    hint = say("; a resource needs its column in the interventions table")
+                self.reject(
+                    "measure",
+                    say("one of {values}{hint}", values=listed(dict.fromkeys(known.values()), most=12), hint=hint),
+                )
             return ""
         if measure == "size" and not self.case.uses_column("size"):
-            self.reject("measure", f"another measure, since {self.assets.place} has no column 'size'")
+            self.reject("measure", say("another measure, since {place} has no column 'size'", place=self.assets.place))
         return measure
 
     def intervention(self, measure: str) -> str:
-        names = Names(self.case.intervention_names, "a name from the interventions table")
+        names = Names(self.case.intervention_names, say("a name from the interventions table"))
         if self.text("intervention") and measure and not measure.startswith(OF_WORK):
-            self.reject("intervention", "a blank, since it goes only with spend, starts and uses_")
+            self.reject("intervention", say("a blank, since it goes only with spend, starts and uses_"))
         return names.find(self.table, self.index, "intervention") or ""
 
     def selected(self) -> np.ndarray:
@@ -121,7 +130,7 @@ class _Row:
             self.reject("where", str(error))
             return np.zeros(0, dtype=np.intp)
         if not len(rows):
-            self.reject("where", "a filter that some asset passes")
+            self.reject("where", say("a filter that some asset passes"))
         return rows
 
     def parts(self, rows: np.ndarray) -> tuple[tuple[str, ...], np.ndarray]:
@@ -134,7 +143,14 @@ class _Row:
             return ("",), np.zeros(len(rows), dtype=np.intp)
         values = one_spelling(["" if cells[row] is None else as_text(cells[row]) for row in rows.tolist()])
         if blanks := values.count(""):
-            self.warn("for_each", f"blank for {counted(blanks, 'asset')}, for which the rule holds together")
+            self.warn(
+                "for_each",
+                say_count(
+                    "blank for {count:,} asset, for which the rule holds together",
+                    "blank for {count:,} assets, for which the rule holds together",
+                    blanks,
+                ),
+            )
         parts, part_of = np.unique(np.array(values, dtype=object), return_inverse=True)
         return tuple(parts.tolist()), part_of
 
@@ -142,7 +158,7 @@ class _Row:
         if not (text := self.text("state")):
             return StateFilter()
         if measure and measure not in OF_STATE:
-            self.reject("state", "a blank, since it goes only with the measures assets and size")
+            self.reject("state", say("a blank, since it goes only with the measures assets and size"))
         try:
             found = number_comparisons(text, _STATE_COLUMNS, self.decimal)
         except FilterError as error:
@@ -152,16 +168,18 @@ class _Row:
         types = self.case.assets["type"].iloc[rows].unique().tolist()
         unrated = [name for name in types if condition and not self.case.law_of(name).has_condition]
         if unrated and unrated == types and not any(work.becomes for work in self.case.interventions):
-            self.reject("state", "a filter on age, since these assets have no grades and no curve")
+            self.reject("state", say("a filter on age, since these assets have no grades and no curve"))
         elif unrated:
-            self.warn("state", f"type {listed(map(repr, unrated))} has no condition, so it never passes")
+            self.warn(
+                "state", say("type {types} has no condition, so it never passes", types=listed(map(repr, unrated)))
+            )
         graded = [law for law in map(self.case.law_of, types) if isinstance(law, Grades)]
         if (
             len(graded) == len(types)
             and graded
             and not any(passes(condition, np.array(law.grades, float)).any() for law in graded)
         ):
-            self.warn("state", f"none of the grades {listed(graded[0].grades, most=12)} passes")
+            self.warn("state", say("none of the grades {grades} passes", grades=listed(graded[0].grades, most=12)))
         return StateFilter(age, condition, text)
 
     def years(self) -> tuple[int, ...]:
@@ -174,9 +192,14 @@ class _Row:
         else:
             first = last = int(Year().of(self.table.columns["year"].written[self.index] or text) or -1)
             if first in years and text != str(first):
-                self.reader.notes.add(ASSUMED, self.table.place, f"{text!r} is the year {first}")
+                self.reader.notes.add(
+                    ASSUMED, self.table.place, say("{text!r} is the year {year}", text=text, year=first)
+                )
         if not years[0] <= first <= last <= years[-1]:
-            self.reject("year", f"a year of the budget, or a range such as {years[0]}-{years[-1]}")
+            self.reject(
+                "year",
+                say("a year of the budget, or a range such as {first}-{last}", first=years[0], last=years[-1]),
+            )
             return ()
         return tuple(range(first, last + 1))
 
@@ -194,12 +217,17 @@ class _Row:
             return np.full(len(whole), np.inf if column == "max" else -np.inf)
         if not self.is_share(column):
             if measure in OF_STATE and 0 < value < 1 and whole.max(initial=0) > 100 * value:
-                doubt = f"{amount(value)} is an amount of {measure}; for a share, write {amount(100 * value)}%"
+                doubt = say(
+                    "{value} is an amount of {measure}; for a share, write {percent}%",
+                    value=amount(value),
+                    measure=measure,
+                    percent=amount(100 * value),
+                )
                 self.reader.notes.add(UNITS, self.table.place, doubt)
             return np.full(len(whole), value)
         value /= 1 if shows_percent(self.table.columns[column].written[self.index]) else 100  # the header has the sign
         if measure and measure not in OF_STATE:
-            self.reject(column, "an amount, since a percentage goes only with the measures assets and size")
+            self.reject(column, say("an amount, since a percentage goes only with the measures assets and size"))
         elif value > 1:
-            self.reject(column, "a percentage of at most 100%")
+            self.reject(column, say("a percentage of at most 100%"))
         return value * whole

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...models.fleet.case import FittedLife, Intervention
+from ...models.messages.language import say
 from ...models.messages.wording import listed
 from ..life.tables import life_data, records_of
 from ..tables.kinds import ToFit
@@ -21,13 +22,17 @@ def with_fitted_lives(
         return interventions, ()
     from ...reliability.comparison import FitError, below_zero, compare_fits
 
-    known = Names((work.name for work in interventions), "a name from the interventions table")
+    known = Names((work.name for work in interventions), say("a name from the interventions table"))
     names = [known.find(failures, index, "intervention") for index in range(len(failures))] if works else []
     types = [name_key(name or "") for name in failures["type"]]
     records = records_of(failures, 0) if failures else None
     if unused := set(filter(None, names)) - {work.name for work in interventions if isinstance(work.life, ToFit)}:
         reader.warn(
-            f"{failures.place}: the records of {listed(sorted(unused))} are not used, since their life is not 'fit'"
+            say(
+                "{place}: the records of {works} are not used, since their life is not 'fit'",
+                place=failures.place,
+                works=listed(sorted(unused)),
+            )
         )
     sound = not reader.problems
     done, fitted = list(interventions), []
@@ -41,7 +46,9 @@ def with_fitted_lives(
         if not isinstance(work.life, ToFit):
             cautions = below_zero(work.life) if work.life else []
         elif records is None or not rows:
-            works.reject(index, "life", f"rows for {work.name} in a failures table (falhas), to fit the life to")
+            works.reject(
+                index, "life", say("rows for {work} in a failures table (falhas), to fit the life to", work=work.name)
+            )
             continue
         elif not sound:
             continue
@@ -51,14 +58,25 @@ def with_fitted_lives(
             try:
                 comparison = compare_fits(data, filter(None, [work.life.distribution]), rank=rank)
             except FitError as error:
-                reader.problems.append(f"{where}: for {work.name}, after dropping {dropped} early failures, {error}")
+                reader.problems.append(
+                    say(
+                        "{where}: for {work}, after dropping {dropped} early failures, {error}",
+                        where=where,
+                        work=work.name,
+                        dropped=dropped,
+                        error=error,
+                    )
+                )
                 continue
             done[index] = replace(work, life=comparison.best.distribution)
             fitted.append(FittedLife(work.label, comparison, dropped, cutoff))
             cautions = comparison.cautions
             if data.last_time < work.duration_months:
                 cautions.append(
-                    f"the records end at {data.last_time:g} months, so the rest of the cover is extrapolated"
+                    say(
+                        "the records end at {months:g} months, so the rest of the cover is extrapolated",
+                        months=data.last_time,
+                    )
                 )
         for caution in cautions:
             reader.warn(f"{where}: {caution}")

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from ...models.fleet.case import own_cost_column
 from ...models.fleet.laws import Law
+from ...models.messages.language import phrase, say
 from ...models.messages.reading import NOT_USED
 from ...models.messages.wording import listed
 from ..history.schemas import LOG, REMOVED
@@ -44,11 +45,11 @@ from .schemas import (
 
 _LOOKS_LIKE_A_LIFE = re.compile(r"[a-z]\w*\s*\(.*[0-9]|^(?:fit|ajustar|ajuste)$", re.IGNORECASE)
 _NEVER_READ = {
-    "condition": "the case has no conditions table with transitions, ratings or curves",
-    "life": "a life belongs in the types table",
+    "condition": phrase("the case has no conditions table with transitions, ratings or curves"),
+    "life": phrase("a life belongs in the types table"),
 }
-_NO_UNIT_COST = "no intervention has a unit_cost, and no limit is on size"
-_NO_TYPES = "the case has no types table and no blank cost"
+_NO_UNIT_COST = phrase("no intervention has a unit_cost, and no limit is on size")
+_NO_TYPES = phrase("the case has no types table and no blank cost")
 
 
 def settle_options(
@@ -70,13 +71,13 @@ def settle_options(
     if is_meant:
         reader.problems += [fault] if fault else []
     elif fault:
-        reader.warn(f"not read as the types table: {fault}")
+        reader.warn(say("not read as the types table: {fault}", fault=fault))
     elif types and types.choices == Choices("tables") and (doubt := _doubt_about_types(reader.first_look(types))):
-        reader.warn(f"{types.sheet.place}: not read as the types table, since {doubt}")
+        reader.warn(say("{place}: not read as the types table, since {doubt}", place=types.sheet.place, doubt=doubt))
         del found[TYPES.name]
     if works and FAILURES.name in found and not _fits_a_life(works):
         place = found.pop(FAILURES.name).sheet.place
-        reader.notes.add(NOT_USED, "", f"{place}, since no intervention's life is 'fit'")
+        reader.notes.add(NOT_USED, "", say("{place}, since no intervention's life is 'fit'", place=place))
 
     names = one_spelling([as_text(cell) for cell in works.columns["name"].written]) if "name" in works else []
     own_costs = [
@@ -106,7 +107,7 @@ def settle_options(
         )
         schema = replace(INTERVENTIONS, columns=tuple(strict))
         found[schema.name] = found[schema.name]._replace(schema=schema)
-    return list(found.values()), {column: reason for column, reason in reasons.items() if reason}
+    return list(found.values()), {column: say(reason) for column, reason in reasons.items() if reason}
 
 
 def _settle_conditions(found: dict[str, Source], reader: Reader) -> bool:
@@ -115,8 +116,12 @@ def _settle_conditions(found: dict[str, Source], reader: Reader) -> bool:
     if CONDITIONS.name in present and len(present) > 1:
         return True
     for name in present:
-        lacking = "transitions, ratings or curves" if name == CONDITIONS.name else "conditions table"
-        reader.warn(f"{found.pop(name).sheet.place}: not used, since the case has no {lacking} to go with it")
+        doubt = (
+            phrase("{place}: not used, since the case has no transitions, ratings or curves to go with it")
+            if name == CONDITIONS.name
+            else phrase("{place}: not used, since the case has no conditions table to go with it")
+        )
+        reader.warn(say(doubt, place=found.pop(name).sheet.place))
     return False
 
 
@@ -145,9 +150,11 @@ def note_unused_columns(assets: Table, unused: dict[Column, str], reader: Reader
     for name, cells in assets.columns.items():
         column = optional.column(cells.header)
         if name == SIZE.name and cells.is_chosen and SIZE in unused:
-            reader.notes.add(NOT_USED, "", f"the assets' size, since {unused[SIZE]}")
-        elif cells.header in assets.unused and (reason := unused[column] if column else _NEVER_READ.get(name, "")):
-            assets.unused[cells.header] = f"is kept as text and enters no cost or risk, since {reason}"
+            reader.notes.add(NOT_USED, "", say("the assets' size, since {reason}", reason=unused[SIZE]))
+        elif cells.header in assets.unused and (reason := unused[column] if column else say(_NEVER_READ.get(name, ""))):
+            assets.unused[cells.header] = say(
+                "is kept as text and enters no cost or risk, since {reason}", reason=reason
+            )
 
 
 def _doubt_about_types(table: Table | None) -> str:
@@ -155,12 +162,16 @@ def _doubt_about_types(table: Table | None) -> str:
     if table and "life" in table and any(_LOOKS_LIKE_A_LIFE.search(str(c)) for c in table.columns["life"].written):
         return ""
     if table is None or "type" not in table:
-        return "it has no column 'type'"
+        return say("it has no column 'type'")
     if table.ignored:
-        return f"it gives no life, and has other columns ({listed(table.ignored)})"
+        return say("it gives no life, and has other columns ({columns})", columns=listed(table.ignored))
     for name, cells in table.columns.items():
         for index, cell in enumerate(cells.written):
             kind = cells.column.kind
             if cell != "" and not any(map(kind.accepts, kind.readings(cell).values())):
-                return f"it gives no life, and {table.where(index, name)} is not {kind.expected()}"
+                return say(
+                    "it gives no life, and {where} is not {expected}",
+                    where=table.where(index, name),
+                    expected=kind.expected(),
+                )
     return ""

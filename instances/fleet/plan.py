@@ -12,7 +12,8 @@ from ...models.fleet.case import FleetCase
 from ...models.fleet.plan import NO_START, Starts, no_starts
 from ...models.fleet.scoring import ScoredPlan, score_plan
 from ...models.messages.escaping import unescape_cell
-from ...models.messages.wording import counted, listed
+from ...models.messages.language import say, say_count
+from ...models.messages.wording import listed
 from ..tables.choices import Choices, given_choices
 from ..tables.kinds import Text, Year
 from ..tables.lookup import AssetIds, Names
@@ -46,10 +47,23 @@ def read_plan(
     reader, starts = Reader(), no_starts(case)
     for table in _plan_tables(case, source, reader, sheet, given_choices(columns, where), other_years):
         if absent := [year for year in case.years if str(year) not in table]:
-            reader.warn(f"{table.place}: no column for year {listed(absent)}, so nothing starts then")
+            reader.warn(
+                say(
+                    "{place}: no column for year {years}, so nothing starts then",
+                    place=table.place,
+                    years=listed(absent),
+                )
+            )
         rows = _rows(table, case)
         if unlisted := len(case.assets) - len(rows):
-            reader.warn(f"{table.place}: nothing starts on the {counted(unlisted, 'asset')} not listed")
+            reader.warn(
+                say_count(
+                    "{place}: nothing starts on the {count:,} asset not listed",
+                    "{place}: nothing starts on the {count:,} assets not listed",
+                    unlisted,
+                    place=table.place,
+                )
+            )
         starts = _starts(table, case, rows)
     warnings = reader.finish().warnings
     return replace(score_plan(case, starts), warnings=warnings)
@@ -62,17 +76,33 @@ def read_baseline(case: FleetCase, source: PathLike | pd.DataFrame, *, sheet: st
         years = tuple(year for year in case.years if str(year) in table)
         if gaps := [year for year in case.years if str(year) not in table and year < max(years)]:
             reader.problems.append(
-                f"{table.place}, row {table.header_row}: no column for year {listed(gaps)}; a baseline needs each of "
-                "the budget's years up to its own last"
+                say(
+                    "{place}, row {row}: no column for year {years}; a baseline needs each of the budget's years "
+                    "up to its own last",
+                    place=table.place,
+                    row=table.header_row,
+                    years=listed(gaps),
+                )
             )
         former: list[str] = []
         rows = _rows(table, case, former)
         if not rows:
-            reader.problems.append(f"{table.place}: none of its assets ({listed(former, most=3)}) is in the case")
+            reader.problems.append(
+                say("{place}: none of its assets ({ids}) is in the case", place=table.place, ids=listed(former, most=3))
+            )
         if former:
-            reader.warn(f"{table.place}: left out, as the case no longer has them: {listed(former)}")
+            reader.warn(
+                say("{place}: left out, as the case no longer has them: {ids}", place=table.place, ids=listed(former))
+            )
         if new := len(case.assets) - len(rows):
-            reader.warn(f"{table.place}: any work on the {counted(new, 'asset')} not listed is new, and no change")
+            reader.warn(
+                say_count(
+                    "{place}: any work on the {count:,} asset not listed is new, and no change",
+                    "{place}: any work on the {count:,} assets not listed is new, and no change",
+                    new,
+                    place=table.place,
+                )
+            )
         starts = _starts(table, case, rows)
     is_listed, ids = np.isin(np.arange(len(starts)), list(rows)), tuple(case.assets["id"].tolist())
     return Baseline(years, starts[:, : len(years)], is_listed, ids, case.intervention_names, reader.finish().warnings)
@@ -90,25 +120,40 @@ def _plan_tables(
     asset_column = Column("asset", Text(), f"id, {ASSET_NAMES}", required=True, usual=USUAL_IDS)
     schema = Schema("plan", (asset_column, *map(_year_column, case.years)), aliases="plano")
     for table in reader.read([one_table(open_table(source, schema.name), schema, reader, sheet, choices)]):
-        span, place = (
-            f"the budget's years, {case.years[0]} to {case.years[-1]}",
-            f"{table.place}, row {table.header_row}",
-        )
+        span = say("{first} to {last}", first=case.years[0], last=case.years[-1])
+        place = say("{place}, row {row}", place=table.place, row=table.header_row)
         others = [h for h in table.ignored if re.fullmatch(r"(?:year|ano)?[0-9]+", fold(h)) or Year().of(h) is not None]
         if not other_years:
-            reader.problems += [f"{place}: column '{header}' is outside {span}" for header in others]
+            reader.problems += [
+                say(
+                    "{place}: column '{header}' is outside the budget's years, {span}",
+                    place=place,
+                    header=header,
+                    span=span,
+                )
+                for header in others
+            ]
         elif others:
-            reader.warn(f"{table.place}: left out, as they are outside {span}: the columns {listed(others)}")
+            reader.warn(
+                say(
+                    "{place}: left out, as they are outside the budget's years, {span}: the columns {columns}",
+                    place=table.place,
+                    span=span,
+                    columns=listed(others),
+                )
+            )
             table.unused = {header: note for header, note in table.unused.items() if header not in others}
         if any(str(year) in table for year in case.years):
             yield table
         else:
-            reader.problems.append(f"{place}: no column for any of {span}")
+            reader.problems.append(
+                say("{place}: no column for any of the budget's years, {span}", place=place, span=span)
+            )
 
 
 def _starts(table: Table, case: FleetCase, rows: Mapping[int, int]) -> Starts:
     starts, codes = no_starts(case), {name: code for code, name in enumerate(case.intervention_names)}
-    names = Names([*codes, *NO_START_WORDS], "an intervention, covered, none, retired or a blank")
+    names = Names([*codes, *NO_START_WORDS], say("an intervention, covered, none, retired or a blank"))
     for t, year in enumerate(case.years):
         cells = table[str(year)]
         for row, index in rows.items():
@@ -132,7 +177,7 @@ def _rows(table: Table, case: FleetCase, former: list[str] | None = None) -> dic
         former: Gets the ids that the case does not have. Without it, they are errors.
     """
     position = {asset: row for row, asset in enumerate(case.assets["id"].tolist())}
-    known = AssetIds([*position, *case.members], "an id from the case's assets")
+    known = AssetIds([*position, *case.members], say("an id from the case's assets"))
     rows: dict[int, int] = {}
     for index, typed in enumerate(table["asset"]):
         typed = _unescaped(typed, position, bool(table.delimiter))
@@ -142,7 +187,7 @@ def _rows(table: Table, case: FleetCase, former: list[str] | None = None) -> dic
         name = known.find(table, index, "asset", typed)
         for asset in () if name is None else case.members.get(name, (name,)):
             if (first := rows.setdefault(position[asset], index)) != index:
-                table.reject(index, "asset", f"no duplicates (also in row {table.rows[first]})")
+                table.reject(index, "asset", say("no duplicates (also in row {row})", row=table.rows[first]))
     return rows
 
 

@@ -11,6 +11,7 @@ from datetime import date
 
 from ...models.fleet.draft import Proposal
 from ...models.messages.errors import InputError
+from ...models.messages.language import phrase, say
 from ...models.messages.wording import amount
 from ..tables.choices import ROW_NUMBER, Choices, ColumnRule
 from ..tables.filters import as_filter_word
@@ -52,7 +53,7 @@ def register_as_text(sheet: Sheet, choices: Choices, reader: Reader) -> Table:
     rest = {number: grid.rows[number] for number in list(grid.rows)[len(titles) :]}
     layout = find_header(replace(grid, rows=rest or grid.rows), named)
     if layout is None:
-        raise InputError(f"{sheet.place}: no row of headers")
+        raise InputError(say("{place}: no row of headers", place=sheet.place))
     headers = Counter(cell for cell in layout.header if named(cell))
     once = (str(header) for header, count in headers.items() if count == 1)
     rules = tuple(ColumnRule(sheet.place, f"column_{number}", header) for number, header in enumerate(once))
@@ -66,7 +67,7 @@ def register_as_text(sheet: Sheet, choices: Choices, reader: Reader) -> Table:
 def propose_columns(register: Table, given: Sequence[ColumnRule]) -> list[Proposal]:
     """The user's own choices, and then the best header for each other column that the register seems to have."""
     found = {
-        (column.name if (column := REGISTER.column(rule.column)) else rule.column): (rule.header, "as you said")
+        (column.name if (column := REGISTER.column(rule.column)) else rule.column): (rule.header, say("as you said"))
         for rule in given
     }
     theirs = list(register.columns.values())
@@ -78,10 +79,14 @@ def propose_columns(register: Table, given: Sequence[ColumnRule]) -> list[Propos
             if best := next(_candidates(column, spare), None):
                 found[column.name] = best
     repeating = [cells.header for cells in theirs if _LIKE_AN_ID.search(fold(cells.header))][:1]
-    doubt = f"'{repeating[0]}' repeats: is each row really one asset?" if repeating else "no column of ids was found"
-    found.setdefault(ID.name, (ROW_NUMBER, f"the row's number, as {doubt}"))
+    doubt = (
+        say("'{header}' repeats: is each row really one asset?", header=repeating[0])
+        if repeating
+        else say("no column of ids was found")
+    )
+    found.setdefault(ID.name, (ROW_NUMBER, say("the row's number, as {doubt}", doubt=doubt)))
     if len(found) == 1 and found[ID.name][0] == ROW_NUMBER and theirs:
-        found[f"their_{snake(theirs[0].header)}"] = (theirs[0].header, "only shows which row is the header")
+        found[f"their_{snake(theirs[0].header)}"] = (theirs[0].header, say("only shows which row is the header"))
     proposals = [Proposal(name, *choice) for name, choice in found.items()]
     sizes = next((each for each in theirs if fold(each.header) == fold(found.get(SIZE.name, ("", ""))[0])), None)
     if sizes and EXPOSURE.name not in found:
@@ -100,7 +105,7 @@ def _candidates(column: Column, theirs: Sequence[Cells]) -> Iterator[tuple[str, 
     gaps = [each.written.count("") > len(each.written) / 20 for each in theirs]
     for _, at in sorted(matches, key=lambda match: (gaps[match[1]], match)):
         if _suits(column, theirs[at]):
-            yield theirs[at].header, "by its header"
+            yield theirs[at].header, say("by its header")
     hints = Schema(
         "", (Column("hinted", column.kind, "type, tipo" * (column is TYPE), usual=column.usual, hints=column.hints),)
     )
@@ -110,7 +115,7 @@ def _candidates(column: Column, theirs: Sequence[Cells]) -> Iterator[tuple[str, 
         for cells in sorted(
             unique, key=lambda c: (fold(c.header) in _ROW_COUNTERS, not _LIKE_AN_ID.search(fold(c.header)))
         ):
-            yield cells.header, "a guess: it differs in every row"
+            yield cells.header, say("a guess: it differs in every row")
     elif column is INSTALLED:
         typical = {
             cells.header: year
@@ -118,14 +123,14 @@ def _candidates(column: Column, theirs: Sequence[Cells]) -> Iterator[tuple[str, 
             if not _LATER_EVENT.search(fold(cells.header)) and (year := _typical_year(cells))
         }
         for header in sorted(typical, key=lambda each: (each not in [cells.header for cells in hinted], typical[each])):
-            yield header, f"a guess: it holds dates or years, typically {typical[header]}"
+            yield header, say("a guess: it holds dates or years, typically {year}", year=typical[header])
     elif column is TYPE:
         for cells in sorted((cells for cells in hinted if _suits(TYPE, cells)), key=_entropy, reverse=True):
-            yield cells.header, "a guess from its header and its few values"
+            yield cells.header, say("a guess from its header and its few values")
     elif column is SIZE:
         for cells in sorted(hinted, key=lambda cells: not _LIKE_A_LENGTH.search(fold(cells.header))):
             if _suits(SIZE, cells):
-                yield cells.header, "a guess from its header; unit_cost is paid for each unit of it"
+                yield cells.header, say("a guess from its header; unit_cost is paid for each unit of it")
 
 
 def _filled(cells: Cells) -> list[object]:
@@ -181,15 +186,24 @@ def _exposure_from(sizes: Cells, theirs: Sequence[Cells]) -> Iterator[Proposal]:
     if not lengths or not (unit.dimension == LENGTH if unit else _LIKE_A_LENGTH.search(fold(sizes.header))):
         return
     if unit and unit.size:
-        to_km, said = float(unit.size / 1000), ""
+        to_km, reason = float(unit.size / 1000), phrase("a guess that failures are per km: {total} km in the file")
     else:
         has_km_posts = any("km" in snake(cells.header).split("_") for cells in theirs)
         is_short = statistics.median(lengths) <= (100 if has_km_posts else _LONGEST_IN_KM)
-        to_km, said = (1.0, ", and this in km") if is_short else (0.001, ", and this in metres")
+        if is_short:
+            to_km, reason = 1.0, phrase("a guess that failures are per km, and this in km: {total} km in the file")
+        else:
+            to_km, reason = (
+                0.001,
+                phrase("a guess that failures are per km, and this in metres: {total} km in the file"),
+            )
     if lengths[-1] * to_km > _LONGEST_VEHICLE_KM:
         total = amount(float(f"{sum(lengths) * to_km:.3g}"))
         yield Proposal(
-            EXPOSURE.name, sizes.header, f"a guess that failures are per km{said}: {total} km in the file", to_km
+            EXPOSURE.name,
+            sizes.header,
+            say(reason, total=total),
+            to_km,
         )
 
 
@@ -202,6 +216,6 @@ def propose_filter(register: Table, proposals: Sequence[Proposal]) -> list[str]:
         if column and column.required:
             unknown = [cell for cell in dict.fromkeys(_filled(cells)) if not _is_readable(column, cell, cells.header)]
             conditions += [f"{name} != {as_filter_word(as_text(cell))}" for cell in unknown if len(unknown) <= _FEW]
-            conditions += [f"{name} is not blank"] if "" in cells.written else []
+            conditions += [f"{name} is not blank"] if "" in cells.written else []  # untranslated: a filter
     spare = replace(register, unused={c.header: "" for c in register.columns.values() if fold(c.header) not in needed})
     return conditions + [status.condition for status in out_of_service(spare)]

@@ -5,6 +5,7 @@ import numpy as np
 from ...models.fleet.case import FleetCase, own_cost_column
 from ...models.fleet.conditions import Curve, Grades
 from ...models.fleet.ranges import OF_WORK, Range
+from ...models.messages.language import say
 from ...models.messages.wording import amount
 from ..tables.lookup import Names
 from ..tables.table import Table
@@ -15,17 +16,21 @@ _VALUES, _FACTORS = ("low", "high"), ("low_factor", "high_factor")
 def read_ranges(table: Table, case: FleetCase) -> tuple[Range, ...]:
     """Each row that can be read."""
     works, types = (
-        Names(case.intervention_names, "a name from the interventions table"),
-        Names(case.type_names, "a type of the assets"),
+        Names(case.intervention_names, say("a name from the interventions table")),
+        Names(case.type_names, say("a type of the assets")),
     )
     ranges: dict[tuple[str, str, str], tuple[int, Range]] = {}
     for index, name in enumerate(table["input"]):
         faults = len(table.problems)
         key = name, works.find(table, index, "intervention") or "", types.find(table, index, "type") or ""
         if key[1] and name not in OF_WORK:
-            table.reject(index, "intervention", f"a blank, since {name} is no value of an intervention")
+            table.reject(
+                index, "intervention", say("a blank, since {input} is no value of an intervention", input=name)
+            )
         if key in ranges:
-            table.reject(index, "input", f"one range for each input (also in row {table.rows[ranges[key][0]]})")
+            table.reject(
+                index, "input", say("one range for each input (also in row {row})", row=table.rows[ranges[key][0]])
+            )
         if len(table.problems) == faults and (found := _range(table, index, case, Range(*key, 1, 1, 1, True))):
             ranges[key] = index, found
     return tuple(found for _, found in ranges.values())
@@ -35,24 +40,36 @@ def _range(table: Table, index: int, case: FleetCase, of: Range) -> Range | None
     """`of` says which input it is for."""
     values = _values(case, of)
     if not values:
-        table.reject(index, "input", f"an input that the case has; {_lack(of)}")
+        table.reject(index, "input", say("an input that the case has; {lack}", lack=_lack(of)))
         return None
     given = tuple(name for name in (*_VALUES, *_FACTORS) if table[name][index] is not None)
     if given not in (_VALUES, _FACTORS):
         column = next((name for name in (*_VALUES, *_FACTORS) if name in table and name not in given), "input")
-        table.reject(index, column, "both low and high, or else both low_factor and high_factor")
+        table.reject(index, column, say("both low and high, or else both low_factor and high_factor"))
         return None
     is_factor, is_chance = given == _FACTORS, of.input.endswith("probability")
     low, high, own = table[given[0]][index], table[given[1]][index], 1.0 if is_factor else min(values)
     if not is_factor and (len(values) > 1 or np.isnan(own) or not (own or is_chance)):
-        table.reject(index, "low", f"low_factor and high_factor instead, since {of.name} is not one number above 0")
+        table.reject(
+            index,
+            "low",
+            say("low_factor and high_factor instead, since {input} is not one number above 0", input=of.name),
+        )
     elif is_factor and values == {0}:
-        table.reject(index, "low_factor", f"low and high instead, or another value for {of.name} than 0")
+        table.reject(
+            index, "low_factor", say("low and high instead, or another value for {input} than 0", input=of.name)
+        )
     elif not low <= own <= high:
-        column, side = (given[0], "most") if low > own else (given[1], "least")
-        table.reject(index, column, f"at {side} {amount(own)}, which stands for the case's own value")
+        if low > own:
+            table.reject(
+                index, given[0], say("at most {value}, which stands for the case's own value", value=amount(own))
+            )
+        else:
+            table.reject(
+                index, given[1], say("at least {value}, which stands for the case's own value", value=amount(own))
+            )
     elif is_chance and not is_factor and high > 1:
-        table.reject(index, "high", "a probability of at most 1, or 100%")
+        table.reject(index, "high", say("a probability of at most 1, or 100%"))
     elif is_chance and not is_factor:
         return Range(of.input, of.intervention, of.type, low, own, high, is_factor=False)
     else:
@@ -80,12 +97,18 @@ def _values(case: FleetCase, of: Range) -> set[float]:
 
 
 def _lack(of: Range) -> str:
-    of_type = f" of type {of.type}" if of.type else ""
+    of_type = say(" of type {type}", type=of.type) if of.type else ""
     return {
-        "cost": f"no row of the interventions table is for such work{of_type}",
-        "failure_probability": f"no such work{of_type} has one. For assets that age, use failure_rate",
-        "transitions": f"no asset{of_type} has grades",
-        "failure_rate": f"no asset{of_type} has a life, grades or a curve. Use untreated_probability",
-        "untreated_probability": f"no asset{of_type} fails with a constant probability. Use failure_rate",
-        "failure_cost": f"no asset is{of_type} now",
+        "cost": say("no row of the interventions table is for such work{of_type}", of_type=of_type),
+        "failure_probability": say(
+            "no such work{of_type} has one. For assets that age, use failure_rate", of_type=of_type
+        ),
+        "transitions": say("no asset{of_type} has grades", of_type=of_type),
+        "failure_rate": say(
+            "no asset{of_type} has a life, grades or a curve. Use untreated_probability", of_type=of_type
+        ),
+        "untreated_probability": say(
+            "no asset{of_type} fails with a constant probability. Use failure_rate", of_type=of_type
+        ),
+        "failure_cost": say("no asset is{of_type} now", of_type=of_type),
     }[of.input]

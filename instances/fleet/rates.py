@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ...models.fleet.case import FleetCase, row_serving
 from ...models.fleet.rules import is_retired
+from ...models.messages.language import say
 from ...models.messages.reading import ASSUMED
 from ...models.messages.wording import listed
 from ..tables.reader import Reader
@@ -31,16 +32,19 @@ def with_lives_from_rates(case: FleetCase, table: Table, reader: Reader) -> Flee
         members = (rows == row).to_numpy()
         weights = exposure * (members & in_service if (members & in_service).any() else members)
         if rate and any(table.is_filled(row, other) for other in ("life", "untreated_probability")):
-            table.reject(row, "failure_rate", "only one of failure_rate, life and untreated_probability")
+            table.reject(row, "failure_rate", say("only one of failure_rate, life and untreated_probability"))
         elif rate and weights @ wear > 0:
             scale = float(weights @ wear / weights.sum() / rate) ** (1 / WEAR_OUT_SHAPE)
             types[row] = replace(types[row], life=Weibull(WEAR_OUT_SHAPE, float(f"{scale:.6g}")))
-            told.append(types[row].name or "any other type")
+            told.append(types[row].name or say("any other type"))
         elif rate and (types[row].name or members.any()):
             table.reject(
-                row, "failure_rate", "a life instead, since no asset of this type has an exposure, and so a rate"
+                row, "failure_rate", say("a life instead, since no asset of this type has an exposure, and so a rate")
             )
     if told:
-        doubt = f"the failure_rate of {listed(told)} is today's, and grows with the square of age (else give a life)"
+        doubt = say(
+            "the failure_rate of {types} is today's, and grows with the square of age (else give a life)",
+            types=listed(told),
+        )
         reader.notes.add(ASSUMED, table.place, doubt)
     return replace(case, types=tuple(types))

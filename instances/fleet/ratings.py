@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...models.fleet.conditions import Points
 from ...models.fleet.laws import LONGEST_RUN
+from ...models.messages.language import number, say, say_count
 from ...models.messages.reading import ASSUMED, LEFT_OUT
 from ...models.messages.wording import counted, listed
 from ...reliability.transitions import fit_transitions
@@ -44,20 +45,29 @@ def read_ratings(
         lambda found: found.notna(), only_type
     )
     if count := frame["asset"][strangers & frame["type"].notna()].nunique():
-        reader.notes.add(ASSUMED, table.place, f"the ratings of {counted(count, 'asset')} no longer listed count too")
+        reader.notes.add(
+            ASSUMED,
+            table.place,
+            say_count(
+                "the ratings of {count:,} asset no longer listed count too",
+                "the ratings of {count:,} assets no longer listed count too",
+                count,
+            ),
+        )
+    is_later = (frame["time"].astype(float) >= first_year + 1) & (first_year >= 1000)
     causes = {
-        "with no asset, time or condition": frame[["asset", "time", "grade"]].isna().any(axis=1),
-        f"from after {first_year}": (frame["time"].astype(float) >= first_year + 1) & (first_year >= 1000),
-        "of assets that the case lacks (a column 'type' would let them count)": frame["type"].isna(),
-        "of types that have a life, a curve or transitions": ~frame["type"].isin(graded),
+        say("with no asset, time or condition"): frame[["asset", "time", "grade"]].isna().any(axis=1),
+        say("from after {year}", year=first_year): is_later,
+        say("of assets that the case lacks (a column 'type' would let them count)"): frame["type"].isna(),
+        say("of types that have a life, a curve or transitions"): ~frame["type"].isin(graded),
     }
     is_left_out = pd.Series(False, frame.index)
     for cause, rows in causes.items():
         if count := int((rows & ~is_left_out).sum()):
-            reader.notes.add(LEFT_OUT, table.place, f"{counted(count, 'rating')} {cause}")
+            reader.notes.add(LEFT_OUT, table.place, f"{counted(count, 'rating', 'ratings')} {cause}")
         is_left_out |= rows
     for index in frame.index[~is_left_out & (frame["grade"].astype(float) % 1 != 0)]:
-        table.reject(index, "condition", "a whole grade")
+        table.reject(index, "condition", say("a whole grade"))
     return frame[~is_left_out].astype({"time": float, "grade": float})
 
 
@@ -77,14 +87,22 @@ def fitted_transitions(ratings: pd.DataFrame, failures: Points, place: str, read
     grades = np.unique(worse * ratings["grade"].to_numpy())
     if not worse or len(grades) > MOST_GRADES:
         cause = (
-            f"there are over {MOST_GRADES} grades" if worse else "the conditions table shows no worse end of the scale"
+            say("there are over {most} grades", most=MOST_GRADES)
+            if worse
+            else say("the conditions table shows no worse end of the scale")
         )
-        reader.problems.append(f"{place}: transitions cannot be fitted, since {cause}")
+        reader.problems.append(say("{place}: transitions cannot be fitted, since {cause}", place=place, cause=cause))
         return (), 0
     low, high = failures[0][0], failures[-1][0]
-    if beyond := [f"{grade:g}" for grade in np.sort(worse * grades) if not low <= grade <= high]:
+    if beyond := [number(grade, "g") for grade in np.sort(worse * grades) if not low <= grade <= high]:
         reader.warn(
-            f"{place}: the conditions table runs from {low:g} to {high:g}, but there is a rating of {listed(beyond)}"
+            say(
+                "{place}: the conditions table runs from {low:g} to {high:g}, but there is a rating of {grades}",
+                place=place,
+                low=low,
+                high=high,
+                grades=listed(beyond),
+            )
         )
     # Years count from each asset's first rating, so that the rounding of one gap is made up for in the next.
     since = ratings["time"] - ratings.groupby("asset")["time"].transform("min")
@@ -93,24 +111,38 @@ def fitted_transitions(ratings: pd.DataFrame, failures: Points, place: str, read
     yearly = yearly.sort_values(["asset", "year", "off", "rank"], ascending=[True, True, True, False])
     yearly = yearly.drop_duplicates(["asset", "year"])
     if extra := len(ratings) - len(yearly):
-        doubt = "in the same year as another of its asset; the one nearest to a whole year counts, or else the worse"
-        reader.notes.add(LEFT_OUT, place, f"{counted(extra, 'rating')} {doubt}")
+        doubt = say(
+            "in the same year as another of its asset; the one nearest to a whole year counts, or else the worse"
+        )
+        reader.notes.add(LEFT_OUT, place, f"{counted(extra, 'rating', 'ratings')} {doubt}")
     asset, year, rank = (yearly[name].to_numpy() for name in ("asset", "year", "rank"))
     pairs = np.column_stack([rank[:-1], rank[1:], np.diff(year)]).astype(np.intp)[asset[1:] == asset[:-1]]
     causes = {
-        "in which the rating improved": pairs[:, 1] < pairs[:, 0],
-        f"more than {LONGEST_RUN} years apart": pairs[:, 2] > LONGEST_RUN,
+        say("in which the rating improved"): pairs[:, 1] < pairs[:, 0],
+        say("more than {years} years apart", years=LONGEST_RUN): pairs[:, 2] > LONGEST_RUN,
     }
     for cause, flags in causes.items():
         if flags.any():
-            reader.notes.add(LEFT_OUT, place, f"{counted(int(flags.sum()), 'pair')} of ratings {cause}")
+            reader.notes.add(
+                LEFT_OUT,
+                place,
+                say("{pairs} of ratings {cause}", pairs=counted(int(flags.sum()), "pair", "pairs"), cause=cause),
+            )
     pairs = pairs[~np.any(list(causes.values()), axis=0)]
     if not len(pairs):
-        reader.problems.append(f"{place}: no asset has two ratings in different years, with the later one no better")
+        reader.problems.append(
+            say("{place}: no asset has two ratings in different years, with the later one no better", place=place)
+        )
         return (), 0
     names = (worse * grades).astype(int).tolist()
     seen = np.bincount(pairs[:, 0], minlength=len(grades))[:-1]
     if rare := [f"{grade} ({count})" for grade, count in zip(names, seen, strict=False) if count < _FEW_PAIRS]:
-        reader.warn(f"{place}: few pairs of ratings start from grade {listed(rare)}, so those transitions are rough")
+        reader.warn(
+            say(
+                "{place}: few pairs of ratings start from grade {grades}, so those transitions are rough",
+                place=place,
+                grades=listed(rare),
+            )
+        )
     matrix = np.triu(fit_transitions(pairs, len(grades)), 1).round(6)
     return tuple((names[i], names[j], float(matrix[i, j])) for i, j in np.argwhere(matrix > 0).tolist()), len(pairs)

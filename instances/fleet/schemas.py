@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...models.fleet.laws import LONGEST_RUN, OLDEST
+from ...models.messages.language import phrase
 from ..life.tables import SHAPE_COLUMNS
 from ..tables.kinds import FRACTION, LARGEST, YES_OR_NO, Choice, Date, Life, Number, Text, Year, YearOfDate
 from ..tables.schema import Column, Schema
@@ -27,9 +28,9 @@ ACCOUNTS = Number(dash_is_zero=True)
 YEARS = Number(most=OLDEST, whole=True)
 RATE = Number(most=1, least_percent=0.2)  # 0.08 under "discount rate (%)" is 8%, since nobody discounts at 0.08%
 
-ASSET_NAMES = "wagon, vagão, ativo, equipamento, asset id, wagon id"
+ASSET_NAMES = "wagon, vagão, ativo, equipamento, asset id, wagon id"  # untranslated: words that are read
 # The usual headers include those of SAP PM, in English and Portuguese, and of Maximo, with their field names.
-USUAL_IDS = (
+USUAL_IDS = (  # untranslated: words that are read
     "EQUNR, equipment, equipment number, equipment id, nº equipamento, nº do equipamento, número do equipamento, "
     "ASSETNUM, asset number, asset no, número do ativo, código do ativo, código do equipamento, tag"
 )
@@ -140,7 +141,7 @@ TYPES = Schema(
         TYPE,
         Column(
             "life",
-            Life("a distribution in years, or the word fit"),
+            Life(phrase("a distribution in years, or the word fit")),
             "life (years), vida, vida (anos), distribuição, distribuição de vida",
         ),
         Column("failure_rate", Number(above_least=True, most=1e6, takes_percent=True), "taxa de falha, taxa de falhas"),
@@ -171,7 +172,11 @@ CONDITION_OPTIONS = (  # they join the columns of INTERVENTIONS in a case that h
     Column("min_condition", ANY_NUMBER, "minimum condition, condição mínima"),
     Column("max_condition", ANY_NUMBER, "maximum condition, condição máxima"),
 )
-MONTHS_IN = {1.0: "months month meses mês", 12.0: "years year anos ano", 48 / 1461: "days day dias dia"}
+MONTHS_IN = {  # untranslated: words that are read
+    1.0: "months month meses mês",
+    12.0: "years year anos ano",
+    48 / 1461: "days day dias dia",
+}
 INTERVENTIONS = Schema(
     "interventions",
     (
@@ -329,7 +334,7 @@ RATINGS = Schema(
     aliases="avaliações, notas, inspeções",
     required=False,
 )
-MEASURES = {
+MEASURES = {  # untranslated: words that are read
     "spend": "gasto gastos",
     "starts": "inícios intervenções",
     "risk": "risco",
@@ -353,7 +358,7 @@ LIMITS = Schema(
     required=False,
     most_rows=5000,
 )
-INPUTS = {
+INPUTS = {  # untranslated: words that are read
     "cost": "custo",
     "failure_probability": "probabilidade_de_falha",
     "failure_cost": "custo_de_falha custo_da_falha",

@@ -12,6 +12,7 @@ from ...models.fleet.labels import Labeler
 from ...models.fleet.scoring import ScoredPlan, score_plan
 from ...models.fleet.unpacking import unpack
 from ...models.messages.errors import InputError
+from ...models.messages.language import say
 from ..tables.files.text import decode
 from ..tables.sheets import read_bytes
 from ..tables.shelf import PathLike
@@ -36,14 +37,19 @@ def read_solution(case: FleetCase, file: PathLike, *, model: Any = None) -> Scor
     path, model = Path(file), build_compact_model(case) if model is None else model
     text = decode(read_bytes(path), path.name)[0]
     if status := _NO_SOLUTION.search(text[:400]):
-        raise InputError(f"{path.name}: holds no solution; the solver wrote {status[0]!r}")
+        raise InputError(
+            say("{file}: holds no solution; the solver wrote {status!r}", file=path.name, status=status[0])
+        )
     values: dict[str, float] = {}
     for label, number in _ENTRY.findall(text):
         values.setdefault(label, float(number))  # a second table, of dual values, may follow
     if not values and not _NO_WORK.match(text):
         raise InputError(
-            f"{path.name}: expected a solver's solution, with names such as start(g1,2027,patch) and their values "
-            "(from GLPK, use -o)"
+            say(
+                "{file}: expected a solver's solution, with names such as start(g1,2027,patch) and their "
+                "values (from GLPK, use -o)",
+                file=path.name,
+            )
         )
     labeler = Labeler.for_variables(model.component_data_objects(Var))
     counts: list[dict[Any, float]] = [
@@ -52,11 +58,21 @@ def read_solution(case: FleetCase, file: PathLike, *, model: Any = None) -> Scor
     ]
     if unknown := values.keys() - {labeler(entry) for entry in model.component_data_objects(Var)}:
         raise InputError(
-            f"{path.name}: the model has no {min(unknown)}; give the case and the extensions that were exported"
+            say(
+                "{file}: the model has no {variable}; give the case and the extensions that were exported",
+                file=path.name,
+                variable=min(unknown),
+            )
         )
     if fraction := next(
         (key for family in counts for key, count in family.items() if abs(count - round(count)) > 1e-4), None
     ):
-        raise InputError(f"{path.name}: the count for {fraction} is not a whole number, so this is no plan")
+        raise InputError(
+            say(
+                "{file}: the count for {variable} is not a whole number, so this is no plan",
+                file=path.name,
+                variable=fraction,
+            )
+        )
     starts, flows = ({key: round(count) for key, count in family.items() if round(count)} for family in counts)
     return score_plan(case, unpack(case, model.group, starts, flows))

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,6 +12,7 @@ from pathlib import Path
 from ...models.fleet.draft import DraftCase, Proposal
 from ...models.messages.errors import InputError
 from ...models.messages.escaping import escape_cell
+from ...models.messages.language import say
 from ...models.messages.wording import counted, listed
 from ..bundled import write_case
 from ..history.schemas import LOG
@@ -34,6 +36,7 @@ from .statuses import note_statuses
 _TAKEN_NAMES = {"readme"} | {
     fold(name) for schema in (*SCHEMAS[1:], *BY_HEADER, SOURCES, COLUMNS) for name in schema.spellings
 }
+_NO_AGE_COLUMN = re.compile(r"'age' \w+ 'installed'")  # in any language; it is among the steps still to do
 
 
 def start_case(
@@ -60,7 +63,7 @@ def start_case(
     """
     path, folder, given = Path(register), Path(folder), given_choices(columns, where)
     if separator not in (",", ";"):
-        raise InputError(f"separator: found {separator!r}, expected ',' or ';'")
+        raise InputError(say("separator: found {separator!r}, expected ',' or ';'", separator=separator))
     sheets, log = open_table(path, ASSETS.name), None
     if history is not None:
         log = draft_log(Path(history), [rule for rule in given.rules if rule.column in LOG_COLUMNS])
@@ -68,7 +71,7 @@ def start_case(
     found = _register_sheet(sheets, sheet, given)
     theirs = register_as_text(found, given, Reader(decimal))
     proposals = propose_columns(theirs, given.rules)
-    where = " and ".join(filter(None, [given.where, *propose_filter(theirs, proposals)]))
+    where = " and ".join(filter(None, [given.where, *propose_filter(theirs, proposals)]))  # untranslated: a filter
     reader = Reader(decimal)
     note_unused_sheets([other for other in sheets if other is not found and not sheet], reader)
     assets, warnings = _as_proposed(found, proposals, replace(given, where=where), reader)
@@ -86,13 +89,17 @@ def start_case(
                 found.name if found.form == WORKBOOK else "",
                 where,
                 decimal or "",
-                "where keeps only the rows that pass",
+                say("where keeps only the rows that pass"),
             ],
         ],
         "columns": [
             ["table", "column", "from", "times", "default", HELP],
             *(["assets", each.column, each.header, each.times or "", "", each.reason] for each in proposals),
-            *([] if has_age else [["assets", "installed", "", "", "", "Under from, its header; or a default year"]]),
+            *(
+                []
+                if has_age
+                else [["assets", "installed", "", "", "", say("Under from, its header; or a default year")]]
+            ),
         ],
         "types": templates.types_table(types if len(types) <= MOST_TYPES else {"": len(assets)}, "fit" if log else ""),
         "interventions": templates.interventions_table(),
@@ -103,13 +110,13 @@ def start_case(
         is_one_file = Path(history).resolve() == path.resolve()
         log_name, log_copy = (name, {}) if is_one_file else _copy(Path(history), folder, "log", {name.casefold()})
         copies |= log_copy
-        tables["sources"].append([LOG.name, log_name, log.sheet, "", "", "The failure log"])
+        tables["sources"].append([LOG.name, log_name, log.sheet, "", "", say("The failure log")])
         tables["columns"] += [[LOG.name, each.column, each.header, "", "", each.reason] for each in log.columns]
         tables["settings"] += log.settings()
         proposals += log.columns
     files = {f"{table}.csv": _csv_bytes(rows, separator) for table, rows in tables.items()}
     steps = (textwrap.fill(text, 118, initial_indent="  - ", subsequent_indent="    ") for text in to_fill)
-    files["README.txt"] = templates.README.format(steps="\n".join(steps), register=name).encode()
+    files["README.txt"] = say(templates.README, steps="\n".join(steps), register=name).encode()
     write_case(folder, files | copies)
     return DraftCase(folder, len(assets), tuple(proposals), where, types, to_fill, warnings)
 
@@ -143,27 +150,33 @@ def _as_proposed(
     tables = reader.read([Source(sheet, REGISTER, replace(given, route="tables", rules=rules))])
     if not tables or any(problem.startswith("--") for problem in reader.problems):
         reader.stop_if_unsound()
-    faults = [problem for problem in dict.fromkeys(reader.problems) if "no column 'age' or 'installed'" not in problem]
+    faults = [problem for problem in dict.fromkeys(reader.problems) if not _NO_AGE_COLUMN.search(problem)]
     reader.problems.clear()
     tables[0].unused = dict.fromkeys(tables[0].unused, "")  # the proposals have weighed them
     note_statuses(tables[0], reader.notes)
     warnings = reader.finish().warnings
     if faults:
-        more = f" (and {len(faults) - 1:,} more, which 'maintopt check' lists)" if faults[1:] else ""
-        warnings = (f"the register cannot be planned as it is: {faults[0]}{more}", *warnings)
+        more = say(" (and {count:,} more, which 'maintopt check' lists)", count=len(faults) - 1) if faults[1:] else ""
+        warnings = (
+            say("the register cannot be planned as it is: {fault}{more}", fault=faults[0], more=more),
+            *warnings,
+        )
     return tables[0], warnings
 
 
 def _to_fill(proposals: Sequence[Proposal], register: Table, left_out: int, log: DraftLog | None) -> Iterator[str]:
     has = {each.column for each in proposals}
-    yield "columns.csv: see that each row takes the right column of the register."
+    yield say("columns.csv: see that each row takes the right column of the register.")
     if left_out:
         yield (
-            f"sources.csv: its filter leaves out {counted(left_out, 'row')}. To plan those with no date, take that "
-            "out of the filter and give a default year in columns.csv."
+            say(
+                "sources.csv: its filter leaves out {rows}. To plan those with no date, take that out of the "
+                "filter and give a default year in columns.csv.",
+                rows=counted(left_out, "row", "rows"),
+            )
         )
     if not has & {"age", "installed"}:
-        yield "columns.csv: no column of ages or of dates of installation was found. Name one, or give a default."
+        yield say("columns.csv: no column of ages or of dates of installation was found. Name one, or give a default.")
     if "type" not in has:
         few = [
             cells.header
@@ -171,22 +184,40 @@ def _to_fill(proposals: Sequence[Proposal], register: Table, left_out: int, log:
             if 1 < len(set(cells.written)) <= min(30, len(register) / 2)
         ]
         maybe = (
-            f" If they differ in how they fail, add a row for type; it could be {listed(few, most=5)}." if few else ""
+            say(
+                " If they differ in how they fail, add a row for type; it could be {headers}.",
+                headers=listed(few, most=5),
+            )
+            if few
+            else ""
         )
-        yield f"columns.csv: no column of types was found, so all assets fail alike.{maybe}"
-    per = " for each km (such as 0.1)" if "exposure" in has else " for each asset (such as 2%)"
-    needs = [f"failure_rate, the failures that it has in a year{per}"] * (
-        "untreated_probability" not in has and not log
-    )
-    needs += ["failure_cost, what one failure costs"] * ("failure_cost" not in has)
+        yield say("columns.csv: no column of types was found, so all assets fail alike.{maybe}", maybe=maybe)
+    needs = []
+    if "untreated_probability" not in has and not log:
+        if "exposure" in has:
+            needs.append(say("failure_rate, the failures that it has in a year for each km (such as 0.1)"))
+        else:
+            needs.append(say("failure_rate, the failures that it has in a year for each asset (such as 2%)"))
+    if "failure_cost" not in has:
+        needs.append(say("failure_cost, what one failure costs"))
     if needs:
-        yield f"types.csv: for each type, {'; and '.join(needs)}. The last row serves each type whose row is empty."
-    size = ", or its unit_cost for each unit of size" if "size" in has else ""
-    yield f"interventions.csv: the cost of renewal{size}. Fill in repair, and add other work, if you wish."
-    yield "budget.csv: each year's budget."
+        yield say(
+            "types.csv: for each type, {needs}. The last row serves each type whose row is empty.",
+            needs=say("; and ").join(needs),
+        )
+    if "size" in has:
+        yield say(
+            "interventions.csv: the cost of renewal, or its unit_cost for each unit of size. Fill in repair, and add "
+            "other work, if you wish."
+        )
+    else:
+        yield say("interventions.csv: the cost of renewal. Fill in repair, and add other work, if you wish.")
+    yield say("budget.csv: each year's budget.")
     if log:
-        yield f"settings.csv: history_from and history_to, between which the log is complete. {log.span}".strip()
-    yield "settings.csv: your discount rate, if you have one."
+        yield say(
+            "settings.csv: history_from and history_to, between which the log is complete. {span}", span=log.span
+        ).strip()
+    yield say("settings.csv: your discount rate, if you have one.")
 
 
 def _csv_bytes(rows: templates.Rows, separator: str) -> bytes:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...models.fleet.draft import Proposal
+from ...models.messages.language import say
 from ..history.schemas import LOG
 from ..tables.choices import Choices, ColumnRule
 from ..tables.reader import Reader
@@ -25,8 +26,8 @@ class DraftLog(NamedTuple):
     def settings(self) -> Rows:
         """Left blank, since only the owner knows from when the log is complete."""
         return [
-            ["history_from", "", f"The first day or year for which the log is complete. {self.span}"],
-            ["history_to", "", "The last one"],
+            ["history_from", "", say("The first day or year for which the log is complete. {span}", span=self.span)],
+            ["history_to", "", say("The last one")],
         ]
 
 
@@ -36,14 +37,14 @@ def draft_log(path: Path, rules: Sequence[ColumnRule]) -> DraftLog:
     source = one_table(open_table(path, LOG.name), LOG, reader, None, Choices("options", tuple(rules)))
     tables = reader.read([source])
     if not tables or not all(name in tables[0] and tables[0].columns[name].header for name in LOG_COLUMNS):
-        reader.warn("name the log's columns with `--column asset=THEIRS` and `--column date=THEIRS`")
+        reader.warn(say("name the log's columns with `--column asset=THEIRS` and `--column date=THEIRS`"))
         reader.stop_if_unsound()
     [log] = tables
     columns = [
-        Proposal(name, cells.header, "as you said" if cells.is_chosen else "by its header")
+        Proposal(name, cells.header, say("as you said") if cells.is_chosen else say("by its header"))
         for name, cells in log.columns.items()
         if name in LOG_COLUMNS
     ]
     years = [moment.year for moment in log["date"] if moment]
-    span = f"Its rows are from {min(years)} to {max(years)}." if years else ""
+    span = say("Its rows are from {first} to {last}.", first=min(years), last=max(years)) if years else ""
     return DraftLog(source.sheet.name if source.sheet.form == WORKBOOK else "", columns, span)

@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ...models.messages.language import number, say, say_count
 from ...models.messages.reading import ASSUMED
-from ...models.messages.wording import counted, listed
+from ...models.messages.wording import listed
 from ..tables.filters import as_filter_word
 from ..tables.kinds import as_text
 from ..tables.names import fold, snake
@@ -15,7 +16,7 @@ from ..tables.table import Cells, Table
 
 _WORDS_FOR_GONE = (
     "scrap scrapped retired decommissioned disposed abandoned removed inactive sold written_off out_of_service "
-    "proposed projetado projetada aguardando_baixa "
+    "proposed projetado projetada aguardando_baixa "  # untranslated: words that are read
     "sucata sucateado sucateada baixado baixada desativado desativada inativo inativa abandonado abandonada vendido "
     "vendida fora_de_serviço INAK INAC DLFL LÖVM MREL"  # the last five are SAP's
 )
@@ -38,9 +39,19 @@ def out_of_service(assets: Table) -> Iterator[Status]:
         words = {value: [fold(value), *(snake(value).split("_") if is_status else ())] for value in counts}
         gone = sorted(value for value in counts if _OUT_OF_SERVICE.intersection(words[value]))
         if gone and len(gone) < len(counts):
-            condition = " and ".join(f"{as_filter_word(cells.header)} != {as_filter_word(value)}" for value in gone)
+            tests = (f"{as_filter_word(cells.header)} != {as_filter_word(value)}" for value in gone)
+            condition = " and ".join(tests)  # untranslated: a filter
             count = sum(counts[value] for value in gone)
-            yield Status(condition, f"{counted(count, 'asset')} marked {listed(gone)} under '{cells.header}'")
+            yield Status(
+                condition,
+                say_count(
+                    "{count:,} asset marked {values} under '{header}'",
+                    "{count:,} assets marked {values} under '{header}'",
+                    count,
+                    values=listed(gone),
+                    header=cells.header,
+                ),
+            )
 
 
 def note_statuses(assets: Table, notes: Notes) -> None:
@@ -48,11 +59,21 @@ def note_statuses(assets: Table, notes: Notes) -> None:
     marked = list(out_of_service(assets))
     for status in marked:
         how = assets.choices.how_to_filter(assets.name, status.condition)
-        notes.add(ASSUMED, assets.place, f"{status.described} planned too (to leave them out, {how})")
+        notes.add(
+            ASSUMED,
+            assets.place,
+            say("{described} planned too (to leave them out, {how})", described=status.described, how=how),
+        )
     for cells, counts in () if marked else _statuses(assets):
         if len(counts) > 1 and _STATUS.search(fold(cells.header)):
-            values = listed((f"{value or 'blank'} {count:,}" for value, count in counts.most_common()), most=5)
-            notes.add(ASSUMED, assets.place, f"assets are planned whatever their '{cells.header}' ({values})")
+            values = listed(
+                (f"{value or say('blank')} {number(count, ',')}" for value, count in counts.most_common()), most=5
+            )
+            notes.add(
+                ASSUMED,
+                assets.place,
+                say("assets are planned whatever their '{header}' ({values})", header=cells.header, values=values),
+            )
 
 
 def _statuses(assets: Table) -> Iterator[tuple[Cells, Counter[str]]]:

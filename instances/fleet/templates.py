@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 
 from ...models.messages.escaping import escape_cell
+from ...models.messages.language import phrase, say, say_as
 from ...models.messages.wording import counted
 from ..tables.matching import HELP
 
@@ -11,7 +12,7 @@ Rows = list[list[object]]
 
 YEARS_PLANNED = 10
 
-README = """\
+README = phrase("""\
 This case was begun by 'maintopt start'. It has no costs and no probabilities yet: those are yours to give.
 Open each file in Excel, and save it as CSV again. The column 'help' is for you, and is never read.
 
@@ -36,15 +37,18 @@ Then
   maintopt plan FOLDER --out results      and open results/report.html
 
 Next time, put the new export in place of {register}, under the same name.
-"""
+""")
 
 
 def types_table(types: Mapping[str, int], life: str = "") -> Rows:
     """A type that a spreadsheet would take for a formula is left to the last row, which serves all others."""
     named = {name: count for name, count in types.items() if name and escape_cell(name) == name}
     rest = sum(types.values()) - sum(named.values())
-    rows: Rows = [[name, "", "", life, "", counted(count, "asset")] for name, count in named.items()]
-    help_text = f"A blank type serves each type whose row is empty, and {counted(rest, 'asset')} with no row"
+    rows: Rows = [[name, "", "", life, "", counted(count, "asset", "assets")] for name, count in named.items()]
+    help_text = say(
+        "A blank type serves each type whose row is empty, and {assets} with no row",
+        assets=counted(rest, "asset", "assets"),
+    )
     rows.append(["", "", "", life, "", help_text])
     return [["type", "failure_rate", "failure_cost", "life", "untreated_probability", HELP], *rows]
 
@@ -54,26 +58,32 @@ def interventions_table() -> Rows:
     return [
         [*header, HELP],
         [
-            "repair",
+            say_as("name of an intervention", "repair"),
             *[""] * 7,
-            "If you do this: its cost, the months that it lasts, and the chance of a failure in that time",
+            say("If you do this: its cost, the months that it lasts, and the chance of a failure in that time"),
         ],
-        ["renew", *[""] * 5, 0, "", "Makes the asset new. Give its cost, or a unit_cost for each unit of size"],
+        [
+            say_as("name of an intervention", "renew"),
+            *[""] * 5,
+            0,
+            "",
+            say("Makes the asset new. Give its cost, or a unit_cost for each unit of size"),
+        ],
     ]
 
 
 def budget_table() -> Rows:
     first = date.today().year + 1
     rows: Rows = [[year, "", ""] for year in range(first, first + YEARS_PLANNED)]
-    rows[0][2] = "The most that each year may spend. Add or delete years; ages are counted at the first"
+    rows[0][2] = say("The most that each year may spend. Add or delete years; ages are counted at the first")
     return [["year", "budget", HELP], *rows]
 
 
 def settings_table() -> Rows:
     return [
         ["key", "value", HELP],
-        ["currency", "", "A label for the reports"],
-        ["discount_rate", "", "A year, such as 5%. Blank: nothing is discounted"],
-        ["inflation", "", "A year. Blank: prices stay as they are"],
-        ["outlook_years", 30, "Years after the last budget whose risk counts too. Renewals need 20 or 30 to pay"],
+        ["currency", "", say("A label for the reports")],
+        ["discount_rate", "", say("A year, such as 5%. Blank: nothing is discounted")],
+        ["inflation", "", say("A year. Blank: prices stay as they are")],
+        ["outlook_years", 30, say("Years after the last budget whose risk counts too. Renewals need 20 or 30 to pay")],
     ]

@@ -8,7 +8,8 @@ import numpy as np
 from ...models.fleet.case import AssetType, FleetCase, row_serving
 from ...models.fleet.laws import yearly_hazard
 from ...models.fleet.rules import is_retired
-from ...models.messages.wording import amount, counted, listed
+from ...models.messages.language import say, say_as, say_count
+from ...models.messages.wording import amount, listed
 from ..tables.kinds import FIT
 from ..tables.lookup import name_key
 from ..tables.reader import Reader
@@ -29,9 +30,9 @@ def read_types(table: Table, asset_types: Sequence[str], fitted: Mapping[int, "D
     for index, (typed, life) in enumerate(zip(table["type"], table["life"], strict=True)):
         name = spelling.setdefault(name_key(typed or ""), typed or "")
         if "type" in table and name in (names := [kind.name for kind in types]):
-            table.reject(index, "type", f"each type once (also in row {table.rows[names.index(name)]})")
+            table.reject(index, "type", say("each type once (also in row {row})", row=table.rows[names.index(name)]))
         if table["after_failure"][index] == "replaced" and not table.is_filled(index, "life"):
-            table.reject(index, "after_failure", "a life in this row too, since a type without one does not age")
+            table.reject(index, "after_failure", say("a life in this row too, since a type without one does not age"))
         types.append(
             AssetType(name, fitted.get(index) if life == FIT else life, table["after_failure"][index] or "repaired")
         )
@@ -88,20 +89,25 @@ def _check_hazard(case: FleetCase, table: Table, row: int, oldest: np.ndarray) -
         table.reject(
             row,
             "life",
-            f"a life in years that suits the assets: its hazard overflows from an age of {age}, and {asset} can be "
-            f"{oldest.max()} within the budget years and the outlook",
+            say(
+                "a life in years that suits the assets: its hazard overflows from an age of {age}, and "
+                "{asset} can be {oldest} within the budget years and the outlook",
+                age=age,
+                asset=asset,
+                oldest=oldest.max(),
+            ),
         )
 
 
 def _refuse_years_gained(case: FleetCase, works: Table, asset_type: str) -> None:
     for index, work in enumerate(case.interventions):
         if work.years_gained and asset_type in (work.type or asset_type, work.becomes):
-            works.reject(
-                index,
-                "years_gained",
-                f"a blank, or age_after instead: {f'type {asset_type}' if asset_type else 'an asset'} is replaced "
-                "after a failure, so its true age is not known",
+            subject = say_as("subject of a sentence", "type {name}", name=asset_type) if asset_type else say("an asset")
+            expected = say(
+                "a blank, or age_after instead: {subject} is replaced after a failure, so its true age is not known",
+                subject=subject,
             )
+            works.reject(index, "years_gained", expected)
 
 
 def _warn_of_loose_ends(case: FleetCase, table: Table, reachable: list[str], reader: Reader) -> None:
@@ -114,14 +120,28 @@ def _warn_of_loose_ends(case: FleetCase, table: Table, reachable: list[str], rea
         has_no_law = not case.ages(kind.name) and not table.is_filled(index, "untreated_probability")
         if kind.name and has_no_law and case.type_of("").life:
             reader.warn(
-                f"{table.where(index, 'type')}: '{kind.name}' does not age, since its own row gives no life; the row "
-                "with a blank type does not fill its gaps"
+                say(
+                    "{where}: '{name}' does not age, since its own row gives no life; the row with a blank type does "
+                    "not fill its gaps",
+                    where=table.where(index, "type"),
+                    name=kind.name,
+                )
             )
         if not any(row_serving(case.types, name) == index for name in reachable):
-            reader.warn(f"{table.where(index, 'type')}: this row is not used, since no asset is or becomes of its type")
+            reader.warn(
+                say(
+                    "{where}: this row is not used, since no asset is or becomes of its type",
+                    where=table.where(index, "type"),
+                )
+            )
         elif not any(row_serving(case.types, name) == index for name in first_types):
             for column in (column for column in DEFAULTS if table.is_filled(index, column)):
-                reader.warn(f"{table.where(index, column)}: not used, since it is for assets that begin as this type")
+                reader.warn(
+                    say(
+                        "{where}: not used, since it is for assets that begin as this type",
+                        where=table.where(index, column),
+                    )
+                )
         for caution in below_zero(kind.life) if kind.life else ():
             reader.warn(f"{table.where(index, 'life')}: {caution}")
         if (
@@ -131,13 +151,20 @@ def _warn_of_loose_ends(case: FleetCase, table: Table, reachable: list[str], rea
             and kind.life.parameters["shape"] < 1
         ):
             reader.warn(
-                f"{table.where(index, 'life')}: with a shape below 1, the plan lets the risk of these assets fall with "
-                "age, and counts making them younger as harm"
+                say(
+                    "{where}: with a shape below 1, the plan lets the risk of these assets fall with age, and counts "
+                    "making them younger as harm",
+                    where=table.where(index, "life"),
+                )
             )
     if unserved := [name for name in reachable if row_serving(case.types, name) is None and name not in case.laws]:
         reader.warn(
-            f"{table.place}: no row for type {listed(map(repr, unserved))}, so such assets do not age and fail with "
-            "their untreated_probability; add a row for each, or one with a blank type"
+            say(
+                "{place}: no row for type {types}, so such assets do not age and fail with their "
+                "untreated_probability; add a row for each, or one with a blank type",
+                place=table.place,
+                types=listed(map(repr, unserved)),
+            )
         )
     _warn_of_many_failures(case, table, reader)
 
@@ -161,7 +188,16 @@ def _warn_of_many_failures(case: FleetCase, table: Table, reader: Reader) -> Non
         if count := int((failures > _IMPLAUSIBLE_FAILURES).sum()):
             worst = case.assets["id"].iloc[members[failures.argmax()]]
             reader.warn(
-                f"{table.where(row, 'life')}: by this life, {counted(count, 'asset')} would fail more than once a day "
-                f"({worst}: {amount(round(failures.max()))} times a year); "
-                "see that it is in years, and that exposure is in the unit that it was fitted for"
+                say_count(
+                    "{where}: by this life, {count:,} asset would fail more than once a day ({worst}: {times} "
+                    "times a year); see that it is in years, and that exposure is in the unit that it was fitted "
+                    "for",
+                    "{where}: by this life, {count:,} assets would fail more than once a day ({worst}: {times} "
+                    "times a year); see that it is in years, and that exposure is in the unit that it was fitted "
+                    "for",
+                    count,
+                    where=table.where(row, "life"),
+                    worst=worst,
+                    times=amount(round(failures.max())),
+                )
             )
