@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..models.messages.errors import InputError
+from ..models.messages.language import say
+from ..models.messages.libraries import reworded
 from ..models.messages.wording import listed
 
 _FOLDER = Path(__file__).parent / "cases"
@@ -21,16 +23,18 @@ class Example:
 def list_examples() -> tuple[Example, ...]:
     """The bundled cases, each with the command that takes it."""
     return (
-        Example("wagons", "plan", "985 corroding hopper wagons over ten years (Oliveira, 2020)"),
-        Example("mixed-fleet", "plan", "Synthetic: three types of wagon, with every optional rule"),
-        Example("fitted-lives", "plan", "Synthetic: a fleet whose lives are fitted to its failure records"),
-        Example("water-network", "plan", "Synthetic: 2,000 water mains that age, differ in size and get renewed"),
-        Example("bridge-stock", "plan", "Synthetic: 600 bridges with condition grades, a target and regional budgets"),
-        Example("metro-doors", "replace", "Three parts of a metro train, from their failure times (Moraes, 2017)"),
-        Example("induced-defects", "inspect", "Inspections that can cause the defect (Costa et al.)"),
-        Example("railway-switch", "inspect", "Hidden failures, false alarms and missed defects (Leite, 2023)"),
-        Example("switch-network", "inspect", "Synthetic: six classes of switch that share one crew"),
-        Example("stacker-reclaimer", "fmea", "Synthetic: 15 experts, 40 human failure modes and a dated log"),
+        Example("wagons", "plan", say("985 corroding hopper wagons over ten years (Oliveira, 2020)")),
+        Example("mixed-fleet", "plan", say("Synthetic: three types of wagon, with every optional rule")),
+        Example("fitted-lives", "plan", say("Synthetic: a fleet whose lives are fitted to its failure records")),
+        Example("water-network", "plan", say("Synthetic: 2,000 water mains that age, differ in size and get renewed")),
+        Example(
+            "bridge-stock", "plan", say("Synthetic: 600 bridges with condition grades, a target and regional budgets")
+        ),
+        Example("metro-doors", "replace", say("Three parts of a metro train, from their failure times (Moraes, 2017)")),
+        Example("induced-defects", "inspect", say("Inspections that can cause the defect (Costa et al.)")),
+        Example("railway-switch", "inspect", say("Hidden failures, false alarms and missed defects (Leite, 2023)")),
+        Example("switch-network", "inspect", say("Synthetic: six classes of switch that share one crew")),
+        Example("stacker-reclaimer", "fmea", say("Synthetic: 15 experts, 40 human failure modes and a dated log")),
     )
 
 
@@ -44,10 +48,18 @@ def locate(case: str | os.PathLike[str], *commands: str) -> Path:
         if path.exists() and not hides_case:
             return path
     except OSError as error:
-        raise InputError(f"{case}: cannot be read ({error.strerror})") from None
+        raise InputError(
+            say("{place}: cannot be read ({reason})", place=case, reason=reworded(error.strerror))
+        ) from None
     if str(case) in names:
         return _FOLDER / str(case)
-    raise InputError(f"{case}: no such file or folder, and not a bundled case for this command ({listed(names)})")
+    raise InputError(
+        say(
+            "{case}: no such file or folder, and not a bundled case for this command ({names})",
+            case=case,
+            names=listed(names),
+        )
+    )
 
 
 def _holds_input(folder: Path) -> bool:
@@ -60,7 +72,7 @@ def copy_example(name: str, folder: str | os.PathLike[str]) -> Path:
     """Copy a bundled case into a folder, to edit. No file that is already there is replaced."""
     names = [example.name for example in list_examples()]
     if name not in names:
-        raise InputError(f"{name}: not a bundled case; there are {listed(names, most=20)}")
+        raise InputError(say("{name}: not a bundled case; there are {names}", name=name, names=listed(names, most=20)))
     return write_case(Path(folder), {path.name: path.read_bytes() for path in (_FOLDER / name).iterdir()})
 
 
@@ -68,10 +80,14 @@ def write_case(folder: Path, files: Mapping[str, bytes]) -> Path:
     """No file that is already there is replaced."""
     try:
         if taken := [name for name in sorted(files) if (folder / name).exists()]:
-            raise InputError(f"{folder}: already holds {listed(taken)}; choose another folder")
+            raise InputError(
+                say("{folder}: already holds {taken}; choose another folder", folder=folder, taken=listed(taken))
+            )
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
             (folder / name).write_bytes(content)
     except OSError as error:
-        raise InputError(f"{folder}: cannot be written ({error.strerror})") from None
+        raise InputError(
+            say("{place}: cannot be written ({reason})", place=folder, reason=reworded(error.strerror))
+        ) from None
     return folder

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..models.messages.errors import InputError
+from ..models.messages.language import say
 from .tables.sheets import read_bytes
 from .tables.shelf import PathLike
 
@@ -23,7 +24,7 @@ def load_extension(file: PathLike) -> Callable[[Any, Any], object]:
     with _running(path, module):
         exec(compile(source, str(path), "exec"), module.__dict__)
     if not callable(getattr(module, "extend", None)):
-        raise InputError(f"{path}: has no function extend(model, case)")
+        raise InputError(say("{path}: has no function extend(model, case)", path=path))
 
     def extend(model: Any, case: Any) -> object:
         with _running(path, module):
@@ -47,8 +48,9 @@ def _running(path: Path, module: types.ModuleType) -> Iterator[None]:
     except (Exception, SystemExit) as error:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
         if isinstance(error, SyntaxError) and error.filename == str(path):
-            raise InputError(f"{path}, line {error.lineno}: SyntaxError: {error.msg}") from error
-        where = f"{path}, line {lines[-1]}" if lines else str(path)
+            where = say("{file}, line {line}", file=path, line=error.lineno)
+            raise InputError(f"{where}: SyntaxError: {error.msg}") from error  # untranslated: Python's own words
+        where = say("{file}, line {line}", file=path, line=lines[-1]) if lines else str(path)
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
         raise InputError(f"{where}: {kind}{' '.join(str(error).split())[:600]}") from error
     finally:

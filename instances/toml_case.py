@@ -11,6 +11,8 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 
 from ..models.messages.errors import InputError
+from ..models.messages.language import phrase, say, say_as
+from ..models.messages.libraries import reworded
 from ..models.messages.wording import listed
 from ..reliability import Distribution, parse_distribution
 from .bundled import locate
@@ -35,14 +37,20 @@ def _number(value: object) -> float:
     if isinstance(value, str) and len(readings := set(numbers.readings(value.strip()).values())) == 1:
         value = readings.pop()
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= _LARGEST:
-        raise ValueError("expected a finite number, with a decimal point and no quotation marks")
+        raise ValueError(say("expected a finite number, with a decimal point and no quotation marks"))
     return float(value)
 
 
+def _expected(what: str) -> str:
+    return say("expected {expected}", expected=what)
+
+
 def ranged(expected: str, least: float = 0, most: float = math.inf, above: bool = False) -> AfterValidator:
+    """`expected` is a `phrase`, since a range is made at import time."""
+
     def check(value: float) -> float:
         if not least <= value <= most or (above and value == least):
-            raise ValueError(f"expected {expected}")
+            raise ValueError(_expected(say(expected)))
         return value
 
     return AfterValidator(check)
@@ -50,14 +58,14 @@ def ranged(expected: str, least: float = 0, most: float = math.inf, above: bool 
 
 def _whole(value: object) -> int:
     if not (number := _number(value)).is_integer():
-        raise ValueError("expected a whole number")
+        raise ValueError(say("expected a whole number"))
     return int(number)
 
 
 def _summed(value: object) -> float:
     parts = [_number(part) for part in value.values()] if isinstance(value, Mapping) else [_number(value)]
     if not parts or min(parts) < 0:
-        raise ValueError("expected a number of 0 or more, or parts such as { labour = 78.33, material = 42.25 }")
+        raise ValueError(say("expected a number of 0 or more, or parts such as { labour = 78.33, material = 42.25 }"))
     return math.fsum(parts)
 
 
@@ -65,7 +73,7 @@ def as_life(value: object) -> Distribution:
     if isinstance(value, Distribution):
         return value
     if not isinstance(value, str):
-        raise ValueError('expected a distribution in quotation marks, such as "weibull(shape=2.5, scale=30)"')
+        raise ValueError(say('expected a distribution in quotation marks, such as "weibull(shape=2.5, scale=30)"'))
     return parse_distribution(value)
 
 
@@ -73,7 +81,7 @@ def word(*choices: str) -> BeforeValidator:
     def choose(value: object) -> str:
         matches = [choice for choice in choices if fold(choice) == fold(str(value))]
         if not matches:
-            raise ValueError(f"expected one of {listed(choices, most=20)}")
+            raise ValueError(_expected(say("one of {names}", names=listed(choices, most=20))))
         return matches[0]
 
     return BeforeValidator(choose)
@@ -81,9 +89,9 @@ def word(*choices: str) -> BeforeValidator:
 
 Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_whole)]
-NotNegative = Annotated[Number, ranged("a number of 0 or more")]
-Positive = Annotated[Number, ranged("a number above 0", above=True)]
-Probability = Annotated[Number, ranged("a probability from 0 to 1", most=1)]
+NotNegative = Annotated[Number, ranged(phrase("a number of 0 or more"))]
+Positive = Annotated[Number, ranged(phrase("a number above 0"), above=True)]
+Probability = Annotated[Number, ranged(phrase("a probability from 0 to 1"), most=1)]
 Cost = Annotated[float, BeforeValidator(_summed)]
 Life = Annotated[Distribution, PlainValidator(as_life)]
 Name = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int) else clean(value))]
@@ -134,20 +142,22 @@ class Document:
     def _explain(self, section: type[Section], problem: Any) -> str:
         where, kind = self.where(*problem["loc"]), problem["type"]
         if kind == "missing":
-            return f"{where}: missing"
+            return say("{place}: missing", place=where)
         if kind == "extra_forbidden":
             keys = {fold(key): key for key in _keys(section)}
             key = problem["loc"][-1]
-            hint = "; it belongs under another [heading]" if key in keys.values() else suggestion(key, keys)
-            return f"{where}: unknown key{hint}"
+            hint = say("; it belongs under another [heading]") if key in keys.values() else suggestion(key, keys)
+            return say("{place}: unknown key", place=where) + hint
         shapes = {
-            "model_type": "a [table] of keys",
-            "dict_type": "a [table] of keys",
-            "tuple_type": "a list",
-            "list_type": "a list, or [[double brackets]]",
+            "model_type": say("a [table] of keys"),
+            "dict_type": say("a [table] of keys"),
+            "tuple_type": say("a list"),
+            "list_type": say("a list, or [[double brackets]]"),
         }
-        cause = f"expected {shapes[kind]}" if kind in shapes else problem["msg"].removeprefix("Value error, ")
-        return f"{where}: found {repr(problem['input'])[:80]}{', ' if cause.startswith('expected') else ': '}{cause}"
+        message = problem["msg"].removeprefix("Value error, ")  # untranslated: pydantic's words
+        cause = _expected(shapes[kind]) if kind in shapes else reworded(message)
+        found = say("{place}: found {found}", place=where, found=repr(problem["input"])[:80])
+        return found + (", " if cause.startswith(_expected("").strip()) else ": ") + cause
 
 
 def _keys(annotation: Any) -> list[str]:
@@ -160,30 +170,30 @@ def _keys(annotation: Any) -> list[str]:
 def open_document(source: PathLike | Mapping[str, Any], command: str) -> Document:
     """A TOML file, a folder that holds one, a bundled case, or the same content as a mapping."""
     if isinstance(source, Mapping):
-        return Document(source, "case", "the case", Path())
+        return Document(source, "case", say("the case"), Path())
     path = locate(source, command)
     name = path.resolve().stem
     if path.is_dir():
         files = [file for file in sorted(path.iterdir()) if file.suffix.lower() == ".toml" and file.name[0] != "."]
         if len(files) != 1:
+            found = listed(file.name for file in files) or say_as("no file", "none")
             raise InputError(
-                f"{path}: expected one .toml file in this folder, found {listed(f.name for f in files) or 'none'}"
+                say("{folder}: expected one .toml file in this folder, found {found}", folder=path, found=found)
             )
         path = files[0]
     text = re.sub(r"\r\n?", "\n", decode(read_bytes(path), path.name)[0]).rstrip("\x1a").replace("\xa0", " ")
     try:
         return Document(tomllib.loads(text), name, path.name, path.parent)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-        number = re.search(r"at line (\d+)", str(error))
+        number = re.search(r"at line (\d+)", str(error))  # untranslated: tomllib's words
         line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
         hints = {
-            r"=\s*[0-9.]+,[0-9]": "write numbers with a decimal point",
-            "[“”‘’]": 'use plain quotation marks (")',
-            r"\\": "write paths with /",
-            r"(?:[^\x00-\x7f]\w*|\w \w+) *=": "put a key with accents or spaces in quotation marks",
-            r"=\s*[^\W\d]": "put text in quotation marks",
+            r"=\s*[0-9.]+,[0-9]": say("write numbers with a decimal point"),
+            "[“”‘’]": say('use plain quotation marks (")'),
+            r"\\": say("write paths with /"),
+            r"(?:[^\x00-\x7f]\w*|\w \w+) *=": say("put a key with accents or spaces in quotation marks"),
+            r"=\s*[^\W\d]": say("put text in quotation marks"),
         }
         hint = next((f"; {advice}" for pattern, advice in hints.items() if re.search(pattern, line)), "")
-        raise InputError(
-            f"{path.name}: not valid TOML: {error}" + (f": {line[:100]!r}" if line else "") + hint
-        ) from None
+        problem = say("{file}: not valid TOML: {reason}", file=path.name, reason=reworded(error))
+        raise InputError(problem + (f": {line[:100]!r}" if line else "") + hint) from None

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import say, say_count
 from ...models.messages.reading import ASSUMED, NOT_USED
 from ...models.messages.wording import listed
 from .choices import Choices
@@ -53,9 +54,10 @@ class CaseTables:
             self._schemas = [*self._schemas, needed]
             sources += self._find([needed], told)[0]
         elif extra.name in told:
-            self._reader.notes.add(
-                NOT_USED, "", f"the {extra.name} table ({told[extra.name].place}), as nothing needs it"
+            clause = say(
+                "the {table} table ({place}), as nothing needs it", table=extra.name, place=told[extra.name].place
             )
+            self._reader.notes.add(NOT_USED, "", clause)
         self._note_unused([*absent, *(each for each in by_header if each not in (s.schema for s in sources))])
         return sources
 
@@ -65,7 +67,7 @@ class CaseTables:
             try:
                 sheets = self._shelf.sheets(item)
             except InputError as error:
-                self._reader.warn(f"not read as the {schema.name} table: {error}")
+                self._reader.warn(say("not read as the {table} table: {error}", table=schema.name, error=error))
                 self._claimed.append(item)
                 continue
             if any(sheet in self._used for sheet in sheets):
@@ -73,7 +75,14 @@ class CaseTables:
             if any(header_fit(sheet, schema) for sheet in sheets):
                 return True
             place, wanted = sheets[0].place if sheets else item.name, quoted(schema.required_names)
-            self._reader.warn(f"{place}: not read as the {schema.name} table, whose header would have {wanted}")
+            self._reader.warn(
+                say(
+                    "{place}: not read as the {table} table, whose header would have {names}",
+                    place=place,
+                    table=schema.name,
+                    names=wanted,
+                )
+            )
             self._claimed.append(item)
         return False
 
@@ -102,8 +111,13 @@ class CaseTables:
                 sources.append(Source(sheet, schema, direction.choices))
             elif schema.name not in found and (schema.required or direction.place):
                 self._reader.problems.append(
-                    f"{direction.place or self._shelf.place}: no {schema.name} table; expected a file or sheet named "
-                    f"{listed(schema.spellings)}, or a row for it in a sources table"
+                    say(
+                        "{place}: no {table} table; expected a file or sheet named {names}, "
+                        "or a row for it in a sources table",
+                        place=direction.place or self._shelf.place,
+                        table=schema.name,
+                        names=listed(schema.spellings),
+                    )
                 )
         present = {*found, *(source.schema.name for source in sources)}
         return sources, [schema for schema in schemas if schema.name not in present]
@@ -115,13 +129,22 @@ class CaseTables:
             offered = [Source(sheet, schema) for item in self._named(schema) for sheet in self._shelf.peek(item)]
             meant = [source for source in offered if gives_directions(self._reader.first_look(source))]
             if len(meant) > 1:
-                both = listed(source.sheet.place for source in meant)
-                raise InputError(f"{self._shelf.place}: more than one {schema.name} table ({both}); keep one")
+                raise self._more_than_one(schema, [source.sheet.place for source in meant])
             sources += meant
         self._used += [source.sheet for source in sources]
         told = directions(self._reader.read(sources, own_marks_first=True), schemas)
         self._reader.stop_if_unsound()
         return told
+
+    def _more_than_one(self, schema: Schema, names: Sequence[str]) -> InputError:
+        return InputError(
+            say(
+                "{place}: more than one {table} table ({names}); keep one",
+                place=self._shelf.place,
+                table=schema.name,
+                names=listed(names),
+            )
+        )
 
     def _named(self, schema: Schema) -> list[Item]:
         return [item for item in self._shelf.items if fold(item.name) in map(fold, schema.spellings)]
@@ -143,7 +166,8 @@ class CaseTables:
             else:
                 return None
             if not sheets or frames.get(fold(sheets[0].name)) is sheets[0]:
-                raise InputError(f"{direction.file}: the file is empty" if direction.file else "give the sheet's file")
+                empty = say("{file}: the file is empty", file=direction.file)
+                raise InputError(empty if direction.file else say("give the sheet's file"))
             return pick_sheet(sheets, schema, direction.sheet, direction.choices)
         except InputError as error:
             raise InputError(f"{direction.place}: {problem}" for problem in error.problems) from None
@@ -156,20 +180,20 @@ class CaseTables:
             if path.exists():
                 return path
         except (OSError, ValueError) as error:
-            raise InputError(f"{file}: cannot be read ({error})") from None
+            raise InputError(say("{place}: cannot be read ({reason})", place=file, reason=error)) from None
         if alike := [each for each in beside.values() if each.name.casefold() == file.casefold()]:
             return alike[0]
-        raise InputError(f"{path}: no such file{suggestion(file, {key: each.name for key, each in beside.items()})}")
+        hint = suggestion(file, {key: each.name for key, each in beside.items()})
+        raise InputError(say("{file}: no such file", file=path) + hint)
 
     def _by_name(self, schema: Schema, choices: Choices) -> Sheet | None:
         items = self._named(schema)
         items = [item for item in items if not (isinstance(item.content, Sheet) and item.content.is_hidden)] or items
         self._claimed += items
         if len(items) > 1:
-            both = listed(item.content.name for item in items)
-            raise InputError(f"{self._shelf.place}: more than one {schema.name} table ({both}); keep one")
+            raise self._more_than_one(schema, [item.content.name for item in items])
         if items and not self._shelf.sheets(items[0]):
-            raise InputError(f"{items[0].content.name}: the file is empty")
+            raise InputError(say("{file}: the file is empty", file=items[0].content.name))
         return pick_sheet(self._shelf.sheets(items[0]), schema, "", choices) if items else None
 
     def _spare(self) -> list[tuple[Item, Sheet]]:
@@ -198,8 +222,9 @@ class CaseTables:
         self._used = [*(each for each in self._used if each is not hidden), sheet]
         self._claimed = [item for item in self._claimed if item.content is not hidden]
         self._reader.guesses.sheets += [sheet.place] if hidden or not schema.required else []
-        instead = f", and not the hidden sheet '{hidden.name}'" if hidden else ""
-        self._reader.notes.add(ASSUMED, "", f"{sheet.place} is the {schema.name} table{instead}")
+        clause = say("{place} is the {table} table", place=sheet.place, table=schema.name)
+        instead = say(", and not the hidden sheet '{sheet}'", sheet=hidden.name) if hidden else ""
+        self._reader.notes.add(ASSUMED, "", clause + instead)
         return sheet
 
     @staticmethod
@@ -227,16 +252,21 @@ class CaseTables:
             if likely:
                 reason = self._reader.guesses.why_not(held[0]) if held else ""
                 row = f"{likely},{content.name}" if isinstance(content, Path) else f"{likely},,{content.name}"
-                remark = (
-                    f", since {reason}"
-                    if reason
-                    else f" (did you mean '{likely}'? Then add the row `{row}` to the sources table)"
-                )
-                self._reader.notes.add(NOT_USED, "", f"{label} is not read as the {likely} table{remark}")
+                clause = say("{place} is not read as the {table} table", place=label, table=likely)
+                if reason:
+                    clause += say(", since {reason}", reason=reason)
+                else:
+                    clause += say(
+                        " (did you mean '{table}'? Then add the row `{row}` to the sources table)",
+                        table=likely,
+                        row=row,
+                    )
+                self._reader.notes.add(NOT_USED, "", clause)
             elif isinstance(content, Path):
                 files.append(content.name)
             else:
                 sheets.append(content)
         if files:
-            self._reader.notes.add(NOT_USED, "", f"the file{'s' * (len(files) > 1)} {quoted(files)}")
+            clause = say_count("the file {names}", "the files {names}", len(files), names=quoted(files))
+            self._reader.notes.add(NOT_USED, "", clause)
         note_unused_sheets(sheets, self._reader)

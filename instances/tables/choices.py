@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import say, say_as
 
 ROW_NUMBER = "#row"  # in place of a header, for a register that has no ids
 
@@ -39,17 +40,24 @@ class Choices:
         """What the user can do to have their header read as our column."""
         if self.route == "tables":
             line = _csv_line([table, column, header, *([times] if times else [])])
-            return f"add the row `{line}` to the columns table"
+            return say("add the row `{line}` to the columns table", line=line)
         if self.route == "keys":
-            return f'add `columns.{column} = "{header}"`'
-        return f'add `--column "{column}={header}"`' if self.route else f"rename it '{column}'"
+            return say("add `{text}`", text=f'columns.{column} = "{header}"')
+        if self.route:
+            return say("add `{text}`", text=f'--column "{column}={header}"')  # untranslated: an option
+        return say("rename it '{column}'", column=column)
 
     def how_to_filter(self, table: str, condition: str) -> str:
         """What the user can do to keep only the rows that meet a condition."""
-        whole = f"{self.where} and {condition}" if self.where else condition
+        whole = (
+            say_as("a filter", "{first} and {second}", first=self.where, second=condition) if self.where else condition
+        )
         if self.route == "tables":
-            return f"put `{whole}` under where, for {table}, in the sources table"
-        return f"give the filter `{whole}` to {'--' * (self.route == 'options')}where" if self.route else "delete them"
+            return say("put `{whole}` under where, for {table}, in the sources table", whole=whole, table=table)
+        if self.route:
+            option = "--where" if self.route == "options" else "where"
+            return say("give the filter `{whole}` to {option}", whole=whole, option=option)
+        return say_as("rows", "delete them")
 
 
 def given_choices(columns: Mapping[str, str] | None, where: str | None, in_toml: bool = False) -> Choices:
@@ -60,10 +68,12 @@ def given_choices(columns: Mapping[str, str] | None, where: str | None, in_toml:
         in_toml: Whether they are keys of a TOML file, and not options.
     """
     if not isinstance(columns or {}, Mapping) or not all(isinstance(v, str) for v in (columns or {}).values()):
-        raise InputError(f"columns: found {columns!r}, expected their header for each of our columns")
+        raise InputError(
+            say("columns: found {columns!r}, expected their header for each of our columns", columns=columns)
+        )
     if not isinstance(where or "", str):
-        raise InputError(f"where: found {where!r}, expected a filter as text")
-    names = ("columns.", "where") if in_toml else ("--column ", "--where")
+        raise InputError(say("where: found {where!r}, expected a filter as text", where=where))
+    names = ("columns.", "where") if in_toml else ("--column ", "--where")  # untranslated: options
     rules = tuple(ColumnRule(f"{names[0]}{ours}", ours, theirs.strip()) for ours, theirs in (columns or {}).items())
     return Choices("keys" if in_toml else "options", rules, (where or "").strip(), names[1])
 

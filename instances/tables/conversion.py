@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 
+from ...models.messages.language import phrase, say, say_as, say_count
 from ...models.messages.reading import ASSUMED, UNITS
 from ...models.messages.wording import amount, counted
 from .filters import as_filter_word
-from .kinds import DASHES, Number, as_text
+from .kinds import DASHES, Number, as_text, either
 from .notes import Notes
-from .numbers import MARKS
+from .numbers import MARKS, mark_name
+from .places import within
 from .table import Cells, Table
 
 Key = tuple[type, object]  # a cell with its type, since True == 1
@@ -16,13 +18,20 @@ Readings = dict[Key, Mapping[str, object]]
 _LONG = 200  # rows
 _FEW_BLANKS = 3  # more than these in a column are one problem
 _ADVICE = {
-    "decimal": "nothing shows whether the decimal mark is a point or a comma; "
-    "say which with --decimal point or --decimal comma",
-    "dates": "nothing in the column shows whether the day or the month comes first; "
-    "say which with --dates day-first or --dates month-first",
-    "dates in a case": "nothing in the column shows whether the day or the month comes first; "
-    "put day-first or month-first under dates, for this table, in the sources table",
+    "decimal": phrase(
+        "nothing shows whether the decimal mark is a point or a comma; "
+        "say which with --decimal point or --decimal comma"
+    ),
+    "dates": phrase(
+        "nothing in the column shows whether the day or the month comes first; "
+        "say which with --dates day-first or --dates month-first"
+    ),
+    "dates_in_a_case": phrase(
+        "nothing in the column shows whether the day or the month comes first; "
+        "put day-first or month-first under dates, for this table, in the sources table"
+    ),
 }
+_WRITTEN = {"day-first": phrase("written day-first"), "month-first": phrase("written month-first")}
 
 
 def first_readings(cells: Cells) -> Readings:
@@ -73,15 +82,17 @@ def convert(table: Table, name: str, readings: Readings, given: str, witness: Ta
             values[key] = value
     cells.values = [values.get((type(cell), cell)) for cell in cells.written]
     if cells.default is not None and cells.position >= 0 and (blanks := cells.written.count("")):
-        notes.add(ASSUMED, table.place, f"{name} has its default in {counted(blanks, 'row')}")
+        rows = counted(blanks, "row", "rows")
+        notes.add(ASSUMED, table.place, say("{column} has its default in {rows}", column=name, rows=rows))
     if isinstance(kind, Number) and kind.dash_is_zero and any((str, dash) in readings for dash in DASHES):
-        notes.add(ASSUMED, table.place, f"a dash under '{cells.header}' is 0")
+        notes.add(ASSUMED, table.place, say("a dash under '{header}' is 0", header=cells.header))
     _reject_bad_cells(table, name, readings, set() if chosen else doubtful, chosen)
     if cells.column.unique:
         first: dict[object, int] = {}
         for index, value in enumerate(cells.values):
             if value is not None and first.setdefault(value, index) != index:
-                table.reject(index, name, f"no duplicates (also in {table.row_name(cells.rows[first[value]])})")
+                row = table.row_name(cells.rows[first[value]])
+                table.reject(index, name, say("no duplicates (also in {row})", row=row))
 
 
 def _borrowed_mark(
@@ -91,16 +102,20 @@ def _borrowed_mark(
     texts = [as_text(cell) for cell in cells.written if (type(cell), cell) in doubtful]
     is_money = cells.column.measure is not None and not cells.column.measure.dimension
     if is_money and all("R$" in text and "." in text for text in texts):  # nobody writes reais to three decimals
-        mark, topic, reason = ",", ASSUMED, "as in Brazil"
+        mark, topic, reason = ",", ASSUMED, say("as in Brazil")
     elif mark and is_money and mark in texts[0]:
-        topic, reason = UNITS, "like other numbers of the case (if that is wrong, write it with no thousands mark)"
+        topic, reason = UNITS, say("like other numbers of the case (if that is wrong, write it with no thousands mark)")
     elif witness and not table.decimal and table.delimiter != witness.delimiter:
-        topic, reason = UNITS, f"as in {witness.place}, which was saved in another form"
+        topic, reason = UNITS, say("as {in_place}, which was saved in another form", in_place=within(witness.place))
     else:
         return mark
     value = Number().readings(texts[0]).get(mark)
-    shown = f" as {amount(value)}," if isinstance(value, float) else ""
-    notes.add(topic, table.place, f"{texts[0]!r} is read{shown} with a decimal {MARKS[mark]}, {reason}")
+    fields = {"text": texts[0], "mark": mark_name(mark), "reason": reason}
+    if isinstance(value, float):
+        clause = say("{text!r} is read as {value}, with a {mark}, {reason}", value=amount(value), **fields)
+    else:
+        clause = say("{text!r} is read with a {mark}, {reason}", **fields)
+    notes.add(topic, table.place, clause)
     return mark
 
 
@@ -114,15 +129,18 @@ def _reject_bad_cells(table: Table, name: str, readings: Readings, unsettled: se
             blanks.append(index)
         elif (type(cell), cell) in unsettled:
             if not told:
-                either = " or ".join(map(as_text, found.values()))
+                doubt = say("{cell!r} may be {readings}", cell=cell, readings=either(found.values()))
                 is_in_a_case = kind.convention == "dates" and table.choices.route == "tables"
-                advice = _ADVICE["dates in a case" if is_in_a_case else kind.convention]
-                table.problems.append(f"{table.where(index, name)}: {cell!r} may be {either}: {advice}")
-                cells.first_problem = cells.first_problem or f"{cell!r} may be {either}"
+                advice = say(_ADVICE["dates_in_a_case" if is_in_a_case else kind.convention])
+                table.problems.append(f"{table.where(index, name)}: {doubt}: {advice}")
+                cells.first_problem = cells.first_problem or doubt
             told = True
         elif found and chosen and not {chosen, ""} & found.keys():
-            style = f"with a decimal {MARKS[chosen]}" if chosen in MARKS else f"written {chosen}"
-            table.reject(index, name, f"a value {style}, like the others or as --{kind.convention} says")
+            style = say("with a {mark}", mark=mark_name(chosen)) if chosen in MARKS else say(_WRITTEN[chosen])
+            expected = say(
+                "a value {style}, like the others or as --{option} says", style=style, option=kind.convention
+            )
+            table.reject(index, name, expected)
         else:
             reasons = "".join(f": {reason}" for reason in found.values() if isinstance(reason, ValueError))
             table.reject(index, name, kind.expected() + reasons)
@@ -132,8 +150,11 @@ def _reject_bad_cells(table: Table, name: str, readings: Readings, unsettled: se
         for index in blanks:
             table.reject(index, name, kind.expected())
         return
-    rest = f"{kind.expected()}, here and in {counted(len(blanks) - 1, 'more row')}"
+    rest = kind.expected() + say_count(
+        ", here and in {count:,} more row", ", here and in {count:,} more rows", len(blanks) - 1
+    )
     if len(blanks) < len(table) and table.name == "assets":
-        how = table.choices.how_to_filter(table.name, f"{as_filter_word(cells.header)} is not blank")
-        rest += f" (to leave them out, {how})"
+        condition = say_as("a filter", "{column} is not blank", column=as_filter_word(cells.header))
+        how = table.choices.how_to_filter(table.name, condition)
+        rest += say(" (to leave them out, {how})", how=how)
     table.reject(blanks[0], name, rest)

@@ -9,7 +9,7 @@ ORDERS = ("day-first", "month-first")
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _EXCEL_DAYS = (10_000, 80_000)  # 1927 to 2119: a smaller number is a duration, not a date
-_MONTH_NAMES = (
+_MONTH_NAMES = (  # untranslated: input
     "january february march april may june july august september october november december",
     "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
 )
@@ -20,7 +20,7 @@ _MONTHS = {
     for spelling in (name, name[:3])
 }
 _PART = r"([0-9]{1,4}|[^\W\d_]{3,9})"
-_GAP = r"(?: de |\.? |, |[-/.])"
+_GAP = r"(?: de |\.? |, |[-/.])"  # untranslated: a pattern
 _WRITTEN = re.compile(
     rf"{_PART}{_GAP}{_PART}{_GAP}([0-9]{{1,4}})"
     r"(?:,?[ T]([0-9]{1,2})[:h]([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]{1,9})?))? ?([ap]m)?)?",

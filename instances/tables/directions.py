@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from ...models.messages.language import say
 from ...models.messages.wording import listed
 from .choices import Choices, ColumnRule
 from .dates import ORDERS
@@ -72,13 +73,13 @@ def directions(tables: Sequence[Table], schemas: Sequence[Schema]) -> dict[str, 
             if name is None:
                 if typed:
                     names = listed(schema.name for schema in schemas)
-                    table.reject(index, "table", f"one of {names}{suggestion(typed, known)}")
+                    table.reject(index, "table", say("one of {names}", names=names) + suggestion(typed, known))
             elif table.name == COLUMNS.name:
                 before = found.get(name, Direction(place))
                 rules = (*before.choices.rules, _rule(table, index))
                 found[name] = replace(before, choices=replace(before.choices, rules=rules))
             elif name in found:
-                table.reject(index, "table", "each table once")
+                table.reject(index, "table", say("each table once"))
             else:
                 file, sheet, where = (table[column][index] or "" for column in ("file", "sheet", "where"))
                 choices = Choices(

@@ -9,11 +9,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from ...models.messages.language import phrase, say
 from ...models.messages.wording import listed
 from .files.grid import FAULT
-from .kinds import LARGEST, Date, Number, Text, as_text
+from .kinds import LARGEST, Date, Number, Text, as_shown, as_text, either
 from .lookup import name_key
 from .names import fold, suggestion
+from .places import within
 from .table import Table
 
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -31,7 +33,7 @@ _COMPARISON = re.compile(
 _AND = re.compile(r"(?:and|e)\s+", re.IGNORECASE)
 _ISO_DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _ANY_NUMBER = Number(least=-LARGEST)
-_FORM = (
+_FORM = phrase(
     "comparisons joined by 'and', each a column and then =, !=, <, <=, >, >=, in (a, b), is blank or is not blank, "
     "with quotation marks round a name or a value that has spaces"
 )
@@ -67,7 +69,7 @@ def parse_filter(text: str) -> list[Comparison]:
         if not (joint := _AND.match(text, position)):
             break
         position = joint.end()
-    raise FilterError(f"{_FORM}; it cannot be read from {text[position:][:40]!r}")
+    raise FilterError(say("{form}; it cannot be read from {rest!r}", form=say(_FORM), rest=text[position:][:40]))
 
 
 def _listed_values(text: str) -> tuple[str, ...]:
@@ -75,7 +77,7 @@ def _listed_values(text: str) -> tuple[str, ...]:
     separator = ";" if ";" in re.sub(_QUOTED, "", text) else ","
     values = tuple(filter(None, map(str.strip, re.findall(rf"(?:{_QUOTED}|[^{separator}])+", text))))
     if not values:
-        raise FilterError("at least one value between the brackets")
+        raise FilterError(say("at least one value between the brackets"))
     return values
 
 
@@ -89,7 +91,15 @@ def column_named(table: Table, typed: str) -> str:
     known = {fold(cells.header): name for name, cells in table.columns.items()} | {fold(n): n for n in table.columns}
     if (name := known.get(fold(typed))) is None:
         columns, hint = listed(table.columns, most=12), suggestion(typed, known)
-        raise FilterError(f"a column of {table.place} ({columns}), which has no '{typed}'{hint}")
+        raise FilterError(
+            say(
+                "a column of {place} ({columns}), which has no '{typed}'",
+                place=table.place,
+                columns=columns,
+                typed=typed,
+            )
+            + hint
+        )
     table.unused.pop(table.columns[name].header, None)
     return name
 
@@ -105,7 +115,7 @@ def number_comparisons(
     found = []
     for comparison in parse_filter(text):
         if fold(comparison.column) not in names or not comparison.values:
-            raise FilterError(f"comparisons of {' or '.join(dict.fromkeys(names.values()))} with numbers")
+            raise FilterError(say("comparisons of {names} with numbers", names=either(dict.fromkeys(names.values()))))
         numbers = tuple(_required_number(_unquoted(value), decimal) for value in comparison.values)
         found.append((names[fold(comparison.column)], (comparison.sign, numbers)))
     return found
@@ -131,10 +141,18 @@ def passing_rows(text: str, table: Table, decimal: str, warn: Callable[[str], No
             try:
                 results[cell] = test(cell)
             except FilterError as error:
-                raise FilterError(f"{error}, in {table.where(cells.index(cell), name)}") from None
+                place = table.where(cells.index(cell), name)
+                raise FilterError(f"{error}, {within(place)}") from None
         for value in comparison.values if comparison.sign not in _ORDERS else ():
             if not _has_value(cells, _test(Comparison(name, "=", (value,)), decimal, table.decimal or decimal)):
-                warn(f"no row of {table.place} has {comparison.column} = {value}")
+                warn(
+                    say(
+                        "no row of {place} has {column} = {value}",
+                        place=table.place,
+                        column=comparison.column,
+                        value=value,
+                    )
+                )
         passing = [so_far and results[cell] for so_far, cell in zip(passing, cells, strict=True)]
     return passing
 
@@ -162,7 +180,9 @@ def _test(comparison: Comparison, own_mark: str, cell_mark: str) -> Callable[[ob
         if cell is None:
             return not comparison.values
         if FAULT.fullmatch(text := as_text(cell)) and not any(map(FAULT.fullmatch, map(_unquoted, comparison.values))):
-            raise FilterError(f"a value in each cell that it tests, or a first test such as != {text}; there is {text}")
+            raise FilterError(
+                say("a value in each cell that it tests, or a first test such as != {text}; there is {text}", text=text)
+            )
         return name_key(as_text(cell)) in names or (bool(numbers) and _number(cell, cell_mark) in numbers)
 
     return equals if comparison.sign == "=" else lambda cell: not equals(cell)
@@ -171,11 +191,12 @@ def _test(comparison: Comparison, own_mark: str, cell_mark: str) -> Callable[[ob
 def _in_order_of_days(order: Callable[[date, date], bool], cell: object, limit: str) -> bool:
     days, limits = ([moment.date() for moment in Date().readings(each).values()] for each in (cell, limit))  # type: ignore[attr-defined]
     if not days or not limits:
-        raise FilterError(
-            f"dates on both sides of <, <=, > and >=, but {as_text(cell if limits else limit)!r} is not one"
-        )
+        found = as_shown(cell if limits else limit)
+        raise FilterError(say("dates on both sides of <, <=, > and >=, but {found!r} is not one", found=found))
     if len(results := {order(day, limits[0]) for day in days}) > 1:
-        raise FilterError(f"dates with one reading, but {cell!r} may be on either side of {limit}")
+        raise FilterError(
+            say("dates with one reading, but {cell!r} may be on either side of {limit}", cell=cell, limit=limit)
+        )
     return results.pop()
 
 
@@ -185,8 +206,13 @@ def _number(cell: object, mark: str) -> object:
     if len(values := set(readings.values())) <= 1:
         return next(iter(values), None)
     if not mark:
-        either = " or ".join(map(as_text, readings.values()))
-        raise FilterError(f"numbers with one reading, or --decimal to settle them: {cell!r} may be {either}")
+        raise FilterError(
+            say(
+                "numbers with one reading, or --decimal to settle them: {cell!r} may be {readings}",
+                cell=cell,
+                readings=either(readings.values()),
+            )
+        )
     return readings[mark]
 
 
@@ -203,13 +229,15 @@ class CellNumbers:
     def __call__(self, column: str, text: str) -> float:
         value = _number(self._stored.get(column, {}).get(text, text), self._decimal) if text else math.nan
         if not isinstance(value, float):
-            raise ValueError(f"found {text!r}, expected a number")
+            raise ValueError(say("found {text!r}, expected a number", text=text))
         return value
 
 
 def _required_number(cell: object, mark: str) -> float:
     if not isinstance(value := _number(cell, mark), float):
-        raise FilterError(f"numbers on both sides of <, <=, > and >=, but {as_text(cell)!r} is not one")
+        raise FilterError(
+            say("numbers on both sides of <, <=, > and >=, but {found!r} is not one", found=as_text(cell))
+        )
     return value
 
 

@@ -8,10 +8,11 @@ from collections.abc import Callable, Mapping
 from typing import Protocol, TypeVar
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import say
 from .table import Table
 
 Guess = tuple[str, str]  # a sheet's place, and a header or "" for the sheet itself
-Result = TypeVar("Result")
+Result = TypeVar("Result")  # untranslated: a type
 
 
 class Placed(Protocol):
@@ -33,13 +34,13 @@ class Guesses:
 
     def made(self, error: InputError) -> tuple[dict[Guess, str], dict[Guess, str]]:
         """Those that have a problem of their own, and all of them, each with the reason to decline it."""
-        blame = f"that fails: {error.problems[0]}"
+        blame = say("that fails: {problem}", problem=error.problems[0])
         columns = [(table, cells) for table in self.tables for cells in table.columns.values() if cells.is_guess]
         optional = {(table.place, cells.header): cells for table, cells in columns if not cells.column.required}
         refuted = {guess: cells.first_problem for guess, cells in optional.items() if cells.first_problem}
         for place in self.sheets:
             if own := [problem for problem in error.problems if problem.startswith(place)]:
-                refuted[place, ""] = f"that fails: {own[0].removeprefix(place).lstrip(',: ')}"
+                refuted[place, ""] = say("that fails: {problem}", problem=own[0].removeprefix(place).lstrip(",: "))
         return refuted, dict.fromkeys([*optional, *((place, "") for place in self.sheets)], blame) | refuted
 
 

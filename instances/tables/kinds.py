@@ -9,6 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import ClassVar, Protocol
 
+from ...models.messages.language import number, phrase, say, say_as
 from ...models.messages.wording import amount, listed
 from . import dates, numbers
 from .files.grid import FAULT, Percentage
@@ -52,6 +53,16 @@ def as_text(cell: object) -> str:
     return str(cell)
 
 
+def as_shown(cell: object) -> str:
+    """As `as_text`, for a message: a number has the decimal mark of the user's language."""
+    return number(cell) if isinstance(cell, float) and not cell.is_integer() else as_text(cell)
+
+
+def either(options: Iterable[object]) -> str:
+    """8 or 8000."""
+    return say(" or ").join(map(as_shown, options))
+
+
 def shows_percent(cell: object) -> bool:
     return isinstance(cell, Percentage) or "%" in as_text(cell)
 
@@ -70,7 +81,7 @@ class Text:
         return self.takes_errors or not FAULT.fullmatch(str(value))
 
     def expected(self) -> str:
-        return "text"
+        return say_as("what a cell should hold", "text")
 
 
 @dataclass(frozen=True)
@@ -142,20 +153,24 @@ class Number:
         return (value.is_integer() or not self.whole) and (value > self.least or not self.above_least)
 
     def expected(self) -> str:
-        noun = "a whole number" if self.whole else "a number"
         if self.in_percent:
-            return "a percentage from 0 to 100"
+            return say("a percentage from 0 to 100")
         if self.times != 1:
-            return f"{replace(self, times=Fraction(1)).expected()}, once it is multiplied by {float(self.times):g}"
+            product = replace(self, times=Fraction(1)).expected()
+            return say("{expected}, once it is multiplied by {times:g}", expected=product, times=float(self.times))
+        noun = say("a whole number") if self.whole else say("a number")
+        least = amount(self.least)
         if self.most == 1:
-            return f"{noun} from 0 to 1, or a percentage such as 5%"
+            return say("{a_number} from 0 to 1, or a percentage such as 5%", a_number=noun)
+        if self.most < LARGEST and self.above_least:
+            return say("{a_number} above {least}, up to {most}", a_number=noun, least=least, most=amount(self.most))
         if self.most < LARGEST:
-            start = "above" if self.above_least else "from"
-            return f"{noun} {start} {amount(self.least)}, up to {amount(self.most)}"
+            return say("{a_number} from {least}, up to {most}", a_number=noun, least=least, most=amount(self.most))
         if self.least == -LARGEST:
             return noun
-        floor = f"above {amount(self.least)}" if self.above_least else f"{amount(self.least)} or more"
-        return f"{noun}, {floor} (at most 1e18)"
+        if self.above_least:
+            return say("{a_number}, above {least} (at most 1e18)", a_number=noun, least=least)
+        return say("{a_number}, {least} or more (at most 1e18)", a_number=noun, least=least)
 
 
 @dataclass(frozen=True)
@@ -191,7 +206,7 @@ class Year(Number):
         return value if len(values) == 1 and self.accepts(value := values.pop()) else None  # type: ignore[return-value]
 
     def expected(self) -> str:
-        return "a whole number up to 9,999, or a fiscal year such as 2027/28 or FY27"
+        return say("a whole number up to 9,999, or a fiscal year such as 2027/28 or FY27")
 
 
 @dataclass(frozen=True)
@@ -214,7 +229,7 @@ class YearOfDate:
         return isinstance(value, float) and 1000 <= value < 3000
 
     def expected(self) -> str:
-        return "a year or a date, such as 1998 or 25/03/1998"
+        return say("a year or a date, such as 1998 or 25/03/1998")
 
 
 class Choice:
@@ -223,7 +238,7 @@ class Choice:
     convention: ClassVar[str] = ""
 
     def __init__(self, spellings: Mapping[object, str], shown: int = 1) -> None:
-        self._usual = [" or ".join(words.split()[:shown]) for words in spellings.values()]
+        self._usual = [words.split()[:shown] for words in spellings.values()]
         self._values = {fold(word): value for value, words in spellings.items() for word in words.split()}
 
     def readings(self, cell: object) -> Mapping[str, object]:
@@ -238,7 +253,7 @@ class Choice:
         return True
 
     def expected(self) -> str:
-        return f"one of {listed(self._usual)}"
+        return say("one of {names}", names=listed(map(either, self._usual)))
 
 
 @dataclass(frozen=True)
@@ -261,7 +276,7 @@ class Date:
         return True
 
     def expected(self) -> str:
-        return "a date, such as 2027-03-25 or 25/03/2027 14:30"
+        return say("a date, such as 2027-03-25 or 25/03/2027 14:30")
 
 
 @dataclass(frozen=True)
@@ -271,7 +286,7 @@ class ToFit:
     distribution: str = ""
 
     def __str__(self) -> str:
-        return f"fit {self.distribution}".strip()
+        return f"fit {self.distribution}".strip()  # untranslated: as it is typed
 
 
 def says_fit(value: object) -> bool:
@@ -283,7 +298,8 @@ def to_fit(text: str, distributions: Iterable[str]) -> ToFit:
     name, known = fold(snake(text).partition("_")[2]), {fold(each): each for each in distributions}
     name = _SYNONYMS.get(name, name)
     if name and name not in known:
-        raise ValueError(f'expected "fit", alone or before one of {listed(known.values(), most=20)}')
+        names = listed(known.values(), most=20)
+        raise ValueError(say('expected "fit", alone or before one of {names}', names=names))
     return ToFit(known.get(name, ""))
 
 
@@ -292,7 +308,7 @@ class Life:
     """A distribution as text, or the word `fit`."""
 
     convention: ClassVar[str] = ""
-    description: str = "a distribution, or the word fit"
+    description: str = phrase("a distribution, or the word fit")
 
     def readings(self, cell: object) -> Mapping[str, object]:
         from ...reliability import parse_distribution  # scipy is slow to load, and most cases have no lives
@@ -308,11 +324,11 @@ class Life:
         return not isinstance(value, ValueError)
 
     def expected(self) -> str:
-        return self.description
+        return say(self.description)
 
 
 FIT = ToFit()
 _FIT_WORDS = ("fit", "ajustar", "ajuste")
 _SYNONYMS = {"exponencial": "exponential", "mixture": "weibullmixture", "mistura": "weibullmixture"}
 FRACTION = Number(most=1)
-YES_OR_NO = Choice({True: "true yes y 1 sim s verdadeiro", False: "false no n 0 não falso"})
+YES_OR_NO = Choice({True: "true yes y 1 sim s verdadeiro", False: "false no n 0 não falso"})  # untranslated: input

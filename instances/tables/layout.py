@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import say, say_as
 from ...models.messages.reading import LEFT_OUT, NOT_USED
 from ...models.messages.wording import counted, listed
 from .appearance import note_appearance
@@ -46,8 +47,12 @@ def find_table(source: Source, problems: list[str], notes: Notes, guesses: Guess
     layout = locate_header(grid, schema, named)
     if layout is None:
         names = [rule.header for rule in choices.rules if rule.header] or schema.required_names or schema.known.values()
-        first = f"; the first row is {listed(map(as_text, grid.rows[min(grid.rows)]))[:200]}" if grid.rows else ""
-        raise InputError(f"{sheet.place}: no header row with the columns {listed(dict.fromkeys(names))}{first}")
+        problem = say(
+            "{place}: no header row with the columns {names}", place=sheet.place, names=listed(dict.fromkeys(names))
+        )
+        if grid.rows:
+            problem += say("; the first row is {cells}", cells=listed(map(as_text, grid.rows[min(grid.rows)]))[:200])
+        raise InputError(problem)
     table = Table(schema.name, sheet.place, sheet.form, grid.delimiter, [], problems, choices=choices)
     table.header_row, table.across = layout.header_rows[0][0], layout.across
     name_columns(table, schema, layout.header, guesses)
@@ -60,10 +65,14 @@ def find_table(source: Source, problems: list[str], notes: Notes, guesses: Guess
         layout = replace(layout, body=[(number, _unpasted(row)) for number, row in layout.body])
     body = data_rows(table, layout, grid, used, notes)
     if not body and schema.required:
-        raise InputError(f"{sheet.place}: no rows under the header in row {table.header_row}")
+        raise InputError(
+            say("{place}: no rows under the header in row {header_row}", place=sheet.place, header_row=table.header_row)
+        )
     body = _filtered(table, layout, body, choices.decimal or decimal, notes) if choices.where and body else body
     if len(body) > (schema.most_rows or len(body)):
-        raise InputError(f"{sheet.place}: more than the limit of {schema.most_rows:,} rows")
+        raise InputError(
+            say("{place}: more than the limit of {limit:,} rows", place=sheet.place, limit=schema.most_rows)
+        )
     _check_strays(table, layout, body, used, notes)
     _fill(table, body)
     for position, cell in enumerate(layout.header):  # an empty column holds nothing to miss
@@ -118,13 +127,29 @@ def _filtered(table: Table, layout: Layout, body: Numbered, decimal: str, notes:
         mark = decimal or choices.where_decimal or theirs.decimal
         passing = passing_rows(choices.where, theirs, mark, lambda doubt: notes.add(NOT_USED, "", doubt))
     except FilterError as error:
-        raise InputError(f"{choices.where_place}: found {choices.where!r}, expected {error}") from None
+        raise InputError(
+            say(
+                "{place}: found {found}, expected {expected}",
+                place=choices.where_place,
+                found=repr(choices.where),
+                expected=error,
+            )
+        ) from None
     if not any(passing):
-        raise InputError(f"{choices.where_place}: no row of {table.place} passes {choices.where!r}")
-    if left_out := passing.count(False):
-        notes.add(
-            LEFT_OUT, table.place, f"{left_out:,} of {counted(len(body), 'row')}, by the filter `{choices.where}`"
+        raise InputError(
+            say(
+                "{place}: no row of {table} passes {where!r}",
+                place=choices.where_place,
+                table=table.place,
+                where=choices.where,
+            )
         )
+    if left_out := passing.count(False):
+        rows = counted(len(body), "row", "rows")
+        clause = say(
+            "{left_out:,} of {rows}, by the filter `{where}`", left_out=left_out, rows=rows, where=choices.where
+        )
+        notes.add(LEFT_OUT, table.place, clause)
     return [numbered for numbered, passes in zip(body, passing, strict=True) if passes]
 
 
@@ -148,14 +173,19 @@ def _check_strays(table: Table, layout: Layout, body: Numbered, used: dict[int, 
             )
             if table.delimiter in DELIMITERS.values() and position >= width and not (is_harmless or table.across):
                 table.problems.append(
-                    f"{table.place}, {table.cell_name(number, position)}: found {as_text(row[position])[:80]!r} beyond "
-                    f"the last column; give it a header, or put quotation marks round a cell that contains "
-                    f"{table.delimiter}"
+                    say(
+                        "{place}: found {found!r} beyond the last column; give it a header, "
+                        "or put quotation marks round a cell that contains {delimiters}",
+                        place=f"{table.place}, {table.cell_name(number, position)}",
+                        found=as_text(row[position])[:80],
+                        delimiters=say(table.delimiter),
+                    )
                 )
                 break
             strays.setdefault(position, table.cell_name(number, position))
     if strays:
-        notes.add(NOT_USED, table.place, f"cells under no header, as in {' and in '.join(list(strays.values())[:3])}")
+        places = say_as("a cell", " and in ").join(list(strays.values())[:3])
+        notes.add(NOT_USED, table.place, say("cells under no header, as in {places}", places=places))
 
 
 def _turn_keys_into_columns(table: Table, schema: Schema) -> None:
@@ -175,11 +205,11 @@ def _turn_keys_into_columns(table: Table, schema: Schema) -> None:
         header = f"{as_text(key)} ({as_text(unit)})" if has_unit else key
         if column is None:
             names = listed((known.name for known in schema.keys), most=20)
-            table.reject(index, "key", f"one of {names}{suggestion(as_text(key), keys.known)}")
+            table.reject(index, "key", say("one of {names}", names=names) + suggestion(as_text(key), keys.known))
         elif column.name in columns:
-            table.reject(index, "key", f"each key once (also in row {columns[column.name].rows[0]})")
+            table.reject(index, "key", say("each key once (also in row {row})", row=columns[column.name].rows[0]))
         elif keys.column(header) is None:
-            table.reject(index, "unit", f"a unit that has one meaning for {column.name}")
+            table.reject(index, "unit", say("a unit that has one meaning for {name}", name=column.name))
         else:
             one = replace(table, columns={}, choices=Choices())
             name_columns(one, keys, [header], Guesses())

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
+from ...models.messages.language import say
 from ...models.messages.wording import listed
 from .names import fold, suggestion
 from .table import Table
@@ -56,7 +57,8 @@ class Names:
         if found is None:
             few = len(self._names) <= 50
             hint = suggestion(typed, {fold(name): name for name in self._names}) if few else ""
-            table.reject(index, column, f"{self._what} ({listed(self._names, most=6) or 'there is none'}){hint}")
+            known = listed(self._names, most=6) or say("there is none")
+            table.reject(index, column, f"{self._what} ({known}){hint}")
         return found
 
 

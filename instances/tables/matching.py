@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
+from ...models.messages.language import say
 from ...models.messages.wording import listed
 from .choices import ROW_NUMBER, Choices, ColumnRule
 from .files.grid import Row
 from .guesses import Guesses
 from .header import Namer
-from .kinds import Number, Text, as_text
+from .kinds import Number, Text, as_shown, as_text, either
 from .names import closest, fold, snake, suggestion
 from .schema import Column, Match, Schema
 from .table import Cells, Table
@@ -61,27 +62,42 @@ def name_columns(table: Table, schema: Schema, header: Row, guesses: Guesses) ->
         if cells.is_chosen and cells.position not in ours and cells.position >= 0:
             table.unused[cells.header] = ""
     table.columns = dict(sorted(table.columns.items(), key=lambda item: item[1].position))
-    for name in _missing(table, schema, resembled):
+    for names in _missing(table, schema, resembled):
         table.problems.append(
-            f"{table.place}, row {table.header_row}: no column {name} among {listed(texts.values(), most=12)}"
+            say(
+                "{place}: {no_column} among {headers}",
+                place=_header_place(table),
+                no_column=no_column(*names),
+                headers=listed(texts.values(), most=12),
+            )
         )
 
 
-def _missing(table: Table, schema: Schema, resembled: set[str | None]) -> Iterator[str]:
+def no_column(*names: str) -> str:
+    """The words by which to know the problem of a table that has none of these columns."""
+    return say("no column {names}", names=either(map(repr, names)))
+
+
+def _header_place(table: Table) -> str:
+    return f"{table.place}, " + say("row {row}", row=table.header_row)
+
+
+def _missing(table: Table, schema: Schema, resembled: set[str | None]) -> Iterator[list[str]]:
     for column in schema.columns:
         names = [column.name, *(other.name for other in schema.columns if other.stands_for == column.name)]
         is_needed = column.name in schema.required_names or (column.refuses_lookalikes and column.name in resembled)
         if is_needed and not table.columns.keys() & set(names):
-            yield " or ".join(map(repr, names))
+            yield names
 
 
 def _suggestion(table: Table, schema: Schema, text: str, likely: str) -> str:
     column, unit, times = schema.column(likely), unit_of(text), ""
     if column and column.measure and (unit or scale_in(text)) and not (unit and column.measure.factor(unit)):
-        times = scale_in(text) if not column.measure.dimension and scale_in(text) else "WHAT TO MULTIPLY BY"
-    reason = f", since '{unit.text}' is not a unit with one meaning there" if unit and times else ""
-    how = table.choices.how_to_map(table.name, likely, text, times)
-    return f"is not read as '{likely}'{reason} (if it should be, {how})"
+        times = scale_in(text) if not column.measure.dimension and scale_in(text) else say("WHAT TO MULTIPLY BY")
+    clause = say("is not read as '{column}'", column=likely)
+    if unit and times:
+        clause += say(", since '{unit}' is not a unit with one meaning there", unit=unit.text)
+    return clause + say(" (if it should be, {how})", how=table.choices.how_to_map(table.name, likely, text, times))
 
 
 def _take_matches(
@@ -99,15 +115,22 @@ def _take_matches(
         if name in decided or (possible if match.doubt else certain).intersection(match.column.gives_way_to):
             continue
         if match.doubt and (reason := guesses.why_not(table, text)):
-            said[position] = f"is not read as '{name}', since {reason}"
+            said[position] = say("is not read as '{column}', since {reason}", column=name, reason=reason)
         elif rival is None:
             column = in_unit(match.column, match.unit)
             table.columns[name] = Cells(column, text, position, [], [], unit=match.unit, is_guess=bool(match.doubt))
         elif match.doubt or (ranks[position] != ranks[rival.position] and match.column.aliases):
-            said[position] = f"is not read as '{name}', which the table also has"
+            said[position] = say("is not read as '{column}', which the table also has", column=name)
         else:
-            where = f"{table.place}, row {table.header_row}"
-            table.problems.append(f"{where}: columns '{rival.header}' and '{text}' both mean '{name}'")
+            table.problems.append(
+                say(
+                    "{place}: columns '{first}' and '{second}' both mean '{column}'",
+                    place=_header_place(table),
+                    first=rival.header,
+                    second=text,
+                    column=name,
+                )
+            )
     return said
 
 
@@ -140,13 +163,20 @@ def _follow_rule(table: Table, schema: Schema, rule: ColumnRule, texts: dict[int
     try:
         if column is None:
             names = listed((each.name for each in schema.columns), most=20)
-            raise ValueError(f"found {rule.column!r}, expected one of {names}{suggestion(rule.column, schema.known)}")
+            hint = suggestion(rule.column, schema.known)
+            raise ValueError(say("found {found!r}, expected one of {names}", found=rule.column, names=names) + hint)
         if column.kind is schema.others and (likely := closest(rule.column, schema.known)):
-            raise ValueError(f"found {rule.column!r}, which is too like '{likely}' to be a name of your own")
+            raise ValueError(
+                say(
+                    "found {column!r}, which is too like '{likely}' to be a name of your own",
+                    column=rule.column,
+                    likely=likely,
+                )
+            )
         if column.name in table:
-            raise ValueError(f"'{column.name}' is given twice")
+            raise ValueError(say("'{name}' is given twice", name=column.name))
         if not rule.header and rule.default == "" and (rule.times or column.name in schema.required_names):
-            raise ValueError(f"expected your header for {column.name} under from, or a default")
+            raise ValueError(say("expected your header for {name} under from, or a default", name=column.name))
         position = _position(rule.header, texts, table.place) if rule.header not in ("", ROW_NUMBER) else -1
         header = texts.get(position, rule.header)
         unit = unit_of(header) if rule.times is None else None
@@ -166,10 +196,25 @@ def _position(header: str, texts: dict[int, str], place: str) -> int:
     found = [at for at, text in texts.items() if text == header]
     found = found or [at for at, text in texts.items() if fold(text) == fold(header)]
     if len(found) > 1:
-        raise ValueError(f"{place} has {len(found)} columns headed '{header}'; rename the one that is meant")
+        raise ValueError(
+            say(
+                "{place} has {count} columns headed '{header}'; rename the one that is meant",
+                place=place,
+                count=len(found),
+                header=header,
+            )
+        )
     if not found:
         hint = suggestion(header, {fold(text): text for text in texts.values()})
-        raise ValueError(f"{place} has no column '{header}' among {listed(texts.values(), most=12)}{hint}")
+        raise ValueError(
+            say(
+                "{place} has no column '{header}' among {headers}",
+                place=place,
+                header=header,
+                headers=listed(texts.values(), most=12),
+            )
+            + hint
+        )
     return found[0]
 
 
@@ -178,12 +223,17 @@ def _scaled(column: Column, rule: ColumnRule, unit: Unit | None) -> Column:
     if rule.times is None:
         if column.measure and (unit or scale_in(rule.header)) and not (unit and column.measure.factor(unit)):
             raise ValueError(
-                f"the unit in '{rule.header}' does not have one meaning for {column.name}; "
-                "say under times what to multiply by"
+                say(
+                    "the unit in '{header}' does not have one meaning for {name}; say under times what to multiply by",
+                    header=rule.header,
+                    name=column.name,
+                )
             )
         return in_unit(column, unit)
     if type(column.kind) is not Number or not rule.header:
-        raise ValueError(f"times is for a column of amounts that comes from one of yours, which {column.name} is not")
+        raise ValueError(
+            say("times is for a column of amounts that comes from one of yours, which {name} is not", name=column.name)
+        )
     # 0.0833 is a twelfth, so that 24 months make 2 whole years.
     parts = round(min(1 / rule.times, 1000))
     is_a_part = 1 < parts < 400 and abs(parts * rule.times - 1) < 5e-4
@@ -198,7 +248,14 @@ def _default(column: Column, rule: ColumnRule) -> object:
     found = column.kind.readings(rule.default)
     values = {found[rule.decimal]} if rule.decimal in found else set(found.values())
     if len(values) > 1:
-        raise ValueError(f"the default {rule.default!r} may be {' or '.join(sorted(map(as_text, values)))}")
+        readings = either(sorted(values, key=as_text))
+        raise ValueError(say("the default {default!r} may be {readings}", default=rule.default, readings=readings))
     if not values or not column.kind.accepts(value := values.pop()):
-        raise ValueError(f"found the default {as_text(rule.default)!r}, expected {column.kind.expected()}")
+        raise ValueError(
+            say(
+                "found the default {default!r}, expected {expected}",
+                default=as_shown(rule.default),
+                expected=column.kind.expected(),
+            )
+        )
     return value

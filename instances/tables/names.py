@@ -5,6 +5,8 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
+from ...models.messages.language import say
+
 
 def snake(name: str) -> str:
     """'Duração (meses)' becomes 'duracao_meses'."""
@@ -27,4 +29,4 @@ def closest(name: str, known: Mapping[str, str]) -> str | None:
 def suggestion(name: str, known: Mapping[str, str]) -> str:
     """The end of a message about an unknown name."""
     likely = closest(name, known)
-    return f" (did you mean '{likely}'?)" if likely else ""
+    return say(" (did you mean '{likely}'?)", likely=likely) if likely else ""

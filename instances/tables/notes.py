@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
+from ...models.messages.language import say
 from ...models.messages.reading import TOPICS
 from ...models.messages.wording import listed
+from .places import sheet_mark, within
 
-_SHEET = ", sheet '"
 MOST_NAMED = 40  # columns or sheets in one list
 
 
@@ -17,16 +18,22 @@ class Notes:
         self.places: list[str] = []  # of all the tables that were read
 
     def add(self, topic: str, place: str, clause: str) -> None:
-        """`place` is a file or a sheet, or "" for the case as a whole."""
+        """`topic` is one of `TOPICS`, untranslated. `place` is a file or a sheet, or "" for the case as a whole."""
         self._clauses[topic].setdefault(place, []).append(clause)
 
     def paragraphs(self) -> list[str]:
         """Where all the sheets are of one workbook, its name is left out."""
-        texts = [f"{topic}: {_sentences(places)}" for topic, places in self._clauses.items() if places]
-        books = {place.partition(_SHEET)[0] for place in self.places if _SHEET in place}
-        if len(books) == 1:
-            texts = [text.replace(min(books) + _SHEET, "sheet '") for text in texts]
-        return texts
+        mark = f", {sheet_mark()}"
+        books = {place.partition(mark)[0] for place in self.places if mark in place}
+
+        def short(text: str) -> str:
+            return text.replace(min(books) + mark, sheet_mark()) if len(books) == 1 else text
+
+        return [
+            f"{say(topic)}: " + short(_sentences({short(place): clauses for place, clauses in places.items()}))
+            for topic, places in self._clauses.items()
+            if places
+        ]
 
 
 def _sentences(by_place: dict[str, list[str]]) -> str:
@@ -34,18 +41,26 @@ def _sentences(by_place: dict[str, list[str]]) -> str:
     places: dict[str, list[str]] = {}
     for place, clauses in sorted(by_place.items(), key=lambda item: bool(item[0])):
         places.setdefault("; ".join(dict.fromkeys(clauses)), []).append(place)
-    text = " ".join(f"In {listed(each, most=2)}, {said}." if any(each) else f"{said}." for said, each in places.items())
-    return text if "" in by_place else "i" + text[1:]
+    sentences = []
+    for said, each in places.items():
+        where = within(listed(each, most=2))
+        where = where[0].upper() + where[1:] if sentences else where
+        sentences.append(f"{where}, {said}." if any(each) else f"{said}.")
+    return " ".join(sentences)
 
 
 def gathered(warnings: Iterable[str]) -> list[str]:
     """The warnings of several readings, with one paragraph for each topic."""
     notes, others = Notes(), []
+    topics = {say(topic): topic for topic in TOPICS}
     for warning in dict.fromkeys(warnings):
-        topic, _, text = warning.partition(": ")
-        if topic in TOPICS:
-            place, _, clause = text.removeprefix("in ").partition(", ") if text.startswith("in ") else ("", "", text)
-            notes.add(topic, place, clause.removesuffix("."))
+        heading, _, text = warning.partition(": ")
+        if heading in topics:
+            opening, _, clause = text.partition(", ")
+            place = opening.partition(" ")[2]
+            if not clause or opening != within(place):
+                place, clause = "", text
+            notes.add(topics[heading], place, clause.removesuffix("."))
         else:
             others.append(warning)
     return [*others, *notes.paragraphs()]

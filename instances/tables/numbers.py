@@ -4,6 +4,8 @@ import math
 import re
 from decimal import Decimal
 
+from ...models.messages.language import say
+
 MARKS = {".": "point", ",": "comma"}
 CURRENCY = r"(?:R\$|US\$|[$€£¥]|BRL|USD|EUR|GBP)"
 
@@ -24,6 +26,10 @@ _DIGITS = {
     )
     for mark, other in ((".", ","), (",", "."))
 }
+
+
+def mark_name(mark: str) -> str:
+    return say("decimal point") if mark == "." else say("decimal comma")
 
 
 def readings(text: str) -> dict[str, float]:

@@ -3,16 +3,18 @@
 from collections.abc import Iterable
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import say, say_count
 from ...models.messages.reading import ASSUMED, NOT_USED, Reading, TableReading
 from ...models.messages.wording import amount
 from .conversion import Readings, convert, first_readings, majority
 from .dates import ORDERS
 from .guesses import Guesses
-from .kinds import Number, as_text, shows_percent
+from .kinds import Number, as_shown, shows_percent
 from .layout import Source, find_table
 from .names import fold
 from .notes import Notes, quoted
-from .numbers import MARKS
+from .numbers import MARKS, mark_name
+from .sheets import WORKBOOK
 from .table import Cells, Table
 
 _SUMMED = ("size", "exposure", "budget")  # whose total the planner knows, and so can check
@@ -28,9 +30,9 @@ class Reader:
     def __init__(self, decimal: str | None = None, dates: str | None = None, guesses: Guesses | None = None) -> None:
         marks = {name: mark for mark, name in MARKS.items()} | {mark: mark for mark in MARKS} | {"dot": "."}
         if decimal is not None and decimal not in marks:
-            raise InputError(f"--decimal: found {decimal!r}, expected point or comma")
+            raise InputError(say("--decimal: found {decimal!r}, expected point or comma", decimal=decimal))
         if dates is not None and dates not in ORDERS:
-            raise InputError(f"--dates: found {dates!r}, expected day-first or month-first")
+            raise InputError(say("--dates: found {dates!r}, expected day-first or month-first", dates=dates))
         self._decimal = marks[decimal] if decimal else ""
         self._dates = dates or ""
         self._tables: list[Table] = []
@@ -85,7 +87,8 @@ class Reader:
     def stop_if_unsound(self) -> None:
         """Raises InputError if there is any problem so far."""
         if self.problems:
-            raise InputError([*dict.fromkeys(self.problems), *(f"note: {text}" for text in self._all_warnings())])
+            notes = (say("note: {text}", text=text) for text in self._all_warnings())
+            raise InputError([*dict.fromkeys(self.problems), *notes])
 
     def finish(self) -> Reading:
         self.stop_if_unsound()
@@ -95,10 +98,12 @@ class Reader:
         for table in self._tables:
             for header, remark in table.unused.items():
                 if remark:
-                    self.notes.add(NOT_USED, table.place, f"column '{header}' {remark}")
+                    self.notes.add(
+                        NOT_USED, table.place, say("column '{header}' {remark}", header=header, remark=remark)
+                    )
             if plain := [header for header, remark in table.unused.items() if not remark]:
-                kept = "" if set(plain) <= set(table.ignored) else ", which only the search and extensions see"
-                self.notes.add(NOT_USED, table.place, f"column{'s' * (len(plain) > 1)} {quoted(plain)}{kept}")
+                clause = _unused_columns(plain, are_kept=not set(plain) <= set(table.ignored))
+                self.notes.add(NOT_USED, table.place, clause)
         return [*dict.fromkeys(self._warnings), *self.notes.paragraphs()]
 
     def _note_meanings(self, table: Table) -> None:
@@ -106,10 +111,20 @@ class Reader:
         for name, cells in table.columns.items():
             kind, example = cells.column.kind, _example(cells) if cells.unit else ""
             if cells.is_chosen and not cells.unit and isinstance(kind, Number) and kind.times != 1:
-                total = f", which adds up to {amount(sum(filter(None, cells.values)))}" if name in _SUMMED else ""
-                self.notes.add(ASSUMED, table.place, f"{name} is '{cells.header}' × {float(kind.times):g}{total}")
+                clause = say(
+                    "{column} is '{header}' × {times:g}", column=name, header=cells.header, times=float(kind.times)
+                )
+                if name in _SUMMED:
+                    clause += say(", which adds up to {total}", total=amount(sum(filter(None, cells.values))))
+                self.notes.add(ASSUMED, table.place, clause)
             if example or (cells.is_guess and fold(cells.header) != fold(name)):
-                self.notes.add(ASSUMED, table.place, f"'{cells.header}' is {name}{example}")
+                clause = say("'{header}' is {column}", header=cells.header, column=name)
+                self.notes.add(ASSUMED, table.place, clause + example)
+
+
+def _unused_columns(headers: list[str], are_kept: bool) -> str:
+    clause = say_count("column {names}", "columns {names}", len(headers), names=quoted(headers))
+    return clause + say(", which only the search and extensions see") if are_kept else clause
 
 
 def _example(cells: Cells) -> str:
@@ -119,17 +134,19 @@ def _example(cells: Cells) -> str:
         return ""
     for cell, value in zip(cells.written, cells.values, strict=True):
         if value and cell != "" and not (kind.in_percent and shows_percent(cell)):
-            return f", so {as_text(cell)} is read as {amount(100 * value) + '%' if kind.in_percent else amount(value)}"
+            read = amount(100 * value) + "%" if kind.in_percent else amount(value)
+            return say(", so {written} is read as {value}", written=as_shown(cell), value=read)
     return ""
 
 
 def _describe(table: Table) -> TableReading:
-    form = [table.form, table.delimiter, f"decimal {MARKS[table.decimal]}" if table.decimal else ""]
+    stored = say(WORKBOOK) if table.form == WORKBOOK else table.form
+    form = [stored, say(table.delimiter), mark_name(table.decimal) if table.decimal else ""]
     columns: dict[str, str] = {}
     for name, cells in table.columns.items():
         if name not in table.copies:
             header = cells.header or name
-            columns[header] = f"{columns[header]} and {name}" if header in columns else name
+            columns[header] = say(" and ").join([columns[header], name]) if header in columns else name
     return TableReading(
         table=table.name,
         source=table.place,

@@ -2,6 +2,7 @@
 
 import re
 
+from ...models.messages.language import say
 from ...models.messages.reading import ASSUMED, LEFT_OUT
 from ...models.messages.wording import counted, listed
 from .files.grid import Grid, Row, first_filled
@@ -29,10 +30,11 @@ def data_rows(table: Table, layout: Layout, grid: Grid, columns: Columns, notes:
     sure, doubtful = find_totals(body, columns)
     if sure:
         rows = _named(table, body, sure)
-        notes.add(LEFT_OUT, table.place, f"{counted(len(sure), 'totals row')}, {rows}")
+        count = counted(len(sure), "totals row", "totals rows")
+        notes.add(LEFT_OUT, table.place, f"{count}, {rows}")
     if doubtful:
         rows = _named(table, body, doubtful)
-        notes.add(ASSUMED, table.place, f"{rows} looks like a totals row, but is read as data")
+        notes.add(ASSUMED, table.place, say("{rows} looks like a totals row, but is read as data", rows=rows))
     return _without(body, set(sure))
 
 
@@ -61,7 +63,7 @@ def _without_remarks(
         notes.add(LEFT_OUT, table.place, f"{counted(len(remarks), 'heading or note', 'headings or notes')}, {rows}")
     if kept:
         rows = _named(table, body, kept)
-        notes.add(ASSUMED, table.place, f"a row with only one cell is data, and no heading: {rows}")
+        notes.add(ASSUMED, table.place, say("a row with only one cell is data, and no heading: {rows}", rows=rows))
     return _without(body, {*repeated, *remarks})
 
 

@@ -13,17 +13,20 @@ from xml.parsers.expat import ExpatError
 import pandas as pd
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import phrase, say
+from ...models.messages.libraries import reworded
 from .files import ods, xlsx
 from .files.archive import Archive
 from .files.binary import PasswordError, calamine_tabs, xls_tabs
 from .files.grid import Grid, GridIsFullError, Row, Spans, Tab, TooLargeError, clean
 from .files.text import TITLE_ROWS, decode, fill_from_text
 from .files.web_page import fill_from_page, is_web_page, unwrapped
+from .places import frame_place, sheet_place
 
 MOST_BYTES = 200_000_000
 MOST_ROWS = 2_000_000
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-WORKBOOK = "workbook"
+WORKBOOK = phrase("workbook")
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, ExpatError, EOFError, LookupError, ValueError, OverflowError, RuntimeError)
@@ -51,7 +54,9 @@ class Sheet:
             try:
                 self.fill(grid, recognised)
             except GridIsFullError:
-                raise TooLargeError(f"{self.place}: more than the limit of {limit:,} rows") from None
+                raise TooLargeError(
+                    say("{place}: more than the limit of {limit:,} rows", place=self.place, limit=limit)
+                ) from None
             self._whole.append(grid)
         return self._whole[0]
 
@@ -77,13 +82,17 @@ class Sheet:
 def read_bytes(path: Path) -> bytes:
     """A user's file, or an error that says why not."""
     try:
+        if path.is_dir():
+            raise InputError(say("{file}: a folder, where a file is expected", file=path))
         if not path.is_file():
-            raise InputError(f"{path}: {'a folder, where a file is expected' if path.is_dir() else 'no such file'}")
+            raise InputError(say("{file}: no such file", file=path))
         if path.stat().st_size > MOST_BYTES:
-            raise TooLargeError(f"{path}: larger than the limit of {MOST_BYTES // 10**6} MB")
+            raise TooLargeError(say("{file}: larger than the limit of {size} MB", file=path, size=MOST_BYTES // 10**6))
         return path.read_bytes()
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror})") from None
+        raise InputError(
+            say("{place}: cannot be read ({reason})", place=path, reason=reworded(error.strerror))
+        ) from None
 
 
 def open_file(path: Path) -> list[Sheet]:
@@ -94,16 +103,19 @@ def open_file(path: Path) -> list[Sheet]:
             tabs = _tabs(content, place)
         spans = Spans(place)
         sheets = [
-            Sheet(tab.name, f"{place}, sheet '{tab.name}'", WORKBOOK, partial(_fill, tab, spans, place), tab.is_hidden)
+            Sheet(tab.name, sheet_place(place, tab.name), WORKBOOK, partial(_fill, tab, spans, place), tab.is_hidden)
             for tab in tabs
         ]
     else:
         text, encoding = decode(unwrapped(content), place, lenient=True)
         if is_web_page(text):
             page = Tab(path.stem, False, partial(fill_from_page, text))
-            sheets = [Sheet(path.stem, place, f"web page, {encoding}", partial(_fill, page, Spans(place), place))]
+            form = say("web page, {encoding}", encoding=encoding)
+            sheets = [Sheet(path.stem, place, form, partial(_fill, page, Spans(place), place))]
             if sheets[0].is_empty:
-                raise InputError(f"{place}: a web page with no table in it; open it in Excel and save it as xlsx")
+                raise InputError(
+                    say("{place}: a web page with no table in it; open it in Excel and save it as xlsx", place=place)
+                )
         else:
             sheets = [Sheet(path.stem, place, encoding, partial(fill_from_text, text, place=place))]
     return [sheet for sheet in sheets if not sheet.is_empty]
@@ -136,15 +148,27 @@ def _explained(place: str) -> Iterator[None]:
     except InputError:
         raise
     except PasswordError:
-        raise InputError(f"{place}: the workbook has a password; save a copy without one") from None
+        raise InputError(say("{place}: the workbook has a password; save a copy without one", place=place)) from None
     except _DAMAGE as error:
-        raise InputError(f"{place}: not a workbook that can be read ({error}); save it again") from None
+        raise InputError(
+            say(
+                "{place}: not a workbook that can be read ({reason}); save it again",
+                place=place,
+                reason=reworded(error),
+            )
+        ) from None
 
 
 def from_frame(name: str, frame: pd.DataFrame) -> Sheet:
     """A DataFrame as a sheet whose header is row 1."""
     if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"table '{name}': expected a pandas DataFrame, found {type(frame).__name__}")
+        raise InputError(
+            say(
+                "{place}: expected a pandas DataFrame, found {found}",
+                place=frame_place(name),
+                found=type(frame).__name__,
+            )
+        )
     if any(frame.index.names):
         frame = frame.reset_index(drop=any(level in frame.columns for level in frame.index.names))
 
@@ -155,4 +179,4 @@ def from_frame(name: str, frame: pd.DataFrame) -> Sheet:
             for number, row in enumerate(part.astype(object).where(part.notna(), "").to_numpy().tolist(), start + 2):
                 grid.put_row(number, [clean(cell.item() if hasattr(cell, "item") else cell) for cell in row])
 
-    return Sheet(name, f"table '{name}'", "DataFrame", fill)
+    return Sheet(name, frame_place(name), "DataFrame", fill)

@@ -10,6 +10,8 @@ from pathlib import Path
 import pandas as pd
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import say
+from ...models.messages.libraries import reworded
 from .names import fold
 from .sheets import SUFFIXES, WORKBOOK, Sheet, from_frame, open_file
 
@@ -38,7 +40,7 @@ class Shelf:
 
     def __init__(self, source: Path | Mapping[str, pd.DataFrame], known: set[str], settings: set[str]) -> None:
         self._opened: dict[Path, list[Sheet]] = {}
-        self.place = str(source) if isinstance(source, Path) else "the tables given"
+        self.place = str(source) if isinstance(source, Path) else say("the tables given")
         self.folder = Path() if not isinstance(source, Path) else source if source.is_dir() else source.parent
         if not isinstance(source, Path):
             self.items = [Item(str(name), from_frame(name, frame)) for name, frame in source.items()]
@@ -53,8 +55,11 @@ class Shelf:
                 self.items += [Item(sheet.name, sheet) for sheet in sheets]
             elif len(files) == 1:
                 raise InputError(
-                    f"{files[0]}: one table is not a case; give the folder of tables, or one workbook. "
-                    "'maintopt start' begins a case from a register"
+                    say(
+                        "{file}: one table is not a case; give the folder of tables, or one workbook. "
+                        "'maintopt start' begins a case from a register",
+                        file=files[0],
+                    )
                 )
 
     def peek(self, item: Item) -> list[Sheet]:
@@ -80,7 +85,9 @@ def case_files(folder: Path) -> list[Path]:
     try:
         files = sorted(path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES)
     except OSError as error:
-        raise InputError(f"{folder}: cannot be read ({error.strerror})") from None
+        raise InputError(
+            say("{place}: cannot be read ({reason})", place=folder, reason=reworded(error.strerror))
+        ) from None
     results = _results(folder)
     return [
         path

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import say, say_count
 from ...models.messages.reading import NOT_USED
 from ...models.messages.wording import listed
 from .choices import Choices
@@ -14,6 +15,7 @@ from .layout import Source, locate_header
 from .matching import namer
 from .names import fold
 from .notes import quoted
+from .places import sheet_place
 from .reader import Reader
 from .schema import Schema
 from .sheets import Sheet, from_frame, open_file
@@ -25,7 +27,7 @@ def open_table(source: PathLike | pd.DataFrame, name: str) -> list[Sheet]:
     if isinstance(source, pd.DataFrame):
         return [from_frame(name, source)]
     if not (sheets := open_file(Path(source))):
-        raise InputError(f"{Path(source).name}: the file is empty")
+        raise InputError(say("{file}: the file is empty", file=Path(source).name))
     return sheets
 
 
@@ -49,15 +51,20 @@ def pick_sheet(sheets: Sequence[Sheet], schema: Schema, name: str, choices: Choi
     fitting = [sheet for sheet in fitting if sheet.name == name] or fitting
     fitting = [sheet for sheet in fitting if not sheet.is_hidden] or fitting
     if len(fitting) != 1:
-        how = "name its sheet in the sources table" if choices.route == "tables" else "use --sheet where offered"
-        fault = (
-            f"has no sheet '{name}'"
-            if name and not fitting
-            else f"cannot tell which sheet holds the {schema.name} table"
-        )
+        if name and not fitting:
+            fault = say("has no sheet '{sheet}'", sheet=name)
+        else:
+            fault = say("cannot tell which sheet holds the {table} table", table=schema.name)
+        in_a_case = choices.route == "tables"
         raise InputError(
-            f"{file_of(sheets[0])}: {fault}. It has {listed(sheet.name for sheet in sheets)}; "
-            f"name one '{schema.name}', or {how}"
+            say(
+                "{file}: {fault}. It has {sheets}; name one '{table}', or {how}",
+                file=file_of(sheets[0]),
+                fault=fault,
+                sheets=listed(sheet.name for sheet in sheets),
+                table=schema.name,
+                how=say("name its sheet in the sources table") if in_a_case else say("use --sheet where offered"),
+            )
         )
     return fitting[0]
 
@@ -75,11 +82,23 @@ def header_fit(sheet: Sheet, schema: Schema, choices: Choices | None = None) -> 
 
 
 def file_of(sheet: Sheet) -> str:
-    return "the tables given" if sheet.form == "DataFrame" else sheet.place.removesuffix(f", sheet '{sheet.name}'")
+    return (
+        say("the tables given") if sheet.form == "DataFrame" else sheet.place.removesuffix(sheet_place("", sheet.name))
+    )
 
 
 def note_unused_sheets(sheets: Sequence[Sheet], reader: Reader) -> None:
     for file in dict.fromkeys(map(file_of, sheets)):
         names = [sheet.name for sheet in sheets if file_of(sheet) == file]
-        noun = "table" if sheets[0].form == "DataFrame" else "sheet"
-        reader.notes.add(NOT_USED, "", f"{noun}{'s' * (len(names) > 1)} {quoted(names)} of {file}")
+        if sheets[0].form == "DataFrame":
+            clause = say_count(
+                "table {names} of the tables given",
+                "tables {names} of the tables given",
+                len(names),
+                names=quoted(names),
+            )
+        else:
+            clause = say_count(
+                "sheet {names} of {file}", "sheets {names} of {file}", len(names), names=quoted(names), file=file
+            )
+        reader.notes.add(NOT_USED, "", clause)

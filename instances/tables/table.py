@@ -6,15 +6,16 @@ from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
 
+from ...models.messages.language import phrase, say
 from .choices import Choices
 from .files.grid import GARBLED, UNCALCULATED
-from .kinds import as_text
+from .kinds import as_shown
 from .schema import Column
 from .units import Unit
 
 _FAULTS = {
-    UNCALCULATED: "a formula that was never calculated (open the file in Excel and save it)",
-    GARBLED: "letters in another encoding than the rest of the file (save it again as CSV UTF-8)",
+    UNCALCULATED: phrase("a formula that was never calculated (open the file in Excel and save it)"),
+    GARBLED: phrase("letters in another encoding than the rest of the file (save it again as CSV UTF-8)"),
 }
 
 
@@ -96,12 +97,12 @@ class Table:
         return dropped
 
     def row_name(self, number: int) -> str:
-        return f"column {xl_col_to_name(number - 1)}" if self.across else f"row {number}"
+        return _column_name(number - 1) if self.across else say("row {row}", row=number)
 
     def cell_name(self, number: int, position: int) -> str:
         if self.across:
-            return f"row {self.across[position]}, {self.row_name(number)}"
-        return f"{self.row_name(number)}, column {xl_col_to_name(position)}"
+            return say("row {row}", row=self.across[position]) + f", {self.row_name(number)}"
+        return f"{self.row_name(number)}, {_column_name(position)}"
 
     def where(self, index: int, name: str) -> str:
         cells = self.columns.get(name)
@@ -112,8 +113,19 @@ class Table:
     def reject(self, index: int, name: str, expected: str) -> None:
         """Record that a cell does not hold what is expected."""
         cells = self.columns.get(name)
-        text = as_text(cells.written[index]) if cells else ""
-        found = _FAULTS.get(text) or (repr(text if len(text) <= 80 else text[:77] + "...") if text else "a blank")
-        self.problems.append(f"{self.where(index, name)}: found {found}, expected {expected}")
+        text = as_shown(cells.written[index]) if cells else ""
+        if text in _FAULTS:
+            found = say(_FAULTS[text])
+        else:
+            found = repr(text if len(text) <= 80 else text[:77] + "...") if text else say("a blank")
+        place = self.where(index, name)
+        self.problems.append(
+            say("{place}: found {found}, expected {expected}", place=place, found=found, expected=expected)
+        )
         if cells and not cells.first_problem:
-            cells.first_problem = f"{self.row_name(cells.rows[index])} has {found}, not {expected}"
+            row = self.row_name(cells.rows[index])
+            cells.first_problem = say("{row} has {found}, not {expected}", row=row, found=found, expected=expected)
+
+
+def _column_name(position: int) -> str:
+    return say("column {column}", column=xl_col_to_name(position))

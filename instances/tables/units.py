@@ -20,7 +20,7 @@ def _by_word(table: dict[str, tuple[str, Fraction | int | None]]) -> dict[str, t
 
 
 # Each with its dimension, and its size in years, metres or square metres. None: it has no one size.
-_BASES = _by_word(
+_BASES = _by_word(  # untranslated: input
     {
         "year years yr yrs ano anos": (TIME, 1),
         "month months mo mes meses": (TIME, Fraction(1, 12)),
@@ -37,7 +37,7 @@ _BASES = _by_word(
         "un und unid unit unidade each asset ativo failure falha": (EACH, 1),
     }
 )
-_SCALES = {
+_SCALES = {  # untranslated: input
     word: size
     for words, size in {
         "mil milhar milhares thousand thousands k 000 000s 1000 1000s": 1000,
@@ -53,7 +53,7 @@ _YEARLY = re.compile(r"\b(?:a\.? ?a|p\.? ?a)\b\.?|\bao ano\b|\ba year\b", re.IGN
 _MONTHLY = re.compile(r"\ba\.? ?m\b\.?|\bao m[êe]s\b|\ba month\b", re.IGNORECASE)
 _PER = re.compile(r"/|\bper\b|\bpor\b", re.IGNORECASE)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]+)[)\]]\s*", re.DOTALL)
-_IN_TITLE = rf"(?:{CURRENCY}|\bem |\bin |\(|\bx) ?"
+_IN_TITLE = rf"(?:{CURRENCY}|\bem |\bin |\(|\bx) ?"  # untranslated: a pattern
 _SCALES_IN_TITLE = {
     "1000": rf"{_IN_TITLE}(?:mil|milhares|thousands?|1[.,]?000)\b(?![.,][0-9])|['’]000\b|10³"
     rf"|{CURRENCY} ?(?:000s?|k)\b|\bk{CURRENCY}",
@@ -103,7 +103,8 @@ def parse_unit(text: str) -> Unit | None:
     top, *below = _PER.split(_MONTHLY.sub("/month", _YEARLY.sub("/year", text)), maxsplit=1)
     per = parse_unit(below[0]) if below else None
     currency = next(iter(currencies_in(top)), "")
-    words = snake(_CURRENCY.sub(" ", top).replace("%", " percent ").replace("1.000", "1000").replace("1,000", "1000"))
+    spelt = _CURRENCY.sub(" ", top).replace("%", " percent ")  # untranslated: a word of _BASES
+    words = snake(spelt.replace("1.000", "1000").replace("1,000", "1000"))
     terms = [word for word in words.split("_") if word and word not in _FILLERS]
     bases = [_BASES[term] for term in terms if term in _BASES]
     scales = [_SCALES[term] for term in terms if term in _SCALES]

@@ -3,8 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from .language import phrase, say
+
 # The words with which warnings of these four kinds begin, the most pressing first.
-UNITS, ASSUMED, LEFT_OUT, NOT_USED = TOPICS = ("Check the units", "Assumed", "Left out", "Not used")
+TOPICS = (phrase("Check the units"), phrase("Assumed"), phrase("Left out"), phrase("Not used"))
+UNITS, ASSUMED, LEFT_OUT, NOT_USED = TOPICS
+
+
+def has_topic(warning: str) -> bool:
+    """Whether a warning in the current language begins with one of `TOPICS`."""
+    return warning.partition(":")[0] in map(say, TOPICS)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
+from ....models.messages.language import say
 from .grid import TooLargeError
 
 MOST_UNPACKED_BYTES = 500_000_000
@@ -28,7 +29,13 @@ class Archive:
         self._zip = zipfile.ZipFile(io.BytesIO(content))
         self._parts = {part.filename.replace("\\", "/").lower(): part for part in self._zip.infolist()}
         if sum(part.file_size for part in self._parts.values()) > MOST_UNPACKED_BYTES:
-            raise TooLargeError(f"{place}: unpacks to more than the limit of {MOST_UNPACKED_BYTES // 10**6} MB")
+            raise TooLargeError(
+                say(
+                    "{place}: unpacks to more than the limit of {size} MB",
+                    place=place,
+                    size=MOST_UNPACKED_BYTES // 10**6,
+                )
+            )
 
     def __contains__(self, name: str) -> bool:
         return name.lower() in self._parts
@@ -67,4 +74,4 @@ class Archive:
 
 
 def _refuse_doctype(*_: object) -> None:
-    raise ValueError("its XML has a DOCTYPE")  # whose entities could unpack to any size
+    raise ValueError(say("its XML has a DOCTYPE"))  # whose entities could unpack to any size

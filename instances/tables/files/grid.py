@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ....models.messages.errors import InputError
+from ....models.messages.language import say
+from ..places import sheet_place
 
 MOST_CELLS = 50_000_000  # spanned by the sheets of one workbook
 
@@ -97,7 +99,7 @@ class Grid:
                 numbers = range(top + 1, min(bottom, self._height) + 1)
                 covered += len(numbers)
                 if covered > self._height * self._width:
-                    raise ValueError("its merged cells overlap")
+                    raise ValueError(say("its merged cells overlap"))
                 for number in numbers:
                     if number in self.rows and cell_at(self.rows[number], left) == "":
                         self.put(number, left, value)
@@ -116,10 +118,15 @@ class Spans:
 
         def check(span: int) -> None:
             if others + span > MOST_CELLS:
-                together = "" if span > MOST_CELLS else "with the other sheets, "
+                together = "" if span > MOST_CELLS else say("with the other sheets, ")
                 raise TooLargeError(
-                    f"{self._place}, sheet '{sheet}': {together}spans more than the limit of {MOST_CELLS:,} cells; "
-                    "delete any stray cell far from the table"
+                    say(
+                        "{place}: {together}spans more than the limit of {limit:,} cells; "
+                        "delete any stray cell far from the table",
+                        place=sheet_place(self._place, sheet),
+                        together=together,
+                        limit=MOST_CELLS,
+                    )
                 )
             self._spans[sheet] = span
 

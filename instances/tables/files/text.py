@@ -7,12 +7,14 @@ import re
 from collections.abc import Callable, Iterator
 
 from ....models.messages.errors import InputError
+from ....models.messages.language import phrase, say
+from ....models.messages.libraries import reworded
 from .grid import Grid, GridIsFullError, Row, clean
 
 TITLE_ROWS = 100  # the header is among this many rows
 
 # On a tie the comma comes after the semicolon, so that a one-column file of 1,5 and 2,5 stays one column.
-DELIMITERS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars"}
+DELIMITERS = {";": phrase("semicolons"), "\t": phrase("tabs"), ",": phrase("commas"), "|": phrase("bars")}
 _MARKED = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -49,8 +51,11 @@ def decode(content: bytes, place: str, lenient: bool = False) -> tuple[str, str]
         except UnicodeDecodeError:
             continue
         if "\0" not in text or (lenient and not _CONTROL.search(text)):  # which is only padding, then
-            return text.replace("\0", ""), encoding.removesuffix("-sig").upper().replace("WINDOWS", "Windows")
-    raise InputError(f"{place}: not text in UTF-8, UTF-16 or Windows-1252; save it again as CSV UTF-8 or xlsx")
+            name = encoding.removesuffix("-sig").upper().replace("WINDOWS", "Windows")  # untranslated: a name
+            return text.replace("\0", ""), name
+    raise InputError(
+        say("{place}: not text in UTF-8, UTF-16 or Windows-1252; save it again as CSV UTF-8 or xlsx", place=place)
+    )
 
 
 def fill_from_text(text: str, grid: Grid, recognised: Callable[[Row], int], place: str) -> None:
@@ -68,7 +73,7 @@ def fill_from_text(text: str, grid: Grid, recognised: Callable[[Row], int], plac
         delimiter = max(scores, key=scores.__getitem__)
         rule = _RULED_COLUMNS.search(head)
         if rule and _best_header(_under_rule(head, rule[0]), recognised) > scores[delimiter]:
-            grid.delimiter = "columns of fixed width"
+            grid.delimiter = phrase("columns of fixed width")
             for number, row in enumerate(_under_rule(text, rule[0]), 1):
                 grid.put_row(number, list(map(clean, row)))
             return
@@ -84,8 +89,16 @@ def fill_from_text(text: str, grid: Grid, recognised: Callable[[Row], int], plac
                 grid.put_row(number, list(map(clean, row)))
             return
         except csv.Error as error:
-            if "expected after" not in str(error):  # which is only padding after a closing quotation mark
-                raise InputError(f"{place}, row {number + 1}: a quotation mark is never closed ({error})") from None
+            # Which is only padding after a closing quotation mark.
+            if "expected after" not in str(error):  # untranslated: the csv module's words
+                raise InputError(
+                    say(
+                        "{place}, row {row}: a quotation mark is never closed ({reason})",
+                        place=place,
+                        row=number + 1,
+                        reason=reworded(error),
+                    )
+                ) from None
             grid.rows.clear()
 
 

@@ -9,6 +9,7 @@ from .grid import Grid, Merge, clean, raised
 
 _TITLES = ("caption", "p", "h1", "h2", "h3", "h4")
 _UNSEEN = ("comment", "script", "style", "del", "s", "strike")
+_NOT_DISPLAYED = re.compile("display: *none")
 _MOST_SPAN = 1000  # columns, as in browsers
 
 
@@ -66,7 +67,7 @@ class _PageParser(HTMLParser):
             self._texts = []
         elif tag in _TITLES and self._texts is None:
             self._row, self._column, self._width, self._texts, self._title = self._row + 1, 0, 1, [], tag
-        elif tag in _UNSEEN or (tag == "span" and re.search(r"display: *none", dict(attrs).get("style") or "")):
+        elif tag in _UNSEEN or (tag == "span" and _NOT_DISPLAYED.search(dict(attrs).get("style") or "")):
             self._unseen = self._unseen or tag
         elif tag in ("br", "p", "div"):
             self.handle_data("\n")

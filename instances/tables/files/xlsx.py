@@ -11,6 +11,7 @@ from collections.abc import Callable
 from datetime import datetime
 from functools import cache, cached_property, partial
 
+from ....models.messages.language import say
 from .archive import Archive, Attributes, LocalNames
 from .excel_numbers import number_reader
 from .grid import UNCALCULATED, Grid, GridIsFullError, Merge, Tab, clean, fault, raised
@@ -36,7 +37,7 @@ class Workbook:
         return any(tag == element and given.get(attribute) in _TRUE for tag, given in self._elements)
 
     def tabs(self) -> list[Tab]:
-        links = {
+        links = {  # untranslated: names in the XML
             link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/")
             for tag, link in self.archive.elements("xl/_rels/workbook.xml.rels")
             if tag == "Relationship"
@@ -193,14 +194,14 @@ def _address(name: str) -> tuple[int, int]:
     letters = name.rstrip(_DIGITS)
     row = int(name[len(letters) :])
     if row < 1:
-        raise ValueError(f"no cell is called {name}")
+        raise ValueError(say("no cell is called {name}", name=name))
     return row, _column_number(letters)
 
 
 @cache
 def _column_number(letters: str) -> int:
     if not re.fullmatch(r"\$?[A-Za-z]{1,3}\$?", letters):
-        raise ValueError(f"no column is called {letters[:20]!r}")
+        raise ValueError(say("no column is called {letters!r}", letters=letters[:20]))
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.strip("$").upper()))) - 1
 
 
