@@ -2,6 +2,7 @@ import json
 import os
 import shutil
 from dataclasses import dataclass
+from html.parser import HTMLParser
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, and before numpy loads
 
@@ -30,7 +31,7 @@ class Ran:
         return json.loads(self.out, parse_constant=refuse)
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def cli():
     """Runs the command in this process. A traceback fails the test."""
 
@@ -44,6 +45,51 @@ def cli():
 @pytest.fixture
 def wagons(tmp_path):
     return copy_example("wagons", tmp_path / "wagons")
+
+
+class Report(HTMLParser):
+    """What the main part of a report holds before any script has run.
+
+    Attributes:
+        text: What a reader sees, so without scripts and the insides of folded tables.
+        tags: The names of its elements.
+        captions: One for each chart, whichever script draws it.
+        charts: The data of the charts that never change.
+        fleet: The data from which the plans of a fleet are drawn, if there are any.
+    """
+
+    def __init__(self, html):
+        super().__init__()
+        self.text, self.tags, self.captions, self.charts, self.fleet = "", set(), [], [], None
+        self._tag, self._attributes, self._is_folded = None, {}, False
+        self.feed(html[html.index("<main>") : html.rindex("</main>")])
+        self.close()
+
+    def handle_starttag(self, tag, attrs):
+        self._tag, self._attributes = tag, dict(attrs)
+        self.tags.add(tag)
+
+    def handle_endtag(self, tag):
+        self._tag, self._attributes = None, {}
+        self.text += "\t" if tag in ("td", "th", "dt", "dd") and not self._is_folded else ""
+        if tag in ("summary", "details"):
+            self._is_folded = tag == "summary"
+
+    def handle_data(self, data):
+        if self._attributes.get("class") == "chart-data":
+            self.charts.append(json.loads(data))
+        elif self._attributes.get("id") == "fleet-data":
+            self.fleet = json.loads(data)
+        elif self._tag != "script" and not self._is_folded:
+            self.text += data
+        if self._tag == "figcaption":
+            self.captions.append(data)
+
+
+@pytest.fixture(scope="session")
+def read_report():
+    """Reads a report with no browser. Check numbers and wording with this, so that they are never skipped."""
+    return lambda path: Report(path.read_text(encoding="utf-8"))
 
 
 @pytest.fixture(scope="session")
@@ -63,7 +109,11 @@ def browser():
 
 @pytest.fixture
 def open_report(browser):
-    """Opens a report. Any console error, dialog or request beyond the file itself fails the test."""
+    """Opens a report. Any console error, dialog or request beyond the file itself fails the test.
+
+    Put such a test next to the one that checks the same run's numbers: xdist hands out neighbours together, so a
+    module's fixture that they share is seldom solved twice.
+    """
     context = browser.new_context(viewport={"width": 1280, "height": 900})
     faults = []
 

@@ -121,18 +121,20 @@ def test_the_spreadsheet_method_keeps_every_rule(seed):
     assert plan_fleet(case_of(tables), points=1).advice.ranking.plan.violations == ()
 
 
-def test_the_advice_is_in_the_summary_the_workbook_and_the_page(cli, tmp_path, open_report):
-    (tmp_path / "own.csv").write_text("asset,2027\nHOP-002,patch\n")
-    options = ("--points", 5, "--own-plan", tmp_path / "own.csv", "--side-by-side", "2,4", "--out", tmp_path / "out")
-    summary = cli("plan", "mixed-fleet", *options, "--full").out
+@pytest.fixture(scope="module")
+def advised(cli, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("advised")
+    (folder / "own.csv").write_text("asset,2027\nHOP-002,patch\n")
+    options = ("--points", 5, "--own-plan", folder / "own.csv", "--side-by-side", "2,4", "--out", folder / "out")
+    return cli("plan", "mixed-fleet", *options, "--full").out, folder / "out"
+
+
+def test_the_advice_is_in_the_summary_the_workbook_and_the_page(advised, read_report):
+    summary, out = advised
     sheet = " ".join(
-        pd.read_excel(tmp_path / "out/plan.xlsx", header=None, engine="openpyxl")
-        .fillna("")
-        .astype(str)
-        .to_numpy()
-        .ravel()
+        pd.read_excel(out / "plan.xlsx", header=None, engine="openpyxl").fillna("").astype(str).to_numpy().ravel()
     )
-    page = open_report(tmp_path / "out/report.html")
+    report = read_report(out / "report.html")
     for text in (
         "Recommended: point 5",
         "The knee",
@@ -143,7 +145,14 @@ def test_the_advice_is_in_the_summary_the_workbook_and_the_page(cli, tmp_path, o
         "Your plan costs",
         "side by side",
     ):
-        assert text in summary and text in sheet and text in page.locator("main").inner_text()
+        assert text in summary and text in sheet and text in report.text
+    data = report.fleet
+    assert [data["plans"][data[which]]["name"] for which in ("first", "second")] == ["Point 2", "Point 4"]
+    assert list(data["marks"])[:4] == ["Recommended", "Knee", "Your plan", "Benefit-cost ranking"]
+
+
+def test_the_page_marks_the_advice_and_sets_any_two_plans_side_by_side(advised, open_report):
+    page = open_report(advised[1] / "report.html")
     assert page.locator("#pair th").all_text_contents() == ["", "Point 2", "Point 4", "Difference"]
     page.select_option("#other", index=0)
     assert page.locator("#pair th").nth(2).text_content() == "Point 1"
@@ -155,16 +164,22 @@ def test_the_advice_is_in_the_summary_the_workbook_and_the_page(cli, tmp_path, o
     ]
 
 
-def test_compare_shows_the_fronts_and_what_changed(cli, tmp_path, open_report):
+@pytest.fixture(scope="module")
+def compared(cli, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("compared")
     cases = {
         "base": tiny(),
         "cut": tiny(budget=[*tiny()["budget"][:2], {"year": 2029, "budget": 4}], assets=tiny()["assets"][:2]),
         "fine": tiny(risks=[{"name": "fine", "cost": 150}]),
     }
     for name, tables in cases.items():
-        cli("plan", write_case(tmp_path / f"{name}-case", tables), "--points", 3, "--out", tmp_path / name)
-    folders = [tmp_path / name for name in cases]
-    found = cli("compare", *folders, "--out", tmp_path / "out", "--json").json
+        cli("plan", write_case(folder / f"{name}-case", tables), "--points", 3, "--out", folder / name)
+    runs = [folder / name for name in cases]
+    return cli("compare", *runs, "--out", folder / "out", "--json").json, folder / "out", runs
+
+
+def test_compare_shows_the_fronts_and_what_changed(cli, compared):
+    found, out, runs = compared
     assert [(change["run"], change["change"]) for change in found["changes"]] == [
         ("cut", "budget of 2029: from 20 to 4"),
         ("cut", "1 row removed: C"),
@@ -172,9 +187,13 @@ def test_compare_shows_the_fronts_and_what_changed(cli, tmp_path, open_report):
         ("fine", "failure_cost of A, B, C: from 100 to 150"),
     ]
     assert [run["front"][0]["risk"] for run in found["runs"]] == [800, 600, 1200]
-    assert open_report(tmp_path / "out/report.html").locator(".legendtext").all_text_contents() == list(cases)
-    for bad in ([folders[0]], [folders[0], tmp_path], [folders[0], tmp_path / "out"], [*folders, "--out", folders[0]]):
+    for bad in ([runs[0]], [runs[0], out.parent], [runs[0], out], [*runs, "--out", runs[0]]):
         assert cli("compare", *bad).code == 2
+
+
+def test_the_page_of_a_comparison_draws_each_front(compared, open_report):
+    page = open_report(compared[1] / "report.html")
+    assert page.locator(".legendtext").all_text_contents() == ["base", "cut", "fine"]
 
 
 def test_a_case_and_results_in_format_1_still_open(cli, tmp_path):
@@ -190,16 +209,41 @@ def test_a_case_and_results_in_format_1_still_open(cli, tmp_path):
     assert "newer maintopt" in cli("compare", tmp_path / "now", tmp_path / "newer").err
 
 
-def test_the_terminal_has_one_screen_and_the_report_a_first_page_with_no_cents(cli, tmp_path, open_report):
-    shown = cli("plan", "mixed-fleet", "--gap", 0.01, "--out", tmp_path).out
+CENTS = re.compile(r"[0-9]{3}\.[0-9]")
+
+
+@pytest.fixture(scope="module")
+def plain_run(cli, tmp_path_factory):
+    out = tmp_path_factory.mktemp("plain")
+    return cli("plan", "mixed-fleet", "--gap", 0.01, "--out", out).out, out
+
+
+def reason_for(asset, out):
+    [reason] = pd.read_csv(out / "reasons.csv").query("asset == @asset").reason
+    return reason
+
+
+def test_the_terminal_has_one_screen_and_the_report_a_first_page_with_no_cents(plain_run, read_report):
+    shown, out = plain_run
     assert len(shown.splitlines()) <= 24 and re.search(r"^ +11 .*\n", shown, re.M) and " 21 " in shown
-    page = open_report(tmp_path / "report.html")
-    first = page.locator("main").inner_text().partition("In detail")[0]
-    assert page.locator(".figures > div").count() == 3 and not re.search(r"[0-9]{3}\.[0-9]", first + shown)
+    assert not CENTS.search(read_report(out / "report.html").text.partition("In detail")[0] + shown)
+
+
+def test_the_page_holds_the_same_reason_as_the_csv(plain_run, read_report):
+    out = plain_run[1]
+    data = read_report(out / "report.html").fleet
+    reasons, row = data["reasons"]["columns"][-1], data["assets"][0].index("TNK-001")
+    assert reasons["values"][reasons["index"][row]] == reason_for("TNK-001", out)
+
+
+def test_the_first_page_prints_on_one_sheet_and_a_search_finds_a_reason(plain_run, open_report):
+    out = plain_run[1]
+    page = open_report(out / "report.html")
+    first = page.locator("main").inner_text().partition("In detail")[0]  # with the labels that the chart draws
+    assert page.locator(".figures > div").count() == 3 and not CENTS.search(first)
     page.emulate_media(media="print")
     assert page.locator(".new-page").bounding_box()["y"] < 1000  # the pixels that A4 has within its margins
     page.emulate_media(media="screen")
     page.select_option("#view", "reasons")
     page.fill("#search", "tnk-001")
-    [row] = pd.read_csv(tmp_path / "reasons.csv").query("asset == 'TNK-001'").itertuples()
-    assert page.locator("#plan tbody td").last.inner_text() == row.reason
+    assert page.locator("#plan tbody td").last.inner_text() == reason_for("TNK-001", out)

@@ -123,13 +123,16 @@ def test_portuguese_tables_mean_the_same(tmp_path):
     assert fingerprint(read_fleet(folder)) == wanted
 
 
-def test_the_results_show_the_limits_and_the_mix_of_conditions(cli, tmp_path, open_report):
-    ran = cli("plan", SMALL / "condition-1", "--points", 3, "--gap", 0, "--out", tmp_path, "--json")
-    assert (
-        ran.json["least_cost_bound"] == pytest.approx(ran.json["front"][0]["cost"])
-        and len(ran.json["limit_costs"]) == 4
-    )
-    use, mix = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("limit_use", "condition_mix"))
+@pytest.fixture(scope="module")
+def limited(cli, tmp_path_factory):
+    out = tmp_path_factory.mktemp("limited")
+    return cli("plan", SMALL / "condition-1", "--points", 3, "--gap", 0, "--out", out, "--json").json, out
+
+
+def test_the_results_show_the_limits_and_the_mix_of_conditions(limited, read_report):
+    found, out = limited
+    assert found["least_cost_bound"] == pytest.approx(found["front"][0]["cost"]) and len(found["limit_costs"]) == 4
+    use, mix = (pd.read_csv(out / f"{name}.csv") for name in ("limit_use", "condition_mix"))
     assert (
         len(use) == 3 * (10 + 1 + 5 + 1) and not (use.value > use["max"]).any() and not (use.value < use["min"]).any()
     )
@@ -137,9 +140,14 @@ def test_the_results_show_the_limits_and_the_mix_of_conditions(cli, tmp_path, op
     assert (sizes["bridge"].tolist(), sizes["road"].tolist()) == (pytest.approx([42] * 10), pytest.approx([19] * 10))
     idle = mix.query("plan == 'no work' and type == 'bridge' and year == 2028").set_index("condition").amount
     assert idle["1"] == pytest.approx(4 * 0.2) and idle.index.tolist() == list("54321")
-    page = open_report(tmp_path / "report.html")
+    report = read_report(out / "report.html")
     for text in ("Meeting the limits costs", "Limit 4: the number of assets with condition <= 2", "road: no work"):
-        assert page.locator(f"text={text}").count()
+        assert text in report.text
+
+
+def test_the_charts_of_limits_and_conditions_are_drawn(limited, open_report, read_report):
+    path = limited[1] / "report.html"
+    assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0
 
 
 def test_compare_tells_a_changed_limit_and_a_changed_transition(cli, tmp_path):

@@ -66,22 +66,32 @@ def test_on_the_wagons_it_brackets_the_proven_optimum():
     assert master.bound + 100 < bound_on_totals(master, 1.25e6, 60) <= 1243528.65
 
 
-def test_a_large_fleet_is_decomposed_unasked_and_its_reports_say_what_they_leave_out(
-    tmp_path, monkeypatch, open_report
-):
+@pytest.fixture(scope="module")
+def large(tmp_path_factory):
+    """A fleet's tables, its front, and its results written as if it were too large for a page or a workbook."""
     tables = generate_fleet(3000, years=5, seed=1)
     front = plan_fleet(read_fleet(tables), points=3)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(explorer, "MOST_ROWS", 400)
+        patch.setattr(workbook, "MOST_PLAN_CELLS", 20_000)
+        return tables, front, write_results(front, tmp_path_factory.mktemp("large")).parent
+
+
+def test_a_large_fleet_is_decomposed_unasked_and_its_reports_say_what_they_leave_out(large, read_report):
+    tables, front, out = large
     assert "column generation" in front.method and front.table.gap.max() <= front.options["gap"] == 0.0012
     shuffled = tables | {"assets": tables["assets"].sample(frac=1, random_state=0)}
     again = plan_fleet(read_fleet(shuffled), cost_limits=front.table.cost_limit[1:2])
     assert again.points[0].risk == pytest.approx(front.points[1].risk, rel=1e-12)
-    monkeypatch.setattr(explorer, "MOST_ROWS", 400)
-    monkeypatch.setattr(workbook, "MOST_PLAN_CELLS", 20_000)
-    assert "the first 66 of 3,000 assets" in open_report(write_results(front, tmp_path)).locator("#count").inner_text()
-    sheets = pd.read_excel(tmp_path / "plan.xlsx", None, header=None, engine="openpyxl")
+    assert "the first 66 of 3,000 assets" in read_report(out / "report.html").fleet["left_out"]
+    sheets = pd.read_excel(out / "plan.xlsx", None, header=None, engine="openpyxl")
     assert [name for name in sheets if name.startswith("Point")] == ["Point 3"]
     assert sheets["Summary"][0].str.contains("too large for one workbook").any()
-    assert len(pd.read_csv(tmp_path / "plans" / "point_02.csv")) == 3000
+    assert len(pd.read_csv(out / "plans" / "point_02.csv")) == 3000
+
+
+def test_the_page_of_a_large_fleet_shows_what_it_leaves_out(large, open_report):
+    assert "the first 66 of 3,000 assets" in open_report(large[2] / "report.html").locator("#count").inner_text()
 
 
 def test_an_extension_takes_the_path_that_honours_it():

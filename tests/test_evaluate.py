@@ -88,14 +88,29 @@ def test_the_place_against_the_front_equals_brute_force():
     assert evaluation.cost_saved == 20 - min(cost for cost, risk in outcomes if risk <= 570) > 0
 
 
-def test_a_copy_of_our_plan_edited_in_a_brazilian_excel_reads_back(cli, tmp_path, open_report):
-    case = write_case(tmp_path / "case", tiny(assets=[{"id": "007", "age": 1}, {"id": "B", "age": 1}]))
-    cli("plan", case, "--cost-limits", 0, "--out", tmp_path / "out")
-    text = (tmp_path / "out/plans/point_01.csv").read_text().replace("007,none,none", "7, Line ,").replace(",", ";")
-    (tmp_path / "meu plano.csv").write_bytes(("Revisão 2\n" + text).encode("cp1252"))
-    ran = cli("evaluate", case, tmp_path / "meu plano.csv", "--json", "--out", tmp_path / "placed")
-    assert (ran.json["cost"], ran.json["risk"], ran.json["feasible"]) == (9, 410, True)
-    page = open_report(tmp_path / "placed" / "report.html")
+@pytest.fixture(scope="module")
+def placed(cli, tmp_path_factory):
+    """One of our plans, edited in a Brazilian Excel and then evaluated."""
+    folder = tmp_path_factory.mktemp("placed")
+    case = write_case(folder / "case", tiny(assets=[{"id": "007", "age": 1}, {"id": "B", "age": 1}]))
+    cli("plan", case, "--cost-limits", 0, "--out", folder / "out")
+    text = (folder / "out/plans/point_01.csv").read_text().replace("007,none,none", "7, Line ,").replace(",", ";")
+    (folder / "meu plano.csv").write_bytes(("Revisão 2\n" + text).encode("cp1252"))
+    ran = cli("evaluate", case, folder / "meu plano.csv", "--json", "--out", folder / "placed")
+    return ran.json, folder / "placed" / "report.html"
+
+
+def test_a_copy_of_our_plan_edited_in_a_brazilian_excel_reads_back(placed, read_report):
+    found, path = placed
+    assert (found["cost"], found["risk"], found["feasible"]) == (9, 410, True)
+    data = read_report(path).fleet
+    own = data["plans"][data["marks"]["Your plan"]]
+    assert (own["cost"], own["risk"], data["assets"][0][0]) == (9, 410, "007")
+    assert [data["labels"][cell] for cell in own["schedules"][own["schedule_of"][0]]] == ["line", "covered", "none"]
+
+
+def test_the_page_draws_the_planners_own_plan(placed, open_report):
+    page = open_report(placed[1])
     assert "Your plan" in page.locator("#front").text_content() and "Your plan" in page.locator("#pair").text_content()
     page.select_option("#point", label="Your plan: cost 9, risk 410")
     assert page.locator("#plan tbody tr").first.locator("td").all_text_contents() == ["007", "line", "covered", "none"]

@@ -99,16 +99,27 @@ def test_the_plain_reading(shape, pattern):
     assert comparison.pattern == pattern and pattern in comparison.reading[0].lower()
 
 
-def test_the_report_has_every_paper_and_each_fit_can_be_pasted(cli, table, tmp_path, open_report):
+@pytest.fixture(scope="module")
+def fitted(cli, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("fitted")
     lives = Weibull(2, 100, 30).sample(40, np.random.default_rng(0))
-    ran = cli("fit", table("time\n" + "\n".join(map(str, lives))), "--out", tmp_path / "out", "--json")
-    fits = pd.read_csv(tmp_path / "out" / "fits.csv")
-    assert fits.aicc.is_monotonic_increasing and fits.distribution.tolist() == [
-        f["distribution"] for f in ran.json["fits"]
-    ]
+    (folder / "records.csv").write_text("time\n" + "\n".join(map(str, lives)))
+    return cli("fit", folder / "records.csv", "--out", folder / "out", "--json").json, folder / "out"
+
+
+def test_the_report_has_every_paper_and_each_fit_can_be_pasted(fitted, read_report):
+    found, out = fitted
+    fits = pd.read_csv(out / "fits.csv")
+    assert fits.aicc.is_monotonic_increasing
+    assert fits.distribution.tolist() == [fit["distribution"] for fit in found["fits"]]
     for row in fits.itertuples():
         assert parse_distribution(row.life).quantile(0.1) == pytest.approx(row.b10, rel=1e-4)
-    assert open_report(tmp_path / "out" / "report.html").locator(".chart").count() == 4 + len(fits)
+    assert len(read_report(out / "report.html").charts) == 4 + len(fits)
+
+
+def test_every_paper_is_drawn(fitted, open_report, read_report):
+    path = fitted[1] / "report.html"
+    assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0
 
 
 def test_a_life_gives_each_year_its_own_risk():
@@ -126,17 +137,28 @@ def test_a_life_gives_each_year_its_own_risk():
         assert (row.cost, row.risk) == pytest.approx(best_within(outcomes, row.cost_limit))
 
 
-def test_a_life_is_fitted_in_the_same_run(cli, tmp_path, open_report):
-    assert cli("example", "fitted-lives", tmp_path / "case").code == 0
-    records = pd.read_csv(tmp_path / "case" / "failures.csv").query("intervention == 'patch'")
+@pytest.fixture(scope="module")
+def fitted_lives(cli, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("fitted-lives")
+    assert cli("example", "fitted-lives", folder / "case").code == 0
+    return cli("plan", folder / "case", "--points", 2, "--out", folder / "out", "--json").json, folder
+
+
+def test_a_life_is_fitted_in_the_same_run(fitted_lives, read_report):
+    found, folder = fitted_lives
+    records = pd.read_csv(folder / "case" / "failures.csv").query("intervention == 'patch'")
     sound = records[(records.time > 0.6) | (records.status == "S")]
     expected = compare_fits(LifeData.from_times(sound.time, sound.status == "F")).best.distribution
-    ran = cli("plan", tmp_path / "case", "--points", 2, "--out", tmp_path / "out", "--json")
-    patch = ran.json["fitted_lives"][0]
+    patch = found["fitted_lives"][0]
     assert (patch["life"], patch["dropped"]) == (str(expected), len(records) - len(sound))
     assert read_fleet("fitted-lives").interventions[0].yearly_probabilities == pytest.approx([expected.cdf(12)])
-    text = open_report(tmp_path / "out" / "report.html").locator("main").inner_text()
+    text = read_report(folder / "out" / "report.html").text
     assert "Fitted life of replate" in text and "Synthetic" in text and str(expected) in text
+
+
+def test_the_charts_of_a_plan_with_fitted_lives_are_drawn(fitted_lives, open_report, read_report):
+    path = fitted_lives[1] / "out" / "report.html"
+    assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0
 
 
 @pytest.mark.parametrize(

@@ -98,15 +98,26 @@ def test_the_holdout_is_the_forecast_of_a_fit_that_never_saw_it():
     assert check.seen == (log["date"] >= "2019").sum() and not check.is_default
 
 
-def test_a_small_group_borrows_and_the_page_has_the_checks(tmp_path, open_report):
+@pytest.fixture(scope="module")
+def grouped(tmp_path_factory):
     both = stacked(tables(), tables(1, 8, name="lead"), tables(2, 200, 0.6, 3, name="clay"))
     study = fit_history(read_history(*both, by="type", **WATCH))
+    return both[0], study, write_results(study, tmp_path_factory.mktemp("grouped"))
+
+
+def test_a_small_group_borrows_and_the_page_has_the_checks(grouped, read_report):
+    log, study, path = grouped
     lead = study.groups["lead"]
-    assert lead.life.shape == lead.lender.life.shape and lead.lender.failures == len(both[0])
+    assert lead.life.shape == lead.lender.life.shape and lead.lender.failures == len(log)
     assert f"from all groups together: lead ({lead.failures})" in str(study.warnings)
     assert [text.split(":")[0] for text in study.warnings if "below 1" in text] == ["clay"]
-    text = open_report(write_results(study, tmp_path)).inner_text("body")
+    text = read_report(path).text
     assert "Mean cumulative function: iron" in text and "before 2015-01-01" in text and "p = " in text
+
+
+def test_the_charts_of_the_groups_are_drawn(grouped, open_report, read_report):
+    path = grouped[2]
+    assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0
 
 
 def test_a_watch_that_begins_before_the_log_is_doubted():

@@ -281,19 +281,32 @@ def test_the_search_widens_or_says_that_it_is_on_a_limit():
     assert any("upper limit" in warning for warning in unneeded.warnings)
 
 
-def test_the_report_prices_the_errors(cli, tmp_path, open_report, monkeypatch):
-    monkeypatch.setattr("maintopt.solvers.inspection.study._FRONT_POINTS", 4)
-    folder = copy_example("induced-defects", tmp_path / "case")
-    with (folder / "case.toml").open("a") as file:
+@pytest.fixture(scope="module")
+def induced(cli, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("induced-defects")
+    case = copy_example("induced-defects", folder / "case")
+    with (case / "case.toml").open("a") as file:
         file.write('[sensitivity]\ncosts.inspection = [0.01]\n"errors.recovery_rate" = [36]\n')
-    found = cli("inspect", folder, "--out", tmp_path / "out", "--simulate", 20000, "--json").json
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("maintopt.solvers.inspection.study._FRONT_POINTS", 4)
+        ran = cli("inspect", case, "--out", folder / "out", "--simulate", 20000, "--json")
+    return ran.json, folder / "out" / "report.html"
+
+
+def test_the_report_prices_the_errors(induced, read_report):
+    found, path = induced
     assert found["errors"][0]["cost_rate_if_ignored"] == pytest.approx(0.9182, abs=1e-4)
     assert [row["cost_rate"] for row in found["sensitivity"]] == pytest.approx([0.770613, 0.724083], rel=1e-5)
     assert found["run_to_failure"] == pytest.approx(12 / (0.12 * math.gamma(1.4) + 5.28 * math.gamma(1.2) + 1 / 3))
     assert len(found["front"]) > 2
     for earlier, later in itertools.pairwise(found["front"]):
         assert earlier["cost_rate"] < later["cost_rate"] and earlier["mtbf"] < later["mtbf"]
-    page = open_report(tmp_path / "out" / "report.html")
+    report = read_report(path)
+    assert "Inspect twice, every 0.6679" in report.text and len(report.charts) == 5
+
+
+def test_the_page_leads_with_the_policy_and_draws_its_charts(induced, open_report):
+    page = open_report(induced[1])
     assert "Inspect twice, every 0.6679" in page.locator(".lead").inner_text() and page.locator(".chart").count() == 5
 
 

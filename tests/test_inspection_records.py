@@ -29,11 +29,12 @@ from maintopt.solvers.inspection.search import Search
 DEFECT, DELAY = "weibull(shape=3, scale=6)", "exponential(mean=0.8)"
 TABLE = records(300)
 NAMED = {"defect": "fit weibull", "delay": "fit exponential"}  # quicker, where the choice is not under test
+FEW_DRAWS = 4
 
 
 @pytest.fixture(autouse=True)
 def few_draws(monkeypatch):
-    monkeypatch.setattr(doubt, "DRAWS", 4)
+    monkeypatch.setattr(doubt, "DRAWS", FEW_DRAWS)
 
 
 def likelihood(history, defect, delay, errors, policy):
@@ -264,26 +265,43 @@ fix = { inspections = 4 }
 """
 
 
-@pytest.fixture
-def pump(tmp_path):
+def write_pump(folder):
     south = records(300, defect=weibull(3, 3), seed=1)
     log = pd.concat([TABLE.assign(site="north"), south.assign(site="south")])
-    log.rename(columns={"unit": "Tag", "age": "Run"}).to_csv(tmp_path / "log.csv", sep=";", decimal=",", index=False)
-    (tmp_path / "pump.toml").write_text(TOML)
-    return tmp_path / "pump.toml"
+    log.rename(columns={"unit": "Tag", "age": "Run"}).to_csv(folder / "log.csv", sep=";", decimal=",", index=False)
+    (folder / "pump.toml").write_text(TOML)
+    return folder / "pump.toml"
 
 
-def test_the_command_shows_the_fit_and_its_doubt(cli, pump, open_report, monkeypatch):
-    monkeypatch.setattr("maintopt.solvers.inspection.study._FRONT_POINTS", 1)
-    ran = cli("inspect", pump, "--json", "--decimal", "comma", "--out", pump.parent / "out")
-    fit = ran.json["fit"]
+@pytest.fixture
+def pump(tmp_path):
+    return write_pump(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def inspected_pump(cli, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("pump")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(doubt, "DRAWS", FEW_DRAWS)  # few_draws starts only after a module's fixtures
+        patch.setattr("maintopt.solvers.inspection.study._FRONT_POINTS", 1)
+        ran = cli("inspect", write_pump(folder), "--json", "--decimal", "comma", "--out", folder / "out")
+    return ran.json["fit"], folder / "out"
+
+
+def test_the_command_shows_the_fit_and_its_doubt(inspected_pump, read_report):
+    fit, out = inspected_pump
     assert fit["defect"] == str(read_inspection(case(TABLE)).defect) and fit["counts"]["parts"] == 300
     assert fit["defect_family"] == fit["defect_candidates"][0]["family"] == "weibull"
     assert sum(band["failures_seen"] for band in fit["agreement"]["by_age"]) == (TABLE["result"] == "failure").sum()
     assert 0 < fit["doubt"]["expected_excess"] < fit["doubt"]["excess_95"] < 0.05
-    assert pd.read_csv(pump.parent / "out" / "fit.csv")["parameter"].tolist() == ["shape", "scale", "mean"]
-    text = open_report(pump.parent / "out" / "report.html").inner_text("body")
+    assert pd.read_csv(out / "fit.csv")["parameter"].tolist() == ["shape", "scale", "mean"]
+    text = read_report(out / "report.html").text
     assert "Failures: seen against expected" in text and "The cost of doubt" in text
+
+
+def test_the_charts_of_the_fit_are_drawn(inspected_pump, open_report, read_report):
+    path = inspected_pump[1] / "report.html"
+    assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0
 
 
 def test_the_classes_of_a_programme(pump):

@@ -62,15 +62,27 @@ def test_too_few_hours_or_a_bad_class_say_so():
         network(**{"class": [SWITCHES, PUMPS | {"errors": {"false_positive": 2}}]})
 
 
-def test_the_bundled_network(cli, tmp_path, open_report):
-    ran = cli("inspect", "switch-network", "--points", 3, "--gap", 0.01, "--out", tmp_path, "--json")
-    assert [row["crew_hours"] <= 900 and row["downtime"] <= 5.05 for row in ran.json["front"]] == [True] * 3
-    assert "Synthetic" in open_report(tmp_path / "report.html").locator("main").inner_text()
+@pytest.fixture(scope="module")
+def bundled(cli, tmp_path_factory):
+    out = tmp_path_factory.mktemp("switch-network")
+    ran = cli("inspect", "switch-network", "--points", 3, "--gap", 0.01, "--out", out, "--json")
+    return ran.json, out / "report.html"
+
+
+def test_the_bundled_network(cli, bundled, read_report):
+    found, path = bundled
+    assert [row["crew_hours"] <= 900 and row["downtime"] <= 5.05 for row in found["front"]] == [True] * 3
+    assert "Synthetic" in read_report(path).text
     assert (
         cli("inspect", "switch-network", "--simulate", 5).code
         == cli("inspect", "railway-switch", "--points", 5).code
         == 2
     )
+
+
+def test_the_charts_of_the_bundled_network_are_drawn(bundled, open_report, read_report):
+    path = bundled[1]
+    assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -29,15 +29,26 @@ def test_the_weibull_check_in_any_unit(unit):
     assert result.age.saving == pytest.approx(1 - 0.00346204 * 1000 * math.gamma(1.4) / 5, rel=1e-5)
 
 
-def test_metro_doors(cli, tmp_path, open_report):
-    ran = cli("replace", "metro-doors", "--bootstrap", 20, "--out", tmp_path, "--json")
+@pytest.fixture(scope="module")
+def metro_doors(cli, tmp_path_factory):
+    out = tmp_path_factory.mktemp("metro-doors")
+    return cli("replace", "metro-doors", "--bootstrap", 20, "--out", out, "--json"), out / "report.html"
+
+
+def test_metro_doors(metro_doors, read_report):
+    ran, path = metro_doors
     published = {"motor": (2147, 1376.735, 971.075, 1.693), "spindle": (2116.667, 1612.540, 1447.362, 2.172)}
     published["pantograph"] = (2670.833, 2044.260, 1566.149, 3.159)
     for part in ran.json["components"]:
         found = (*part["parameters"].values(), part["age"]["interval"], part["age"]["cost_rate"])
         assert found == pytest.approx(published.pop(part["name"]), abs=1e-3)
     assert not published and ran.err.count("of lives below zero") == 3
-    assert open_report(tmp_path / "report.html").locator("text=Cost against the interval").count() == 3
+    assert read_report(path).text.count("Cost against the interval") == 3
+
+
+def test_the_charts_of_the_metro_doors_are_drawn(metro_doors, open_report, read_report):
+    path = metro_doors[1]
+    assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0
 
 
 @pytest.mark.parametrize(

@@ -112,6 +112,12 @@ def test_text_stays_text_in_spreadsheets_and_reads_back(hostile):
         pd.testing.assert_frame_equal(plan.table, front.plan(2))
 
 
+def test_text_stays_text_in_the_html(hostile, read_report):
+    report = read_report(hostile[1] / "report.html")
+    assert report.fleet["assets"][0] == HOSTILE and report.fleet["interventions"] == ['=<b>"x"</b>']
+    assert not report.tags & {"img", "a", "i"}
+
+
 def test_text_stays_text_in_the_page(hostile, open_report):
     page = open_report(hostile[1] / "report.html")
     assert page.locator("#plan td:first-child").all_text_contents() == HOSTILE
