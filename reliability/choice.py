@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from .estimate import Fit
 from .limited import LimitedWeibull
+from .messages import say
 
 CLEAR_LEAD = 6.0  # in AICc, which is odds of 20 to 1
 CLEAR_LEAD_WITH_MORE_PARAMETERS = 10.0
@@ -21,17 +22,21 @@ def objection(found: Fit) -> str:
     life, data = found.distribution, found.data
     distinct = len(data.failures.counts) + len(data.intervals.counts)
     if (below := float(life.cdf(0.0))) > _MOST_BELOW_ZERO:
-        return f"puts {100 * below:.2g}% of lives below zero"
+        return say("puts {percent:.2g}% of lives below zero", percent=100 * below)
     if "threshold" in found.parameters:
         room = data.first_failure - found.parameters["threshold"]
         if found.name == "exponential2" or room < 1e-4 * min(data.first_failure, data.last_time - data.first_failure):
-            return "puts its threshold on the first failure"
+            return say("puts its threshold on the first failure")
         if data.failure_count < _LEAST_FAILURES_FOR_A_THRESHOLD:
-            return f"rules out early failures on the word of only {data.failure_count}"
+            return say("rules out early failures on the word of only {count}", count=data.failure_count)
     if found.parameter_count > 2 and distinct < 2 * found.parameter_count:
-        return f"has {found.parameter_count} parameters for only {distinct} different times of failure"
+        return say(
+            "has {parameters} parameters for only {times} different times of failure",
+            parameters=found.parameter_count,
+            times=distinct,
+        )
     if isinstance(life, LimitedWeibull) and life.weak.cdf(data.last_time) < 0.9:
-        return "says that most units never fail, though the records end before its failures do"
+        return say("says that most units never fail, though the records end before its failures do")
     return ""
 
 
@@ -62,6 +67,10 @@ def _lead(rival: Fit, chosen: Fit, fits: Sequence[Fit]) -> float:
 def why_not(leader: Fit, chosen: Fit, fits: Sequence[Fit]) -> str:
     """Why the fit with the lowest AICc was not chosen, as a phrase that follows "it"."""
     if leader.name == "exponential":
-        return "is the Weibull of shape 1, and to fix the shape there would hide the doubt about it"
-    more = " for more parameters" if leader.parameter_count > chosen.parameter_count else ""
-    return objection(leader) or f"leads by only {_lead(leader, chosen, fits):.2g}, which is no clear case{more}"
+        return say("is the Weibull of shape 1, and to fix the shape there would hide the doubt about it")
+    if reason := objection(leader):
+        return reason
+    lead = _lead(leader, chosen, fits)
+    if leader.parameter_count > chosen.parameter_count:
+        return say("leads by only {lead:.2g}, which is no clear case for more parameters", lead=lead)
+    return say("leads by only {lead:.2g}, which is no clear case", lead=lead)

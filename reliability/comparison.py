@@ -15,10 +15,13 @@ from .goodness import Goodness, adjusted_anderson_darling, goodness_of_fit
 from .life_data import LifeData
 from .likelihood import FitError
 from .limited import LimitedWeibull
+from .messages import number, say
 from .nonparametric import SurvivalCurve, survival_curve
+from .options import require_one_of
 
 NOTABLE_MASS_BELOW_ZERO = 1e-3
 RANKS = ("auto", "aicc", "ad")
+EARLY_FAILURES = "early failures"  # untranslated: a code of `Comparison.pattern`
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,71 +86,102 @@ class Comparison:
         """
         life, shape = self.best.distribution, self.weibull_shape
         if isinstance(life, Mixture | LimitedWeibull):
-            return "two populations" if isinstance(life, Mixture) else "weak fraction"
+            return "two populations" if isinstance(life, Mixture) else "weak fraction"  # untranslated: codes
         if self._peak:
-            return "rises then falls"
+            return "rises then falls"  # untranslated: a code
         if shape is None:
             return "unknown"
-        return "wear-out" if shape.lower > 1 + 1e-9 else "early failures" if shape.upper < 1 - 1e-9 else "random"
+        return "wear-out" if shape.lower > 1 + 1e-9 else EARLY_FAILURES if shape.upper < 1 - 1e-9 else "random"
 
     @property
     def reading(self) -> list[str]:
         """The trend of the failure rate, the chosen life, and why it was chosen."""
         life = self.best.distribution
-        chosen = f"The {'chosen life' if len(self.fits) > 1 else 'fit'} is {life}."
-        if self.best.parameters.get("threshold", 0) > 0:
-            chosen += f" It has no failures before {_rounded(self.best.parameters['threshold'])}."
+        chosen = (
+            say("The chosen life is {life}.", life=life) if len(self.fits) > 1 else say("The fit is {life}.", life=life)
+        )
+        if (threshold := self.best.parameters.get("threshold", 0)) > 0:
+            chosen += " " + say("It has no failures before {time}.", time=_rounded(threshold))
         return [text for text in (self._trend(), chosen, self._reason()) if text]
 
     def _trend(self) -> str:
         life, shape = self.best.distribution, self.weibull_shape
         if isinstance(life, Mixture):
             weak, strong = (float(part.quantile(0.5)) for part in life.parts)
-            return (
-                f"There are two populations, or two causes of failure: {life.weights[0]:.1%} of the units have a "
-                f"median life of {_rounded(weak)}, and the rest of {_rounded(strong)}. Look for what sets them apart."
+            return say(
+                "There are two populations, or two causes of failure: {share:.1%} of the units have a "
+                "median life of {weak}, and the rest of {strong}. Look for what sets them apart.",
+                share=life.weights[0],
+                weak=_rounded(weak),
+                strong=_rounded(strong),
             )
         if isinstance(life, LimitedWeibull):
-            return (
-                f"A weak sub-population: {100 * life.fraction:.2g}% of the units fail, nine in ten of them by "
-                f"{_rounded(float(life.weak.quantile(0.9)))}, and the rest show no sign of failing. Screening or "
-                "burn-in may pay; replacing a unit that has lasted does harm."
+            return say(
+                "A weak sub-population: {percent:.2g}% of the units fail, nine in ten of them by {time}, and the "
+                "rest show no sign of failing. Screening or burn-in may pay; replacing a unit that has lasted does "
+                "harm.",
+                percent=100 * life.fraction,
+                time=_rounded(float(life.weak.quantile(0.9))),
             )
         if self._peak:
-            return (
-                f"The failure rate rises until about {_rounded(self._peak)} and then falls, so replacing in time "
-                "can pay only before that age."
+            return say(
+                "The failure rate rises until about {age} and then falls, so replacing in time "
+                "can pay only before that age.",
+                age=_rounded(self._peak),
             )
         if shape is None:
-            return "The records do not show whether the failure rate rises or falls with age."
-        evidence = f"the Weibull shape is {shape.estimate:.3g}, " + (
-            "as given" if self.best.fixed_shape else f"with 95% bounds of {shape.lower:.3g} and {shape.upper:.3g}"
-        )
-        if self.pattern == "wear-out":
-            return f"Wear-out: the failure rate rises with age, so replacing in time may pay ({evidence})."
-        if self.pattern == "early failures":
-            return (
-                f"Early failures: the failure rate falls with age, so replacing a working part does harm ({evidence})."
+            return say("The records do not show whether the failure rate rises or falls with age.")
+        if self.best.fixed_shape:
+            evidence = say("the Weibull shape is {shape:.3g}, as given", shape=shape.estimate)
+        else:
+            evidence = say(
+                "the Weibull shape is {shape:.3g}, with 95% bounds of {lower:.3g} and {upper:.3g}",
+                shape=shape.estimate,
+                lower=shape.lower,
+                upper=shape.upper,
             )
+        return f"{self._trend_of_shape(shape)} ({evidence})."
+
+    def _trend_of_shape(self, shape: Bounded) -> str:
+        if self.pattern == "wear-out":
+            return say("Wear-out: the failure rate rises with age, so replacing in time may pay")
+        if self.pattern == EARLY_FAILURES:
+            return say("Early failures: the failure rate falls with age, so replacing a working part does harm")
         if abs(shape.estimate - 1) > 0.15:
-            lean = "wear-out" if shape.estimate > 1 else "early failures"
-            return f"The records lean towards {lean}, but are too few to rule out random failures ({evidence})."
-        doubt = ", but the records are too few to rule out a strong trend" if shape.upper > 2 * shape.lower else ""
-        return f"Consistent with random failures, at a constant rate{doubt} ({evidence})."
+            if shape.estimate > 1:
+                return say("The records lean towards wear-out, but are too few to rule out random failures")
+            return say("The records lean towards early failures, but are too few to rule out random failures")
+        if shape.upper > 2 * shape.lower:
+            return say(
+                "Consistent with random failures, at a constant rate, but the records are too few to rule out a "
+                "strong trend"
+            )
+        return say("Consistent with random failures, at a constant rate")
 
     def _reason(self) -> str:
         if len(self.fits) < 2:
             return ""
         if self.rank == "ad":
-            return f"It has the lowest adjusted Anderson-Darling statistic; the next is {self.fits[1].name}."
+            return say(
+                "It has the lowest adjusted Anderson-Darling statistic; the next is {name}.", name=self.fits[1].name
+            )
         by_aicc = sorted(self.fits, key=lambda found: found.aicc)
         if not math.isfinite(by_aicc[1].aicc):
-            return "There are too few units to tell the distributions apart."
+            return say("There are too few units to tell the distributions apart.")
         if (leader := by_aicc[0]) is not self.best:
-            return f"The lowest AICc is that of {leader.name}, but it {why_not(leader, self.best, by_aicc)}."
+            reason = why_not(leader, self.best, by_aicc)
+            return say("The lowest AICc is that of {name}, but it {reason}.", name=leader.name, reason=reason)
         rivals = [found.name for found in by_aicc[1:] if found.aicc - self.best.aicc < 2]
-        text = f"It holds {self.weights[self.best.name]:.0%} of the evidence among the {len(self.fits)} fitted"
-        return text + (f"; about as good: {', '.join(rivals)}." if rivals else f"; the next is {by_aicc[1].name}.")
+        if rivals:
+            others = say("about as good: {names}", names=", ".join(rivals))
+        else:
+            others = say("the next is {name}", name=by_aicc[1].name)
+        return say(
+            "It holds {share:.0%} of the evidence among the {count} fitted; {others}.",
+            share=self.weights[self.best.name],
+            count=len(self.fits),
+            others=others,
+        )
 
     @property
     def cautions(self) -> list[str]:
@@ -157,39 +191,64 @@ class Comparison:
         if self.best.aicc - leader.aicc >= 2 * CLEAR_LEAD_WITH_MORE_PARAMETERS:
             lead = self.best.aicc - leader.aicc
             cautions.append(
-                f"{leader.name} fits far better than {self.best.name} (by {lead:.0f} in AICc); see the plots"
+                say(
+                    "{leader} fits far better than {chosen} (by {lead:.0f} in AICc); see the plots",
+                    leader=leader.name,
+                    chosen=self.best.name,
+                    lead=lead,
+                )
             )
         if isinstance(self.best.distribution, LimitedWeibull | Mixture) and (doubt := objection(self.best)):
             cautions.append(f"{self.best.name} {doubt}")
         if self.best.fixed_shape and (own := self._free_shape) and not own.lower <= self.best.fixed_shape <= own.upper:
             cautions.append(
-                f"the records speak against a shape of {self.best.fixed_shape:g}: theirs has 95% bounds of "
-                f"{own.lower:.3g} and {own.upper:.3g}"
+                say(
+                    "the records speak against a shape of {shape:g}: theirs has 95% bounds of "
+                    "{lower:.3g} and {upper:.3g}",
+                    shape=self.best.fixed_shape,
+                    lower=own.lower,
+                    upper=own.upper,
+                )
             )
         if 0 < self.data.failure_count < 10:
-            cautions.append(f"with only {self.data.failure_count} failure(s), the fit and its bounds are rough guides")
+            cautions.append(
+                say(
+                    "with only {count} failure(s), the fit and its bounds are rough guides",
+                    count=self.data.failure_count,
+                )
+            )
         return cautions
 
     @property
     def warnings(self) -> list[str]:
         best, last, warnings = self.best, self.data.last_time, self.cautions
         if len(self.data.intervals.counts) and not self.curve.converged:
-            warnings.append("Turnbull's estimate had not settled when its search ended; the fits do not depend on it")
+            warnings.append(
+                say("Turnbull's estimate had not settled when its search ended; the fits do not depend on it")
+            )
         if isinstance(best.distribution, LimitedWeibull):
             warnings.append(
-                f"the other units are known to last only until {last:g}; the fit says nothing of wear later"
+                say(
+                    "the other units are known to last only until {last:g}; the fit says nothing of wear later",
+                    last=last,
+                )
             )
         elif (failed := float(best.distribution.cdf(last))) < 0.5:
             warnings.append(
-                f"by the last time in the records ({last:g}) only {100 * failed:.2g}% have failed, so the mean life "
-                "and anything later is an extrapolation that rests on the choice of distribution"
+                say(
+                    "by the last time in the records ({last:g}) only {percent:.2g}% have failed, "
+                    "so the mean life "
+                    "and anything later is an extrapolation that rests on the choice of distribution",
+                    last=last,
+                    percent=100 * failed,
+                )
             )
         return warnings
 
 
 def _rounded(time: float) -> str:
     """To three digits, as 6,310 and not 6.31e+03."""
-    return f"{float(f'{time:.3g}'):,.12g}"
+    return number(float(f"{time:.3g}"), ",.12g")
 
 
 def compare_fits(
@@ -212,10 +271,11 @@ def compare_fits(
     """
     names = list(dict.fromkeys(distributions or ())) or (list(DISTRIBUTIONS) if shape is None else ["weibull"])
     check_choices(names, method, shape, bounds)
-    if rank not in RANKS:
-        raise ValueError(f"rank: found {rank!r}, expected one of {', '.join(RANKS)}")
+    require_one_of("rank", rank, RANKS)
     if rank == "ad" and not data.can_be_ranked:
-        raise FitError("ranking by Anderson-Darling needs failure and survival times, without intervals or entry ages")
+        raise FitError(
+            say("ranking by Anderson-Darling needs failure and survival times, without intervals or entry ages")
+        )
     fits, not_fitted = [], {}
     for name in names:
         try:
@@ -223,9 +283,10 @@ def compare_fits(
         except FitError as error:
             not_fitted[name] = str(error)
     if not fits:
-        raise FitError(
-            f"{names[0] + ' cannot' if len(names) == 1 else 'nothing can'} be fitted: {not_fitted[names[0]]}"
-        )
+        reason = not_fitted[names[0]]
+        if len(names) == 1:
+            raise FitError(say("{name} cannot be fitted: {reason}", name=names[0], reason=reason))
+        raise FitError(say("nothing can be fitted: {reason}", reason=reason))
     fits.sort(key=lambda found: (found.aicc, found.parameter_count, -found.log_likelihood))
     if rank == "auto":
         chosen = defensible(fits)
@@ -240,4 +301,10 @@ def below_zero(distribution: Distribution) -> list[str]:
     mass = float(distribution.cdf(0.0))
     if mass < NOTABLE_MASS_BELOW_ZERO:
         return []
-    return [f"{distribution} puts {mass:.1%} of lives below zero, which cannot happen; try a weibull or a lognormal"]
+    return [
+        say(
+            "{distribution} puts {mass:.1%} of lives below zero, which cannot happen; try a weibull or a lognormal",
+            distribution=distribution,
+            mass=mass,
+        )
+    ]

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .families import LOGISTIC, NORMAL, SEV, Family, Floats
+from .messages import say
 
 
 def _floats(values: ArrayLike) -> Floats:
@@ -112,8 +113,15 @@ class Distribution(ABC):
         for name, value in self.parameters.items():
             signed = self.is_signed(name)
             if isinstance(value, float) and not (math.isfinite(value) and (signed or value > 0)):
+                expected = say("a finite number") if signed else say("a finite number above 0")
                 raise ValueError(
-                    f"{name} of {self.name} is {value:g}, expected a finite number" + " above 0" * (not signed)
+                    say(
+                        "{parameter} of {name} is {value:g}, expected {expected}",
+                        parameter=name,
+                        name=self.name,
+                        value=value,
+                        expected=expected,
+                    )
                 )
 
     def notation(self, digits: int) -> str:
@@ -347,7 +355,9 @@ class Mixture(Distribution):
             return
         total = math.fsum(self.weights)
         if len(self.weights) != len(self.parts) or not abs(total - 1) <= 2e-6 or min(self.weights) < 0:
-            raise ValueError(f"the weights of a mixture add up to {total:.8g}, expected shares that add up to 1")
+            raise ValueError(
+                say("the weights of a mixture add up to {total:.8g}, expected shares that add up to 1", total=total)
+            )
         shares = [(weight / total, part) for weight, part in zip(self.weights, self.parts, strict=True) if weight]
         object.__setattr__(self, "weights", tuple(weight for weight, _ in shares))
         object.__setattr__(self, "parts", tuple(part for _, part in shares))

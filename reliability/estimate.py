@@ -261,4 +261,4 @@ class Fit:
         return self._estimate.covariance is not None
 
     def __repr__(self) -> str:
-        return f"Fit({self.distribution}, log_likelihood={self.log_likelihood:.4f})"
+        return f"Fit({self.distribution}, log_likelihood={self.log_likelihood:.4f})"  # untranslated: for programmers

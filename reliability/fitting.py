@@ -18,7 +18,9 @@ from .distributions import (
 from .estimate import BOUNDS, Estimate, Fit
 from .life_data import LifeData
 from .likelihood import FitError, Likelihood, log_likelihood
+from .messages import say
 from .numerical import fit_gamma, fit_gompertz, fit_limited, fit_weibull_mixture
+from .options import require_one_of
 from .ranks import fit_by_ranks
 from .regions import Level
 from .thresholds import Placed, fit_threshold
@@ -67,7 +69,7 @@ def fit(
     level = Level(confidence, sided)
     if shape and not data.failure_count:
         if sided == "upper":
-            raise FitError("with no failure, nothing bounds the life from above")
+            raise FitError(say("with no failure, nothing bounds the life from above"))
         level = Level(confidence, "lower")
     if shape is None or data.failure_count:
         _check_records(data, "exponential" if shape else distribution)
@@ -77,7 +79,7 @@ def fit(
             estimate = fit_fixed_shape(data, shape)
         elif kind is None:
             if method == "rank":
-                raise FitError("it has no probability paper of its own, so no rank regression; use mle")
+                raise FitError(say("it has no probability paper of its own, so no rank regression; use mle"))
             estimate = _NUMERICAL[distribution](data)
         elif method == "rank":
             estimate = fit_by_ranks(data, kind, distribution in _WITH_THRESHOLD)
@@ -90,42 +92,57 @@ def fit(
     except FitError:
         raise
     except (ValueError, OverflowError):
-        raise FitError("the estimate lies beyond what numbers can hold: these records do not pin it down") from None
+        raise FitError(
+            say("the estimate lies beyond what numbers can hold: these records do not pin it down")
+        ) from None
     return found
 
 
 def check_choices(distributions: list[str], method: str, shape: float | None = None, bounds: str = "auto") -> None:
     for name in distributions:
-        if name not in DISTRIBUTIONS:
-            raise ValueError(f"distribution: found {name!r}, expected one of {', '.join(DISTRIBUTIONS)}")
-    if method not in METHODS:
-        raise ValueError(f"method: found {method!r}, expected one of {', '.join(METHODS)}")
+        require_one_of("distribution", name, DISTRIBUTIONS)
+    require_one_of("method", method, METHODS)
     if bounds not in BOUNDS or (bounds, method) == ("likelihood", "rank"):
-        raise ValueError(f"bounds: found {bounds!r}, expected one of {', '.join(BOUNDS)}, and not likelihood with rank")
+        raise ValueError(
+            say(
+                "bounds: found {bounds!r}, expected one of {choices}, and not likelihood with rank",
+                bounds=bounds,
+                choices=", ".join(BOUNDS),
+            )
+        )
     if shape is not None and not 0.01 <= shape <= 1000:
-        raise ValueError(f"shape: found {shape!r}, expected a number from 0.01 to 1,000")
+        raise ValueError(say("shape: found {shape!r}, expected a number from 0.01 to 1,000", shape=shape))
     if shape is not None and (set(distributions) - {"weibull"} or method == "rank"):
-        raise ValueError("shape: a known shape goes only with the distribution weibull, by maximum likelihood")
+        raise ValueError(say("shape: a known shape goes only with the distribution weibull, by maximum likelihood"))
 
 
 def _check_records(data: LifeData, name: str) -> None:
     if not data.failure_count:
         raise FitError(
-            "there are no failures, so the records show only that lives are longer than the times seen; "
-            "if you know the Weibull shape, give that"
+            say(
+                "there are no failures, so the records show only that lives are longer than the times seen; if "
+                "you know the Weibull shape, give that"
+            )
         )
     if not data.last_working:
-        raise FitError("no unit is known to have worked for any time, so the records give only upper limits")
+        raise FitError(say("no unit is known to have worked for any time, so the records give only upper limits"))
     if name != "exponential" and data.last_working <= data.first_failure:
         raise FitError(
-            "every failure could lie at one and the same time, with no unit known to work beyond it, "
-            "so nothing shows the spread of lives"
+            say(
+                "every failure could lie at one and the same time, with no unit known to work beyond it, so "
+                "nothing shows the spread of lives"
+            )
         )
     distinct = len(data.failures.counts) + len(data.intervals.counts)
     if name.endswith("3") and distinct < 3:
-        raise FitError(f"three parameters need failures at three or more different times, and there are {distinct}")
+        raise FitError(
+            say(
+                "three parameters need failures at three or more different times, and there are {distinct}",
+                distinct=distinct,
+            )
+        )
     if name == "exponential2" and distinct < 2:
-        raise FitError("a threshold and a mean need failures at two or more different times")
+        raise FitError(say("a threshold and a mean need failures at two or more different times"))
 
 
 def _fit_plain(data: LifeData, kind: type[LocationScale], method: str) -> Estimate:
@@ -138,7 +155,7 @@ def _fit_plain(data: LifeData, kind: type[LocationScale], method: str) -> Estima
     if method != "sample" or kind not in (Normal, Lognormal):
         return estimate
     if not data.is_complete:
-        raise FitError("the sample standard deviation needs the failure time of every unit; use mle")
+        raise FitError(say("the sample standard deviation needs the failure time of every unit; use mle"))
     factor = data.size / (data.size - 1)
     values = values + np.array([0, math.log(factor) / 2])
     height = log_likelihood(estimate.make(values), data)

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from .families import Floats
+from .messages import say
 
 _ROUNDING = 12  # digits; medians that differ only beyond these are equal
 
@@ -16,7 +17,7 @@ def rv_matrix(scores: ArrayLike) -> Floats:
     """
     values = np.asarray(scores, dtype=float)
     if values.ndim != 3 or not values.size or not np.isfinite(values).all() or not values.any(axis=(1, 2)).all():
-        raise ValueError("expected finite scores of experts × modes × indices, not all zero for any expert")
+        raise ValueError(say("expected finite scores of experts × modes × indices, not all zero for any expert"))
     experts, modes, indices = values.shape
     side_by_side = values.transpose(1, 0, 2).reshape(modes, experts * indices)
     traces = ((side_by_side.T @ side_by_side) ** 2).reshape(experts, indices, experts, indices).sum(axis=(1, 3))

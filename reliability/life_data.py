@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .families import Floats
+from .messages import phrase, say
 
 
 class Counted(NamedTuple):
@@ -46,7 +47,7 @@ class LifeData:
         times = np.asarray(time, dtype=float)
         flags = np.ones(times.shape, dtype=bool) if failed is None else np.asarray(failed)
         if flags.shape != times.shape or (flags.dtype != bool and not np.isin(flags, (0, 1)).all()):
-            raise ValueError("failed needs a true or false, or a 1 or 0, for each time")
+            raise ValueError(say("failed needs a true or false, or a 1 or 0, for each time"))
         return cls.from_intervals(times, np.where(flags, times, np.inf), count=count, entry=entry)
 
     @classmethod
@@ -58,15 +59,18 @@ class LifeData:
         counts = None if count is None else np.array(count, dtype=float)
         entries = None if entry is None else np.array(entry, dtype=float)
         if low.ndim != 1 or any(other is not None and other.shape != low.shape for other in (high, counts, entries)):
-            raise ValueError("the records need one value in each column for each row")
-        _require((low >= 0) & (low < np.inf), "a time is negative or not a finite number")
-        _require(high >= low, "upper is below lower")
-        _require(high > 0, "a failure at time 0 has no life to fit")
+            raise ValueError(say("the records need one value in each column for each row"))
+        _require((low >= 0) & (low < np.inf), phrase("a time is negative or not a finite number"))
+        _require(high >= low, phrase("upper is below lower"))
+        _require(high > 0, phrase("a failure at time 0 has no life to fit"))
         if counts is not None:
-            _require((counts >= 0) & (counts < 1e15) & (counts == np.round(counts)), "the count is not a whole number")
+            _require(
+                (counts >= 0) & (counts < 1e15) & (counts == np.round(counts)),
+                phrase("the count is not a whole number"),
+            )
         if entries is not None:
             seen = (entries <= low) | ((entries < high) & (high < np.inf))
-            _require((entries >= 0) & seen, "entry is negative, or after the record's own time")
+            _require((entries >= 0) & seen, phrase("entry is negative, or after the record's own time"))
             low = np.maximum(low, entries)
         return cls._tallied(low, high, counts, entries)
 
@@ -155,7 +159,7 @@ _NONE = Counted(np.zeros(0), np.zeros(0))
 
 def _require(holds: ArrayLike, fault: str) -> None:
     if not np.all(holds):
-        raise ValueError(f"record {np.argmin(holds) + 1}: {fault}")
+        raise ValueError(say("record {position}: {fault}", position=np.argmin(holds) + 1, fault=say(fault)))
 
 
 def _tally(values: Floats, counts: Floats | None) -> Counted:

@@ -14,6 +14,7 @@ import numpy as np
 from .distributions import Distribution
 from .families import Family, Floats, log_between
 from .life_data import LifeData
+from .messages import say
 
 
 class FitError(ValueError):
@@ -185,7 +186,7 @@ class Likelihood:
         if near:
             return self.maximise(fixed_spread)
         raise FitError(
-            "the likelihood has no finite maximum: these records do not pin down both its location and its spread"
+            say("the likelihood has no finite maximum: these records do not pin down both its location and its spread")
         )
 
     def _maximum(self, shift: float, slope: float, covariance: Floats, value: float) -> Maximum:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .distributions import Distribution, Weibull, log
 from .families import Floats
+from .messages import say
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,13 @@ class LimitedWeibull(Distribution):
     def __post_init__(self) -> None:
         super().__post_init__()
         if np.ndim(self.fraction) == 0 and self.fraction >= 1:
-            raise ValueError(f"fraction of {self.name} is {self.fraction:g}, expected below 1; or use weibull")
+            raise ValueError(
+                say(
+                    "fraction of {name} is {value:g}, expected below 1; or use weibull",
+                    name=self.name,
+                    value=self.fraction,
+                )
+            )
 
     @property
     def weak(self) -> Weibull:

@@ -83,5 +83,10 @@ def _turnbull(data: LifeData) -> SurvivalCurve:
     finite = np.isfinite(ends)
     unknown = np.full(finite.sum(), np.nan)
     return SurvivalCurve(
-        "Turnbull", ends[finite], np.clip(1 - mass.cumsum(), 0, 1)[finite], unknown, unknown, converged
+        "Turnbull",  # untranslated: a person's name
+        ends[finite],
+        np.clip(1 - mass.cumsum(), 0, 1)[finite],
+        unknown,
+        unknown,
+        converged,
     )

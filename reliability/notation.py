@@ -19,6 +19,7 @@ from .distributions import (
 )
 from .gompertz import Gompertz
 from .limited import LimitedWeibull
+from .messages import say
 
 _KINDS: dict[str, Any] = {
     kind.name: kind
@@ -38,20 +39,22 @@ _KINDS: dict[str, Any] = {
 _NUMBER = r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?"
 _TERM = re.compile(rf" ?(?:({_NUMBER}) ?[*×] ?)?(\w+) ?\(([^()]*)\) ?(\+|$)")
 _ARGUMENT = re.compile(rf" ?(\w+) ?= ?({_NUMBER}) ?")
-_EXAMPLE = "weibull(shape=2.5, scale=30)"
+_EXAMPLE = "weibull(shape=2.5, scale=30)"  # untranslated: the notation
 _LONGEST = 2000
 
 
 def parse_distribution(text: str) -> Distribution:
     """A distribution, or a mixture such as 0.1*weibull(...) + 0.9*weibull(...). Raises ValueError with the cause."""
     if len(text) > _LONGEST:
-        raise ValueError(f"a distribution has at most {_LONGEST:,} characters")
+        raise ValueError(say("a distribution has at most {longest:,} characters", longest=_LONGEST))
     rest = " ".join(text.lower().replace("−", "-").split())
     weights, parts = [], []
     while True:
         term = _TERM.match(rest)
         if term is None:
-            raise ValueError(f"cannot read {rest[:60]!r} as a distribution such as {_EXAMPLE}")
+            raise ValueError(
+                say("cannot read {text!r} as a distribution such as {example}", text=rest[:60], example=_EXAMPLE)
+            )
         weights.append(term[1] and _number(term[1]))
         parts.append(_single(term[2], term[3]))
         rest = rest[term.end() :]
@@ -60,7 +63,7 @@ def parse_distribution(text: str) -> Distribution:
     if weights == [None]:
         return parts[0]
     if None in weights:
-        raise ValueError(f"each part of a mixture needs its share, as in 0.1*{_EXAMPLE} + 0.9*...")
+        raise ValueError(say("each part of a mixture needs its share, as in 0.1*{example} + 0.9*...", example=_EXAMPLE))
     mixture = Mixture(tuple(weights), tuple(parts))
     return mixture if len(mixture.parts) > 1 else parts[weights.index(max(weights))]
 
@@ -68,8 +71,10 @@ def parse_distribution(text: str) -> Distribution:
 def _single(name: str, arguments: str) -> Distribution:
     kind = _KINDS.get(name.rstrip("23"))  # `fit` calls a Weibull with a threshold weibull3
     if kind is None:
-        likely = "".join(f" (did you mean '{match}'?)" for match in difflib.get_close_matches(name, _KINDS, n=1))
-        raise ValueError(f"'{name}' is not one of {', '.join(_KINDS)}{likely}")
+        problem = say("'{name}' is not one of {choices}", name=name, choices=", ".join(_KINDS))
+        if likely := difflib.get_close_matches(name, _KINDS, n=1):
+            problem += say(" (did you mean '{match}'?)", match=likely[0])
+        raise ValueError(problem)
     known = [field.name for field in fields(kind)] + ["rate"] * (kind is Exponential)
     required = [field.name for field in fields(kind) if field.default is MISSING]
     usage = f"{kind.name}({', '.join(f'{each}=...' for each in required)})"
@@ -77,21 +82,32 @@ def _single(name: str, arguments: str) -> Distribution:
     for argument in re.split(r"[,;](?= ?[^\W\d])", arguments.strip(" ,;")):
         found = _ARGUMENT.fullmatch(argument)
         if found is None:
-            raise ValueError(f"cannot read {argument.strip()!r} as name=number; write {usage}")
+            raise ValueError(
+                say("cannot read {text!r} as name=number; write {usage}", text=argument.strip(), usage=usage)
+            )
         if found[1] not in known or found[1] in values:
-            raise ValueError(f"'{found[1]}' is unknown or repeated; {kind.name} takes {', '.join(known)}")
+            raise ValueError(
+                say(
+                    "'{parameter}' is unknown or repeated; {name} takes {known}",
+                    parameter=found[1],
+                    name=kind.name,
+                    known=", ".join(known),
+                )
+            )
         values[found[1]] = _number(found[2])
     if "rate" in values and kind is Exponential:
         if "mean" in values or not values["rate"] > 0:
-            raise ValueError("exponential takes either a mean or a rate, above 0")
+            raise ValueError(say("exponential takes either a mean or a rate, above 0"))
         values["mean"] = 1 / values.pop("rate")
     if missing := [each for each in required if each not in values]:
-        raise ValueError(f"{missing[0]} is missing; write {usage}")
+        raise ValueError(say("{parameter} is missing; write {usage}", parameter=missing[0], usage=usage))
     return kind(**values)
 
 
 def _number(text: str) -> float:
     """A point is always a decimal mark. So is a comma, unless it could be marking thousands."""
     if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", text):
-        raise ValueError(f"{text} could have a decimal comma or a thousands mark; use a decimal point and no marks")
+        raise ValueError(
+            say("{text} could have a decimal comma or a thousands mark; use a decimal point and no marks", text=text)
+        )
     return float(text.replace(",", "."))

@@ -16,6 +16,7 @@ from .gompertz import Gompertz
 from .life_data import Counted, LifeData
 from .likelihood import FitError, Likelihood, log_likelihood
 from .limited import LimitedWeibull
+from .messages import say
 
 LEAST_MIXTURE_FAILURES = 12
 _LEAST_PER_POPULATION = 4
@@ -65,13 +66,15 @@ def fit_gompertz(data: LifeData) -> Estimate:
     for values in _local_maxima(data.thinned(), _make_gompertz, [start], limits):
         if values[0] > -middle - 7 and (estimate := _polished(data, _make_gompertz, values)):
             return estimate
-    raise FitError("the likelihood has no finite maximum, as when the failure rate does not rise with age")
+    raise FitError(say("the likelihood has no finite maximum, as when the failure rate does not rise with age"))
 
 
 def fit_limited(data: LifeData) -> Estimate:
     """The weak units' Weibull starts as that of the failures alone."""
     if data.failure_count < _LEAST_PER_POPULATION or not data.survivors.total:
-        raise FitError(f"a weak fraction needs at least {_LEAST_PER_POPULATION} failures, and units that survived")
+        raise FitError(
+            say("a weak fraction needs at least {least} failures, and units that survived", least=_LEAST_PER_POPULATION)
+        )
     rough = data.thinned(600)
     nothing = Counted(np.zeros(0), np.zeros(0))
     weak = Likelihood(replace(rough, survivors=nothing, entries=nothing), SEV, True).maximise()
@@ -80,7 +83,7 @@ def fit_limited(data: LifeData) -> Estimate:
     for values in _local_maxima(rough, _make_limited, [start], limits):
         if values[2] < 7 and (estimate := _polished(data, _make_limited, values)):
             return estimate
-    raise FitError("the records do not show that only some of the units can fail")
+    raise FitError(say("the records do not show that only some of the units can fail"))
 
 
 def fit_gamma(data: LifeData) -> Estimate:
@@ -90,13 +93,13 @@ def fit_gamma(data: LifeData) -> Estimate:
     for values in _local_maxima(data.thinned(), make_gamma, starts, [(-8, 20), (log_mean - 40, log_mean + 40)]):
         if estimate := _polished(data, make_gamma, values):
             return estimate
-    raise FitError("the search found no finite maximum of the likelihood")
+    raise FitError(say("the search found no finite maximum of the likelihood"))
 
 
 def fit_weibull_mixture(data: LifeData) -> Estimate:
     """The best proper local maximum. The likelihood itself is unbounded, by a spike on any one failure."""
     if data.failure_count < LEAST_MIXTURE_FAILURES:
-        raise FitError(f"five parameters need at least {LEAST_MIXTURE_FAILURES} failures")
+        raise FitError(say("five parameters need at least {least} failures", least=LEAST_MIXTURE_FAILURES))
     rough = data.thinned(600)
     weibull = Likelihood(rough, SEV, True).maximise()
     make = _MakeMixture(weibull.centre, weibull.spread)
@@ -119,7 +122,9 @@ def fit_weibull_mixture(data: LifeData) -> Estimate:
         )
         if proper and (estimate := _polished(data, make, values)):
             return estimate
-    raise FitError(f"the records do not show two populations with at least {_LEAST_PER_POPULATION} failures each")
+    raise FitError(
+        say("the records do not show two populations with at least {least} failures each", least=_LEAST_PER_POPULATION)
+    )
 
 
 def _height(data: LifeData, make: Callable[[Floats], Distribution]) -> Callable[[Floats], float]:

@@ -10,6 +10,7 @@ from .estimate import Estimate
 from .families import Floats
 from .life_data import LifeData
 from .likelihood import FitError, log_likelihood
+from .messages import say
 from .thresholds import Placed, gap_unit
 
 
@@ -25,10 +26,12 @@ def ranked(data: LifeData) -> tuple[Floats, Floats, Floats]:
 def fit_by_ranks(data: LifeData, kind: type[LocationScale], has_threshold: bool) -> Estimate:
     """Least squares of time on rank (X on Y). A threshold is the one that makes the plot straightest."""
     if not data.can_be_ranked:
-        raise FitError("rank regression needs failure and survival times, without intervals or entry ages; use mle")
+        raise FitError(
+            say("rank regression needs failure and survival times, without intervals or entry ages; use mle")
+        )
     times, at_risk, positions = ranked(data)
     if len(data.failures.times) < (1 if kind is Exponential else 2) + has_threshold:
-        raise FitError("rank regression needs a distinct failure time for each parameter")
+        raise FitError(say("rank regression needs a distinct failure time for each parameter"))
     z = kind.family.quantile(positions)
     covariance, notes = None, ()
     if kind is Exponential and has_threshold:
@@ -42,7 +45,7 @@ def fit_by_ranks(data: LifeData, kind: type[LocationScale], has_threshold: bool)
         values = _regress(kind, z, np.log(times) if kind.logged else times)
         covariance = _simulated_covariance(kind, z, at_risk, 1.0 if kind is Exponential else math.exp(values[1]))
     if covariance is None:
-        notes = ("rank regression gives no bounds with a threshold; use mle for those",)
+        notes = (say("rank regression gives no bounds with a threshold; use mle for those"),)
     make = Placed(kind)
     return Estimate(values, covariance, make, log_likelihood(make(values), data), notes)
 
@@ -83,6 +86,6 @@ def _straightest(z: Floats, times: Floats, unit: float) -> float:
     gaps = np.linspace(math.log(1e-9), math.log(1e3), 41)
     best = int(np.argmin([crookedness(gap) for gap in gaps]))
     if best in (0, len(gaps) - 1):
-        raise FitError("no finite threshold makes the probability plot straightest")
+        raise FitError(say("no finite threshold makes the probability plot straightest"))
     found = optimize.minimize_scalar(crookedness, bounds=(gaps[best - 1], gaps[best + 1]), options={"xatol": 1e-8})
     return float(times[0] - unit * math.exp(found.x))  # type: ignore[attr-defined]

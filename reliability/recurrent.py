@@ -16,6 +16,7 @@ from .distributions import Weibull
 from .estimate import Z95, Bounded
 from .families import Floats
 from .likelihood import FitError
+from .messages import say
 
 SHAPES = (0.1, 20.0)  # where the shape is sought. Among old assets the likelihood may rise all the way to 0.
 _LOG_K = (math.log(1e-4), math.log(1e5))
@@ -121,7 +122,7 @@ def borrow(data: RecurrentData, lender: PowerLaw, prior_failures: float = 1.0) -
 
 def _failure_count(data: RecurrentData) -> int:
     if not len(data.age):
-        raise FitError("there is no failure to fit")
+        raise FitError(say("there is no failure to fit"))
     return len(data.age)
 
 

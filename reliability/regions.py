@@ -12,6 +12,8 @@ import numpy as np
 from scipy import special
 
 from .families import Floats
+from .messages import number, say
+from .options import require_one_of
 
 SIDES = ("two", "lower", "upper")
 _FURTHEST = 30.0  # times the Wald radius; a region that goes on beyond is cut there
@@ -26,9 +28,13 @@ class Level:
 
     def __post_init__(self) -> None:
         if not 0.5 < self.confidence < 1:
-            raise ValueError(f"confidence: found {self.confidence!r}, expected a fraction between 0.5 and 1, as 0.9")
-        if self.sided not in SIDES:
-            raise ValueError(f"sided: found {self.sided!r}, expected one of {', '.join(SIDES)}")
+            raise ValueError(
+                say(
+                    "confidence: found {confidence!r}, expected a fraction between 0.5 and 1, as 0.9",
+                    confidence=self.confidence,
+                )
+            )
+        require_one_of("sided", self.sided, SIDES)
 
     @property
     def z(self) -> float:
@@ -36,7 +42,8 @@ class Level:
         return float(special.ndtri((1 + self.confidence) / 2 if self.sided == "two" else self.confidence))
 
     def __str__(self) -> str:
-        return f"{100 * self.confidence:g}%" + " one-sided" * (self.sided != "two")
+        level = f"{number(100 * self.confidence, 'g')}%"
+        return level if self.sided == "two" else say("{level} one-sided", level=level)
 
 
 @dataclass(frozen=True)

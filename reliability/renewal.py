@@ -9,6 +9,7 @@ from scipy.interpolate import CubicSpline
 
 from .distributions import Distribution
 from .families import Floats
+from .messages import say
 
 _BAND = 8.0  # one grid serves the times from its end down to an eighth of it
 
@@ -33,7 +34,7 @@ class Renewal:
     def __call__(self, time: ArrayLike) -> Floats:
         times = np.asarray(time, dtype=float)
         if not (np.isfinite(times) & (times >= 0)).all():
-            raise ValueError("the renewal function needs finite times of 0 or more")
+            raise ValueError(say("the renewal function needs finite times of 0 or more"))
         ends = self._unit * _BAND ** np.ceil(np.log(np.maximum(times / self._unit, 1e-100)) / np.log(_BAND))
         later = np.zeros(times.shape)
         for end in np.unique(ends).tolist():

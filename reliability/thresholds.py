@@ -17,6 +17,7 @@ from .estimate import Estimate
 from .families import Floats
 from .life_data import LifeData
 from .likelihood import FitError, Likelihood, Maximum, log_likelihood
+from .messages import say
 from .regions import Level, Region
 
 _GAPS = np.linspace(math.log(1e3), math.log(1e-9), 41)  # ln((first failure - threshold) / the range of the failures)
@@ -74,8 +75,12 @@ def fit_threshold(data: LifeData, kind: type[LocationScale]) -> Estimate:
     if kind is Exponential and first in data.failures.times[:1]:
         return _exponential_at_first_failure(data)
     if len(slopes) and slopes[0] < 0:
-        raise FitError("the likelihood has no finite maximum: it keeps rising as the threshold falls without limit")
-    raise FitError("the likelihood has no finite maximum: it keeps rising as the threshold nears the first failure")
+        raise FitError(
+            say("the likelihood has no finite maximum: it keeps rising as the threshold falls without limit")
+        )
+    raise FitError(
+        say("the likelihood has no finite maximum: it keeps rising as the threshold nears the first failure")
+    )
 
 
 def _at_peak(profile: _Profile, gap: float) -> Estimate:
@@ -90,12 +95,12 @@ def _at_peak(profile: _Profile, gap: float) -> Estimate:
     change = np.subtract(path[0], path[1])
     curvature = (slopes[1] - slopes[0]) / change[-1]
     if not curvature * profile.unit**2 > 1e-7:
-        raise FitError("the likelihood is flat in the threshold, so these records do not tell where it is")
+        raise FitError(say("the likelihood is flat in the threshold, so these records do not tell where it is"))
     along = change / change[-1]
     covariance = np.pad(profile.latest.covariance[:size, :size], (0, 1)) + np.outer(along, along) / curvature
     peak, notes = profile.latest, ()
     if profile.kind.name == "weibull" and peak.spread >= 0.5:
-        notes = ("with a threshold and a shape of 2 or less, the bounds are only a rough guide",)
+        notes = (say("with a threshold and a shape of 2 or less, the bounds are only a rough guide"),)
     error = 1 / math.sqrt(curvature)
     if profile.data.thinned() is profile.data:
         region = partial(_profile_region, profile, gap, peak, min(error / (profile.unit * math.exp(gap)) / 4, 0.3))
@@ -152,12 +157,14 @@ def _exponential_at_first_failure(data: LifeData) -> Estimate:
     parts = ((data.survivors, 1), (data.entries, -1))
     at_risk = data.failure_count + sum(sign * part.counts[part.times >= first].sum() for part, sign in parts)
     if at_risk < 1:
-        raise FitError("no unit was under observation before the first failure, so the threshold is unknown")
+        raise FitError(say("no unit was under observation before the first failure, so the threshold is unknown"))
     found = Likelihood(data, Exponential.family, True, first - 1e-12 * max(gap_unit(data), first)).maximise(1.0)
     overshoot = math.exp(found.centre) / at_risk
     values, make = np.array([found.centre, first]), Placed(Exponential)
     covariance = np.diag([found.covariance[0, 0], overshoot**2])
-    notes = ("its threshold sits on the first failure itself, which flatters its score, most of all with few failures",)
+    notes = (
+        say("its threshold sits on the first failure itself, which flatters its score, most of all with few failures"),
+    )
     region = partial(_below_first_failure, first, overshoot, data.failure_count)
     return Estimate(values, covariance, make, log_likelihood(make(values), data), notes, region)
 

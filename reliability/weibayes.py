@@ -11,10 +11,11 @@ from .estimate import Estimate
 from .families import SEV
 from .life_data import LifeData
 from .likelihood import FitError, Likelihood, log_likelihood
+from .messages import phrase, say
 from .regions import Level, Region
 from .thresholds import Placed
 
-_NO_FAILURE = (
+_NO_FAILURE = phrase(
     "with no failure, the scale is that which one failure now would give, and so a lower bound with 63% confidence"
 )
 
@@ -30,10 +31,10 @@ def fit_fixed_shape(data: LifeData, shape: float) -> Estimate:
     with np.errstate(divide="ignore"):
         total, sign = special.logsumexp(shape * np.log(times), b=counts, return_sign=True)  # type: ignore[misc]
     if not (sign > 0 and math.isfinite(total)):
-        raise FitError("no unit was watched for any time")
+        raise FitError(say("no unit was watched for any time"))
     values = np.array([float(total) / shape])
     region = partial(_without_failures, values[0], shape)
-    return Estimate(values, None, make, log_likelihood(make(values), data), (_NO_FAILURE,), region)
+    return Estimate(values, None, make, log_likelihood(make(values), data), (say(_NO_FAILURE),), region)
 
 
 def _without_failures(centre: float, shape: float, level: Level) -> Region:
