@@ -6,7 +6,15 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ..reliability import Comparison, LifeData
+from .messages.language import phrase, say
 from .messages.reading import Reading
+
+_UNITS = (phrase("hours"), phrase("days"), phrase("months"), phrase("years"), phrase("cycles"))
+
+
+def unit_label(unit: str) -> str:
+    """The unit of some records, for people. One that the user named in their own words stays as it is."""
+    return say(unit) if unit in _UNITS else unit
 
 
 @dataclass(frozen=True, eq=False)

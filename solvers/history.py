@@ -6,6 +6,7 @@ from datetime import date, datetime
 from ..models.history.records import FailureHistory
 from ..models.history.study import HistoryStudy, study_history
 from ..models.messages.errors import InputError
+from ..models.messages.language import say
 from ..reliability.fitting import check_choices
 
 
@@ -27,16 +28,18 @@ def fit_history(
     """
     names = [name.strip().lower() for name in distributions or ()]
     if after_failure not in ("repaired", "replaced"):
-        raise InputError(f"after_failure: found {after_failure!r}, expected repaired or replaced")
+        raise InputError(
+            say("after_failure: found {after_failure!r}, expected repaired or replaced", after_failure=after_failure)
+        )
     is_replaced = after_failure == "replaced"
     if names and not is_replaced:
-        raise InputError("distributions: only for assets that are replaced; repaired ones follow a power law")
+        raise InputError(say("distributions: only for assets that are replaced; repaired ones follow a power law"))
     try:
         check_choices(names, "mle")
     except ValueError as error:
         raise InputError(str(error)) from None
     if is_replaced and (why := history.why_not_lives(history.group >= 0)):
-        raise InputError(f"after_failure: found 'replaced', expected repaired, since {why}")
+        raise InputError(say("after_failure: found 'replaced', expected repaired, since {why}", why=why))
     return study_history(history, [is_replaced] * len(history.groups), _first_moment(holdout), "holdout", names)
 
 
@@ -47,4 +50,6 @@ def _first_moment(day: date | str | int | None) -> datetime | None:
     try:
         return datetime.fromisoformat(f"{text}-01-01" if len(text) == 4 else text).replace(tzinfo=None)
     except ValueError:
-        raise InputError(f"holdout: found {day!r}, expected a year, or a date such as 2016-01-31") from None
+        raise InputError(
+            say("{place}: found {found!r}, expected a year, or a date such as 2016-01-31", place="holdout", found=day)
+        ) from None

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from ..models.life import LifeRecords, LifeStudy
 from ..models.messages.errors import InputError, require, require_reliability
+from ..models.messages.language import say
 from ..models.messages.wording import amount, listed
 from ..reliability import Comparison, FitError, compare_fits
 
@@ -33,7 +34,7 @@ def fit_lives(
     names, times, ages = [name.strip().lower() for name in distributions or ()], tuple(at), tuple(ages)
     require_reliability(reliability)
     for option, time in (*(("at", time) for time in times), *(("ages", age) for age in ages)):
-        require(option, time, "a time of 0 or more", lambda value: 0 <= value < math.inf)
+        require(option, time, say("a time of 0 or more"), lambda value: 0 <= value < math.inf)
     options = {
         "method": method,
         "rank": rank,
@@ -54,15 +55,19 @@ def fit_lives(
         doubts = [*groups[name].warnings, *_ages_beyond(groups[name], ages)]
         warnings += [f"{name}: {text}" if name else text for text in doubts]
     if not groups:
-        raise InputError([*failures, *(f"note: {text}" for text in warnings)])
+        raise InputError([*failures, *(say("note: ") + text for text in warnings)])
     return LifeStudy(records, groups, method, reliability, times, (*warnings, *failures), ages)
 
 
 def _ages_beyond(comparison: Comparison, ages: tuple[float, ...]) -> list[str]:
     last = comparison.data.last_time
     beyond = [amount(age) for age in ages if age > last]
-    return (
-        [f"the life that remains at {listed(beyond)} is an extrapolation: the records end at {last:g}"]
-        if beyond
-        else []
-    )
+    if not beyond:
+        return []
+    return [
+        say(
+            "the life that remains at {ages} is an extrapolation: the records end at {last:g}",
+            ages=listed(beyond),
+            last=last,
+        )
+    ]

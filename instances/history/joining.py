@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ...models.history.records import DAY, FailureHistory, in_years, year_of
 from ...models.messages.errors import InputError
+from ...models.messages.language import number, say, say_count
 from ...models.messages.reading import ASSUMED, LEFT_OUT
 from ...models.messages.wording import counted, listed
 from ...reliability.families import Floats
@@ -51,7 +52,13 @@ def day_of(given: object, place: str, is_end: bool = False) -> datetime:
     """The first moment of a day or a year that the user gave, or the first after it. Raises InputError."""
     moments = set(DateOrYear(is_end).readings(given).values())
     if len(moments) != 1 or min(moments).year < _EARLIEST:
-        raise InputError(f"{place}: found {as_text(given)!r}, expected a year, or a date such as 2016-01-31")
+        raise InputError(
+            say(
+                "{place}: found {found!r}, expected a year, or a date such as 2016-01-31",
+                place=place,
+                found=as_text(given),
+            )
+        )
     return moments.pop()
 
 
@@ -60,8 +67,12 @@ def watch_of(first: object, last: object, places: Sequence[str]) -> tuple[dateti
     start, end = day_of(first, places[0]), day_of(last, places[1], is_end=True)
     if not start < end or (end - timedelta(days=1)).date() > date.today():
         raise InputError(
-            f"{places[1]}: found {as_text(last)!r}, expected the last day that the log covers, from "
-            f"{start.date()} to today"
+            say(
+                "{place}: found {found!r}, expected the last day that the log covers, from {start} to today",
+                place=places[1],
+                found=as_text(last),
+                start=start.date(),
+            )
         )
     return start, end
 
@@ -75,7 +86,10 @@ def installation_times(table: Table, cells: Cells, latest_year: int, reader: Rea
         for cell, moment in zip(cells.written, cells.values, strict=True)
     ]
     if bare := sum(count for cell, count in Counter(cells.written).items() if DateOrYear.bare_year(cell)):
-        doubt = f"an installation with no day is on 1 July of its year, for the fit ({counted(bare, 'row')})"
+        doubt = say(
+            "an installation with no day is on 1 July of its year, for the fit ({rows})",
+            rows=counted(bare, "row", "rows"),
+        )
         reader.notes.add(ASSUMED, table.place, doubt)
     return in_years(moments)
 
@@ -87,20 +101,22 @@ def join(
     table, installed = register.table, register.installed
     removed = np.nan_to_num(in_years(table["removed"]), nan=math.inf, posinf=math.inf)
     for index in np.flatnonzero(removed <= installed).tolist():
-        table.reject(index, "removed", "a date no earlier than its installation, or a blank")
+        table.reject(index, "removed", say("a date no earlier than its installation, or a blank"))
     covariates = read_covariates(table, register.covariates, reader)
     reader.stop_if_unsound()
     count, factor = (np.nan_to_num(_numbers(table, column), nan=1) for column in ("count", "failure_factor"))
     exposure = _numbers(table, "exposure")
     is_fitted = register.group >= 0
     unusable = {
-        "with no date of installation": np.isnan(installed),
-        "with a blank exposure": np.isnan(exposure),
-        "with an exposure, count or failure_factor of 0": exposure * count * factor == 0,
+        say("with no date of installation"): np.isnan(installed),
+        say("with a blank exposure"): np.isnan(exposure),
+        say("with an exposure, count or failure_factor of 0"): exposure * count * factor == 0,
     }
-    usable = is_fitted & _left_out(table, unusable, is_fitted, "out of the fit, ", reader)
+    usable = is_fitted & _left_out(table, unusable, is_fitted, say("out of the fit") + ", ", reader)
     if not usable.any():
-        reader.problems.append(f"{table.place}: no asset can be fitted; each needs a date of installation")
+        reader.problems.append(
+            say("{place}: no asset can be fitted; each needs a date of installation", place=table.place)
+        )
         reader.stop_if_unsound()
 
     asset, moments = _assets_named(table, log, count, reader), in_years(log["date"])
@@ -112,29 +128,36 @@ def join(
     is_blank = np.array([typed is None for typed in log["asset"]], dtype=bool)
     unlisted = ~is_known & ~is_blank & ~is_filtered
     causes = {
-        "with no date": np.isnan(moments),
-        "dated outside the watch": ~in_watch,
-        "with no asset": is_blank,
-        f"of assets that the filter takes out of {table.place}": is_filtered,
-        f"of assets that are not in {table.place}": unlisted,
-        "of assets whose type is not fitted": ~is_fitted[asset],
-        "of assets that are out of the fit": ~usable[asset],
-        "dated before the asset's installation, or on that day": is_early,
-        "dated after its removal": is_late,
+        say("with no date"): np.isnan(moments),
+        say("dated outside the watch"): ~in_watch,
+        say("with no asset"): is_blank,
+        say("of assets that the filter takes out of {place}", place=table.place): is_filtered,
+        say("of assets that are not in {place}", place=table.place): unlisted,
+        say("of assets whose type is not fitted"): ~is_fitted[asset],
+        say("of assets that are out of the fit"): ~usable[asset],
+        say("dated before the asset's installation, or on that day"): is_early,
+        say("dated after its removal"): is_late,
     }
     used = _left_out(log, causes, np.ones(len(log), bool), "", reader)
     if in_watch.any() and not is_known.any():
-        example = next(filter(None, log["asset"]), "a blank")
+        example = next(filter(None, log["asset"]), say("a blank"))
         reader.problems.append(
-            f"{log.place}: no id under '{log.columns['asset'].header}' (such as {example}) "
-            f"is under '{table.columns['id'].header}' in {table.place} (such as {table['id'][0]}); name the two "
-            "columns that hold the same ids"
+            say(
+                "{log}: no id under '{log_header}' (such as {log_id}) is under '{header}' in {register} "
+                "(such as {id}); name the two columns that hold the same ids",
+                log=log.place,
+                log_header=log.columns["asset"].header,
+                log_id=example,
+                header=table.columns["id"].header,
+                register=table.place,
+                id=table["id"][0],
+            )
         )
         reader.stop_if_unsound()
     lost = in_watch & (~is_known | (is_fitted[asset] & (is_early | ~usable[asset])))
     _warn_of_survivors(log, int(lost.sum()), int(used.sum()), reader)
     _note_repeats(log, asset[used & (count[asset] == 1)], moments[used & (count[asset] == 1)], reader)
-    note_statuses(log, "each row is a failure", reader)
+    note_statuses(log, say("each row is a failure"), reader)
 
     kept = np.flatnonzero(is_known & usable[asset] & ~np.isnan(moments) & ~is_early & ~is_late)
     kept = kept[np.lexsort((moments[kept], asset[kept]))]  # so that the log's order changes no digit
@@ -152,7 +175,8 @@ def join(
         own_factor=factor[usable],
         failed_asset=(np.cumsum(usable) - 1)[asset[kept]],
         failed_at=moments[kept],
-        covariates={step: values[usable] for step, values in covariates.items()},
+        covariates={step.key: values[usable] for step, values in covariates.items()},
+        covariate_labels={step.key: step.label for step in covariates},
     )
     return history, usable
 
@@ -160,10 +184,14 @@ def join(
 def note_statuses(table: Table, what_holds: str, reader: Reader) -> None:
     """Show the values of a column of statuses, which nothing reads."""
     if len(counts := Counter(table["status"])) > 1:
-        values = listed((f"{value or 'blank'} {count:,}" for value, count in counts.most_common()), most=5)
-        reader.notes.add(
-            ASSUMED, table.place, f"{what_holds}, whatever its '{table.columns['status'].header}' ({values})"
+        values = listed(
+            (f"{value or say('blank')} {number(count, ',')}" for value, count in counts.most_common()), most=5
         )
+        header = table.columns["status"].header
+        doubt = say(
+            "{what_holds}, whatever its '{header}' ({values})", what_holds=what_holds, header=header, values=values
+        )
+        reader.notes.add(ASSUMED, table.place, doubt)
 
 
 def _days(moments: Floats) -> Floats:
@@ -182,7 +210,8 @@ def _left_out(table: Table, causes: dict[str, Flags], among: Flags, preface: str
     kept, told = among.copy(), []
     for cause, flags in causes.items():
         if len(rows := np.flatnonzero(flags & kept)):
-            told.append(f"{counted(len(rows), 'row')} {cause} (first, {table.row_name(table.rows[rows[0]])})")
+            how_many, first = counted(len(rows), "row", "rows"), table.row_name(table.rows[rows[0]])
+            told.append(say("{rows} {cause} (first, {first})", rows=how_many, cause=cause, first=first))
         kept &= ~flags
     if told:
         reader.notes.add(LEFT_OUT, table.place, preface + "; ".join(told))
@@ -196,17 +225,24 @@ def _assets_named(table: Table, log: Table, count: Floats, reader: Reader) -> ND
     def row_of(typed: str) -> int:
         if found := ids.get(typed):
             return rows[found]
-        stem, _, number = typed.rpartition("#")
-        found = ids.get(stem) if stem and number.isdecimal() else None
-        return rows[found] if found and 1 <= int(number) <= count[rows[found]] > 1 else -1
+        stem, _, member = typed.rpartition("#")
+        found = ids.get(stem) if stem and member.isdecimal() else None
+        return rows[found] if found and 1 <= int(member) <= count[rows[found]] > 1 else -1
 
     named = {typed: row_of(typed) for typed in dict.fromkeys(log["asset"]) if typed}
     if loose := [typed for typed, row in named.items() if row >= 0 and typed not in rows]:
-        example = f"{loose[0]} is {table['id'][named[loose[0]]]}"
-        reader.notes.add(ASSUMED, log.place, f"{example} ({counted(len(loose), 'id')} matched in that way)")
+        doubt = say_count(
+            "{typed} is {id} ({count:,} id matched in that way)",
+            "{typed} is {id} ({count:,} ids matched in that way)",
+            len(loose),
+            typed=loose[0],
+            id=table["id"][named[loose[0]]],
+        )
+        reader.notes.add(ASSUMED, log.place, doubt)
     if alike := [typed for typed in named if ids.is_ambiguous(typed)]:
-        doubt = (
-            f"{listed(alike, most=3)} is as typed, though several assets differ from it only in case or leading zeros"
+        doubt = say(
+            "{ids} is as typed, though several assets differ from it only in case or leading zeros",
+            ids=listed(alike, most=3),
         )
         reader.notes.add(ASSUMED, log.place, doubt)
     return np.array([named.get(typed, -1) for typed in log["asset"]], dtype=np.intp)
@@ -215,10 +251,17 @@ def _assets_named(table: Table, log: Table, count: Floats, reader: Reader) -> ND
 def _warn_of_survivors(log: Table, lost: int, used: int, reader: Reader) -> None:
     if lost > _NOTABLE_LOSS * (lost + used):
         reader.warn(
-            f"{log.place}: {lost:,} of {counted(lost + used, 'failure')} in the watch ({lost / (lost + used):.0%}) are "
-            "of no asset in the fit, as 'Left out' details. Where those assets were removed or renewed for failing, "
-            "the fit is that of the survivors, and understates how the rest will age. To count them, keep them in "
-            "the register with a date under removed"
+            say(
+                "{place}: {lost:,} of {failures} in the watch ({share:.0%}) are of no asset in the fit, as '{topic}' "
+                "details. Where those assets were removed or renewed for failing, the fit is that of the survivors, "
+                "and understates how the rest will age. To count them, keep them in the register with a date under "
+                "removed",
+                place=log.place,
+                lost=lost,
+                failures=counted(lost + used, "failure", "failures"),
+                share=lost / (lost + used),
+                topic=say(LEFT_OUT),
+            )
         )
 
 
@@ -227,6 +270,9 @@ def _note_repeats(log: Table, asset: NDArray[np.intp], moments: Floats, reader: 
         reader.notes.add(
             ASSUMED,
             log.place,
-            f"a repeat of an asset and a day is another failure ({counted(repeats, 'row')}), except at the same "
-            "moment in an asset that is replaced",
+            say(
+                "a repeat of an asset and a day is another failure ({rows}), except at the same moment in an "
+                "asset that is replaced",
+                rows=counted(repeats, "row", "rows"),
+            ),
         )

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...models.history.records import FailureHistory
+from ...models.history.records import NO_GROUP, FailureHistory
 from ...models.messages.errors import InputError, require
+from ...models.messages.language import phrase, say
 from ...models.messages.reading import ASSUMED, NOT_USED
 from ...models.messages.wording import counted, listed
 from ..life.records import MOST_GROUPS
@@ -18,6 +19,7 @@ from ..tables.guesses import with_guesses
 from ..tables.kinds import Text, as_text
 from ..tables.layout import Source
 from ..tables.lookup import one_spelling
+from ..tables.matching import no_column
 from ..tables.reader import Reader
 from ..tables.schema import Column
 from ..tables.shelf import PathLike
@@ -26,8 +28,7 @@ from ..tables.table import Table
 from .joining import Register, installation_times, join, note_statuses, watch_of
 from .schemas import GROUP, LOG, REGISTER
 
-NO_GROUP = "(blank)"
-OWN_FACTORS = "your failure_factor is taken as known in the fit, and then multiplied by the one from the log"
+OWN_FACTORS = phrase("your failure_factor is taken as known in the fit, and then multiplied by the one from the log")
 _COVARIATE = "covariate_"
 _OF_THE_LOG = ("asset", "date")
 
@@ -99,11 +100,18 @@ def _choices(
     rules = list(of_log.rules)
     known = [*_OF_THE_LOG, *(column.name for column in REGISTER.columns if column.name != "status")]
     if unknown := [rule for rule in rules if rule.column not in known]:
-        raise InputError(f"{unknown[0].place}: found {unknown[0].column!r}, expected one of {listed(known)}")
+        raise InputError(
+            say(
+                "{option}: found {value!r}, expected one of {choices}",
+                option=unknown[0].place,
+                value=unknown[0].column,
+                choices=listed(known),
+            )
+        )
     if times is not None:
-        require("exposure_times", times, "a number above 0, such as 0.001", lambda value: 0 < value < np.inf)
+        require("exposure_times", times, say("a number above 0, such as 0.001"), lambda value: 0 < value < np.inf)
         if not any(rule.column == "exposure" for rule in rules):
-            raise InputError("exposure_times: name the column that it multiplies too, as exposure=HEADER")
+            raise InputError(say("exposure_times: name the column that it multiplies too, as exposure=HEADER"))
         rules = [replace(rule, times=float(times)) if rule.column == "exposure" else rule for rule in rules]
     rules += [ColumnRule("by", GROUP.name, by)] if by else []
     return (
@@ -118,14 +126,21 @@ def _choices(
 
 def _read(name: str, sources: list[Source], watch: tuple[datetime, datetime], reader: Reader) -> FailureHistory:
     tables = reader.read(sources)
-    if any(": no column '" in problem for problem in reader.problems):
-        reader.warn("to say which of your columns is one of ours, add `--column OURS=THEIRS`")
+    absences = [f": {no_column(column.name)}" for source in sources for column in source.schema.columns]
+    if any(absence in problem for absence in absences for problem in reader.problems):
+        reader.warn(say("to say which of your columns is one of ours, add `--column OURS=THEIRS`"))
     reader.stop_if_unsound()
     assets, log = tables
     names = one_spelling([each or NO_GROUP for each in assets["group"]]) if "group" in assets else [""] * len(assets)
     groups, group = np.unique(np.array(names, dtype=object), return_inverse=True)
     if len(groups) > MOST_GROUPS:
-        raise InputError(f"by: the column has {len(groups):,} different values, more than the limit of {MOST_GROUPS}")
+        raise InputError(
+            say(
+                "by: the column has {count:,} different values, more than the limit of {most}",
+                count=len(groups),
+                most=MOST_GROUPS,
+            )
+        )
     installed = installation_times(assets, assets.columns["installed"], date.today().year, reader)
     covariates = [_COVARIATE + number for number in assets.family(_COVARIATE)]
     register = Register(assets, installed, tuple(groups), group, filtered_ids(sources[0], assets, reader), covariates)
@@ -145,14 +160,17 @@ def filtered_ids(source: Source, assets: Table, reader: Reader) -> set[str]:
 
 def _note_assumptions(assets: Table, history: FailureHistory, reader: Reader) -> None:
     if "removed" not in assets:
-        note_statuses(assets, "an asset is in service to the end", reader)
+        note_statuses(assets, say("an asset is in service to the end"), reader)
     elif "status" in assets:
-        reader.notes.add(NOT_USED, assets.place, f"column '{assets.columns['status'].header}'")
+        reader.notes.add(NOT_USED, assets.place, say("column '{header}'", header=assets.columns["status"].header))
     if count := sum(moment is not None and moment.year in (1899, 1900) for moment in assets["installed"]):
-        doubt = f"1899 or 1900 is the true year of {counted(count, 'asset')}, though it often stands for unknown"
+        doubt = say(
+            "1899 or 1900 is the true year of {assets}, though it often stands for unknown",
+            assets=counted(count, "asset", "assets"),
+        )
         reader.notes.add(ASSUMED, assets.place, doubt)
     if (history.count > 1).any():
-        doubt = "a row with a count is that many assets, which share one failure_factor and one forecast"
+        doubt = say("a row with a count is that many assets, which share one failure_factor and one forecast")
         reader.notes.add(ASSUMED, assets.place, doubt)
     if "failure_factor" in assets:
-        reader.notes.add(ASSUMED, assets.place, OWN_FACTORS)
+        reader.notes.add(ASSUMED, assets.place, say(OWN_FACTORS))

@@ -10,8 +10,9 @@ import pandas as pd
 
 from ...models.life import LifeRecords
 from ...models.messages.errors import InputError
+from ...models.messages.language import say, say_count
 from ...models.messages.reading import ASSUMED
-from ...models.messages.wording import amount, counted
+from ...models.messages.wording import amount
 from ..tables.choices import Choices, given_choices
 from ..tables.guesses import with_guesses
 from ..tables.kinds import Date, Text
@@ -66,7 +67,9 @@ def life_records(
     check_drop_below(drop_below)
     grouping = (Column(fold(by) or by, Text(), required=True),) if by else ()
     if by and (match := Schema("", SHAPE_COLUMNS).match(by)) and not match.doubt:
-        raise InputError(f"--by: {by!r} is part of the records themselves; give a column that names their groups")
+        raise InputError(
+            say("--by: {by!r} is part of the records themselves; give a column that names their groups", by=by)
+        )
     naming = (column for column in UNIT_COLUMNS if column.name != fold(by or ""))
     schema = Schema("failures", (*SHAPE_COLUMNS, *naming, *grouping), aliases="falhas, data, dados")
     sheets = open_table(source, schema.name)
@@ -80,7 +83,9 @@ def life_records(
         records = [by_unit(table, records_of(table, drop_below), cumulative, end, reader.notes) for table in tables]
         for table, own in zip(tables, records, strict=True) if drop_below is None else ():
             for index in np.flatnonzero(own.upper == 0).tolist() if "installed" in table else ():
-                table.reject(index, "date", "a failure after the installation (--drop-below 0 leaves the others out)")
+                table.reject(
+                    index, "date", say("a failure after the installation (--drop-below 0 leaves the others out)")
+                )
         reader.stop_if_unsound()
         return _grouped(name, tables[0], records[0], by, drop_below, reader)
 
@@ -93,7 +98,7 @@ def _end_of_watch(until: str | date | None, order: str | None) -> datetime | Non
     found = Date().readings(f"{until}-12-31" if re.fullmatch("[0-9]{4}", str(until)) else until)
     moments = {found[order]} if order and order in found else set(found.values())
     if len(moments) != 1 or not isinstance(moment := moments.pop(), datetime):
-        raise InputError(f"until: found {until!r}, expected a date such as 2026-12-31")
+        raise InputError(say("until: found {until!r}, expected a date such as 2026-12-31", until=until))
     return moment
 
 
@@ -101,14 +106,29 @@ def _grouped(
     name: str, table: Table, records: Records, by: str | None, drop_below: float | None, reader: Reader
 ) -> LifeRecords:
     if not any(column in table for column in ("status", "censored", "upper", "date")):
-        reader.notes.add(ASSUMED, table.place, "there is no status column, so every row counts as a failure")
+        reader.notes.add(ASSUMED, table.place, say("there is no status column, so every row counts as a failure"))
     parts = rows_by(table[fold(by) or by]) if by else {"": slice(None)}
     if len(parts) > MOST_GROUPS:
-        raise InputError(f"--by: {by!r} has {len(parts):,} different values, more than the limit of {MOST_GROUPS}")
+        raise InputError(
+            say(
+                "--by: {by!r} has {count:,} different values, more than the limit of {most}",
+                by=by,
+                count=len(parts),
+                most=MOST_GROUPS,
+            )
+        )
     groups = {}
     for group, rows in parts.items():
         place = f"{table.place}, {by} {group}" if by else table.place
         groups[group], dropped = life_data(records, rows, drop_below, place, reader)
         if dropped:
-            reader.warn(f"{place}: dropped {counted(dropped, 'failure')} at or below {amount(drop_below)}")
+            reader.warn(
+                say_count(
+                    "{place}: dropped {count:,} failure at or below {time}",
+                    "{place}: dropped {count:,} failures at or below {time}",
+                    dropped,
+                    place=place,
+                    time=amount(drop_below),
+                )
+            )
     return LifeRecords(name, groups, time_unit(table), reader.finish(), "date" in table)

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...models.messages.errors import require
-from ...models.messages.wording import counted
+from ...models.messages.language import say, say_count
 from ..tables.kinds import Choice, Date, Number, as_text
 from ..tables.names import fold
 from ..tables.reader import Reader
@@ -21,7 +21,7 @@ from ..tables.table import Table
 if TYPE_CHECKING:
     from ...reliability import LifeData
 
-_FAILED, _SURVIVED = (
+_FAILED, _SURVIVED = (  # untranslated: words that are read, in both languages
     "failed F failure falha falhou",
     "suspended S suspension censored censura censurado suspenso suspensão C",
 )
@@ -97,13 +97,21 @@ def records_of(table: Table, drop_below: float | None) -> Records:
     has_interval = "lower" in table or "upper" in table
     if dated + ("time" in table) + has_interval != 1 or has_interval != ("lower" in table and "upper" in table):
         table.problems.append(
-            f"{table.place}, row {table.header_row}: expected one of four shapes: a column time (tempo) with an "
-            "optional status; the two columns lower and upper; a column date (data); or installed and date"
+            say(
+                "{place}, row {header_row}: expected one of four shapes: a column time (tempo) with an optional "
+                "status; the two columns lower and upper; a column date (data); or installed and date",
+                place=table.place,
+                header_row=table.header_row,
+            )
         )
     if has_interval and ("status" in table or "censored" in table):
-        table.problems.append(f"{table.place}: with lower and upper there is no status: a survivor has a blank upper")
+        table.problems.append(
+            say("{place}: with lower and upper there is no status: a survivor has a blank upper", place=table.place)
+        )
     if dated and "entry" in table:
-        table.problems.append(f"{table.place}: entry ages do not go with dates, whose gaps each start from a failure")
+        table.problems.append(
+            say("{place}: entry ages do not go with dates, whose gaps each start from a failure", place=table.place)
+        )
 
     def numbers(name: str, blank: float) -> NDArray[np.float64]:
         values = np.array(table[name], dtype=float) if name in table else np.full(len(table), blank)
@@ -123,14 +131,14 @@ def records_of(table: Table, drop_below: float | None) -> Records:
     upper = numbers("upper", np.inf) if has_interval else np.where(_failed(table), lower, np.inf)
     entry = numbers("entry", 0)
     if has_interval:
-        reject(_blanks(table, "lower") & _blanks(table, "upper"), "lower", "a time in lower, in upper or in both")
-        reject(upper < lower, "upper", "no less than lower")
+        reject(_blanks(table, "lower") & _blanks(table, "upper"), "lower", say("a time in lower, in upper or in both"))
+        reject(upper < lower, "upper", say("no less than lower"))
     if not dated:
         end = "upper" if has_interval else "time"
         if drop_below is None:
-            reject(upper == 0, end, "a time above 0 for a failure (--drop-below 0 leaves such failures out)")
+            reject(upper == 0, end, say("a time above 0 for a failure (--drop-below 0 leaves such failures out)"))
         late = (entry > lower) & ((entry >= upper) | (upper == np.inf))
-        reject(late, "entry", "an age no later than the record's own time")
+        reject(late, "entry", say("an age no later than the record's own time"))
     return Records(lower, upper, numbers("count", 1), entry, dated)
 
 
@@ -147,7 +155,9 @@ def _statuses(table: Table) -> list[bool | None]:
         return table["status"]
     if set(words) <= {"s", "n", "sim", "nao"} and fold(cells.header) not in ("status", "estado", "situacao"):
         return [word in ("s", "sim") for word in words]
-    table.reject(words.index("n"), "status", "F and S, or else S and N under the header 'falha': S could mean either")
+    table.reject(
+        words.index("n"), "status", say("F and S, or else S and N under the header 'falha': S could mean either")
+    )
     return cells.values
 
 
@@ -157,8 +167,13 @@ def _failed(table: Table) -> NDArray[np.bool_]:
     cells = table.columns["censored"]
     if fold(cells.header) == "censura" and any(as_text(cell)[:1].isdigit() for cell in set(cells.written)):
         table.problems.append(
-            f"{table.place}, row {table.header_row}: in a column named '{cells.header}', 1 means a failure to some "
-            "and a survivor to others; rename it 'falha' if 1 is a failure, or 'censurado' if 1 is a survivor"
+            say(
+                "{place}, row {header_row}: in a column named '{header}', 1 means a failure to some and a "
+                "survivor to others; rename it 'falha' if 1 is a failure, or 'censurado' if 1 is a survivor",
+                place=table.place,
+                header_row=table.header_row,
+                header=cells.header,
+            )
         )
     return np.array([not censored for censored in cells.values], dtype=bool)
 
@@ -177,7 +192,12 @@ def life_data(
         lower, upper, same = _gaps(lower, np.where(upper < np.inf, count, 0), machines)
         if same:
             reader.warn(
-                f"{place}: {counted(same, 'failure')} at the same moment as another, counted as one event with it"
+                say_count(
+                    "{place}: {count:,} failure at the same moment as another, counted as one event with it",
+                    "{place}: {count:,} failures at the same moment as another, counted as one event with it",
+                    same,
+                    place=place,
+                )
             )
         count, entry = np.ones(len(lower)), np.zeros(len(lower))
     kept = upper > (-1 if drop_below is None else drop_below)
@@ -222,4 +242,4 @@ def time_unit(table: Table) -> str:
 
 def check_drop_below(drop_below: float | None) -> None:
     if drop_below is not None:
-        require("--drop-below", drop_below, "a time of 0 or more", lambda time: 0 <= time < np.inf)
+        require("--drop-below", drop_below, say("a time of 0 or more"), lambda time: 0 <= time < np.inf)

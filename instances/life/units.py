@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...models.messages.language import say, say_count
 from ...models.messages.reading import ASSUMED
 from ...models.messages.wording import amount, counted
 from ..tables.kinds import NEVER, Date, Text
@@ -47,11 +48,9 @@ def settle_dates(table: Table, notes: Notes) -> None:
         return
     for name in ("date", "removed"):
         if endless := [at for at, moment in enumerate(table[name]) if moment and moment.year >= NEVER]:
-            notes.add(
-                ASSUMED,
-                table.place,
-                f"{table[name][endless[0]]:%Y-%m-%d} stands for no date, in {counted(len(endless), 'row')}",
-            )
+            rows = counted(len(endless), "row", "rows")
+            doubt = say("{date} stands for no date, in {rows}", date=table[name][endless[0]].date(), rows=rows)
+            notes.add(ASSUMED, table.place, doubt)
         for at in endless:
             table[name][at] = None
     if "date" not in table and "removed" in table and ("status" in table or "censored" in table):
@@ -68,11 +67,15 @@ def by_unit(table: Table, records: Records, cumulative: bool, until: datetime | 
     _confirm_guesses(table, records, cumulative)
     machines = _machines(table, needs_names=records.dated or cumulative)
     if until and "installed" not in table:
-        table.problems.append(f"{table.place}: an end of the watch goes only with a column 'installed', or a register")
+        table.problems.append(
+            say("{place}: an end of the watch goes only with a column 'installed', or a register", place=table.place)
+        )
     if "removed" in table and "installed" not in table:
-        table.reject(0, "removed", "a column 'installed' to go with it")
+        table.reject(0, "removed", say("a column 'installed' to go with it"))
     if cumulative and ("time" not in table or "entry" in table or (records.count != 1).any()):
-        table.problems.append(f"{table.place}: cumulative ages need a column 'time', with no count and no entry")
+        table.problems.append(
+            say("{place}: cumulative ages need a column 'time', with no count and no entry", place=table.place)
+        )
     if table.problems:
         return records
     if "installed" in table:
@@ -107,12 +110,12 @@ def _machines(table: Table, needs_names: bool) -> NDArray[np.intp]:
     if "asset" not in table:
         return np.arange(len(table)) if "installed" in table else np.zeros(len(table), dtype=np.intp)
     for index in (index for index, name in enumerate(table["asset"]) if name is None and needs_names):
-        table.reject(index, "asset", "the machine's name")
+        table.reject(index, "asset", say("the machine's name"))
     keys = {name: name_key("".join(name.split())) for name in set(filter(None, table["asset"]))}
     named = [keys.get(name, index) for index, name in enumerate(table["asset"])]
     numbers, names = pd.factorize(np.array(named, dtype=object))
     if "date" in table and "installed" not in table and len(names) == len(table) > 1:
-        table.reject(0, "asset", "the name of a machine that fails more than once")
+        table.reject(0, "asset", say("the name of a machine that fails more than once"))
     return numbers
 
 
@@ -126,34 +129,42 @@ def _from_installation(
     ends = np.where(np.isnan(failures), removals, failures)
     is_said_to_fail = (records.upper != np.inf) & ("status" in table or "censored" in table)
     faults = [
-        (is_said_to_fail & np.isnan(failures), "date", "a date, since the status is a failure"),
-        (failures > removals, "date", "a date no later than the removal"),
-        (ends >= hours_of([until])[0] + 24, "date", "no failure or removal after the end of the watch"),
+        (is_said_to_fail & np.isnan(failures), "date", say("a date, since the status is a failure")),
+        (failures > removals, "date", say("a date no later than the removal")),
+        (ends >= hours_of([until])[0] + 24, "date", say("no failure or removal after the end of the watch")),
     ]
     for is_faulty, column, expected in faults:
         for index in np.flatnonzero(is_faulty).tolist():
             table.reject(index, column, expected)
     if running := int(np.isnan(ends).sum()):
-        said = "" if until else ", the last date in the table (else give --to)"
-        notes.add(
-            ASSUMED,
-            table.place,
-            f"{counted(running, 'unit')} with no other date lasted to {until or last:%Y-%m-%d}{said}",
+        doubt = say_count(
+            "{count:,} unit with no other date lasted to {date:%Y-%m-%d}",
+            "{count:,} units with no other date lasted to {date:%Y-%m-%d}",
+            running,
+            date=until or last,
         )
+        if not until:
+            doubt += ", " + say("the last date in the table (else give --to)")
+        notes.add(ASSUMED, table.place, doubt)
     elif until:
         table.problems.append(
-            f"{table.place}: an end of the watch is for units with no date of failure; there are none"
+            say("{place}: an end of the watch is for units with no date of failure; there are none", place=table.place)
         )
     ends = np.where(np.isnan(ends), hours_of([until or last])[0], ends)
     for index in np.flatnonzero(~(starts <= ends)).tolist():
-        table.reject(index, "installed", "a date before that of the failure, the removal or the end of the watch")
-    notes.add(ASSUMED, table.place, f"a life is the days since '{table.columns['installed'].header}'")
+        table.reject(index, "installed", say("a date before that of the failure, the removal or the end of the watch"))
+    notes.add(
+        ASSUMED, table.place, say("a life is the days since '{header}'", header=table.columns["installed"].header)
+    )
     days = replace(records, lower=ends / 24, upper=np.where(has_failed, ends / 24, np.inf), dated=False)
     units = np.unique(np.column_stack([machines, starts]), axis=0, return_inverse=True)[1].ravel()
     if repeats := len(table) - len(np.unique(units)):
-        notes.add(
-            ASSUMED, table.place, f"each of {counted(repeats, 'later row')} of a machine is a life since its last"
+        doubt = say_count(
+            "each of {count:,} later row of a machine is a life since its last",
+            "each of {count:,} later rows of a machine is a life since its last",
+            repeats,
         )
+        notes.add(ASSUMED, table.place, doubt)
     return _since_previous(table, "date", days, units, starts / 24)
 
 
@@ -167,22 +178,26 @@ def _since_previous(
     gaps = np.empty(len(order))
     gaps[order] = np.round(records.lower[order] - np.where(follows, np.roll(records.lower[order], 1), starts[order]), 9)
     for index in order[follows & ~np.roll(has_failed[order], 1)].tolist():
-        table.reject(index, column, "no row of a machine after one that ends its watch")
+        table.reject(index, column, say("no row of a machine after one that ends its watch"))
     for index in order[follows & (gaps[order] == 0) & has_failed[order]].tolist():
-        table.reject(index, column, "each failure of a machine once")
+        table.reject(index, column, say("each failure of a machine once"))
     return replace(records, lower=gaps, upper=np.where(has_failed, gaps, np.inf))
 
 
 def _note_machines(table: Table, machines: NDArray[np.intp], notes: Notes) -> None:
     if machines.max() > 0:
-        count = f"{counted(int(machines.max()) + 1, 'machine')} under '{table.columns['asset'].header}'"
-        doubt = "time before a machine's first failure or after its last is not counted, which shortens lives"
-        notes.add(
-            ASSUMED, table.place, f"the times are the gaps within each of {count}; {doubt} (else give --register)"
+        doubt = say(
+            "the times are the gaps within each of {count:,} machines under '{header}'; time before a machine's "
+            "first failure or after its last is not counted, which shortens lives (else give --register)",
+            count=int(machines.max()) + 1,
+            header=table.columns["asset"].header,
         )
+        notes.add(ASSUMED, table.place, doubt)
     elif "asset" not in table and table.unused:
-        how = table.choices.how_to_map(table.name, "asset", "ITS HEADER")
-        notes.add(ASSUMED, table.place, f"all the dates are of one machine (if a column names several, {how})")
+        how = table.choices.how_to_map(table.name, "asset", say("ITS HEADER"))
+        notes.add(
+            ASSUMED, table.place, say("all the dates are of one machine (if a column names several, {how})", how=how)
+        )
 
 
 def _note_repeats(table: Table, records: Records, machines: NDArray[np.intp], notes: Notes) -> None:
@@ -192,11 +207,15 @@ def _note_repeats(table: Table, records: Records, machines: NDArray[np.intp], no
     failures = np.isfinite(records.upper).sum()
     if count < len(table) and failures and not (times.diff() < 0).any():
         mean = amount(float(f"{times.max().sum() / failures:.3g}"))
-        doubt = (
-            f"each row is a life of its own, though ids repeat under '{header}' and their times only rise. "
-            f"If those are the cumulative ages of {counted(count, 'system')}, there is {mean} between failures: "
-            "give --cumulative"
+        doubt = say(
+            "each row is a life of its own, though ids repeat under '{header}' and their times only rise. If "
+            "those are the cumulative ages of {systems}, there is {mean} between failures: give --cumulative",
+            header=header,
+            systems=counted(count, "system", "systems"),
+            mean=mean,
         )
         notes.add(ASSUMED, table.place, doubt)
     elif count < len(table):
-        notes.add(ASSUMED, table.place, f"ids repeat under '{header}', and each row is a life of its own")
+        notes.add(
+            ASSUMED, table.place, say("ids repeat under '{header}', and each row is a life of its own", header=header)
+        )

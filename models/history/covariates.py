@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...reliability import FitError
+from ..messages.language import say
 from .fitting import expected_failures, fit_groups
 from .records import FailureHistory, year_of
 
@@ -41,7 +42,7 @@ def with_covariates(
         if np.abs(step).max() < _SETTLED:
             return scaled, dict(zip(history.covariates, np.exp(coefficients).tolist(), strict=True))
         coefficients += step / max(1.0, float(np.abs(values @ step).max()))  # no factor moves by more than e
-    raise FitError("the covariates' effects cannot be told from that of age; leave out any that follows the age")
+    raise FitError(say("the covariates' effects cannot be told from that of age; leave out any that follows the age"))
 
 
 def _centred(values: np.ndarray, group: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -11,13 +11,12 @@ from ...reliability import Comparison, Distribution, LifeData, compare_fits, ren
 from ...reliability.families import Floats
 from ...reliability.recurrent import PowerLaw, RecurrentData, borrow, fit_constant_rate, fit_power_law
 from ...reliability.recurrent_checks import MeanCumulative, Trend, laplace_test, mean_cumulative
-from .records import FailureHistory, year_of
+from .records import ALL_GROUPS, SMALL_GROUPS, FailureHistory, group_label, year_of
 
 Flags = NDArray[np.bool_]
 
 FEWEST_ALONE = 20  # failures. With fewer, a power law's shape is known to no better than a factor of about 1.5.
 FEWEST_FOR_A_SHAPE = 5  # failures. With fewer the rate is constant; or, for lives, the group borrows.
-SMALL_GROUPS, ALL_GROUPS = "the small groups together", "all groups together"
 _STEPS = 48  # of the period over which the failures of a replaced asset are forecast
 
 
@@ -29,6 +28,11 @@ class GroupFit:
     data: RecurrentData = field(repr=False)
     law: PowerLaw | Comparison
     lender: "GroupFit | None" = None  # whose law it borrows, having too few failures
+
+    @property
+    def label(self) -> str:
+        """Its name, for people."""
+        return group_label(self.name)
 
     @property
     def life(self) -> Distribution:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...reliability import FitError
 from ...reliability.recurrent_checks import share_on_worst
+from ..messages.language import say
 from .covariates import with_covariates
 from .fitting import GroupFit, expected_failures, failure_factors, fit_groups
 from .records import FailureHistory, year_of
@@ -52,12 +53,12 @@ def check_forecast(
         history, _ = with_covariates(history, replaced, now)
         fits = fit_groups(history, replaced, now, distributions)
     except FitError as error:
-        raise FitError(f"before {cut.date()}, {error}") from None
+        raise FitError(say("before {date}, {error}", date=cut.date(), error=error)) from None
     after = history.between(now, end)
     scored = (history.installed < now) & (after.exit > after.entry)
     failures, exposure = after.counts[scored], history.exposure[scored]
     if not failures.any():
-        raise FitError(f"no asset that was in service on {cut.date()} failed afterwards")
+        raise FitError(say("no asset that was in service on {date} failed afterwards", date=cut.date()))
     plain, factors = expected_failures(history, fits, now, end)[scored], failure_factors(history, fits)[scored]
     # Ranked by a rate, since an asset's removal was not known at the date and must not lower its rank.
     rate = plain / exposure / (after.exit - after.entry)[scored]

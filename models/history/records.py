@@ -9,9 +9,20 @@ from numpy.typing import NDArray
 
 from ...reliability.families import Floats
 from ...reliability.recurrent import RecurrentData
+from ..messages.language import phrase, say
 from ..messages.reading import Reading
 
 DAY = 1 / 365.25  # years
+NO_GROUP, SMALL_GROUPS, ALL_GROUPS = (
+    phrase("(blank)"),
+    phrase("the small groups together"),
+    phrase("all groups together"),
+)
+
+
+def group_label(name: str) -> str:
+    """A group's name for people. Those that we give stay English for programs."""
+    return say(name) if name in (NO_GROUP, SMALL_GROUPS, ALL_GROUPS) else name
 
 
 def in_years(moments: Sequence[datetime | None]) -> Floats:
@@ -39,6 +50,7 @@ class FailureHistory:
         own_factor: The failure factor that its owner gave it, or 1.
         failed_asset: For each failure, the position of its asset. Failures outside the watch are here too.
         covariates: Each asset's value, or NaN, under the words for one step in it, such as "twice the diameter".
+        covariate_labels: Those words in the user's language.
     """
 
     name: str
@@ -55,6 +67,7 @@ class FailureHistory:
     failed_asset: NDArray[np.intp] = field(repr=False)
     failed_at: Floats = field(repr=False)
     covariates: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    covariate_labels: Mapping[str, str] = field(default_factory=dict, repr=False)
     reading: Reading = field(default_factory=Reading, repr=False)
 
     @property
@@ -84,9 +97,11 @@ class FailureHistory:
     def why_not_lives(self, members: NDArray[np.bool_]) -> str:
         """Why some assets' failures cannot be taken to end their lives; "" if they can."""
         causes = {
-            "stands for several assets, and the log does not say which of them was replaced": self.count != 1,
-            "has an exposure other than 1, and a life is that of a whole asset": self.exposure != 1,
-            "has a failure_factor of its own, which a fit of lives cannot allow for": self.own_factor != 1,
+            phrase(
+                "{asset} stands for several assets, and the log does not say which of them was replaced"
+            ): self.count,
+            phrase("{asset} has an exposure other than 1, and a life is that of a whole asset"): self.exposure,
+            phrase("{asset} has a failure_factor of its own, which a fit of lives cannot allow for"): self.own_factor,
         }
-        found = ((cause, np.flatnonzero(flags & members)) for cause, flags in causes.items())
-        return next((f"{self.ids[int(assets[0])]} {cause}" for cause, assets in found if len(assets)), "")
+        found = ((cause, np.flatnonzero((values != 1) & members)) for cause, values in causes.items())
+        return next((say(cause, asset=self.ids[int(assets[0])]) for cause, assets in found if len(assets)), "")

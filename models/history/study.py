@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...reliability import FitError
 from ..messages.errors import InputError
+from ..messages.language import say
 from ..messages.wording import counted
 from .covariates import with_covariates
 from .doubts import doubts_about
@@ -67,19 +68,26 @@ def study_history(
     """
     if holdout and not history.start < holdout < history.end:
         raise InputError(
-            f"{holdout_place}: found {holdout.date()}, expected a day after {history.start.date()} and no later than "
-            f"{history.last_day}"
+            say(
+                "{place}: found {found}, expected a day after {start} and no later than {end}",
+                place=holdout_place,
+                found=holdout.date(),
+                start=history.start.date(),
+                end=history.last_day,
+            )
         )
     end = year_of(history.end)
     data = history.between(year_of(history.start), end)
     if history.covariates and all(replaced):
-        raise InputError(f"{history.name}: covariates are only for assets that are repaired, and these are replaced")
+        raise InputError(
+            say("{name}: covariates are only for assets that are repaired, and these are replaced", name=history.name)
+        )
     try:
         scaled, effects = with_covariates(history, replaced, end)
         fits = fit_groups(scaled, replaced, end, distributions)
     except FitError as error:
-        notes = (f"note: {text}" for text in history.reading.warnings)
-        raise InputError([f"{history.name}: {error}{_without_failures(history)}", *notes]) from None
+        notes = (say("note: ") + text for text in history.reading.warnings)
+        raise InputError([f"{history.name}: {_with_what_is_shown(error, history)}", *notes]) from None
     try:
         checked, why_not = check_forecast(history, replaced, holdout, distributions), ""
     except FitError as error:
@@ -101,17 +109,23 @@ def study_history(
     return HistoryStudy(history, {each.name: each for each in fits}, effects, forecast, years, checked, why_not, doubts)
 
 
-def _without_failures(history: FailureHistory) -> str:
-    """What a watch with no failure at all still shows, by the rule of three."""
+def _with_what_is_shown(error: FitError, history: FailureHistory) -> str:
+    """The error, and what a watch with no failure at all still shows, by the rule of three."""
     data = history.between(year_of(history.start), year_of(history.end))
     years = float(data.exposure @ (data.exit - data.entry))
     if len(data.age):
-        return ""
+        return str(error)
+    start, end = history.start.date(), history.last_day
     if not years:
-        return f", as no asset was in service from {history.start.date()} to {history.last_day}"
-    return (
-        f" from {history.start.date()} to {history.last_day}. For {counted(len(history.ids), 'asset')}, that puts the "
-        f"rate below {3 / years:.2g} a year for an exposure of 1, with 95% confidence"
+        return say("{error}, as no asset was in service from {start} to {end}", error=error, start=start, end=end)
+    return say(
+        "{error} from {start} to {end}. For {assets}, that puts the rate below {rate:.2g} a year for an exposure of 1, "
+        "with 95% confidence",
+        error=error,
+        start=start,
+        end=end,
+        assets=counted(len(history.ids), "asset", "assets"),
+        rate=3 / years,
     )
 
 

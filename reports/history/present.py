@@ -8,6 +8,7 @@ import pandas as pd
 from ...models.history.fitting import GroupFit
 from ...models.history.holdout import WORST
 from ...models.history.study import HistoryStudy
+from ...models.messages.language import say
 from ...reliability.recurrent import PowerLaw
 from ..output.blocks import Block, warnings_of
 from ..output.formats import csv_bytes, digest
@@ -40,7 +41,7 @@ def present(study: HistoryStudy) -> Presentation:
             ),
         }
 
-    title = f"Failure log: {history.name}"
+    title = say("Failure log: {name}", name=history.name)
     return Presentation("fit", title, summary, history_document(study), study.warnings, page, files, run)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from ...models.messages.language import number, say
 from ...reliability import Comparison, Fit, Gamma
 from ...reliability.distributions import LocationScale
 from ...reliability.families import SEV
@@ -57,61 +58,70 @@ def probability_paper(comparison: Comparison, found: Fit, unit: str, title: str 
     for tick in ticks[1:]:
         if height(tick) - height(spaced[-1]) > (height(high) - height(low)) / 14:
             spaced.append(tick)
-    label = f"Time {'-' if origin > 0 else '+'} {abs(origin):.4g}" if origin else "Time"
+    label = say("Time")
+    if origin:
+        label += f" {'-' if origin > 0 else '+'} {number(abs(origin), '.4g')}"
+    bounds_name = say("{level} bounds", level=found.level)
     return Chart(
-        title or f"{found.name}: AICc {found.aicc:,.1f}",
+        title or say("{name}: AICc {aicc:,.1f}", name=found.name, aicc=found.aicc),
         [
             {
-                "name": "Records",
+                "name": say("Records"),
                 "x": across(times),
                 "y": height(fractions),
                 "mode": "markers",
                 "marker": {"color": ORANGE, "size": 6},
             },
-            line("Fit", across(bounds.estimate), height(grid), BLUE),
-            line(f"{found.level} bounds", across(bounds.lower), height(grid)) | bound,
-            line(f"{found.level} bounds", across(bounds.upper), height(grid)) | bound | {"showlegend": False},
+            line(say("Fit"), across(bounds.estimate), height(grid), BLUE),
+            line(bounds_name, across(bounds.lower), height(grid)) | bound,
+            line(bounds_name, across(bounds.upper), height(grid)) | bound | {"showlegend": False},
         ],
         in_unit(label, unit),
-        "Failed (%)",
+        say("Failed (%)"),
         {
             "xaxis": log_axis(np.concatenate([across(each) for each in bounds])) if logged else {},
-            "yaxis": {"tickvals": height(np.array(spaced)), "ticktext": [f"{100 * tick:g}" for tick in spaced]},
+            "yaxis": {"tickvals": height(np.array(spaced)), "ticktext": [number(100 * tick, "g") for tick in spaced]},
             "hovermode": False,
         },
     )
 
 
-def survival_chart(
-    comparison: Comparison, best: Fit, unit: str, title: str = "Reliability", extra: tuple[Any, ...] = ()
-) -> Chart:
+def survival_chart(comparison: Comparison, best: Fit, unit: str, title: str = "", extra: tuple[Any, ...] = ()) -> Chart:
     curve, times = comparison.curve, _times(comparison)
     bounds = best.reliability(times)
     start = comparison.data.observed_from
     reached = float(best.distribution.reliability(start)) if start else 1.0
     steps, levels = _few(np.append(start, curve.times), reached * np.append(1, curve.reliability))
     lower, upper = (np.where(np.isnan(end), bounds.estimate, end) for end in bounds[1:])  # one may not be asked for
+    bounds_name = say("{level} bounds", level=best.level)
     band = {"line": {"width": 0}, "hoverinfo": "skip"}
     traces = [
         line("", times, lower) | band | {"showlegend": False},
-        line(f"{best.level} bounds", times, upper) | band | {"fill": "tonexty", "fillcolor": "rgba(0,114,178,0.15)"},
-        line("Fit", times, bounds.estimate, BLUE),
+        line(bounds_name, times, upper) | band | {"fill": "tonexty", "fillcolor": "rgba(0,114,178,0.15)"},
+        line(say("Fit"), times, bounds.estimate, BLUE),
         line(curve.method, steps, levels) | {"line": {"color": ORANGE, "shape": "hv"}},
         *extra,
     ]
-    return Chart(title, traces, in_unit("Time", unit), "Still working", {"yaxis": {"tickformat": ".1~%"}})
+    return Chart(
+        title or say("Reliability"),
+        traces,
+        in_unit(say("Time"), unit),
+        say("Still working"),
+        {"yaxis": {"tickformat": ".1~%"}},
+    )
 
 
 def overview(comparison: Comparison, unit: str) -> list[Chart]:
     """Density, probability plot, reliability and failure rate of the chosen life."""
     life, times = comparison.best.distribution, _times(comparison)
-    time, rate = in_unit("Time", unit), per_time("", unit)
+    time, rate = in_unit(say("Time"), unit), per_time("", unit)
     from_zero = {"yaxis": {"rangemode": "tozero", "exponentformat": "e"}}
+    density, hazard = [line("f(t)", times, life.pdf(times), BLUE)], [line("h(t)", times, life.hazard(times), BLUE)]
     return [
-        Chart("Density", [line("f(t)", times, life.pdf(times), BLUE)], time, f"Failures {rate}", from_zero),
-        probability_paper(comparison, comparison.best, unit, "Probability plot"),
+        Chart(say("Density"), density, time, say("Failures {per_time}", per_time=rate), from_zero),
+        probability_paper(comparison, comparison.best, unit, say("Probability plot")),
         survival_chart(comparison, comparison.best, unit),
-        Chart("Failure rate", [line("h(t)", times, life.hazard(times), BLUE)], time, f"Hazard {rate}", from_zero),
+        Chart(say("Failure rate"), hazard, time, say("Hazard {per_time}", per_time=rate), from_zero),
     ]
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ...models.life import LifeStudy
+from ...models.life import LifeStudy, unit_label
+from ...models.messages.language import say
 from ...reliability import Comparison, Fit
 from ...reliability.choice import objection
 from ..output.blocks import Block, Heading, Text, warnings_of
@@ -21,7 +22,7 @@ _MOST_GROUPS_CHARTED = 20
 
 
 def present(study: LifeStudy) -> Presentation:
-    unit, groups = study.records.unit, study.groups
+    unit, groups = unit_label(study.records.unit), study.groups
 
     def told(name: str, comparison: Comparison, tests: tuple[str, ...]) -> list[Block]:
         trend, *rest = comparison.reading
@@ -39,14 +40,22 @@ def present(study: LifeStudy) -> Presentation:
     def page() -> list[Block]:
         blocks = warnings_of(study.warnings)
         for number, (name, comparison) in enumerate(groups.items()):
-            blocks += [*told(name, comparison, _TESTS), Text(story.RANKING_NOTE, "note")]
+            blocks += [*told(name, comparison, _TESTS), Text(say(story.RANKING_NOTE), "note")]
             if number < _MOST_GROUPS_CHARTED:
-                blocks += [Heading(f"Overview of the chosen life{name and ' to ' + name}"), *overview(comparison, unit)]
+                heading = (
+                    say("Overview of the chosen life to {group}", group=name)
+                    if name
+                    else say("Overview of the chosen life")
+                )
+                blocks += [Heading(heading), *overview(comparison, unit)]
             if len(groups) <= _MOST_GROUPS_IN_FULL:
-                blocks += [Heading("Every candidate"), story.notations(comparison)]
+                blocks += [Heading(say("Every candidate")), story.notations(comparison)]
                 blocks += [probability_paper(comparison, found, unit) for found in comparison.fits]
         if len(groups) > _MOST_GROUPS_IN_FULL:
-            text = f"With this many groups, only the chosen lives of the first {_MOST_GROUPS_CHARTED} are plotted."
+            text = say(
+                "With this many groups, only the chosen lives of the first {most} are plotted.",
+                most=_MOST_GROUPS_CHARTED,
+            )
             blocks.append(Text(text, "note"))
         return blocks
 
@@ -63,13 +72,17 @@ def present(study: LifeStudy) -> Presentation:
     parts = [(data.failures, data.survivors, data.intervals, data.entries) for data in study.records.groups.values()]
     return Presentation(
         command="fit",
-        title=f"Life data: {study.records.name}",
+        title=say("Life data: {name}", name=study.records.name),
         summary=[
             block
             for name, comparison in groups.items()
             for block in (*told(name, comparison, _TESTS[:1]), story.notations(comparison))
         ],
-        document={"unit": unit, **options, **described.get("", {"groups": list(described.values()), "fits": fits})},
+        document={
+            "unit": study.records.unit,
+            **options,
+            **described.get("", {"groups": list(described.values()), "fits": fits}),
+        },
         warnings=study.warnings,
         page=page,
         files=files,

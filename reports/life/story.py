@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ...models.messages.language import phrase, say
 from ...models.messages.wording import amount, counted, percent
 from ...models.rounding import significant
 from ...reliability import Comparison, Fit
@@ -9,21 +10,40 @@ from ...reliability.estimate import Bounded
 from ..output.blocks import Block, Table, Text, in_unit, table_of
 from .charts import probability_paper, survival_chart
 
-RANKING_NOTE = (
+RANKING_NOTE = phrase(
     "The first row is the chosen life. Lower AICc is better, and a difference under 2 is too small to choose by. "
     "AD* is the adjusted Anderson-Darling statistic, which only ranks fits. A p-value under 0.05 speaks against a "
     "distribution; p-values allow for the parameters having been estimated, and need a complete sample and at most "
     "two parameters."
 )
+_PARAMETERS = (
+    phrase("shape"),
+    phrase("scale"),
+    phrase("threshold"),
+    phrase("mean"),
+    phrase("sd"),
+    phrase("location"),
+    phrase("rate"),
+    phrase("fraction"),
+    phrase("weight"),
+)
+_TITLES_BY_BOUNDS = {
+    "wald": phrase("The chosen life, {name}, with Wald bounds"),
+    "likelihood": phrase("The chosen life, {name}, with likelihood-ratio bounds"),
+    "exact": phrase("The chosen life, {name}, with exact bounds"),
+}
 
 
 def sample_sentence(comparison: Comparison) -> str:
     data = comparison.data
-    vague = f" ({round(data.intervals.total):,} known only within an interval)" if data.intervals.total else ""
-    parts = [counted(data.failure_count, "failure") + vague]
-    parts += [f"{round(data.survivors.total):,} still working"] * bool(data.survivors.total)
-    late = f"; {round(data.entries.total):,} came under observation late" if data.entries.total else ""
-    return f"{counted(data.size, 'unit')}: {', '.join(parts)}{late}."
+    text = f"{counted(data.size, 'unit', 'units')}: {counted(data.failure_count, 'failure', 'failures')}"
+    if vague := round(data.intervals.total):
+        text += f" ({say('{count:,} known only within an interval', count=vague)})"
+    if working := round(data.survivors.total):
+        text += ", " + say("{count:,} still working", count=working)
+    if late := round(data.entries.total):
+        text += "; " + say("{count:,} came under observation late", count=late)
+    return text + "."
 
 
 def ranking(comparison: Comparison, unit: str, tests: Sequence[str] = ()) -> Table:
@@ -32,10 +52,10 @@ def ranking(comparison: Comparison, unit: str, tests: Sequence[str] = ()) -> Tab
     rows = []
     for found in comparison.fits:
         row = {
-            "Distribution": found.name,
-            "Log-likelihood": found.log_likelihood,
+            say("Distribution"): found.name,
+            say("Log-likelihood"): found.log_likelihood,
             "AICc": found.aicc,
-            "Evidence": comparison.weights[found.name],
+            say("Evidence"): comparison.weights[found.name],
             in_unit("MTTF", unit): significant(found.distribution.mttf),
             in_unit("B10", unit): significant(found.distribution.quantile(0.1)),
         }
@@ -47,12 +67,12 @@ def ranking(comparison: Comparison, unit: str, tests: Sequence[str] = ()) -> Tab
                 chance = float("nan") if verdict.p_value is None else round(verdict.p_value, 3)
                 row |= {short[test]: round(verdict.statistic, 3), f"{short[test]} p": chance}
         rows.append(row)
-    return table_of("", rows, percent=["Evidence"], marked=[0])
+    return table_of("", rows, percent=[say("Evidence")], marked=[0])
 
 
 def notations(comparison: Comparison) -> Table:
     rows = [
-        {"Distribution": found.name, "To paste into another case": str(found.distribution), "BIC": found.bic}
+        {say("Distribution"): found.name, say("To paste into another case"): str(found.distribution), "BIC": found.bic}
         for found in comparison.fits
     ]
     return table_of("", rows)
@@ -60,23 +80,31 @@ def notations(comparison: Comparison) -> Table:
 
 def _with_bounds(found: Fit, heading: str, bounds: Bounded) -> dict[str, float]:
     """The estimate under a heading, and the bounds that were asked for."""
-    ends = {f"Lower {found.level}": bounds.lower, f"Upper {found.level}": bounds.upper}
-    asked = {
-        name: value for name, value in ends.items() if name.lower().startswith(found.level.sided.replace("two", ""))
-    }
-    return {name: significant(value) for name, value in ({heading: bounds.estimate} | asked).items()}
+    values = {heading: bounds.estimate}
+    if found.level.sided != "upper":
+        values[say("Lower {level}", level=found.level)] = bounds.lower
+    if found.level.sided != "lower":
+        values[say("Upper {level}", level=found.level)] = bounds.upper
+    return {name: significant(value) for name, value in values.items()}
+
+
+def _parameter_label(name: str) -> str:
+    """A mixture's have the number of their population, as in shape_2. Greek letters stay as they are."""
+    stem, joint, population = name.partition("_")
+    return (say(stem) if stem in _PARAMETERS else stem) + joint + population
 
 
 def estimates(found: Fit, unit: str, reliability: float, at: Sequence[float]) -> list[Table]:
-    measures = found.parameter_bounds | {
-        in_unit("Mean life, MTTF", unit): found.mttf,
-        in_unit("B10: 10% have failed", unit): found.quantile(0.1),
-        in_unit(f"Reliability falls to {percent(reliability)}", unit): found.quantile(1 - reliability),
+    target = say("Reliability falls to {reliability}", reliability=percent(reliability))
+    measures = {_parameter_label(name): bounds for name, bounds in found.parameter_bounds.items()} | {
+        in_unit(say("Mean life, MTTF"), unit): found.mttf,
+        in_unit(say("B10: 10% have failed"), unit): found.quantile(0.1),
+        in_unit(target, unit): found.quantile(1 - reliability),
     }
-    rows = [{"": name} | _with_bounds(found, "Estimate", bounds) for name, bounds in measures.items()]
+    rows = [{"": name} | _with_bounds(found, say("Estimate"), bounds) for name, bounds in measures.items()]
     life = found.distribution
     moments = [
-        {in_unit("Time", unit): time}
+        {in_unit(say("Time"), unit): time}
         | _with_bounds(found, "R(t)", found.reliability(time))
         | {
             "F(t)": significant(life.cdf(time)),
@@ -85,35 +113,41 @@ def estimates(found: Fit, unit: str, reliability: float, at: Sequence[float]) ->
         }
         for time in at
     ]
-    method = {"wald": "Wald", "likelihood": "likelihood-ratio"}.get(found.bounds, found.bounds)
-    title = f"The chosen life, {found.name}, with {method} bounds"
-    return [table_of(title, rows), *([table_of("At the times asked", moments)] if at else [])]
+    title = say(_TITLES_BY_BOUNDS[found.bounds], name=found.name)
+    return [table_of(title, rows), *([table_of(say("At the times asked"), moments)] if at else [])]
 
 
 def remaining(found: Fit, unit: str, ages: Sequence[float], at: Sequence[float]) -> list[Table]:
     rows = []
     for age in ages:
         measures = {
-            in_unit("Mean life left", unit): found.remaining_life(age),
-            in_unit("Until half have failed", unit): found.remaining_quantile(age, 0.5),
-            in_unit("Until 10% have failed", unit): found.remaining_quantile(age, 0.1),
-        } | {f"Chance of reaching {amount(time)}": found.reliability_from(age, time) for time in at if time > age}
-        rows += [{"Age": age, "": name} | _with_bounds(found, "Estimate", each) for name, each in measures.items()]
-    return [table_of("For units that have reached an age", rows)] if rows else []
+            in_unit(say("Mean life left"), unit): found.remaining_life(age),
+            in_unit(say("Until half have failed"), unit): found.remaining_quantile(age, 0.5),
+            in_unit(say("Until 10% have failed"), unit): found.remaining_quantile(age, 0.1),
+        }
+        for time in (time for time in at if time > age):
+            measures[say("Chance of reaching {time}", time=amount(time))] = found.reliability_from(age, time)
+        rows += [
+            {say("Age"): age, "": name} | _with_bounds(found, say("Estimate"), each) for name, each in measures.items()
+        ]
+    return [table_of(say("For units that have reached an age"), rows)] if rows else []
 
 
 def not_fitted(comparison: Comparison) -> list[Block]:
     names: dict[str, list[str]] = {}
     for name, reason in comparison.not_fitted.items():
         names.setdefault(reason, []).append(name)
-    return [Text(f"Not fitted: {', '.join(each)}, because {reason}.", "note") for reason, each in names.items()]
+    return [
+        Text(say("Not fitted: {names}, because {reason}.", names=", ".join(each), reason=reason), "note")
+        for reason, each in names.items()
+    ]
 
 
 def brief_fit_blocks(comparison: Comparison, unit: str) -> list[Block]:
     """A fit as part of another report."""
     return [
         Text(" ".join([sample_sentence(comparison), *comparison.reading])),
-        probability_paper(comparison, comparison.best, unit, "Probability plot"),
+        probability_paper(comparison, comparison.best, unit, say("Probability plot")),
         survival_chart(comparison, comparison.best, unit),
         ranking(comparison, unit, ["anderson_darling"]),
     ]
