@@ -5,22 +5,33 @@ from typing import Any
 
 from ...models.fleet.advice import MORE, Advice
 from ...models.fleet.case import FleetCase
-from ...models.fleet.plan import when
+from ...models.fleet.plan import in_year
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import ScoredPlan, cells_of
+from ...models.messages.language import phrase, say
 from ...models.messages.wording import about, amount, counted, percent
 from ...models.rounding import rough, significant, whole
 from ..output.blocks import Block, Heading, Text, in_unit, table_of
 from . import doubt, reasons, replanning, rules_of_thumb
 from .ageing import against_doing_nothing
+from .labels import word
 from .plans import NamedPlan
 
 _BASES = {
-    "estimated": "Estimated figures come from the model with fractional assets, and whole assets may do better or "
-    "worse; --resolve solves each again in full.",
-    "re-solved": "Re-solved figures come from a full solve, to the same gap.",
-    "not computed": "Figures not computed would have taken too long, or the run was interrupted.",
+    "estimated": phrase(
+        "Estimated figures come from the model with fractional assets, and whole assets may do better or "
+        "worse; --resolve solves each again in full."
+    ),
+    "re-solved": phrase("Re-solved figures come from a full solve, to the same gap."),
+    phrase("not computed"): phrase("Figures not computed would have taken too long, or the run was interrupted."),
 }
+_MOST_FROM_RESOURCE = phrase(
+    "The most comes from {resource} {in_year}: {extra} more would remove {risk} of risk ({basis})."
+)
+_MOST_FROM_BUDGET = phrase(
+    "The most comes from the budget {in_year}: {extra} more, on top of the cost of this point, would remove {risk} of "
+    "risk ({basis})."
+)
 
 
 def recommendation(case: FleetCase, advice: Advice, idle: ScoredPlan) -> list[Block]:
@@ -28,11 +39,16 @@ def recommendation(case: FleetCase, advice: Advice, idle: ScoredPlan) -> list[Bl
     best, bend = advice.recommended, advice.knee_plan
     blocks = against_doing_nothing(case, best.plan, idle) if best.plan else []
     if bend and bend is not best:
-        where = f"point {bend.point}" if bend.point else "knee_plan.csv"
+        where = say("point {point}", point=bend.point) if bend.point else "knee_plan.csv"
         blocks.append(
             Text(
-                f"The knee, where further spending starts to buy much less, is at a cost of {about(bend.cost)} and a "
-                f"risk of {about(bend.risk, case.currency)} ({where})."
+                say(
+                    "The knee, where further spending starts to buy much less, is at a cost of {cost} and a risk of "
+                    "{risk} ({where}).",
+                    cost=about(bend.cost),
+                    risk=about(bend.risk, case.currency),
+                    where=where,
+                )
             )
         )
     return blocks
@@ -53,37 +69,46 @@ def defence(front: FleetFront, plans: list[NamedPlan]) -> list[Block]:
 
 def _bottlenecks(case: FleetCase, advice: Advice, top_cost: float) -> list[Block]:
     """`top_cost` is that of the dearest point."""
-    heading = Heading(f"What holds point {advice.recommended.point} back")
+    heading = Heading(say("What holds point {point} back", point=advice.recommended.point))
     if not advice.bottlenecks:
         return [
             heading,
-            Text("No year's budget or resource is nearly used up, so none was tried with more."),
+            Text(say("No year's budget or resource is nearly used up, so none was tried with more.")),
         ]
 
     rows = [
-        {"Limit": limit.resource or "budget", "Year": limit.year, "Used": limit.used, "Available": limit.limit}
-        | {
-            f"{percent(MORE)} more": limit.extra,
-            in_unit("Risk removed", case.currency): rough(limit.risk_removed),
+        {
+            say("Limit"): limit.resource or say("budget"),
+            say("Year"): limit.year,
+            say("Used"): limit.used,
+            say("Available"): limit.limit,
         }
-        | {"For each 1 more": rough(limit.risk_removed / limit.extra), "Basis": limit.basis}
+        | {
+            say("{share} more", share=percent(MORE)): limit.extra,
+            in_unit(say("Risk removed"), case.currency): rough(limit.risk_removed),
+        }
+        | {say("For each 1 more"): rough(limit.risk_removed / limit.extra), say("Basis"): word(limit.basis)}
         for limit in advice.bottlenecks
     ]
     top = max(advice.bottlenecks, key=lambda limit: limit.risk_removed if limit.risk_removed > 0 else 0)
-    text = f"None of these limits was found to buy less risk with {percent(MORE)} more."
+    text = say("None of these limits was found to buy less risk with {share} more.", share=percent(MORE))
     if top.risk_removed > 0:
-        text = (
-            f"The most comes from {top.resource or 'the budget'} in {when(top.year)}: {amount(top.extra)} more"
-            f"{'' if top.resource else ', on top of the cost of this point,'} would remove "
-            f"{about(top.risk_removed, case.currency)} of risk ({top.basis})."
+        message = _MOST_FROM_RESOURCE if top.resource else _MOST_FROM_BUDGET
+        text = say(
+            message,
+            resource=top.resource,
+            in_year=in_year(top.year),
+            extra=amount(top.extra),
+            risk=about(top.risk_removed, case.currency),
+            basis=word(top.basis),
         )
-    notes = ["Each row raises one limit alone. More budget raises the point's cost limit by as much."]
+    notes = [say("Each row raises one limit alone. More budget raises the point's cost limit by as much.")]
     if advice.recommended.cost < top_cost:
         notes.append(
-            "Dearer points fit the present budgets, so some of that gain needs no more budget, only more spending."
+            say("Dearer points fit the present budgets, so some of that gain needs no more budget, only more spending.")
         )
-    notes += ["Money is summed up to each year, since it carries over."] * case.carry_over
-    notes += [_BASES[basis] for basis in dict.fromkeys(limit.basis for limit in advice.bottlenecks)]
+    notes += [say("Money is summed up to each year, since it carries over.")] * case.carry_over
+    notes += [say(_BASES[basis]) for basis in dict.fromkeys(limit.basis for limit in advice.bottlenecks)]
     return [heading, Text(text), table_of("", rows), Text(" ".join(notes), "note")]
 
 
@@ -105,11 +130,11 @@ def usual_pair(front: FleetFront, plans: list[NamedPlan]) -> tuple[NamedPlan, Na
 def measures(case: FleetCase, named: NamedPlan) -> dict[str, float]:
     """What two plans are compared by."""
     years, currency = named.plan.years, case.currency
-    values = {"Cost": named.cost, "Risk": named.risk, "Cost plus risk": named.cost + named.risk}
-    values |= {"Highest yearly spend": years["spend"].max(), "Highest yearly risk": years["risk"].max()}
-    counts = {f"Starts of {name}": years[f"starts_{name}"].sum() for name in case.intervention_names}
+    values = {say("Cost"): named.cost, say("Risk"): named.risk, say("Cost plus risk"): named.cost + named.risk}
+    values |= {say("Highest yearly spend"): years["spend"].max(), say("Highest yearly risk"): years["risk"].max()}
+    counts = {say("Starts of {name}", name=name): years[f"starts_{name}"].sum() for name in case.intervention_names}
     if case.has_ageing:
-        counts["Expected failures in the budget years"] = significant(years["failures"].sum())
+        counts[say("Expected failures in the budget years")] = significant(years["failures"].sum())
     return {in_unit(label, currency): float(value) for label, value in values.items()} | {
         label: float(n) for label, n in counts.items()
     }
@@ -124,15 +149,15 @@ def side_by_side(case: FleetCase, pair: tuple[NamedPlan, NamedPlan] | None) -> l
             "": label,
             pair[0].name: whole(first[label]),
             f"{pair[1].name} ": whole(second[label]),
-            "Difference": whole(second[label] - first[label]),
+            say("Difference"): whole(second[label] - first[label]),
         }
         for label in first
     ]
     differing = int((cells_of(pair[0].plan) != cells_of(pair[1].plan)).any(axis=1).sum())
     return [
-        Heading("Two plans side by side"),
+        Heading(say("Two plans side by side")),
         table_of("", rows),
-        Text(f"They differ for {counted(differing, 'asset')}.", "note"),
+        Text(say("They differ for {assets}.", assets=counted(differing, "asset", "assets")), "note"),
     ]
 
 

@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.fleet.case import FleetCase
-from ...models.fleet.plan import Starts, no_starts, when
+from ...models.fleet.plan import Starts, in_year, no_starts
 from ...models.fleet.scoring import ScoredPlan
 from ...models.fleet.walk import Walk
+from ...models.messages.language import say
 from ...models.messages.wording import about, counted, percent
 from ...models.rounding import significant
 from ..output.blocks import Block, Text, table_of
 from .conditions import described
+from .labels import word
 
 _MOST_BANDS = 14
 _BAND_WIDTHS = (1, 2, 5, 10, 20, 50, 100)  # years
@@ -50,17 +52,17 @@ def type_blocks(case: FleetCase) -> list[Block]:
         return []
     first_year = Walk(replace(case, outlook_years=0), no_starts(case)).failures[0]
     members = case.assets.groupby("type").indices
-    rows = []
+    expected, rows = say("Expected failures {in_year}, with no work", in_year=in_year(case.years[0])), []
     for name in sorted({*map(str, members), *(work.becomes for work in case.interventions if work.becomes)}):
         kind, own = case.type_of(name), np.asarray(members.get(name, ()), dtype=np.intp)
-        law = described(case, name) if name in case.laws else str(kind.life or "none: a constant probability")
-        after_failure = kind.after_failure if kind.life and name not in case.laws else ""
+        law = described(case, name) if name in case.laws else str(kind.life or say("none: a constant probability"))
+        after_failure = word(kind.after_failure) if kind.life and name not in case.laws else ""
         rows.append(
-            {"Type": name or "(none)", "Assets": len(own)}
-            | ({"Size": float(case.asset_numbers("size", 1.0)[own].sum())} if case.uses_column("size") else {})
-            | {"Deterioration" if case.laws else "Life (years)": law}
-            | ({"After a failure": after_failure} if any(each.life for each in case.types) else {})
-            | {f"Expected failures in {when(case.years[0])}, with no work": significant(first_year[own].sum())}
+            {say("Type"): name or say("(none)"), say("Assets"): len(own)}
+            | ({say("Size"): float(case.asset_numbers("size", 1.0)[own].sum())} if case.uses_column("size") else {})
+            | {say("Deterioration") if case.laws else say("Life (years)"): law}
+            | ({say("After a failure"): after_failure} if any(each.life for each in case.types) else {})
+            | {expected: significant(first_year[own].sum())}
         )
     return [table_of("", rows)]
 
@@ -70,15 +72,30 @@ def against_doing_nothing(case: FleetCase, plan: ScoredPlan, idle: ScoredPlan) -
     sentences = []
     if case.has_ageing:
         failures, idle_failures = (about(each.years["failures"].sum()) for each in (plan, idle))
-        sentences.append(f"It expects {failures} failures in the budget years, against {idle_failures} with no work.")
+        sentences.append(
+            say(
+                "It expects {failures} failures in the budget years, against {idle} with no work.",
+                failures=failures,
+                idle=idle_failures,
+            )
+        )
     if "size_renewed" in plan.years and (whole := case.asset_numbers("size", 1.0).sum()):
         renewed = float(plan.years["size_renewed"].sum())
-        what = f"a size of {about(renewed)}" if case.uses_column("size") else counted(round(renewed), "asset")
-        sentences.append(f"It renews {what}, {percent(renewed / whole)} of the whole.")
+        what = (
+            say("a size of {size}", size=about(renewed))
+            if case.uses_column("size")
+            else counted(round(renewed), "asset", "assets")
+        )
+        sentences.append(say("It renews {what}, {share} of the whole.", what=what, share=percent(renewed / whole)))
     if case.outlook_years:
         sentences.append(
-            f"Of its risk, {about(plan.horizon_risk, case.currency)} falls in the budget years and "
-            f"{about(plan.outlook_risk)} in the outlook; with no work, {about(idle.horizon_risk)} and "
-            f"{about(idle.outlook_risk)}."
+            say(
+                "Of its risk, {within} falls in the budget years and {after} in the outlook; with no work, "
+                "{idle_within} and {idle_after}.",
+                within=about(plan.horizon_risk, case.currency),
+                after=about(plan.outlook_risk),
+                idle_within=about(idle.horizon_risk),
+                idle_after=about(idle.outlook_risk),
+            )
         )
     return [Text(" ".join(sentences))] if sentences else []

@@ -5,6 +5,8 @@ from typing import Any
 from ...models.fleet.case import FleetCase, fingerprint
 from ...models.fleet.plan import no_starts
 from ...models.fleet.scoring import score_plan
+from ...models.messages.language import say, say_as
+from ...models.messages.reading import TableReading
 from ...models.messages.wording import listed
 from ..output.blocks import Block, Text, table_of
 from . import story
@@ -15,28 +17,37 @@ from .lives import fitted_documents, history_blocks, history_entry
 def checked_blocks(case: FleetCase) -> list[Block]:
     rows = [
         {
-            "Table": table.table,
-            "From": f"{table.source} ({table.form})",
-            "Rows": table.rows,
-            "Columns": ", ".join(
-                name if name == typed else f"{typed} as {name}"
-                for typed, name in table.columns.items()
-                if typed not in table.unused
-            )
-            + (f"; not used: {listed(table.unused)}" if table.unused else ""),
+            say("Table"): table.table,
+            say_as("source", "From"): f"{table.source} ({table.form})",
+            say("Rows"): table.rows,
+            say("Columns"): _columns(table),
         }
         for table in case.reading.tables
     ]
     budget, idle = sum(case.budget.values()), score_plan(case, no_starts(case)).risk
+    totals = say(
+        "The budgets add up to {budget}. Doing nothing risks {risk}.",
+        budget=story.money(case, budget),
+        risk=story.money(case, idle),
+    )
     return [
-        Text(f"The case {case.name} is valid.", "lead"),
+        Text(say("The case {name} is valid.", name=case.name), "lead"),
         Text(story.scope(case)),
         table_of("", rows),
         *story.assumption_blocks(case),
         *(Text(story.fitted_sentence(life)) for life in case.fitted_lives),
-        Text(f"The budgets add up to {story.money(case, budget)}. Doing nothing risks {story.money(case, idle)}."),
+        Text(totals),
         *history_blocks(case),
     ]
+
+
+def _columns(table: TableReading) -> str:
+    used = ", ".join(
+        name if name == typed else say("{typed} as {name}", typed=typed, name=name)
+        for typed, name in table.columns.items()
+        if typed not in table.unused
+    )
+    return say("{used}; not used: {unused}", used=used, unused=listed(table.unused)) if table.unused else used
 
 
 def checked_document(case: FleetCase) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,14 @@ import numpy as np
 import pandas as pd
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import say
 from ...models.messages.wording import amount
 from ..output.blocks import Block, Chart, Heading, Table, Text, in_unit, table_of, warnings_of
+from ..output.disk import cause_of
 from ..output.folder import RUN, exclusive
 from ..output.formats import csv_bytes
 from ..output.results import FORMAT_VERSION, Presentation
-from .inputs import Inputs, changes, completed
+from .inputs import Inputs, changes, completed, settings_of
 
 INPUTS = "inputs.json"
 MOST_RUNS = 8  # as many as there are colours to tell apart
@@ -47,7 +49,7 @@ def compare_results(folders: Iterable[str | os.PathLike[str]]) -> FrontCompariso
     """Compare folders that `plan --out` wrote. The first is the base."""
     paths = [Path(folder) for folder in folders]
     if not 2 <= len({path.resolve() for path in paths}) == len(paths) <= MOST_RUNS:
-        raise InputError(f"expected 2 to {MOST_RUNS} different folders of results")
+        raise InputError(say("expected 2 to {most} different folders of results", most=MOST_RUNS))
     names = [path.resolve().name for path in paths]
     runs, problems = [], []
     for path, name in zip(paths, names if len(set(names)) == len(names) else map(str, paths), strict=True):
@@ -65,15 +67,27 @@ def compare_results(folders: Iterable[str | os.PathLike[str]]) -> FrontCompariso
     found = [(each.name, *change) for each in runs[1:] for change in changes(runs[0].inputs, each.inputs)]
     warnings = [note for each in runs for note in each.notes]
     warnings += [
-        f"{each.name} was interrupted, so its front may be incomplete" for each in runs if each.run["interrupted"]
+        say("{name} was interrupted, so its front may be incomplete", name=each.name)
+        for each in runs
+        if each.run["interrupted"]
     ]
-    if any(part == "budget" and " row" in text and ("added" in text or "removed" in text) for _, part, text in found):
-        warnings.append("the runs cover different years, so their costs and risks are not like for like")
-    if any(part == "settings" and text.startswith(("currency", "discount_rate")) for _, part, text in found):
-        warnings.append("the runs differ in currency or discount rate, so their money is not like for like")
-    if any(part == "settings" and text.startswith("outlook_years") for _, part, text in found):
-        warnings.append("the runs differ in outlook_years, so their risks cover different years")
+    warnings += _unlike([each.inputs for each in runs])
     return FrontComparison(table, pd.DataFrame(found, columns=["run", "table", "change"]), tuple(warnings), tuple(runs))
+
+
+def _unlike(inputs: list[Inputs]) -> Iterator[str]:
+    """A warning for each difference that makes the runs' figures mean different things."""
+    settings = list(map(settings_of, inputs))
+
+    def differ(name: str) -> bool:
+        return any(each.get(name) != settings[0].get(name) for each in settings)
+
+    if len({frozenset(each.get("budget", {}).get("rows", ())) for each in inputs}) > 1:
+        yield say("the runs cover different years, so their costs and risks are not like for like")
+    if differ("currency") or differ("discount_rate"):
+        yield say("the runs differ in currency or discount rate, so their money is not like for like")
+    if differ("outlook_years"):
+        yield say("the runs differ in outlook_years, so their risks cover different years")
 
 
 def _read(folder: Path, name: str) -> _Stored:
@@ -92,15 +106,27 @@ def _read(folder: Path, name: str) -> _Stored:
     except InputError:
         raise
     except TimeoutError as error:
-        raise InputError(f"{folder}: cannot be read ({error.strerror})") from None
+        raise InputError(say("{place}: cannot be read ({cause})", place=folder, cause=cause_of(error))) from None
     except OSError as error:
         raise InputError(
-            f"{error.filename}: {error.strerror}; expected a folder that 'maintopt plan --out' wrote"
+            say(
+                "{file}: {cause}; expected a folder that 'maintopt plan --out' wrote",
+                file=error.filename,
+                cause=cause_of(error),
+            )
         ) from None
     except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{folder}: its {RUN} or {INPUTS} is damaged, or not maintopt's ({error!r})") from None
+        raise InputError(
+            say(
+                "{folder}: its {run} or {inputs} is damaged, or not maintopt's ({error!r})",
+                folder=folder,
+                run=RUN,
+                inputs=INPUTS,
+                error=error,
+            )
+        ) from None
     if front.empty:
-        raise InputError(f"{folder}: none of its points has a plan")
+        raise InputError(say("{folder}: none of its points has a plan", folder=folder))
     return _Stored(name, front, run, inputs, notes)
 
 
@@ -108,36 +134,48 @@ def _read_run(folder: Path) -> dict[str, Any]:
     run = json.loads((folder / RUN).read_bytes())
     if run["format_version"] > FORMAT_VERSION:
         raise InputError(
-            f"{folder}: written by a newer maintopt, in format {run['format_version']}; upgrade to read it"
+            say(
+                "{folder}: written by a newer maintopt, in format {version}; upgrade to read it",
+                folder=folder,
+                version=run["format_version"],
+            )
         )
     if run["command"] != "plan":
-        raise InputError(f"{folder}: holds results of '{run['command']}', and only those of 'plan' can be compared")
+        raise InputError(
+            say(
+                "{folder}: holds results of '{command}', and only those of 'plan' can be compared",
+                folder=folder,
+                command=run["command"],
+            )
+        )
     return run
 
 
 def present(comparison: FrontComparison) -> Presentation:
     runs, currency = comparison._runs, comparison._runs[0].run["currency"]
-    cost, risk = in_unit("Cost", currency), in_unit("Risk", currency)
+    cost, risk = in_unit(say("Cost"), currency), in_unit(say("Risk"), currency)
     rows = [
         {
-            "Run": each.name,
-            in_unit("Least risk", currency): each.front["risk"].min(),
-            "Recommended point": best["point"],
-            in_unit("Its cost", currency): best["cost"],
-            in_unit("Its risk", currency): best["risk"],
+            say("Run"): each.name,
+            in_unit(say("Least risk"), currency): each.front["risk"].min(),
+            say("Recommended point"): best["point"],
+            in_unit(say("Its cost"), currency): best["cost"],
+            in_unit(say("Its risk"), currency): best["risk"],
         }
         for each in runs
         for best in [each.run["recommended"]]
     ]
-    story: list[Block] = [table_of("", rows), Heading(f"What changed from {runs[0].name}")]
+    story: list[Block] = [table_of("", rows), Heading(say("What changed from {name}", name=runs[0].name))]
     for each in runs[1:]:
         own = comparison.changes[comparison.changes["run"] == each.name]
-        story.append(Text(f"{each.name}: the inputs are the same." if own.empty else f"{each.name}:", "lead"))
+        story.append(
+            Text(say("{name}: the inputs are the same.", name=each.name) if own.empty else f"{each.name}:", "lead")
+        )
         story += [Text(f"- {row.table}: {row.change}") for row in own.itertuples()]
-    story += [Heading("Risk at the same cost"), _at_the_same_cost(runs, cost)]
+    story += [Heading(say("Risk at the same cost")), _at_the_same_cost(runs, cost)]
     story.append(
         Text(
-            "Estimates, from straight lines between each run's points. A dash is outside a run's range.",
+            say("Estimates, from straight lines between each run's points. A dash is outside a run's range."),
             "note",
         )
     )
@@ -151,18 +189,23 @@ def present(comparison: FrontComparison) -> Presentation:
         }
         | {
             "text": [
-                f"Point {row['point']}: cost {amount(row['cost'])}, risk {amount(row['risk'])}"
+                say(
+                    "Point {point}: cost {cost}, risk {risk}",
+                    point=row["point"],
+                    cost=amount(row["cost"]),
+                    risk=amount(row["risk"]),
+                )
                 for row in each.front.to_dict("records")
             ],
             "hoverinfo": "text+name",
         }
         for each, symbol in zip(runs, _SYMBOLS, strict=False)
     ]
-    chart = Chart("Risk against cost", traces, cost, risk, {"yaxis": {"rangemode": "tozero"}}, wide=True)
+    chart = Chart(say("Risk against cost"), traces, cost, risk, {"yaxis": {"rangemode": "tozero"}}, wide=True)
     described = [{"name": each.name, "recommended": each.run["recommended"], "front": each.front} for each in runs]
     return Presentation(
         command="compare",
-        title="Comparison of maintenance plans",
+        title=say("Comparison of maintenance plans"),
         summary=story,
         document={"runs": described, "changes": comparison.changes},
         warnings=comparison.warnings,

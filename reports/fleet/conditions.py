@@ -1,6 +1,6 @@
 """What a report adds where condition is rated: the mix of conditions by year, against doing nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -11,11 +11,12 @@ from ...models.fleet.case import FleetCase
 from ...models.fleet.conditions import Curve, Grades
 from ...models.fleet.laws import Law
 from ...models.fleet.limits import StateFilter
-from ...models.fleet.plan import no_starts, when
+from ...models.fleet.plan import no_starts
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.scoring import starts_of
 from ...models.fleet.walk import Walk
-from ...models.messages.wording import amount, counted, listed
+from ...models.messages.language import ENGLISH, in_language, phrase, say, say_as, say_count
+from ...models.messages.wording import amount, listed
 from ...models.rounding import significant, tidy
 from ..output.blocks import Block, Chart, Heading, Text, table_of
 
@@ -28,20 +29,28 @@ _BEST_TO_WORST = (
     (230, 159, 0),
     (160, 50, 0),
 )  # safe for the colour-blind
-NO_WORK = "no work"
+NO_WORK = phrase("no work")
 
 
 def described(case: FleetCase, asset_type: str) -> str:
     """A type's law in a few words, if it is one of `case.laws`."""
     law = case.laws[asset_type]
     if isinstance(law, Grades):
-        pairs = case.rated_pairs.get(asset_type)
-        fitted = f", fitted to {counted(pairs, 'pair')} of ratings" if pairs else ""
-        return f"grades {law.grades[0]} to {law.grades[-1]}{fitted}"
+        grades = say("grades {first} to {last}", first=law.grades[0], last=law.grades[-1])
+        if pairs := case.rated_pairs.get(asset_type):
+            return say_count(
+                "{grades}, fitted to {count:,} pair of ratings",
+                "{grades}, fitted to {count:,} pairs of ratings",
+                pairs,
+                grades=grades,
+            )
+        return grades
     if isinstance(law, Curve):
         (_, first), (age, last) = law.conditions[0], law.conditions[-1]
-        return f"a curve from {amount(first)} to {amount(last)} at {amount(age)} years"
-    return f"the law {type(law).__name__}"
+        return say(
+            "a curve from {first} to {last} at {age} years", first=amount(first), last=amount(last), age=amount(age)
+        )
+    return say("the law {name}", name=type(law).__name__)
 
 
 def fitted_transitions(case: FleetCase) -> pd.DataFrame:
@@ -53,9 +62,14 @@ def fitted_transitions(case: FleetCase) -> pd.DataFrame:
 
 def transition_blocks(case: FleetCase) -> Iterator[Block]:
     for name, moves in fitted_transitions(case).groupby("type"):
-        matrix = moves.pivot(index="from", columns="to", values="probability").rename(columns=lambda to: f"To {to}")
-        rows = matrix.reset_index().rename(columns={"from": "From"}).to_dict("records")
-        title = f"Yearly transitions{name and f' of {name}'}, fitted to the ratings"
+        matrix = moves.pivot(index="from", columns="to", values="probability")
+        matrix = matrix.rename(columns=lambda grade: say("To {grade}", grade=grade))
+        rows = matrix.reset_index().rename(columns={"from": say_as("grade", "From")}).to_dict("records")
+        title = (
+            say("Yearly transitions of {type}, fitted to the ratings", type=name)
+            if name
+            else say("Yearly transitions, fitted to the ratings")
+        )
         yield table_of(title, rows, percent=list(matrix.columns))  # type: ignore[arg-type]
 
 
@@ -63,12 +77,14 @@ def transition_blocks(case: FleetCase) -> Iterator[Block]:
 class ConditionMix:
     """`table` has `plan`, `type`, `year`, `condition` and `amount`: the expected size or number in service.
 
-    It is after each year's work, and for each type the conditions run from best to worst.
+    It is after each year's work, and for each type the conditions run from best to worst. It is in English
+    whatever the language; `bands` has each of its conditions.
     """
 
     case: FleetCase
     point: FrontPoint
     table: pd.DataFrame
+    bands: Mapping[str, StateFilter]
 
     @classmethod
     def of(cls, case: FleetCase, point: FrontPoint) -> "ConditionMix | None":
@@ -77,13 +93,14 @@ class ConditionMix:
         if point.plan is None or not laws:
             return None
         within, size = replace(case, outlook_years=0), case.asset_numbers("size", 1.0)
-        walks = {f"point {point.point}": Walk(within, starts_of(point.plan)), NO_WORK: Walk(within, no_starts(case))}
-        rows = []
+        planned = f"point {point.point}"  # untranslated: a code
+        walks = {planned: Walk(within, starts_of(point.plan)), NO_WORK: Walk(within, no_starts(case))}
+        rows, all_bands = [], {}
         for law in laws:
-            types, bands = (
-                listed(name for name, own in case.laws.items() if own == law),
-                _bands(law, list(walks.values())),
-            )
+            with in_language(ENGLISH):
+                types = listed(name for name, own in case.laws.items() if own == law)
+                bands = {_band_name(band): band for band in _bands(law, list(walks.values()))}
+            all_bands |= bands
             for plan, walk in walks.items():
                 for t, year in enumerate(case.years):
                     own = np.flatnonzero(walk.law[t] == walk.laws.index(law))
@@ -91,14 +108,17 @@ class ConditionMix:
                         (plan, types, year, name, tidy(float(size[own] @ walk.chance(band, t, own))))
                         for name, band in bands.items()
                     ]
-        return cls(case, point, pd.DataFrame(rows, columns=["plan", "type", "year", "condition", "amount"]))
+        return cls(case, point, pd.DataFrame(rows, columns=["plan", "type", "year", "condition", "amount"]), all_bands)
 
     def blocks(self) -> list[Block]:
-        blocks: list[Block] = [Heading(f"Condition under point {self.point.point}, and with no work")]
+        blocks: list[Block] = [Heading(say("Condition under point {point}, and with no work", point=self.point.point))]
         for types, own in self.table.groupby("type", sort=False):
             blocks += [self._chart(str(types), str(plan), rows) for plan, rows in own.groupby("plan", sort=False)]
-        what = "size" if self.case.uses_column("size") else "number of assets"
-        return [*blocks, Text(f"The expected share of the {what} in service, after each year's work.", "note")]
+        if self.case.uses_column("size"):
+            note = say("The expected share of the size in service, after each year's work.")
+        else:
+            note = say("The expected share of the number of assets in service, after each year's work.")
+        return [*blocks, Text(note, "note")]
 
     def _chart(self, types: str, plan: str, rows: pd.DataFrame) -> Chart:
         shares = rows["amount"] / rows.groupby("year")["amount"].transform("sum").clip(lower=1e-300)
@@ -106,20 +126,32 @@ class ConditionMix:
         colours = np.array(
             [np.interp(np.linspace(0, 4, len(names)), range(5), each) for each in zip(*_BEST_TO_WORST, strict=True)]
         ).T
-        years = [when(year).removeprefix("year ") for year in self.case.years]
+        years = list(map(str, self.case.years))
         traces = [
-            {"type": "bar", "name": name, "x": years, "y": list(map(significant, shares[rows["condition"] == name]))}
+            {"type": "bar", "name": _band_name(self.bands[name]), "x": years}
+            | {"y": list(map(significant, shares[rows["condition"] == name]))}
             | {"marker": {"color": "rgb({:.0f},{:.0f},{:.0f})".format(*colour)}}
             for name, colour in zip(names, colours, strict=True)
         ]
         layout = {"barmode": "stack", "yaxis": {"tickformat": ".0%", "range": [0, 1]}, "xaxis": {"type": "category"}}
+        plan = say(NO_WORK) if plan == NO_WORK else say("point {point}", point=self.point.point)
         title = f"{types}: {plan}" if types else plan.capitalize()
         return Chart(
-            title, traces[::-1], "Year", "Share, by condition", layout | {"legend": {"traceorder": "reversed"}}
+            title,
+            traces[::-1],
+            say("Year"),
+            say("Share, by condition"),
+            layout | {"legend": {"traceorder": "reversed"}},
         )
 
 
-def _bands(law: Law, walks: list[Walk]) -> dict[str, StateFilter]:
+def _band_name(band: StateFilter) -> str:
+    """A grade, or '10 to 20'."""
+    ends = [numbers[0] for _, numbers in band.condition]
+    return str(ends[0]) if len(ends) == 1 else say("{low} to {high}", low=amount(ends[0]), high=amount(ends[1]))
+
+
+def _bands(law: Law, walks: list[Walk]) -> list[StateFilter]:
     """From best to worst, which the law's failures show."""
     index = walks[0].laws.index(law)
     seen = [
@@ -133,19 +165,17 @@ def _bands(law: Law, walks: list[Walk]) -> dict[str, StateFilter]:
     else:
         conditions, failures = (np.concatenate([[], *map(method, seen)]) for method in (law.condition, law.failures))
     if not len(conditions):
-        return {}
+        return []
     if isinstance(law, Grades) and len(conditions) <= _MOST_GRADES:
-        bands = {str(grade): StateFilter(condition=(("=", (grade,)),)) for grade in law.grades}
+        bands = [StateFilter(condition=(("=", (grade,)),)) for grade in law.grades]
     else:
         edges = _round_edges(float(conditions.min()), float(conditions.max()))
-        bands = {
-            f"{amount(low)} to {amount(high)}": StateFilter(
-                condition=((">=", (low,)), ("<=" if high == edges[-1] else "<", (high,)))
-            )
+        bands = [
+            StateFilter(condition=((">=", (low,)), ("<=" if high == edges[-1] else "<", (high,))))
             for low, high in pairwise(edges)
-        }
+        ]
     is_higher_better = failures[conditions.argmax()] <= failures[conditions.argmin()]
-    return dict(reversed(bands.items())) if is_higher_better else bands
+    return bands[::-1] if is_higher_better else bands
 
 
 def _round_edges(low: float, high: float) -> list[float]:

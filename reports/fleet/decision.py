@@ -5,13 +5,15 @@ import pandas as pd
 
 from ...models.fleet.advice import Advice
 from ...models.fleet.case import FleetCase
-from ...models.fleet.plan import when
+from ...models.fleet.plan import in_year
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import ScoredPlan
+from ...models.messages.language import number, say
 from ...models.messages.wording import about, counted, listed, percent
 from ...models.rounding import rough
 from ..output.blocks import Block, Figure, Figures, Table, Text
 from . import doubt, replanning, rules_of_thumb
+from .labels import heading, status_label
 from .story import in_whole_units, size
 
 _MOST_ROWS = 11  # of the front on one screen, where it stands in two halves
@@ -22,32 +24,50 @@ def decision(front: FleetFront, advice: Advice) -> Text:
     assert best.plan is not None
     first = best.plan.years.iloc[0]
     starts = {name: int(first[f"starts_{name}"]) for name in case.intervention_names}
-    text = f"spend {about(best.cost, case.currency)}{' (discounted)' if case.discount_rate else ''}"
+    cost, in_first_year = about(best.cost, case.currency), in_year(case.years[0])
+    cost = say("{cost} (discounted)", cost=cost) if case.discount_rate else cost
     if not best.plan.years[[f"starts_{name}" for name in starts]].to_numpy().any():
-        text = "start no work"
+        text = say("Recommended: point {point}, to start no work.", point=best.point)
     elif any(starts.values()):
-        work = listed((f"{name} {count:,}" for name, count in starts.items() if count), most=4)
-        text += f", starting with {about(first['spend'])} in {when(case.years[0])} ({work})"
+        text = say(
+            "Recommended: point {point}, to spend {cost}, starting with {first} {in_year} ({work}).",
+            point=best.point,
+            cost=cost,
+            first=about(first["spend"]),
+            in_year=in_first_year,
+            work=listed((f"{name} {number(count, ',')}" for name, count in starts.items() if count), most=4),
+        )
     else:
-        text += f", none of it in {when(case.years[0])}"
-    return Text(f"Recommended: point {best.point}, to {text}.", "lead")
+        text = say(
+            "Recommended: point {point}, to spend {cost}, none of it {in_year}.",
+            point=best.point,
+            cost=cost,
+            in_year=in_first_year,
+        )
+    return Text(text, "lead")
 
 
 def figures(case: FleetCase, advice: Advice, idle: ScoredPlan) -> Figures:
     """The cost, the risk, and the saving against the best rule of thumb; or where there is none, the risk removed."""
-    best, period = advice.recommended, counted(len(case.years), "year")
-    third = Figure("Risk removed", about(idle.risk - best.risk, case.currency), "against doing no work")
+    best, period = advice.recommended, counted(len(case.years), "year", "years")
+    third = Figure(say("Risk removed"), about(idle.risk - best.risk, case.currency), say("against doing no work"))
     if (rule := next(iter(advice.rules_of_thumb), None)) and rule.same_cost:
         cost = about(rule.plan.cost, case.currency)
         third = Figure(
-            "Less risk at equal cost",
+            say("Less risk at equal cost"),
             percent(rough(rule.share_saved, 2)),
-            f"than the best rule of thumb, {rules_of_thumb.NAMES[rule.rule].lower()}, at its {cost}",
+            say(
+                "than the best rule of thumb, {rule}, at its {cost}", rule=rules_of_thumb.name(rule).lower(), cost=cost
+            ),
         )
     return Figures(
         [
-            Figure("Cost of the work", about(best.cost, case.currency), f"over {period}"),
-            Figure("Expected cost of failures", about(best.risk, case.currency), f"{about(idle.risk)} with no work"),
+            Figure(say("Cost of the work"), about(best.cost, case.currency), say("over {period}", period=period)),
+            Figure(
+                say("Expected cost of failures"),
+                about(best.risk, case.currency),
+                say("{risk} with no work", risk=about(idle.risk)),
+            ),
             third,
         ]
     )
@@ -58,7 +78,7 @@ def first_page(front: FleetFront, advice: Advice, idle: ScoredPlan) -> list[Bloc
     return [
         decision(front, advice),
         figures(front.case, advice, idle),
-        Text(f"It is recommended because {advice.reason}."),
+        Text(say("It is recommended because {reason}.", reason=advice.reason)),
         *_afterthoughts(front, advice),
     ]
 
@@ -71,7 +91,9 @@ def _afterthoughts(front: FleetFront, advice: Advice) -> list[Block]:
 def one_screen(front: FleetFront, advice: Advice, idle: ScoredPlan, before: list[Block]) -> list[Block]:
     """`before` must be said too, and comes first."""
     case, best = front.case, advice.recommended
-    risk = f"Its risk is {about(best.risk, case.currency)}, against {about(idle.risk)} with no work."
+    risk = say(
+        "Its risk is {risk}, against {idle} with no work.", risk=about(best.risk, case.currency), idle=about(idle.risk)
+    )
     return [
         Text(size(case)),
         *before,
@@ -89,10 +111,10 @@ def _front_in_halves(front: FleetFront, advice: Advice) -> Table:
     table = in_whole_units(table.iloc[np.union1d(spread, [best - 1])] if len(table) > 2 * _MOST_ROWS else table)
     is_sound = table["status"].isin(["optimal", "within_gap"])
     notes = np.where(
-        table["point"] == best, "recommended", np.where(is_sound, "", table["status"].str.replace("_", " "))
+        table["point"] == best, say("recommended"), np.where(is_sound, "", table["status"].map(status_label))
     )
     names = [name for name in ("point", "cost", "risk", "changes", "gap") if name in table]
-    shown = Table("", table[names].rename(columns=str.capitalize), percent=["Gap"])
+    shown = Table("", table[names].rename(columns=heading), percent=[heading("gap")])
     rows = [(*row, note) for row, note in zip(shown.text_rows(), notes.tolist(), strict=True)]
     headings = [*shown.frame.columns, ""]
     if len(rows) > _MOST_ROWS:

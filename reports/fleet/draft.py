@@ -3,6 +3,7 @@
 from typing import Any
 
 from ...models.fleet.draft import DraftCase
+from ...models.messages.language import number, say
 from ...models.messages.wording import amount, counted, listed
 from ..output.blocks import Block, Heading, Text, table_of
 
@@ -10,20 +11,27 @@ from ..output.blocks import Block, Heading, Text, table_of
 def draft_blocks(draft: DraftCase) -> list[Block]:
     rows = [
         {
-            "Ours": each.column,
-            "Yours": each.header + (f" × {amount(each.times)}" if each.times else ""),
-            "Why": each.reason,
+            say("Ours"): each.column,
+            say("Yours"): each.header + (f" × {amount(each.times)}" if each.times else ""),
+            say("Why"): each.reason,
         }
         for each in draft.columns
     ]
-    types = [f"{name or '(blank)'} {count:,}" for name, count in draft.types.items()]
+    types = [f"{name or say('(blank)')} {number(count, ',')}" for name, count in draft.types.items()]
     return [
-        Text(f"Began a case of {counted(draft.assets, 'asset')} in {draft.folder}.", "lead"),
+        Text(
+            say(
+                "Began a case of {assets} in {folder}.",
+                assets=counted(draft.assets, "asset", "assets"),
+                folder=draft.folder,
+            ),
+            "lead",
+        ),
         table_of("", rows),
-        *([Text(f"Types: {listed(types, most=20)}.")] if any(draft.types) else []),
-        Heading("Still to fill in"),
+        *([Text(say("Types: {types}.", types=listed(types, most=20)))] if any(draft.types) else []),
+        Heading(say("Still to fill in")),
         *(Text(f"- {sentence}") for sentence in draft.to_fill),
-        Text(f'README.txt there has more. Then run: maintopt check "{draft.folder}"'),
+        Text(say('README.txt there has more. Then run: maintopt check "{folder}"', folder=draft.folder)),
     ]
 
 

@@ -10,16 +10,18 @@ from ...models.fleet.advice import Advice
 from ...models.fleet.case import FleetCase, own_cost_column
 from ...models.fleet.plan import NO_START, STATES
 from ...models.fleet.result import FleetFront
-from ...models.fleet.scoring import COVERED, NONE, RETIRED, ScoredPlan, cell_labels, cells_of, starts_in, starts_of
+from ...models.fleet.scoring import COVERED, NONE, RETIRED, ScoredPlan, cells_of, starts_in, starts_of
 from ...models.fleet.walk import work_costs
-from ...models.messages.wording import about, amount, counted, percent
+from ...models.messages.language import say, say_count
+from ...models.messages.wording import about, amount, percent
 from ...models.rounding import rough, significant, whole
 from ..output.blocks import Custom, cell_text, in_unit
 from .advice import measures
 from .ageing import AgeProfile
-from .plans import NamedPlan, curve, marked_plans
-from .reasons import reasons_table
-from .work_list import MANY_ASSETS, describing_columns
+from .labels import shown_cell_labels, status_label
+from .plans import RECOMMENDED, NamedPlan, curve, marked_plans
+from .reasons import estimate_headings, reasons_table
+from .work_list import MANY_ASSETS, describing_headings
 
 MOST_ROWS = 250_000  # assets times plans; beyond this the page would be slow to open and to search
 
@@ -28,34 +30,40 @@ def explorer(
     front: FleetFront, plans: list[NamedPlan], pair: tuple[NamedPlan, NamedPlan] | None, idle: ScoredPlan
 ) -> Custom:
     """`pair` are the two plans to show side by side at first, and `idle` is the plan that does nothing."""
-    case, columns, line = front.case, describing_columns(front.case), curve(front, plans)
+    case, columns, line = front.case, describing_headings(front.case), curve(front, plans)
     plans = [named for named in plans if named.is_shown]
-    discounted = ", discounted" if case.discount_rate else ""
+    cost_label, risk_label = (
+        say("{label}, discounted", label=label) if case.discount_rate else label
+        for label in (say("Cost of the work"), say("Risk"))
+    )
     marks = marked_plans(front, plans)
-    first = pair[0] if pair else marks.get("Recommended", plans[0])
+    first = pair[0] if pair else marks.get(RECOMMENDED, plans[0])
     shown = _shown_rows(case, first, plans)
     cost_columns = [name for name in ("size", *map(own_cost_column, case.intervention_names)) if case.uses_column(name)]
     cost_kinds = np.asarray(case.assets.iloc[shown].groupby(["type", *cost_columns], dropna=False).ngroup())
     ages = AgeProfile(case) if case.has_ageing else None
-    left_out = (
-        f"This page holds the first {len(shown):,} of {len(case.assets):,} assets, counting those with work first."
+    left_out = say(
+        "This page holds the first {shown:,} of {total:,} assets, counting those with work first.",
+        shown=len(shown),
+        total=len(case.assets),
     )
     return Custom(
         "fleet.html",
         {
             "currency": case.currency,
-            "cost_label": f"Cost of the work{discounted}",
-            "risk_label": f"Risk{discounted}",
-            "size_label": "Size" if case.uses_column("size") else "Assets",
+            "cost_label": cost_label,
+            "risk_label": risk_label,
+            "size_label": say("Size") if case.uses_column("size") else say("Assets"),
+            "renewed_label": say("Size renewed") if case.uses_column("size") else say("Assets renewed"),
             "years": list(map(str, case.years)),
             "carry_over": case.carry_over,
             "resources": list(case.resource_limits),
             "interventions": case.intervention_names,
-            "labels": cell_labels(case),
+            "labels": shown_cell_labels(case),
             "renews": "size_renewed" in idle.years,
             "idle": idle.years[["risk", "failures"]].to_dict("list"),
             "ages": ages and {"bands": ages.bands, "now": ages.now, "idle": ages.after_doing_nothing},
-            "asset_columns": ["asset", *columns[1:]],
+            "asset_columns": list(columns.values()),
             "assets": [_texts(case, name, shown) for name in columns],
             "view": "list" if len(case.assets) >= MANY_ASSETS else "grid",
             "left_out": left_out if len(shown) < len(case.assets) else "",
@@ -94,42 +102,50 @@ def _reasons(case: FleetCase, advice: Advice, rows: NDArray[np.intp]) -> dict[st
         return None
     columns = []
     for name, values in table.frame.iloc[rows, 1:].items():
-        cells = list(map(rough, values.tolist())) if "estimate" in str(name) else values.tolist()
+        cells = list(map(rough, values.tolist())) if name in estimate_headings().values() else values.tolist()
         index, distinct = pd.factorize(np.array(cells, dtype=object), use_na_sentinel=False)
         columns.append({"values": list(map(cell_text, distinct.tolist())), "index": index})
     return {
         "headings": list(table.frame.columns[1:]),
         "numeric": [table.is_numeric(at) for at in range(1, table.frame.shape[1])],
         "columns": columns,
-        "note": f"These are for the recommended point, {advice.recommended.point}; reasons.csv has them all.",
+        "note": say(
+            "These are for the recommended point, {point}; reasons.csv has them all.", point=advice.recommended.point
+        ),
     }
 
 
 def _summary(front: FleetFront, named: NamedPlan) -> dict[str, Any]:
     plan, point, currency = named.plan, named.point, front.case.currency
-    tiles = {in_unit("Cost", currency): amount(whole(named.cost))}
-    tiles[in_unit("Risk", currency)] = amount(whole(named.risk))
+    tiles = {in_unit(say("Cost"), currency): amount(whole(named.cost))}
+    tiles[in_unit(say("Risk"), currency)] = amount(whole(named.risk))
     if front.case.outlook_years:
-        tiles["Risk in the budget years"] = amount(whole(plan.horizon_risk))
-        tiles["Risk in the outlook"] = amount(whole(plan.outlook_risk))
+        tiles[say("Risk in the budget years")] = amount(whole(plan.horizon_risk))
+        tiles[say("Risk in the outlook")] = amount(whole(plan.outlook_risk))
     if point:
-        tiles[in_unit("No risk is below", currency)] = amount(whole(point.bound))
-        tiles["Status"] = point.status.replace("_", " ") + (f" ({percent(point.gap)})" if point.gap else "")
+        tiles[in_unit(say("No risk is below"), currency)] = amount(whole(point.bound))
+        tiles[say("Status")] = status_label(point.status) + (f" ({percent(point.gap)})" if point.gap else "")
     if front.advice and (outcomes := front.advice.outcomes.get(plan)):
         for label, value in (
-            ("Median", outcomes.median),
-            ("90th percentile", outcomes.p90),
-            ("99th percentile", outcomes.p99),
+            (say("Median of failure cost"), outcomes.median),
+            (say("90th percentile of failure cost"), outcomes.p90),
+            (say("99th percentile of failure cost"), outcomes.p99),
         ):
-            tiles[f"{label} of failure cost"] = about(value)
+            tiles[label] = about(value)
     schedules, schedule_of = named.schedules
     states = {
-        "Work starts": schedules >= len(STATES),
-        "Covered": schedules == COVERED,
-        "Untreated": schedules == NONE,
-        "Retired": schedules == RETIRED,
+        say("Work starts"): schedules >= len(STATES),
+        say("Covered"): schedules == COVERED,
+        say("Untreated"): schedules == NONE,
+        say("Retired"): schedules == RETIRED,
     }
     messages = "; ".join(violation.message for violation in plan.violations[:5])
+    broken = say_count(
+        "Breaks the base rules in {count:,} place: {messages}.",
+        "Breaks the base rules in {count:,} places: {messages}.",
+        len(plan.violations),
+        messages=messages,
+    )
     return {
         "name": named.name,
         "file": named.file,
@@ -138,7 +154,7 @@ def _summary(front: FleetFront, named: NamedPlan) -> dict[str, Any]:
         "risk": named.risk,
         "measures": list(measures(front.case, named).items()),
         "tiles": tiles,
-        "broken": messages and f"Breaks the base rules in {counted(len(plan.violations), 'place')}: {messages}.",
+        "broken": messages and broken,
         "years": plan.years.to_dict("list"),
         "states": {name: np.bincount(schedule_of) @ mask for name, mask in states.items()},
     }

@@ -16,9 +16,15 @@ from pyomo.repn.plugins.mps import ProblemWriter_mps
 from ...models.editing import require_objectives
 from ...models.fleet.labels import Labeler, plain_name
 from ...models.messages.errors import InputError
+from ...models.messages.language import ENGLISH, in_language, say
 from ...models.messages.wording import counted, listed
 from ..output.disk import scratch_folder
 from ..output.single_file import write_file
+
+_STARTS = (  # untranslated: see _legend
+    "Least {goal}. start(group,year,intervention) counts the assets of a group that start that work."
+)
+_FLOWS = "flow(group,arc) counts those that take an arc of the group's network; its work is in start."  # untranslated
 
 
 def export_model(
@@ -32,28 +38,39 @@ def export_model(
     path = Path(file)
     suffix = path.suffix.lower()
     if suffix not in (".lp", ".mps"):
-        raise InputError(f"{path}: expected a name that ends in .lp or .mps")
+        raise InputError(say("{path}: expected a name that ends in .lp or .mps", path=path))
     if cost_limit is not None and max_risk is not None:
-        raise InputError("give either --cost-limit or --max-risk, not both")
+        raise InputError(say("give either --cost-limit or --max-risk, not both"))
     require_objectives(model, "cost", "risk")
     goal, limited, limit = ("risk", "cost", cost_limit) if max_risk is None else ("cost", "risk", max_risk)
     if limit is not None and not abs(limit) < float("inf"):
-        raise InputError(f"the limit on {limited}: found {limit!r}, expected a finite number")
-    legend = [f"Least {goal}. start(group,year,intervention) counts the assets of a group that start that work."]
-    if not all(group.network.is_intervals for group in model.group.values()):
-        legend.append("flow(group,arc) counts those that take an arc of the group's network; its work is in start.")
-    legend += [
-        f"{label}: {counted(group.size, 'asset')}: {listed(group.asset_ids)}" for label, group in model.group.items()
-    ]
+        subject = say("the limit on cost") if limited == "cost" else say("the limit on risk")
+        raise InputError(say("{subject}: found {found!r}, expected a finite number", subject=subject, found=limit))
     with _as_one_problem(model, goal, limited, limit), scratch_folder(Path(tempfile.gettempdir()), 0o700) as scratch:
         draft = Path(scratch, f"model{suffix}")
         try:
             _write(model, draft)
         except (ValueError, RuntimeError) as error:
-            raise InputError(f"the model cannot be written as {suffix}: {error}") from None
+            raise InputError(
+                say("the model cannot be written as {suffix}: {error}", suffix=suffix, error=error)
+            ) from None
         comment = "\\" if suffix == ".lp" else "*"
-        head = "".join(f"{comment} {re.sub('[^ -~]', '?', ' '.join(line.split()))[:200]}\n" for line in legend)
+        head = "".join(
+            f"{comment} {re.sub('[^ -~]', '?', ' '.join(line.split()))[:200]}\n" for line in _legend(model, goal)
+        )
         return write_file(path, head.encode("ascii") + draft.read_bytes())
+
+
+def _legend(model: Any, goal: str) -> list[str]:
+    """In English, as the model's names are. These files hold only ASCII."""
+    legend = [_STARTS.format(goal=goal)]
+    if not all(group.network.is_intervals for group in model.group.values()):
+        legend.append(_FLOWS)
+    with in_language(ENGLISH):
+        return legend + [
+            f"{label}: {counted(group.size, 'asset', 'assets')}: {listed(group.asset_ids)}"
+            for label, group in model.group.items()
+        ]
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from typing import Any
 from ...models.fleet.case import FleetCase, described_law
 from ...models.fleet.conditions import Curve, Grades
 from ...models.fleet.laws import Law
+from ...models.messages.language import ENGLISH, in_language, say, say_as, say_count
 from ...models.messages.wording import amount, counted, listed
 from ..output.blocks import cell_text
 
@@ -17,6 +18,12 @@ _OPTIONAL_SETTINGS = {"inflation": 0, "outlook_years": 0}  # with their defaults
 
 
 def inputs_of(case: FleetCase) -> Inputs:
+    """In English whatever the language, so that two runs do not differ by that."""
+    with in_language(ENGLISH):
+        return _inputs(case)
+
+
+def _inputs(case: FleetCase) -> Inputs:
     works = case.interventions
     work_columns = {
         name: [getattr(work, name) for work in works] for name in ("cost", "duration_months", "failure_probability")
@@ -32,13 +39,14 @@ def inputs_of(case: FleetCase) -> Inputs:
     limits = {f"limit_{name}": list(by_year.values()) for name, by_year in case.resource_limits.items()}
     names = ("discount_rate", "carry_over", "charge_retired", "currency", *_OPTIONAL_SETTINGS)
     settings = {name: getattr(case, name) for name in names}
+    commitments = [f"{c.asset} {c.rule} {c.intervention} in {c.year}" for c in case.commitments]  # untranslated: keys
     tables = {
         "settings": (settings, {"value": list(settings.values())}),
         "budget": (case.years, {"budget": list(case.budget.values()), **limits}),
         "risks": (case.risks, {"cost": list(case.risks.values())}),
-        "types": ([kind.name or "any other" for kind in case.types], laws),
+        "types": ([kind.name or "any other" for kind in case.types], laws),  # untranslated: a key
         "interventions": ([work.label for work in works], work_columns),
-        "commitments": ([f"{c.asset} {c.rule} {c.intervention} in {c.year}" for c in case.commitments], {}),
+        "commitments": (commitments, {}),
         "assets": (case.assets["id"], case.assets.drop(columns="id").to_dict("list")),
     }
     if case.limits:
@@ -47,14 +55,16 @@ def inputs_of(case: FleetCase) -> Inputs:
         ends = {end: [getattr(each, end) for each in case.ranges] for end in ("low", "high")}
         tables["ranges"] = ([each.name for each in case.ranges], ends)
     if case.laws:
-        values = {
+        values = {  # untranslated: keys
             f"{name or 'any type'}, {key}": value for name, law in case.laws.items() for key, value in _parameters(law)
         }
         tables["laws"] = (values, {"value": list(values.values())})
     if study := case.history:
-        watch = {"history_from": str(study.history.start.date()), "history_to": str(study.history.last_day)}
-        watch |= {f"failures of {name or 'all types'}": found.failures for name, found in study.groups.items()}
-        watch |= {f"effect of {step}": round(effect, 4) for step, effect in study.effects.items()}
+        history = study.history
+        watch: dict[str, object] = {"history_from": str(history.start.date()), "history_to": str(history.last_day)}
+        for name, found in study.groups.items():
+            watch[f"failures of {name or 'all types'}"] = found.failures  # untranslated: a key
+        watch |= {f"effect of {step}": round(effect, 4) for step, effect in study.effects.items()}  # untranslated: keys
         tables["history"] = (watch, {"value": list(watch.values())})
     return {name: {"rows": list(map(str, rows)), "columns": columns} for name, (rows, columns) in tables.items()}
 
@@ -64,15 +74,22 @@ def _parameters(law: Law) -> Iterator[tuple[str, object]]:
         yield "law", described_law(law)
         return
     if isinstance(law, Grades):
-        yield from ((f"grade {before} to {after}", probability) for before, after, probability in law.transitions)
+        for before, after, probability in law.transitions:
+            yield f"grade {before} to {after}", probability  # untranslated: a key
     else:
-        yield from ((f"condition at age {amount(age)}", condition) for age, condition in law.conditions)
-    yield from ((f"failure_probability at {amount(at)}", probability) for at, probability in law.failure_probabilities)
+        for age, condition in law.conditions:
+            yield f"condition at age {amount(age)}", condition  # untranslated: a key
+    for at, probability in law.failure_probabilities:
+        yield f"failure_probability at {amount(at)}", probability  # untranslated: a key
+
+
+def settings_of(inputs: Inputs) -> dict[str, Any]:
+    return dict(zip(inputs["settings"]["rows"], inputs["settings"]["columns"]["value"], strict=True))
 
 
 def completed(inputs: Inputs) -> dict[str, Mapping[str, Any]]:
     """Stored inputs, with the default for each table and setting that they do not mention."""
-    settings = dict(zip(inputs["settings"]["rows"], inputs["settings"]["columns"]["value"], strict=True))
+    settings = settings_of(inputs)
     settings |= {name: default for name, default in _OPTIONAL_SETTINGS.items() if name not in settings}
     whole = {"rows": list(settings), "columns": {"value": list(settings.values())}}
     return {**inputs, "settings": whole, "types": inputs.get("types", {"rows": [], "columns": {}})}
@@ -83,9 +100,15 @@ def changes(before: Inputs, after: Inputs) -> Iterator[tuple[str, str]]:
     for table in dict.fromkeys([*after, *before]):
         old, new = (each.get(table, {"rows": [], "columns": {}}) for each in (before, after))
         was, now = ({row: at for at, row in enumerate(each["rows"])} for each in (old, new))
-        for verb, rows in (("added", [r for r in now if r not in was]), ("removed", [r for r in was if r not in now])):
-            if rows:
-                yield table, f"{counted(len(rows), 'row')} {verb}: {listed(rows, most=_MOST_LISTED)}"
+        if added := [row for row in now if row not in was]:
+            rows = listed(added, most=_MOST_LISTED)
+            yield table, say_count("{count:,} row added: {rows}", "{count:,} rows added: {rows}", len(added), rows=rows)
+        if gone := [row for row in was if row not in now]:
+            rows = listed(gone, most=_MOST_LISTED)
+            yield (
+                table,
+                say_count("{count:,} row removed: {rows}", "{count:,} rows removed: {rows}", len(gone), rows=rows),
+            )
         for column in dict.fromkeys([*old["columns"], *new["columns"]]):
             first, second = (each["columns"].get(column) or [None] * len(each["rows"]) for each in (old, new))
             moved = {
@@ -101,16 +124,17 @@ def _described(column: str, moved: Mapping[str, tuple[Any, Any]]) -> Iterator[st
     by_change: dict[tuple[Any, Any], list[str]] = {}
     for row, change in moved.items():
         by_change.setdefault(change, []).append(row)
-    many = f"{column} of {counted(len(moved), 'row')} ({listed(moved, most=3)})"
+    some = f"{counted(len(moved), 'row', 'rows')} ({listed(moved, most=3)})"
+    many = say("{column} of {rows}", column=column, rows=some)
     if len(by_change) <= _MOST_LISTED:
         for change, rows in by_change.items():
-            subject = (
-                listed(rows) if column == "value" else f"{column} of {listed(rows, most=10 if len(rows) <= 10 else 3)}"
-            )
-            old, new = ("none" if value in (None, "") else cell_text(value) for value in change)
-            yield f"{subject}: from {old} to {new}" if old != new else f"{subject}: from {change[0]!r} to {change[1]!r}"
+            names = listed(rows, most=10 if len(rows) <= 10 else 3)
+            subject = listed(rows) if column == "value" else say("{column} of {rows}", column=column, rows=names)
+            old, new = (say_as("value", "none") if value in (None, "") else cell_text(value) for value in change)
+            old, new = (old, new) if old != new else map(repr, change)
+            yield say("{subject}: from {old} to {new}", subject=subject, old=old, new=new)
     elif all(isinstance(value, int | float) for change in by_change for value in change):
         old, new = (sum(values) / len(moved) for values in zip(*moved.values(), strict=True))
-        yield f"{many}: on average from {amount(old)} to {amount(new)}"
+        yield say("{subject}: on average from {old} to {new}", subject=many, old=amount(old), new=amount(new))
     else:
-        yield f"{many} changed"
+        yield say("{subject} changed", subject=many)

@@ -14,17 +14,21 @@ from ...models.fleet.plan import Starts, no_starts
 from ...models.fleet.scoring import starts_of, uses_of
 from ...models.fleet.walk import Walk
 from ...models.messages.errors import shorten
-from ...models.messages.wording import amount, counted, with_unit
+from ...models.messages.language import phrase, say
+from ...models.messages.wording import amount, with_unit
 from ...models.rounding import rough, significant
 from ..output.blocks import BLUE, GREY, RED, Block, Chart, Heading, Text, in_unit, line, table_of
+from .labels import heading
 
 _MOST_LISTED = 30
 _MOST_CHARTED = 12
+_EXTREMES = {"max": phrase("{plan}, highest {part}"), "min": phrase("{plan}, lowest {part}")}
 
 
 def rule_blocks(case: FleetCase) -> list[Block]:
     """The limits as they were understood."""
-    return [Text(f"- {text}") for text in shorten(f"Limit {limit.number}: {limit}." for limit in case.limits)]
+    rules = (say("Limit {number}: {rule}", number=limit.number, rule=str(limit)) + "." for limit in case.limits)
+    return [Text(f"- {text}") for text in shorten(rules)]
 
 
 def use_blocks(case: FleetCase, advice: Advice) -> list[Block]:
@@ -39,28 +43,38 @@ def use_blocks(case: FleetCase, advice: Advice) -> list[Block]:
         part, at = map(int, np.unravel_index(np.argmin(slack(limit, uses[limit])), uses[limit].shape))
         where = ", ".join(filter(None, [limit.parts[part], str(limit.years[at])]))
         row = {
-            "Limit": limit.number,
-            "Rule": str(limit),
-            "At its tightest": f"{limit.figure(significant(uses[limit][part, at]), part)} ({where})",
+            say("Limit"): limit.number,
+            say("Rule"): str(limit),
+            say("At its tightest"): f"{limit.figure(significant(uses[limit][part, at]), part)} ({where})",
         }
-        row[in_unit("Risk that it adds", case.currency)] = rough(costs[limit.number].risk)
+        row[in_unit(say("Risk that it adds"), case.currency)] = rough(costs[limit.number].risk)
         if has_least_cost:
-            row[in_unit("Cost that it adds to the cheapest plan", case.currency)] = rough(costs[limit.number].cost)
+            row[in_unit(say("Cost that it adds to the cheapest plan"), case.currency)] = rough(costs[limit.number].cost)
         rows.append(row)
     dearest = max(costs.values(), key=lambda each: each.risk if each.risk > 0 else 0)
-    text = f"No limit was found to add to the risk of point {number}."
+    text = say("No limit was found to add to the risk of point {point}.", point=number)
     if dearest.risk > 0:
         saved = with_unit(rough(dearest.risk), case.currency)
-        text = (
-            f"Limit {dearest.limit} costs most: without it, the money of point {number} would remove {saved} more risk."
+        text = say(
+            "Limit {number} costs most: without it, the money of point {point} would remove {saved} more risk.",
+            number=dearest.limit,
+            point=number,
+            saved=saved,
         )
-    note = (
-        "Each figure comes from solving again without that limit alone. It is good to the gaps of the solves, and 0 "
-        "if it lies within them. A dash means not computed; --resolve computes more."
+    note = say(
+        "Each figure comes from solving again without that limit alone. It is good to the gaps of the "
+        "solves, and 0 if it lies within them. A dash means not computed; --resolve computes more."
     )
     if len(rows) < len(case.limits):
-        note += f" These are the tightest of {counted(len(case.limits), 'limit')}; limit_use.csv has them all."
-    return [Heading(f"The limits at point {number}"), Text(text), table_of("", rows), Text(note, "note")]
+        note += " " + say(
+            "These are the tightest of {count:,} limits; limit_use.csv has them all.", count=len(case.limits)
+        )
+    return [
+        Heading(say("The limits at point {point}", point=number)),
+        Text(text),
+        table_of("", rows),
+        Text(note, "note"),
+    ]
 
 
 def _tightest(uses: dict[Limit, Floats], count: int) -> list[Limit]:
@@ -78,9 +92,9 @@ def use_charts(case: FleetCase, advice: Advice) -> list[Block]:
     def uses(starts: Starts) -> tuple[Floats, ...]:
         return uses_of_limits(throughout, Walk(throughout, starts))
 
-    name = f"Point {advice.recommended.point}"
+    name = say("Point {point}", point=advice.recommended.point)
     by_limit = zip(shown, uses(starts_of(plan)), uses(no_starts(case)), strict=True)
-    return [_chart(case, limit, {name: planned, "No work": idle}) for limit, planned, idle in by_limit]
+    return [_chart(case, limit, {name: planned, say("No work"): idle}) for limit, planned, idle in by_limit]
 
 
 def _chart(case: FleetCase, limit: Limit, uses: dict[str, Floats]) -> Chart:
@@ -90,7 +104,7 @@ def _chart(case: FleetCase, limit: Limit, uses: dict[str, Floats]) -> Chart:
     for (name, use), colour in zip(uses.items(), (BLUE, GREY), strict=True):
         for side in limit.sides if limit.for_each else list(limit.sides)[:1]:
             values = (np.fmax if side == "max" else np.fmin).reduce(use / unit[:, None])
-            label = f"{name}, {'highest' if side == 'max' else 'lowest'} {limit.for_each}" if limit.for_each else name
+            label = say(_EXTREMES[side], plan=name, part=limit.for_each) if limit.for_each else name
             if colour == BLUE or not limit.is_of_work:
                 trace = line(label, years, list(map(significant, values)), colour, "solid" if colour == BLUE else "dot")
                 traces.append(trace | {"mode": "lines+markers" if colour == BLUE else "lines"})
@@ -98,22 +112,31 @@ def _chart(case: FleetCase, limit: Limit, uses: dict[str, Floats]) -> Chart:
         level = significant(np.fmax.reduce(side / unit))
         look = {"symbol": "line-ew", "size": 22, "line": {"width": 3, "color": RED}}
         bound = {
-            "name": f"At {'most' if name == 'max' else 'least'}",
+            "name": say("At most") if name == "max" else say("At least"),
             "x": list(map(str, limit.years)),
             "mode": "markers",
         }
         traces.append(bound | {"y": [level] * len(limit.years), "marker": look})
     y_axis = {"rangemode": "tozero"} | ({"tickformat": ".3~%"} if limit.is_share else {})
-    y = in_unit(
-        limit.measure.replace("uses_", "use of ").capitalize(),
-        case.currency if limit.measure in ("spend", "risk") else "",
-    )
-    title = f"Limit {limit.number}: {limit.subject()}"
+    y = in_unit(heading(limit.measure), case.currency if limit.measure in ("spend", "risk") else "")
+    if limit.measure.startswith("uses_"):
+        y = say("Use of {resource}", resource=limit.measure.removeprefix("uses_").lower())
+    title = say("Limit {number}: {rule}", number=limit.number, rule=limit.subject())
     return Chart(
-        title, traces, "Year", "Share" if limit.is_share else y, {"yaxis": y_axis, "xaxis": {"type": "category"}}
+        title,
+        traces,
+        say("Year"),
+        say("Share") if limit.is_share else y,
+        {"yaxis": y_axis, "xaxis": {"type": "category"}},
     )
 
 
 def cheapest_sentence(case: FleetCase, cost: float, bound: float) -> str:
-    text = f"Meeting the limits costs {with_unit(cost, case.currency)}, at point 1"
-    return f"{text}; no plan meets them for less{f' than {amount(bound)}' if bound < cost else ''}."
+    least = with_unit(cost, case.currency)
+    if bound < cost:
+        return say(
+            "Meeting the limits costs {cost}, at point 1; no plan meets them for less than {bound}.",
+            cost=least,
+            bound=amount(bound),
+        )
+    return say("Meeting the limits costs {cost}, at point 1; no plan meets them for less.", cost=least)

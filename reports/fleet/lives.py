@@ -3,6 +3,7 @@
 from typing import Any
 
 from ...models.fleet.case import FleetCase
+from ...models.messages.language import say
 from ..output.blocks import Block, Heading, Text
 from .story import fitted_sentence
 
@@ -15,7 +16,7 @@ def history_blocks(case: FleetCase, with_charts: bool = False) -> list[Block]:
     from ..history.story import summary
 
     drawn = charts(case.history) if with_charts else []
-    return [Heading("The fit to the failure log"), *summary(case.history), *drawn]
+    return [Heading(say("The fit to the failure log")), *summary(case.history), *drawn]
 
 
 def history_entry(case: FleetCase) -> dict[str, Any]:
@@ -32,8 +33,11 @@ def fitted_blocks(case: FleetCase) -> list[Block]:
     for life in case.fitted_lives:
         from ..life.story import brief_fit_blocks  # loads scipy, which most plans do without
 
-        blocks += [Heading(f"Fitted life of {life.intervention}"), Text(fitted_sentence(life))]
-        blocks += brief_fit_blocks(life.comparison, "months")
+        blocks += [
+            Heading(say("Fitted life of {intervention}", intervention=life.intervention)),
+            Text(fitted_sentence(life)),
+        ]
+        blocks += brief_fit_blocks(life.comparison, say("months"))
     return blocks
 
 

@@ -12,9 +12,12 @@ from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import FleetFront
 from ...models.fleet.scoring import ScoredPlan, cell_labels, cells_of
 from ...models.messages.escaping import escape_cell
+from ...models.messages.language import phrase, say
 from ..output.csv_style import current_style
 from ..output.formats import csv_lines
 from .rules_of_thumb import NAMES
+
+RECOMMENDED, KNEE, OWN_PLAN = phrase("Recommended"), phrase("Knee"), phrase("Your plan")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +28,7 @@ class NamedPlan:
     point: FrontPoint | None = None  # None for a plan that was not optimised
     is_own: bool = False
     is_shown: bool = True  # in charts; otherwise it only has a file and a sheet
+    mark: str = ""  # on a chart of the front, for a plan that was not optimised
 
     @property
     def cost(self) -> float:
@@ -49,25 +53,28 @@ class NamedPlan:
 
 def named_plans(front: FleetFront) -> list[NamedPlan]:
     plans = [
-        NamedPlan(f"Point {point.point}", f"plans/point_{point.point:02d}.csv", point.plan, point)
+        NamedPlan(say("Point {point}", point=point.point), f"plans/point_{point.point:02d}.csv", point.plan, point)
         for point in front.points
         if point.plan
     ]
     if evaluation := front.evaluation:
-        plans.append(NamedPlan("Your plan", "own_plan.csv", evaluation.plan, is_own=True))
+        plans.append(NamedPlan(say(OWN_PLAN), "own_plan.csv", evaluation.plan, is_own=True, mark=OWN_PLAN))
         for name, stem, point in (
-            ("Same money", "same_cost", evaluation.same_cost),
-            ("Same risk", "same_risk", evaluation.same_risk),
+            (say("Same money"), "same_cost", evaluation.same_cost),
+            (say("Same risk"), "same_risk", evaluation.same_risk),
         ):
             if point and point.plan:
                 plans.append(NamedPlan(name, f"{stem}_plan.csv", point.plan, point))
     if (advice := front.advice) is None:
         return plans
     if (knee := advice.knee_plan) and knee.plan and not knee.point:
-        plans.append(NamedPlan("Knee", "knee_plan.csv", knee.plan, knee))
-    plans += [NamedPlan(NAMES[each.rule], f"{each.rule}_plan.csv", each.plan) for each in advice.rules_of_thumb]
+        plans.append(NamedPlan(say(KNEE), "knee_plan.csv", knee.plan, knee))
+    plans += [
+        NamedPlan(say(NAMES[each.rule]), f"{each.rule}_plan.csv", each.plan, mark=NAMES[each.rule])
+        for each in advice.rules_of_thumb
+    ]
     if advice.ranking:
-        plans.append(NamedPlan("Spreadsheet method", "ranking_plan.csv", advice.ranking.plan, is_shown=False))
+        plans.append(NamedPlan(say("Spreadsheet method"), "ranking_plan.csv", advice.ranking.plan, is_shown=False))
     return plans
 
 
@@ -102,7 +109,7 @@ def plan_files(case: FleetCase, plans: list[NamedPlan]) -> Iterator[tuple[str, b
 
 
 def marked_plans(front: FleetFront, plans: list[NamedPlan]) -> dict[str, NamedPlan]:
-    """The plans that stand out on a chart of the front, by the name of their mark."""
-    points = {"Recommended": front.advice.recommended, "Knee": front.advice.knee_plan} if front.advice else {}
+    """The plans that stand out on a chart of the front, by the English name of their mark."""
+    points = {RECOMMENDED: front.advice.recommended, KNEE: front.advice.knee_plan} if front.advice else {}
     marks = {name: named for name, point in points.items() for named in plans if point and named.point is point}
-    return marks | {named.name: named for named in plans if named.point is None and named.is_shown}
+    return marks | {named.mark: named for named in plans if named.mark}

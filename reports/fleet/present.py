@@ -11,7 +11,8 @@ from ...models.fleet.plan import no_starts
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation, FleetFront
 from ...models.fleet.scoring import score_plan
-from ...models.messages.wording import counted, percent
+from ...models.messages.language import say, say_count
+from ...models.messages.wording import percent
 from ..output.blocks import Block, Custom, Heading, NewPage, Text, warnings_of
 from ..output.formats import csv_bytes, json_text
 from ..output.results import Presentation
@@ -28,7 +29,7 @@ from .workbook import workbook_bytes
 
 def present(front: FleetFront) -> Presentation:
     case, evaluation = front.case, front.evaluation
-    title = f"Maintenance plan: {case.name}"
+    title = say("Maintenance plan: {name}", name=case.name)
     warnings = [*case.reading.warnings, *(evaluation.plan.warnings if evaluation else ()), *front.warnings]
     idle = score_plan(case, no_starts(case))
     urgent = story.caveats(front) + (story.evaluation_blocks(case, evaluation) if evaluation else [])
@@ -36,7 +37,7 @@ def present(front: FleetFront) -> Presentation:
     scope = Text(story.scope(case), "note")
     second = story.overview(front) + (advice.recommendation(case, front.advice, idle) if front.advice else [])
     opening = [*first, scope, *second]
-    points = [story.front_table(front), Text(story.STATUS_NOTE, "note")]
+    points = [story.front_table(front), Text(say(story.STATUS_NOTE), "note")]
     plans = named_plans(front)
     pair = advice.usual_pair(front, plans)
     defence, beside = advice.defence(front, plans), advice.side_by_side(case, pair)
@@ -48,14 +49,19 @@ def present(front: FleetFront) -> Presentation:
 
     def page() -> list[Block]:
         chosen = [explorer(front, plans, pair, idle)] if plans else []
-        closing = [Heading("All points"), *points, *story.input_blocks(front), *fitted_blocks(case)]
+        closing = [Heading(say("All points")), *points, *story.input_blocks(front), *fitted_blocks(case)]
         charts = [
             *(limits.use_charts(case, front.advice) if front.advice else ()),
             *(found.blocks() if (found := mix()) else ()),
         ]
-        caution = [Text(f"See the {counted(len(warnings), 'warning')} on the inputs and the run.", "note")]
+        see = say_count(
+            "See the {count:,} warning on the inputs and the run.",
+            "See the {count:,} warnings on the inputs and the run.",
+            len(warnings),
+        )
+        caution = [Text(see, "note")]
         first_page = [*first, *[Custom("front.html", {})] * bool(plans), scope, *caution * bool(warnings), NewPage()]
-        details = [Heading("In detail"), *second, *warnings_of(warnings)]
+        details = [Heading(say("In detail")), *second, *warnings_of(warnings)]
         return [*first_page, *details, *chosen, *limit_use, *charts, *defence, *closing]
 
     def files() -> Iterator[tuple[str, bytes]]:
@@ -97,7 +103,12 @@ def present(front: FleetFront) -> Presentation:
         }
     document |= {"evaluation": evaluation_document(evaluation)} if evaluation else {}
     run = {"options": front.options, "timings": {"solve_seconds": front.seconds}}
-    method = f"Method: {front.method}, to a gap of {percent(front.options['gap'])}. Solved in {front.seconds:.1f} s."
+    method = say(
+        "Method: {method}, to a gap of {gap}. Solved in {seconds:.1f} s.",
+        method=say(front.method),
+        gap=percent(front.options["gap"]),
+        seconds=front.seconds,
+    )
     return Presentation(
         command="plan",
         title=title,

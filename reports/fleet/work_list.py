@@ -7,13 +7,15 @@ from ...models.fleet.case import ASSET_COLUMNS, FleetCase
 from ...models.fleet.plan import NO_START
 from ...models.fleet.scoring import ScoredPlan, starts_of
 from ...models.fleet.walk import work_costs
+from ...models.messages.language import say
 from ..output.blocks import Table, in_unit
+from .labels import word
 
 MANY_ASSETS = 1000  # from here on, a reader is shown the work list first
 
 
-def describing_columns(case: FleetCase) -> list[str]:
-    """The asset columns that help a reader to know an asset, `id` first."""
+def describing_headings(case: FleetCase) -> dict[str, str]:
+    """The asset columns that help a reader to know an asset, `id` first, each with its heading."""
     assets = case.assets
     own = [name for name in assets.columns if name not in ASSET_COLUMNS and not case.uses_column(name)]
     shown = {
@@ -21,7 +23,8 @@ def describing_columns(case: FleetCase) -> list[str]:
         "age": case.has_ageing,
         **{name: case.uses_column(name) for name in ("condition", "size")},
     }
-    return ["id", *(name for name, is_shown in shown.items() if is_shown), *own[:4]]
+    ours = {name: word(name) for name, is_shown in shown.items() if is_shown}
+    return {"id": word("asset"), **ours, **{name: name for name in own[:4]}}
 
 
 def work_list(case: FleetCase, plan: ScoredPlan) -> Table:
@@ -32,10 +35,11 @@ def work_list(case: FleetCase, plan: ScoredPlan) -> Table:
     at, t = np.nonzero(starts[rows] != NO_START)
     order = np.lexsort((-costs[at, t], t))
     at, t = at[order], t[order]
-    assets = case.assets[describing_columns(case)].iloc[rows[at]].rename(columns={"id": "asset"})
+    headings = describing_headings(case)
+    assets = case.assets[list(headings)].iloc[rows[at]].rename(columns=headings)
     work = {
-        "Year": np.array(case.years)[t],
-        "Work": np.array(case.intervention_names)[starts[rows[at], t]],
-        in_unit("Cost", case.currency): costs[at, t],
+        say("Year"): np.array(case.years)[t],
+        say("Work"): np.array(case.intervention_names)[starts[rows[at], t]],
+        in_unit(say("Cost"), case.currency): costs[at, t],
     }
     return Table("", pd.concat([pd.DataFrame(work), assets.reset_index(drop=True)], axis="columns"))

@@ -4,28 +4,33 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from ...models.fleet.case import FleetCase
 from ...models.fleet.plan import STATES
 from ...models.fleet.result import FleetFront
-from ...models.fleet.scoring import ScoredPlan, cell_labels, cells_of
+from ...models.fleet.scoring import ScoredPlan, cells_of
+from ...models.messages.language import say, say_as
 from ...models.messages.wording import listed
 from ..output.blocks import GREEN, GREY, ORANGE, RED, Block, Table, Text, in_unit, table_of
 from ..output.workbook import INK, Workbook, text_cells
 from . import replanning, story
-from .plans import NamedPlan, curve, marked_plans
+from .labels import heading, shown_cell_labels, word
+from .plans import KNEE, OWN_PLAN, RECOMMENDED, NamedPlan, curve, marked_plans
 from .reasons import reasons_table
+from .rules_of_thumb import NAMES
 from .work_list import MANY_ASSETS, work_list
 
 MOST_PLAN_CELLS = 1_200_000  # beyond this a workbook is slow to open
 _MOST_LISTED = 50_000  # starts in a work list
 _MOST_ROWS = 20_000  # of a sheet that a CSV file has in full
-_FIRST_TO_KEEP = ("Recommended", "Your plan", "Knee")
+_FIRST_TO_KEEP = (RECOMMENDED, OWN_PLAN, KNEE)
 _MARKS = {
-    "Recommended": ("circle", ORANGE),
-    "Knee": ("triangle", GREEN),
-    "Your plan": ("diamond", RED),
-    "Benefit-cost ranking": ("square", GREY),
-    "Worst first": ("x", GREY),
+    RECOMMENDED: ("circle", ORANGE),
+    KNEE: ("triangle", GREEN),
+    OWN_PLAN: ("diamond", RED),
+    NAMES["incremental"]: ("square", GREY),
+    NAMES["worst_first"]: ("x", GREY),
 }
 _TINTS = (
     "#AAD0E5",
@@ -46,41 +51,51 @@ def workbook_bytes(front: FleetFront, title: str, summary: Sequence[Block], plan
     if len(plans) > room:
         marks = marked_plans(front, plans)
         included = list(dict.fromkeys(marks[name] for name in _FIRST_TO_KEEP if name in marks))[:room]
-    note = "Each plan has a sheet, with a row for each asset and a column for each year."
+    note = say("Each plan has a sheet, with a row for each asset and a column for each year.")
     if len(included) < len(plans):
-        sheets = f"Only these have a sheet: {listed(named.name for named in included)}." if included else ""
-        note = (
-            f"The plans are too large for one workbook: each is a CSV file beside it or in the folder 'plans'. {sheets}"
+        sheets = (
+            say("Only these have a sheet: {plans}.", plans=listed(named.name for named in included)) if included else ""
         )
+        note = say("The plans are too large for one workbook: each is a CSV file beside it or in the folder 'plans'.")
+        note += f" {sheets}"
     best = front.advice.recommended if front.advice else None
     listed_plan = best.plan if best and best.plan and _is_sparse(case, best.plan) else None
     if best and listed_plan:
-        note += f" The sheet 'Work list' has the work of point {best.point}, year by year."
+        note += " " + say("The sheet 'Work list' has the work of point {point}, year by year.", point=best.point)
     reasons = front.advice and reasons_table(case, front.advice)
     if len(case.assets) > _MOST_ROWS:
-        note += f" The sheets of reasons, approvals and changes stop at {_MOST_ROWS:,} rows; their CSV files do not."
+        note += " " + say(
+            "The sheets of reasons, approvals and changes stop at {most:,} rows; their CSV files do not.",
+            most=_MOST_ROWS,
+        )
     workbook = Workbook()
-    workbook.add_story("Summary", title, [*summary, Text(note, "note"), *story.input_blocks(front)])
+    workbook.add_story(say("Summary"), title, [*summary, Text(note, "note"), *story.input_blocks(front)])
     table = story.front_table(front, exact=True)
-    sheet = workbook.add_table("Front", table)
+    sheet = workbook.add_table(say("Front"), table)
     if front.advice:
-        sheet.insert_chart(1, table.frame.shape[1] + 1, _front_chart(workbook, front, plans))
-    workbook.add_table("Years", story.years_table(front))
+        sheet.insert_chart(1, table.frame.shape[1] + 1, _front_chart(workbook, sheet.name, front, plans))
+    workbook.add_table(say("Years"), story.years_table(front))
     if best and best.plan and case.limits:
-        workbook.add_table("Limit use", Table("", best.plan.limit_use))
+        workbook.add_table(say("Limit use"), Table("", _limit_use(best.plan)))
     if listed_plan:
-        workbook.add_table("Work list", work_list(case, listed_plan))
+        workbook.add_table(say("Work list"), work_list(case, listed_plan))
     if front.advice and reasons:
-        workbook.add_long_table("Reasons", replace(reasons, frame=reasons.frame.head(_MOST_ROWS)))
+        workbook.add_long_table(say("Reasons"), replace(reasons, frame=reasons.frame.head(_MOST_ROWS)))
     if front.advice and (regret := front.advice.regret):
-        work = regret.work.head(_MOST_ROWS).rename(columns=lambda name: name.replace("_", " ").capitalize())
-        workbook.add_long_table("Approve now", Table("", work))
+        work = regret.work.head(_MOST_ROWS).rename(columns=heading)
+        workbook.add_long_table(say("Approve now"), Table("", work))
     if (changed := replanning.changes(front)) is not None:
-        workbook.add_long_table("Changes", Table("", changed.head(_MOST_ROWS).rename(columns=str.capitalize)))
+        workbook.add_long_table(say("Changes"), Table("", replanning.for_people(changed.head(_MOST_ROWS))))
     id_cells = [text_cells(asset) for asset in case.assets["id"].tolist()]
     for named in included:
         _add_plan(workbook, case, named, id_cells)
     return workbook.close()
+
+
+def _limit_use(plan: ScoredPlan) -> pd.DataFrame:
+    measures = {measure: word(measure) for measure in plan.limit_use["measure"].unique()}
+    table = plan.limit_use.assign(measure=plan.limit_use["measure"].map(measures))
+    return table.rename(columns=lambda name: say_as("of a limit", "part") if name == "part" else word(name))
 
 
 def _is_sparse(case: FleetCase, plan: ScoredPlan) -> bool:
@@ -89,35 +104,40 @@ def _is_sparse(case: FleetCase, plan: ScoredPlan) -> bool:
     return len(case.assets) >= MANY_ASSETS and 0 < starts <= min(cells_of(plan).size / 4, _MOST_LISTED)
 
 
-def _front_chart(workbook: Workbook, front: FleetFront, plans: list[NamedPlan]) -> Any:
+def _front_chart(workbook: Workbook, front_sheet: str, front: FleetFront, plans: list[NamedPlan]) -> Any:
     chart: Any = workbook.book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
     cost, risk = (list(front.table.columns).index(name) for name in ("cost", "risk"))
     last = len(front.points)
     marker = {"type": "circle", "size": 6, "fill": {"color": INK}, "border": {"color": INK}}
-    series = {"categories": ["Front", 1, cost, last, cost], "values": ["Front", 1, risk, last, risk]}
-    chart.add_series(series | {"name": "Best plans", "line": {"none": True}, "marker": marker})
+    series = {"categories": [front_sheet, 1, cost, last, cost], "values": [front_sheet, 1, risk, last, risk]}
+    chart.add_series(series | {"name": say("Best plans"), "line": {"none": True}, "marker": marker})
     known = curve(front, plans)
-    workbook.add_table("Curve", table_of("", [{"Cost": cost, "Risk": risk} for cost, risk in known]))
-    series = {"categories": ["Curve", 1, 0, len(known), 0], "values": ["Curve", 1, 1, len(known), 1]}
+    name = say("Curve")
+    workbook.add_table(name, table_of("", [{say("Cost"): cost, say("Risk"): risk} for cost, risk in known]))
+    series = {"categories": [name, 1, 0, len(known), 0], "values": [name, 1, 1, len(known), 1]}
     look = {"line": {"color": INK, "width": 1.5}, "marker": {"type": "none"}}
-    chart.add_series(series | look | {"name": "Through every known plan"})
+    chart.add_series(series | look | {"name": say("Through every known plan")})
     marks = marked_plans(front, plans)
-    rows = [{"Mark": name, "Plan": named.name, "Cost": named.cost, "Risk": named.risk} for name, named in marks.items()]
-    workbook.add_table("Marks", table_of("", rows))
-    for row, name in enumerate(marks, 1):
-        shape, colour = _MARKS[name]
+    rows = [
+        {say("Mark"): say(mark), say("Plan"): named.name, say("Cost"): named.cost, say("Risk"): named.risk}
+        for mark, named in marks.items()
+    ]
+    name = say("Marks")
+    workbook.add_table(name, table_of("", rows))
+    for row, mark in enumerate(marks, 1):
+        shape, colour = _MARKS[mark]
         look = {"type": shape, "size": 11, "fill": {"color": colour}, "border": {"color": "#222222"}}
         cells = {
-            "name": ["Marks", row, 0],
-            "categories": ["Marks", row, 2, row, 2],
-            "values": ["Marks", row, 3, row, 3],
+            "name": [name, row, 0],
+            "categories": [name, row, 2, row, 2],
+            "values": [name, row, 3, row, 3],
         }
         chart.add_series(cells | {"marker": look, "line": {"none": True}})
     grid: dict[str, Any] = {"major_gridlines": {"visible": True, "line": {"color": "#E8EBEF"}}}
     grid |= {"num_format": "#,##0"} if front.table["cost"].max() >= 100 else {}
-    chart.set_title({"name": "Risk against cost", "name_font": {"size": 13}})
-    chart.set_x_axis({"name": in_unit("Cost", front.case.currency)} | grid)
-    chart.set_y_axis({"name": in_unit("Risk", front.case.currency)} | grid)
+    chart.set_title({"name": say("Risk against cost"), "name_font": {"size": 13}})
+    chart.set_x_axis({"name": in_unit(say("Cost"), front.case.currency)} | grid)
+    chart.set_y_axis({"name": in_unit(say("Risk"), front.case.currency)} | grid)
     chart.set_legend({"position": "top"})
     chart.set_size({"width": 620, "height": 380})
     return chart
@@ -126,12 +146,15 @@ def _front_chart(workbook: Workbook, front: FleetFront, plans: list[NamedPlan]) 
 def _add_plan(workbook: Workbook, case: FleetCase, named: NamedPlan, id_cells: list[str]) -> None:
     """In the plan format, so that an edited sheet can go back to `evaluate`."""
     sheet = workbook.sheet(named.name)
-    labels, ids = cell_labels(case), case.assets["id"].tolist()
+    labels, ids = shown_cell_labels(case), case.assets["id"].tolist()
     last_row, last_column = len(ids), len(case.years)
     sheet.set_column(0, 0, min(max(8, *map(len, ids)) + 4, 40), workbook.style(num_format="@"))
     sheet.set_column(1, last_column, min(max(map(len, labels)) + 3, 30))
     sheet.write_row(
-        0, 0, ["asset", *case.years], workbook.style(bold=True, font_color="white", bg_color=INK, align="left")
+        0,
+        0,
+        [say_as("plan cell", "asset"), *case.years],
+        workbook.style(bold=True, font_color="white", bg_color=INK, align="left"),
     )
     schedules, schedule_of = named.schedules
     cells = [text_cells(label) for label in labels]

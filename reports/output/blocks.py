@@ -7,11 +7,12 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from ...models.messages.language import number, say
+from ...models.messages.language import number, phrase, say
 from ...models.messages.reading import has_topic
 from ...models.messages.wording import amount, percent
 
 BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#555555"  # safe for colour-blind readers
+_TIME_UNITS = (phrase("hour"), phrase("day"), phrase("week"), phrase("month"), phrase("year"), phrase("cycle"))
 
 
 @dataclass(frozen=True)
@@ -134,6 +135,7 @@ def in_unit(label: str, unit: str) -> str:
 def per_time(currency: str, time_unit: str) -> str:
     """R$ per hour."""
     one = "mês" if time_unit == "meses" else time_unit.removesuffix("s")
+    one = say(one) if one in _TIME_UNITS else one
     return say("{currency} per {unit}", currency=currency, unit=one or say("unit of time")).strip()
 
 

@@ -2,9 +2,11 @@
 document.addEventListener("DOMContentLoaded", () => {
   const PAGE = 25;
   const MARKS = {
-    Recommended: ["star", COLOURS[1]], Knee: ["triangle-up", COLOURS[2]],
-    "Your plan": ["diamond", COLOURS[5]], "Benefit-cost ranking": ["square", COLOURS[7]], "Worst first": ["x", COLOURS[3]],
+    Recommended: [say("Recommended"), "star", COLOURS[1]], Knee: [say("Knee"), "triangle-up", COLOURS[2]],
+    "Your plan": [say("Your plan"), "diamond", COLOURS[5]], "Worst first": [say("Worst first"), "x", COLOURS[3]],
+    "Benefit-cost ranking": [say("Benefit-cost ranking"), "square", COLOURS[7]],
   };
+  const STATE_CLASSES = ["none", "covered", "retired"];
   const byId = (id) => document.getElementById(id);
   const data = JSON.parse(byId("fleet-data").textContent);
   const money = (label) => (data.currency ? `${label} (${data.currency})` : label);
@@ -21,18 +23,19 @@ document.addEventListener("DOMContentLoaded", () => {
   function drawFront() {
     const trace = (plans, style) => ({
       x: plans.map((p) => p.cost), y: plans.map((p) => p.risk), customdata: plans.map((p) => data.plans.indexOf(p)),
-      text: plans.map((p) => `${p.name}\nCost ${whole(p.cost)}\nRisk ${whole(p.risk)}`),
+      text: plans.map((p) => `${p.name}\n${say("Cost")} ${whole(p.cost)}\n${say("Risk")} ${whole(p.risk)}`),
       hoverinfo: "text", mode: "markers", cliponaxis: false, ...style,
     });
     const front = data.plans.filter((p) => p.on_front);
-    const marks = Object.entries(data.marks).map(([name, index]) => trace([data.plans[index]], {
-      name, marker: { symbol: MARKS[name][0], color: MARKS[name][1], size: 14, line: { width: 1, color: "#222" } },
-    }));
+    const marks = Object.entries(data.marks).map(([mark, index]) => {
+      const [name, symbol, color] = MARKS[mark];
+      return trace([data.plans[index]], { name, marker: { symbol, color, size: 14, line: { width: 1, color: "#222" } } });
+    });
     const traces = [
       { ...data.curve, mode: "lines", hoverinfo: "skip", showlegend: false, line: { color: COLOURS[0] } },
-      trace(front, { name: "Best plans", marker: { size: 9, color: COLOURS[0] } }),
+      trace(front, { name: say("Best plans"), marker: { size: 9, color: COLOURS[0] } }),
       ...marks,
-      trace([plan], { name: "Shown below", showlegend: false, marker: { symbol: "circle-open", size: 22, color: "#111", line: { width: 2 } } }),
+      trace([plan], { name: say("Shown below"), showlegend: false, marker: { symbol: "circle-open", size: 22, color: "#111", line: { width: 2 } } }),
     ];
     const layout = { yaxis: { rangemode: "tozero" } };
     return draw(byId("front"), { traces, x: money(data.cost_label), y: money(data.risk_label), layout });
@@ -43,43 +46,44 @@ document.addEventListener("DOMContentLoaded", () => {
     const limit = (name, y) => ({
       name, x: data.years, y, mode: "markers", marker: { symbol: "line-ew-open", size: 22, color: "#111", line: { width: 2.5 } },
     });
-    const chart = (element, traces, y, layout) => draw(element, { traces, x: "Year", y, layout: { ...yearly, ...layout } });
+    const chart = (element, traces, y, layout) => draw(element, { traces, x: say("Year"), y, layout: { ...yearly, ...layout } });
     const years = plan.years;
-    const spend = [bars("Spend", years.spend, COLOURS[0]), limit("Budget", years.budget)];
+    const spend = [bars(say("Spend"), years.spend, COLOURS[0]), limit(say("Budget"), years.budget)];
     if (data.carry_over) {
       let saved = 0;
       const available = years.budget.map((budget, t) => (saved += budget - years.spend[t]) + years.spend[t]);
-      spend.push({ name: "With money carried over", x: data.years, y: available, line: { dash: "dot", color: COLOURS[5] } });
+      spend.push({ name: say("With money carried over"), x: data.years, y: available, line: { dash: "dot", color: COLOURS[5] } });
     }
-    chart(byId("spend"), spend, money("Spend"));
-    const idle = (y) => ({ name: "Doing nothing", x: data.years, y, mode: "lines+markers", line: { dash: "dot", color: "#111" } });
-    chart(byId("risk"), [bars("Expected cost of failures", years.risk, COLOURS[5]), idle(data.idle.risk)], money("Risk"));
-    chart(byId("failures"), [bars("This plan", years.failures, COLOURS[3]), idle(data.idle.failures)], "Expected failures");
-    if (data.renews) chart(byId("renewed"), [bars("Renewed", years.size_renewed, COLOURS[2])], data.size_label, { yaxis: { rangemode: "nonnegative" } });
+    chart(byId("spend"), spend, money(say("Spend")));
+    const idle = (y) => ({ name: say("Doing nothing"), x: data.years, y, mode: "lines+markers", line: { dash: "dot", color: "#111" } });
+    chart(byId("risk"), [bars(say("Expected cost of failures"), years.risk, COLOURS[5]), idle(data.idle.risk)], money(say("Risk")));
+    chart(byId("failures"), [bars(say("This plan"), years.failures, COLOURS[3]), idle(data.idle.failures)], say("Expected failures"));
+    if (data.renews) chart(byId("renewed"), [bars(say("Renewed"), years.size_renewed, COLOURS[2])], data.size_label, { yaxis: { rangemode: "nonnegative" } });
     const stacked = { barmode: "stack" };
     const starts = data.interventions.map((name, n) => bars(name, years[`starts_${name}`], colourOf(n)));
     starts.forEach((bar, n) => (bar.marker.pattern = { shape: ["", "/", "."][Math.floor(n / COLOURS.length) % 3] }));
-    chart(byId("mix"), starts, "Assets", stacked);
+    chart(byId("mix"), starts, say("Assets"), stacked);
     const shades = ["#1f3a5f", "#9db4cf", COLOURS[1], "#d5d9de"];
-    chart(byId("states"), Object.entries(plan.states).map(([name, y], n) => bars(name, y, shades[n])), "Assets", stacked);
+    chart(byId("states"), Object.entries(plan.states).map(([name, y], n) => bars(name, y, shades[n])), say("Assets"), stacked);
     document.querySelectorAll(".resource").forEach((element, n) => {
       const name = data.resources[n];
-      chart(element, [bars("Use", years[`uses_${name}`], COLOURS[2]), limit("Limit", years[`limit_${name}`])], name);
+      chart(element, [bars(say("Use"), years[`uses_${name}`], COLOURS[2]), limit(say("Limit"), years[`limit_${name}`])], name);
     });
   }
 
   function drawAges() {
-    const end = `End of ${data.years[0] === "1" ? "year " : ""}${data.years.at(-1)}`;
+    const year = data.years.at(-1);
+    const end = data.years[0] === "1" ? say("End of year {year}", { year }) : say("End of {year}", { year });
     const traces = [
-      { type: "bar", name: "Now", y: data.ages.now, marker: { color: "#9db4cf" } },
+      { type: "bar", name: say("Now"), y: data.ages.now, marker: { color: "#9db4cf" } },
       { type: "bar", name: end, y: plan.ages, marker: { color: COLOURS[0] } },
-      { name: `${end}, doing nothing`, y: data.ages.idle, mode: "markers", marker: { symbol: "diamond-open", size: 8, color: "#111" } },
+      { name: say("{end}, doing nothing", { end }), y: data.ages.idle, mode: "markers", marker: { symbol: "diamond-open", size: 8, color: "#111" } },
     ].map((trace) => ({ ...trace, x: data.ages.bands }));
-    draw(byId("ages"), { traces, x: "Age (years)", y: data.size_label, layout: yearly });
+    draw(byId("ages"), { traces, x: say("Age (years)"), y: data.size_label, layout: yearly });
   }
 
   function workCell(code) {
-    const cell = make("td", data.labels[code], code < firstWork ? data.labels[code] : "start");
+    const cell = make("td", data.labels[code], STATE_CLASSES[code] ?? "start");
     if (code >= firstWork) cell.style.background = colourOf(code - firstWork) + "55";
     return cell;
   }
@@ -92,7 +96,7 @@ document.addEventListener("DOMContentLoaded", () => {
     const items = assets.map((_, row) => row)
       .filter((row) => words.every((word) => searchable[row].includes(word) || work[plan.schedule_of[row]].includes(word)));
     const cells = (row) => [...assetCells(row), ...plan.schedules[plan.schedule_of[row]].map(workCell)];
-    return { headings: [...data.asset_columns, ...data.years].map((text) => make("th", text)), items, cells, noun: "Assets", none: "No asset matches." };
+    return { headings: [...data.asset_columns, ...data.years].map((text) => make("th", text)), items, cells, noun: say("Assets"), none: say("No asset matches.") };
   }
 
   function workList(words) {
@@ -107,8 +111,8 @@ document.addEventListener("DOMContentLoaded", () => {
         && words.every((word) => searchable[row].includes(word) || names[code].includes(word)))
       .sort((a, b) => a.t - b.t || b.cost - a.cost);
     const cells = ({ t, code, cost, row }) => [make("td", data.years[t]), workCell(code), make("td", amount(cost), "number"), ...assetCells(row)];
-    const headings = [make("th", "year"), make("th", "work"), make("th", money("cost"), "number"), ...data.asset_columns.map((text) => make("th", text))];
-    return { headings, items, cells, noun: "Jobs", none: "No work matches." };
+    const headings = [make("th", say("Year").toLowerCase()), make("th", say("work")), make("th", money(say("cost")), "number"), ...data.asset_columns.map((text) => make("th", text))];
+    return { headings, items, cells, noun: say("Jobs"), none: say("No work matches.") };
   }
 
   function reasons(words) {
@@ -117,8 +121,8 @@ document.addEventListener("DOMContentLoaded", () => {
     const said = (row) => folded(columns.map((_, n) => (numeric[n] ? "" : text(row, n))).join(" "));
     const items = assets.map((_, row) => row).filter((row) => words.every((word) => searchable[row].includes(word) || said(row).includes(word)));
     const cells = (row) => [make("td", assets[row][0]), ...columns.map((_, n) => make("td", text(row, n), numeric[n] ? "number" : "words"))];
-    const heads = [make("th", "Asset"), ...headings.map((heading, n) => make("th", heading, numeric[n] ? "number" : ""))];
-    return { headings: heads, items, cells, noun: "Assets", none: "No asset matches.", whence: data.reasons.note };
+    const heads = [make("th", say("Asset")), ...headings.map((heading, n) => make("th", heading, numeric[n] ? "number" : ""))];
+    return { headings: heads, items, cells, noun: say("Assets"), none: say("No asset matches."), whence: data.reasons.note };
   }
 
   function drawPlan() {
@@ -134,8 +138,9 @@ document.addEventListener("DOMContentLoaded", () => {
     byId("year-choice").hidden = !isList;
     byId("plan").tHead.replaceChildren(line(headings));
     byId("plan").tBodies[0].replaceChildren(...shown.map((item) => line(cells(item))));
-    const range = shown.length ? `${noun} ${page * PAGE + 1} to ${page * PAGE + shown.length} of ${amount(items.length)}.` : none;
-    byId("count").textContent = `${range} ${data.left_out} ${whence ?? `The whole plan is in ${plan.file}.`}`;
+    const span = { noun, first: page * PAGE + 1, last: page * PAGE + shown.length, total: amount(items.length) };
+    const range = shown.length ? say("{noun} {first} to {last} of {total}.", span) : none;
+    byId("count").textContent = [range, data.left_out, whence ?? say("The whole plan is in {file}.", { file: plan.file })].join(" ");
     byId("previous").disabled = page === 0;
     byId("next").disabled = (page + 1) * PAGE >= items.length;
   }
@@ -147,13 +152,13 @@ document.addEventListener("DOMContentLoaded", () => {
       line.append(make(tag, label), ...numbers.map((text) => make(tag, text, "number")));
       return line;
     };
-    byId("pair").tHead.replaceChildren(row("th", ["", plan.name, other.name, "Difference"]));
+    byId("pair").tHead.replaceChildren(row("th", ["", plan.name, other.name, say("Difference")]));
     byId("pair").tBodies[0].replaceChildren(...plan.measures.map(([label, value], n) => {
       const beside = other.measures[n][1];
       return row("td", [label, ...[value, beside, beside - value].map(whole)]);
     }));
     const traces = [plan, other].map((p) => ({ type: "bar", name: p.name, x: data.years, y: p.years.spend }));
-    draw(byId("pair-spend"), { traces, x: "Year", y: money("Spend"), layout: yearly });
+    draw(byId("pair-spend"), { traces, x: say("Year"), y: money(say("Spend")), layout: yearly });
   }
 
   function pick(index) {
@@ -176,7 +181,9 @@ document.addEventListener("DOMContentLoaded", () => {
   }
 
   for (const select of [byId("point"), byId("other")]) {
-    data.plans.forEach((p, index) => select.add(new Option(`${p.name}: cost ${whole(p.cost)}, risk ${whole(p.risk)}`, index)));
+    data.plans.forEach((p, index) => {
+      select.add(new Option(say("{plan}: cost {cost}, risk {risk}", { plan: p.name, cost: whole(p.cost), risk: whole(p.risk) }), index));
+    });
   }
   byId("other").value = data.second;
   byId("other").addEventListener("change", drawPair);
