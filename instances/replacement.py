@@ -10,6 +10,7 @@ from pydantic import PlainValidator, StrictBool
 
 from ..models.life import LifeRecords
 from ..models.messages.errors import InputError
+from ..models.messages.language import phrase, say
 from ..models.replacement import Component, ReplacementCase
 from ..reliability import Distribution, LifeData
 from ..reliability.comparison import RANKS
@@ -27,6 +28,7 @@ MOST_COMPONENTS = 500
 _HOUR, _HOURS = Fraction(1, 8766), ("h", "hour", "hours", "hora", "horas")  # of the calendar, in years
 _FOR_READING = ("sheet", "columns", "where", "drop_below", "cumulative", "until")
 _FOR_FITTING = ("distribution", "method", "rank", "shape")
+_A_YEARLY_RATE = phrase('a yearly rate from 0 to 1, such as 0.08 or "8%"')
 
 
 def _life(value: object) -> Distribution | ToFit:
@@ -36,7 +38,7 @@ def _life(value: object) -> Distribution | ToFit:
 class _Discounting(Section):
     """Keys for the whole case, which a component may set for itself."""
 
-    discount_rate: Annotated[Number, ranged('a yearly rate from 0 to 1, such as 0.08 or "8%"', most=1)] | None = None
+    discount_rate: Annotated[Number, ranged(_A_YEARLY_RATE, most=1)] | None = None
     time_per_year: Positive | None = None
 
 
@@ -54,13 +56,13 @@ class _Component(_Discounting):
     method: Annotated[str, word("mle", "sample")] | None = None
     rank: Annotated[str, word(*RANKS)] | None = None
     shape: Positive | None = None
-    drop_below: Annotated[Number, ranged("a time of 0 or more")] | None = None
-    preventive_cost: Annotated[Cost, ranged("a cost above 0", above=True)]
-    corrective_cost: Annotated[Cost, ranged("a cost above 0", above=True)]
+    drop_below: Annotated[Number, ranged(phrase("a time of 0 or more"))] | None = None
+    preventive_cost: Annotated[Cost, ranged(phrase("a cost above 0"), above=True)]
+    corrective_cost: Annotated[Cost, ranged(phrase("a cost above 0"), above=True)]
     preventive_downtime: Positive | None = None
     corrective_downtime: Positive | None = None
     reliability_floor: (
-        Annotated[Number, ranged("a reliability above 0 and below 1", most=1 - 1e-12, above=True)] | None
+        Annotated[Number, ranged(phrase("a reliability above 0 and below 1"), most=1 - 1e-12, above=True)] | None
     ) = None
     current_interval: Positive | None = None
     current_policy: Annotated[str, word("age", "block")] | None = None
@@ -77,12 +79,18 @@ def read_replacement(
     document = open_document(source, "replace")
     case = document.parse(_Case)
     if not 0 < len(case.component) <= MOST_COMPONENTS:
-        raise InputError(f"{document.place}: expected 1 to {MOST_COMPONENTS} [[component]] tables")
+        raise InputError(
+            say(
+                "{place}: expected 1 to {most} [[component]] tables",
+                place=document.place,
+                most=MOST_COMPONENTS,
+            )
+        )
     problems, warnings, components = [], [], []
     for index, given in enumerate(case.component):
         where, faults = document.where("component", index), list(_conflicts(given))
         if given.name in [other.name for other in case.component[:index]]:
-            faults.append(", name: already used by an earlier component")
+            faults.append(say(", name: already used by an earlier component"))
         try:
             life, notes, unit = given.life, [], case.time_unit
             if records := _records(given, document, decimal, dates):
@@ -105,16 +113,16 @@ def _conflicts(given: _Component) -> Iterator[str]:
     """Each problem here and below follows the component's place, and so begins with a comma or a colon."""
     if given.data is None and given.records is None:
         unused = (*_FOR_FITTING, *_FOR_READING)
-        yield from (f", {key}: goes only with data" for key in unused if getattr(given, key) is not None)
+        yield from (say(", {key}: goes only with data", key=key) for key in unused if getattr(given, key) is not None)
     if (given.preventive_downtime is None) != (given.corrective_downtime is None):
-        yield ": give both preventive_downtime and corrective_downtime, or neither"
+        yield say(": give both preventive_downtime and corrective_downtime, or neither")
     if given.current_policy and given.current_interval is None:
-        yield ", current_policy: goes only with current_interval"
+        yield say(", current_policy: goes only with current_interval")
     names = {given.distribution, given.life.distribution if isinstance(given.life, ToFit) else None} - {None, ""}
     if len(names) > 1:
-        yield ", distribution: life names another one"
+        yield say(", distribution: life names another one")
     if given.rank and (names or given.shape):
-        yield ", rank: there is nothing to rank, since the distribution is given"
+        yield say(", rank: there is nothing to rank, since the distribution is given")
     try:
         check_choices(list(filter(None, names)), "mle", given.shape)
     except ValueError as error:
@@ -125,13 +133,13 @@ def _records(given: _Component, document: Document, decimal: str | None, dates: 
     """None if the component has a life instead."""
     key, data = ("data", given.data) if given.records is None else ("records", given.records)
     if given.records is not None and given.data is not None:
-        raise InputError(": data and records are two names for one key, so give only one")
+        raise InputError(say(": data and records are two names for one key, so give only one"))
     if isinstance(given.life, Distribution) != (data is None):
-        raise InputError(": expected either life (a distribution) or data (a file of failure records)")
+        raise InputError(say(": expected either life (a distribution) or data (a file of failure records)"))
     if data is None:
         return None
     if not isinstance(data, str | pd.DataFrame):
-        raise InputError(f", {key}: found {data!r}, expected a file's name in quotation marks")
+        raise InputError(say(", {key}: found {data!r}, expected a file's name in quotation marks", key=key, data=data))
     table = document.folder / data.strip().replace("\\", "/") if isinstance(data, str) else data
     try:
         choices, cumulative = given_choices(given.columns, given.where, in_toml=True), bool(given.cumulative)
@@ -152,7 +160,10 @@ def _in_the_cases_unit(records: LifeRecords, time_unit: str, key: str) -> tuple[
     """With a note, if the records name another unit than the case does."""
     data, own, wanted = records.groups[""], parse_unit(records.unit), parse_unit(time_unit)
     if records.unit and not time_unit:
-        return data, [f"{records.name}: the times are in {records.unit}, and so are the results (time_unit)"]
+        note = say(
+            "{name}: the times are in {unit}, and so are the results (time_unit)", name=records.name, unit=records.unit
+        )
+        return data, [note]
     if not own or not wanted or (own.dimension, own.size) == (wanted.dimension, wanted.size):
         return data, []
     sizes = [
@@ -160,9 +171,17 @@ def _in_the_cases_unit(records: LifeRecords, time_unit: str, key: str) -> tuple[
     ]
     if own.dimension != wanted.dimension or not sizes[0] or not sizes[1]:
         raise InputError(
-            f", {key}: its times are in {records.unit}, which cannot be turned into the time_unit, {time_unit}"
+            say(
+                ", {key}: its times are in {unit}, which cannot be turned into the time_unit, {time_unit}",
+                key=key,
+                unit=records.unit,
+                time_unit=time_unit,
+            )
         )
-    return data.scaled(float(sizes[0] / sizes[1])), [f"{records.name}: its {records.unit} are turned into {time_unit}"]
+    note = say(
+        "{name}: its {unit} are turned into {time_unit}", name=records.name, unit=records.unit, time_unit=time_unit
+    )
+    return data.scaled(float(sizes[0] / sizes[1])), [note]
 
 
 def _discounting(given: _Component, case: _Case, unit: str) -> dict[str, Any]:
@@ -170,9 +189,16 @@ def _discounting(given: _Component, case: _Case, unit: str) -> dict[str, Any]:
     rate = case.discount_rate if given.discount_rate is None else given.discount_rate
     per_year, years = given.time_per_year or case.time_per_year, _years_in(unit)
     if rate is None and per_year:
-        raise InputError(": time_per_year goes only with discount_rate")
+        raise InputError(say(": time_per_year goes only with discount_rate"))
     if rate and unit and not per_year and not years:
-        raise InputError(f": discount_rate is yearly, so add time_per_year: how many {unit} a year has")
+        raise InputError(say(": discount_rate is yearly, so add time_per_year: how many {unit} a year has", unit=unit))
     if per_year and years and per_year * years > 1.01:  # fewer may be those in use
-        raise InputError(f": time_per_year is {per_year:g}, but a year has only {float(1 / years):g} {unit}")
+        raise InputError(
+            say(
+                ": time_per_year is {per_year:g}, but a year has only {most:g} {unit}",
+                per_year=per_year,
+                most=float(1 / years),
+                unit=unit,
+            )
+        )
     return {"discount_rate": rate or 0.0, "time_per_year": per_year or float(1 / (years or 1))}

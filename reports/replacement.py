@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..models.messages.language import say
 from ..models.messages.wording import amount, percent, with_unit
 from ..models.replacement import ComponentResult, CostRates, Policy, ReplacementCase, ReplacementStudy
 from ..models.rounding import significant
@@ -47,7 +48,8 @@ def present(study: ReplacementStudy) -> Presentation:
                 blocks.append(_cost_chart(case, result))
                 blocks += brief_fit_blocks(result.comparison, case.time_unit) if result.comparison else []
         if len(study.components) > _MOST_CHARTED:
-            blocks.append(Text(f"Only the first {_MOST_CHARTED} components are plotted; curves.csv has all.", "note"))
+            note = say("Only the first {most} components are plotted; curves.csv has all.", most=_MOST_CHARTED)
+            blocks.append(Text(note, "note"))
         return blocks
 
     def files() -> Iterator[tuple[str, bytes]]:
@@ -65,7 +67,7 @@ def present(study: ReplacementStudy) -> Presentation:
     ]
     return Presentation(
         command="replace",
-        title=f"Replacement: {case.name}",
+        title=say("Replacement: {name}", name=case.name),
         summary=[*opening, *(block for blocks in told.values() for block in blocks)],
         document={
             "time_unit": case.time_unit,
@@ -83,92 +85,140 @@ def _overview(study: ReplacementStudy) -> Table:
     unit = study.case.time_unit
     rows = [
         {
-            "Component": result.name,
-            in_unit("Best age", unit): significant(result.age.interval or math.nan),
-            "Its cost rate": significant(result.age.cost_rate),
-            "Saving": result.age.saving,
-            in_unit("Best block interval", unit): significant(result.block.interval or math.nan),
-            "Block cost rate": significant(result.block.cost_rate),
-            "Running to failure": significant(result.run_to_failure),
+            say("Component"): result.name,
+            in_unit(say("Best age"), unit): significant(result.age.interval or math.nan),
+            say("Its cost rate"): significant(result.age.cost_rate),
+            say("Saving"): result.age.saving,
+            in_unit(say("Best block interval"), unit): significant(result.block.interval or math.nan),
+            say("Block cost rate"): significant(result.block.cost_rate),
+            say("Running to failure"): significant(result.run_to_failure),
         }
-        | ({"Today": significant(result.current.cost_rate)} if result.current else {})
+        | ({say("Today"): significant(result.current.cost_rate)} if result.current else {})
         for result in study.components
     ]
-    kind = "Equivalent cost rates" if any(each.discount_rate for each in study.case.components) else "Cost rates"
-    return table_of(f"{kind} ({per_time(study.case.currency, unit)})", rows, percent=["Saving"])
+    is_discounted = any(each.discount_rate for each in study.case.components)
+    kind = say("Equivalent cost rates") if is_discounted else say("Cost rates")
+    return table_of(in_unit(kind, per_time(study.case.currency, unit)), rows, percent=[say("Saving")])
+
+
+def _time(case: ReplacementCase, value: float) -> str:
+    return with_unit(significant(value), case.time_unit) if value < math.inf else say("never")
+
+
+def _rate(case: ReplacementCase, value: float) -> str:
+    return f"{amount(significant(value))} {per_time(case.currency, case.time_unit)}"
 
 
 def _sentences(case: ReplacementCase, result: ComponentResult) -> list[Block]:
-    def time(value: float) -> str:
-        return with_unit(significant(value), case.time_unit)
+    details = (*_alternatives(case, result), *_certainty(case, result))
+    return [Text(_advice(case, result.age), "lead"), *map(Text, details), Text(_basis(case, result), "note")]
 
-    def rate(value: float) -> str:
-        return f"{amount(significant(value))} {per_time(case.currency, case.time_unit)}"
 
-    def outcome(policy: Policy) -> str:
-        change = f"{percent(abs(policy.saving))} {'less' if policy.saving >= 0 else 'more'} than running to failure"
-        text = f"It costs {rate(policy.cost_rate)}" + (f", {change}." if math.isfinite(policy.saving) else ".")
-        if policy.within_1_percent:
-            low, high = policy.within_1_percent
-            span = f"to {time(high)}" if high < math.inf else "on"
-            text += f" Anything from {amount(significant(low))} {span} is within 1% of that."
+def _advice(case: ReplacementCase, age: Policy) -> str:
+    if not age.interval:
+        return say("Run to failure: preventive replacement never pays, because {reason}.", reason=age.reason)
+    advice = say("Replace at the age of {age}, or at failure.", age=_time(case, age.interval))
+    return f"{advice} {_outcome(case, age)}"
+
+
+def _outcome(case: ReplacementCase, policy: Policy) -> str:
+    rate, share = _rate(case, policy.cost_rate), percent(abs(policy.saving))
+    if not math.isfinite(policy.saving):
+        text = say("It costs {rate}.", rate=rate)
+    elif policy.saving >= 0:
+        text = say("It costs {rate}, {share} less than running to failure.", rate=rate, share=share)
+    else:
+        text = say("It costs {rate}, {share} more than running to failure.", rate=rate, share=share)
+    if not policy.within_1_percent:
         return text
+    low, high = amount(significant(policy.within_1_percent[0])), policy.within_1_percent[1]
+    if high < math.inf:
+        leeway = say("Anything from {low} to {high} is within 1% of that.", low=low, high=_time(case, high))
+    else:
+        leeway = say("Anything from {low} on is within 1% of that.", low=low)
+    return f"{text} {leeway}"
 
-    component, age, block = result.component, result.age, result.block
-    planned, failure = (
-        with_unit(cost, case.currency) for cost in (component.preventive_cost, component.corrective_cost)
-    )
-    costs = f"A planned replacement costs {planned} and a failure {failure}."
-    if component.discount_rate:
-        costs += (
-            f" Costs are discounted continuously at {percent(component.discount_rate)} a year, so a cost rate is the "
-            "steady spending with the same present value, starting from a new part."
-        )
-    advice = f"Run to failure: preventive replacement never pays, because {age.reason}."
-    if age.interval:
-        advice = f"Replace at the age of {time(age.interval)}, or at failure. {outcome(age)}"
-    blocks: list[Block] = [Text(advice, "lead")]
+
+def _alternatives(case: ReplacementCase, result: ComponentResult) -> Iterator[str]:
+    """A paragraph for each policy other than the cheapest age."""
+    block, floor = result.block, result.floor
     if block.interval:
-        blocks.append(
-            Text(f"If ages are not tracked, replace all of them every {time(block.interval)}. {outcome(block)}")
-        )
-    elif age.interval:
-        blocks.append(Text(f"Block replacement, which ignores each part's age, never pays: {block.reason}."))
+        advice = say("If ages are not tracked, replace all of them every {time}.", time=_time(case, block.interval))
+        yield f"{advice} {_outcome(case, block)}"
+    elif result.age.interval:
+        yield say("Block replacement, which ignores each part's age, never pays: {reason}.", reason=block.reason)
     if (current := result.current) and current.interval:
-        way = "at the age of" if component.current_policy == "age" else "all of them every"
-        excess = max(current.cost_rate - age.cost_rate, 0)
-        best = "The best age" if age.interval else "Running to failure"
-        blocks.append(
-            Text(
-                f"Today's policy, to replace {way} {time(current.interval)}, costs {rate(current.cost_rate)}. "
-                f"{best} saves {rate(excess)}, or {percent(excess / current.cost_rate)} of that."
-            )
+        yield _today(case, result, current.interval, current.cost_rate)
+    if floor and floor.interval:
+        reliability, age = percent(result.component.reliability_floor), _time(case, floor.interval)
+        advice = say("For a reliability of {reliability}, replace at {age}.", reliability=reliability, age=age)
+        yield f"{advice} {_outcome(case, floor)}"
+    if (most := result.availability) and most.interval:
+        yield say(
+            "The highest availability is {most:.3%}, by replacing at {age}, against {other:.3%} when running to "
+            "failure.",
+            most=most.availability,
+            age=_time(case, most.interval),
+            other=most.run_to_failure,
         )
-    if result.floor and result.floor.interval:
-        floor = percent(component.reliability_floor)
-        blocks.append(
-            Text(f"For a reliability of {floor}, replace at {time(result.floor.interval)}. {outcome(result.floor)}")
-        )
-    if most := result.availability:
-        when = f"replacing at {time(most.interval)}, against {most.run_to_failure:.3%} when " if most.interval else ""
-        blocks.append(Text(f"The highest availability is {most.availability:.3%}, by {when}running to failure."))
+    elif most:
+        yield say("The highest availability is {most:.3%}, by running to failure.", most=most.availability)
+
+
+def _today(case: ReplacementCase, result: ComponentResult, interval: float, cost_rate: float) -> str:
+    time, rate = _time(case, interval), _rate(case, cost_rate)
+    if result.component.current_policy == "age":
+        today = say("Today's policy, to replace at the age of {time}, costs {rate}.", time=time, rate=rate)
+    else:
+        today = say("Today's policy, to replace all of them every {time}, costs {rate}.", time=time, rate=rate)
+    excess = max(cost_rate - result.age.cost_rate, 0)
+    saved, share = _rate(case, excess), percent(excess / cost_rate)
+    if result.age.interval:
+        saving = say("The best age saves {rate}, or {share} of that.", rate=saved, share=share)
+    else:
+        saving = say("Running to failure saves {rate}, or {share} of that.", rate=saved, share=share)
+    return f"{today} {saving}"
+
+
+def _certainty(case: ReplacementCase, result: ComponentResult) -> Iterator[str]:
+    """How sure the best age is, where the life comes from records."""
     if spread := result.spreads.get("age"):
-        ends = [time(end) if end < math.inf else "never" for end in (spread.lower, spread.upper)]
-        never = f" In {percent(spread.never_pays)} of them it never pays." if spread.never_pays else ""
-        blocks.append(
-            Text(f"With 95% confidence the best age is between {ends[0]} and {ends[1]} ({spread.method}).{never}")
+        text = say(
+            "With 95% confidence the best age is between {low} and {high} ({method}).",
+            low=_time(case, spread.lower),
+            high=_time(case, spread.upper),
+            method=spread.method,
         )
+        if spread.never_pays:
+            text += " " + say("In {share} of them it never pays.", share=percent(spread.never_pays))
+        yield text
     elif result.comparison and result.comparison.data.failure_count:
-        blocks.append(Text("There is no bootstrap interval: it was turned off, or most resamples could not be fitted."))
+        yield say("There is no bootstrap interval: it was turned off, or most resamples could not be fitted.")
     if result.rivals:
-        ages = (
-            f"{name} {time(policy.interval) if policy.interval else 'never'}" for name, policy in result.rivals.items()
-        )
-        blocks.append(Text(f"Distributions that fit about as well give these ages: {'; '.join(ages)}."))
-    return [
-        *blocks,
-        Text(f"The life is {result.life}{', fitted to the records' if result.comparison else ''}. {costs}", "note"),
-    ]
+        ages = (f"{name} {_time(case, policy.interval or math.inf)}" for name, policy in result.rivals.items())
+        yield say("Distributions that fit about as well give these ages: {ages}.", ages="; ".join(ages))
+
+
+def _basis(case: ReplacementCase, result: ComponentResult) -> str:
+    """The life and the costs that the advice rests on."""
+    component = result.component
+    if result.comparison:
+        life = say("The life is {life}, fitted to the records.", life=result.life)
+    else:
+        life = say("The life is {life}.", life=result.life)
+    costs = say(
+        "A planned replacement costs {planned} and a failure {failure}.",
+        planned=with_unit(component.preventive_cost, case.currency),
+        failure=with_unit(component.corrective_cost, case.currency),
+    )
+    if not component.discount_rate:
+        return f"{life} {costs}"
+    discounting = say(
+        "Costs are discounted continuously at {rate} a year, so a cost rate is the steady spending with the same "
+        "present value, starting from a new part.",
+        rate=percent(component.discount_rate),
+    )
+    return f"{life} {costs} {discounting}"
 
 
 def _curves(result: ComponentResult) -> pd.DataFrame:
@@ -185,21 +235,21 @@ def _cost_chart(case: ReplacementCase, result: ComponentResult) -> Chart:
     curves = _curves(result)
     times = curves["interval"]
     traces = [
-        line("Age replacement", times, curves["age_cost_rate"], BLUE),
-        line("Block replacement", times, curves["block_cost_rate"], ORANGE, "dash"),
-        line("Running to failure", [0, times.iloc[-1]], [result.run_to_failure] * 2, GREY, "dot"),
+        line(say("Age replacement"), times, curves["age_cost_rate"], BLUE),
+        line(say("Block replacement"), times, curves["block_cost_rate"], ORANGE, "dash"),
+        line(say("Running to failure"), [0, times.iloc[-1]], [result.run_to_failure] * 2, GREY, "dot"),
     ]
-    for name, policy, colour in (("Best age", result.age, BLUE), ("Best interval", result.block, ORANGE)):
+    for name, policy, colour in ((say("Best age"), result.age, BLUE), (say("Best interval"), result.block, ORANGE)):
         traces += [marker(name, [policy.interval], [policy.cost_rate], colour)] if policy.interval else []
     top = 2 * max(result.run_to_failure, float(curves["age_cost_rate"].min()))
     if result.current:
-        traces.append(marker("Today", [result.current.interval], [result.current.cost_rate], GREY))
+        traces.append(marker(say("Today"), [result.current.interval], [result.current.cost_rate], GREY))
         top = max(top, 1.1 * result.current.cost_rate)
-    y = f"Cost rate ({per_time(case.currency, case.time_unit)})"
+    y = in_unit(say("Cost rate"), per_time(case.currency, case.time_unit))
     return Chart(
-        "Cost against the interval",
+        say("Cost against the interval"),
         traces,
-        in_unit("Age or interval", case.time_unit),
+        in_unit(say("Age or interval"), case.time_unit),
         y,
         {"yaxis": {"range": [0, top]}},
         wide=True,

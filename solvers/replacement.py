@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy import optimize
 
 from ..models.messages.errors import InfeasibleError, InputError, require_count
+from ..models.messages.language import say
 from ..models.messages.wording import percent
 from ..models.replacement import (
     Availability,
@@ -43,7 +44,7 @@ def plan_replacement(case: ReplacementCase, *, bootstrap: int = 200, seed: int =
         try:
             result = _solve(component, bootstrap, np.random.default_rng(seed))
         except FitError as error:
-            problems.append(f"{component.name}, data: {error}")
+            problems.append(f"{component.name}, data: {error}")  # untranslated: a key
             continue
         results.append(result)
         cautions = result.comparison.warnings if result.comparison else below_zero(result.life)
@@ -60,7 +61,9 @@ def _solve(component: Component, bootstrap: int, rng: np.random.Generator) -> Co
         comparison = compare_fits(life, names, method=component.method, rank=component.rank, shape=component.shape)
         life = comparison.best.distribution
     if not life.cdf(0.0) < 0.5:
-        raise InputError(f"{component.name}: {life} puts half or more of the lives at or below zero")
+        raise InputError(
+            say("{name}: {life} puts half or more of the lives at or below zero", name=component.name, life=life)
+        )
     rates = CostRates(life, component.costs)
     result = ComponentResult(
         component=component,
@@ -103,11 +106,10 @@ def _best(curve: Curve, grid: NDArray[np.float64], model: CostRates, ranged: boo
     """The least of a curve of cost rates, from its lowest local minima on a grid."""
     failing, (preventive, corrective, _) = model.run_to_failure, model.costs
     if preventive >= corrective and not compulsory:
-        return Policy(None, failing, 0.0, reason="preventive work costs no less than a failure")
+        return Policy(None, failing, 0.0, reason=say("preventive work costs no less than a failure"))
     if not failing and not compulsory:
-        return Policy(
-            None, failing, 0.0, reason="the mean life is infinite, so running to failure costs nothing in the long run"
-        )
+        reason = say("the mean life is infinite, so running to failure costs nothing in the long run")
+        return Policy(None, failing, 0.0, reason=reason)
     rates = curve(grid)
     padded = np.concatenate([[np.inf], rates, [np.inf]])
     minima = np.flatnonzero((rates < padded[:-2]) & (rates <= padded[2:]))
@@ -122,7 +124,8 @@ def _best(curve: Curve, grid: NDArray[np.float64], model: CostRates, ranged: boo
     rate, interval = min(candidates)
     saving = _saving(rate, failing)
     if saving < _LEAST_SAVING and not compulsory:
-        return Policy(None, failing, 0.0, reason="the failure rate does not rise enough with age to repay the work")
+        reason = say("the failure rate does not rise enough with age to repay the work")
+        return Policy(None, failing, 0.0, reason=reason)
     if not ranged:
         return Policy(interval, rate, saving)
 
@@ -169,8 +172,14 @@ def _above_floor(rates: CostRates, component: Component) -> Policy | None:
     latest = float(life.quantile(1 - component.reliability_floor))
     if not latest > 0:
         raise InfeasibleError(
-            f"{component.name}: no age keeps reliability at {percent(component.reliability_floor)}, "
-            f"since {life} has a reliability of only {percent(float(life.reliability(0.0)))} when new"
+            say(
+                "{name}: no age keeps reliability at {floor}, since {life} has a reliability of only "
+                "{initial} when new",
+                name=component.name,
+                floor=percent(component.reliability_floor),
+                life=life,
+                initial=percent(float(life.reliability(0.0))),
+            )
         )
     return best_age(rates, latest)
 
@@ -184,7 +193,10 @@ def _spreads(found: Fit, costs: Costs, count: int, rng: np.random.Generator) -> 
     ]
     if len(lives) < count / 2:
         return {}
-    method = f"{len(lives)} {'bootstrap refits' if refit else 'draws of the parameters'}"
+    if refit:
+        method = say("{count} bootstrap refits", count=len(lives))
+    else:
+        method = say("{count} draws of the parameters", count=len(lives))
     spreads = {}
     models = [CostRates(life, costs, renewal_steps=256) for life in lives]
     for name, search in (("age", best_age), ("block", best_block)):
@@ -217,21 +229,32 @@ def _doubts(result: ComponentResult) -> Iterator[str]:
     own, component = result.age.interval or math.inf, result.component
     others = {name: policy.interval or math.inf for name, policy in result.rivals.items()}
     if far := [name for name, age in others.items() if not own / 1.5 <= age <= own * 1.5]:
-        advice = "name the distribution that suits the way the part fails"
-        yield f"{', '.join(far)} fit about as well and give a very different best age; {advice}"
-    if result.age.interval and result.comparison and result.comparison.pattern in ("random", "early failures"):
+        yield say(
+            "{names} fit about as well and give a very different best age; name the distribution that suits the way "
+            "the part fails",
+            names=", ".join(far),
+        )
+    unproven = ("random", "early failures")  # untranslated: codes
+    if result.age.interval and result.comparison and result.comparison.pattern in unproven:
         yield (
-            "the records do not prove that the failure rate rises with age. The best age is that of the likeliest "
-            "life; if failures are random, replacing in time is money lost"
+            say(
+                "the records do not prove that the failure rate rises with age. The best age is that of the "
+                "likeliest life; if failures are random, replacing in time is money lost"
+            )
         )
     if not result.run_to_failure:
         yield (
-            "some units last for ever by this life, so that in the long run no failure costs anything; give a "
-            "discount_rate to count those that come first"
+            say(
+                "some units last for ever by this life, so that in the long run no failure costs anything; give a "
+                "discount_rate to count those that come first"
+            )
         )
     median = float(result.life.quantile(result.life.cdf(math.inf) / 2))
     if component.time_per_year == 1 and component.discount_rate * median > _LONGEST_DISCOUNTING:
         yield (
-            f"the median life is taken as {median:.3g} years, so that discounting leaves almost nothing of a failure's "
-            "cost; if the life is in another unit, give time_per_year"
+            say(
+                "the median life is taken as {median:.3g} years, so that discounting leaves almost nothing of a "
+                "failure's cost; if the life is in another unit, give time_per_year",
+                median=median,
+            )
         )

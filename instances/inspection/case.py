@@ -12,7 +12,8 @@ from ...models.inspection.case import (
 )
 from ...models.inspection.programme import RISKS, AssetClass, ProgrammeCase
 from ...models.messages.errors import InputError
-from ...models.messages.reading import NOT_USED, TOPICS, UNITS
+from ...models.messages.language import phrase, say
+from ...models.messages.reading import NOT_USED, UNITS, has_topic
 from ..tables.notes import gathered
 from ..tables.shelf import PathLike
 from ..tables.units import parse_unit
@@ -37,7 +38,7 @@ MOST_CLASSES = 1000
 class _Class(Section):
     model_config = ConfigDict(extra="allow")  # the keys of the class's own case
     name: Name
-    count: Annotated[Whole, ranged("a whole number of 1 or more", least=1)]
+    count: Annotated[Whole, ranged(phrase("a whole number of 1 or more"), least=1)]
     hours_per_inspection: NotNegative
 
 
@@ -68,7 +69,7 @@ def read_inspection(
     read = _programme if document.parse(Kind).policy == "programme" else component_case
     case = read(document, fitter)
     if decimal and not fitter.has_fitted:
-        raise InputError("--decimal: it is for reading records, and this case has none")
+        raise InputError(say("--decimal: it is for reading records, and this case has none"))
     return case
 
 
@@ -89,30 +90,43 @@ def _class_content(document: Document, own: dict[str, Any], defaults: Mapping[st
 def _fit_notes(given: _Programme, classes: list[AssetClass]) -> list[str]:
     """The warnings of the classes' fits, and the keys for records in the defaults that no class takes."""
     notes = [
-        text if text.partition(":")[0] in TOPICS else f"class {each.name}: {text}"
+        text if has_topic(text) else say("class {name}: {text}", name=each.name, text=text)
         for each in classes
         for text in (each.case.fit.warnings if each.case.fit else ())
     ]
     fitted = [own.model_extra or {} for own, each in zip(given.classes, classes, strict=True) if each.case.fit]
     for keys in (SPELLINGS, ("sheet",), ("where",)):
         is_taken = any(not {"case", *keys} & set(own) for own in fitted)
-        notes += [f"{NOT_USED}: defaults.{key}." for key in keys if key in given.defaults and not is_taken]
+        unused = [f"defaults.{key}" for key in keys if key in given.defaults and not is_taken]
+        notes += [f"{say(NOT_USED)}: {key}." for key in unused]
     return notes
 
 
 def _class_notes(given: _Programme, classes: list[AssetClass]) -> Iterator[str]:
     """Warnings of what the classes say and a programme cannot honour."""
     if "sensitivity" in given.defaults:
-        yield f"{NOT_USED}: defaults.sensitivity, which is only for one component."
+        yield say("{topic}: defaults.sensitivity, which is only for one component.", topic=say(NOT_USED))
     for own, each in zip(given.classes, classes, strict=True):
         if "sensitivity" in (own.model_extra or {}):
-            yield f"{NOT_USED}: the sensitivity of class {each.name}, which is only for one component."
-    named = {"the programme": given.time_unit} | {f"class {each.name}": each.case.time_unit for each in classes}
+            yield say(
+                "{topic}: the sensitivity of class {name}, which is only for one component.",
+                topic=say(NOT_USED),
+                name=each.name,
+            )
+    named = {say("the programme"): given.time_unit}
+    named |= {say("class {name}", name=each.name): each.case.time_unit for each in classes}
     units = [(owner, text, unit) for owner, text in named.items() if (unit := parse_unit(text))]
     for owner, text, unit in units[1:]:
         first_owner, first_text, first_unit = units[0]
         if (unit.dimension, unit.size) != (first_unit.dimension, first_unit.size):
-            yield f"{UNITS}: {owner} is in {text} and {first_owner} in {first_text}, but nothing is converted."
+            yield say(
+                "{topic}: {owner} is in {unit} and {other} in {other_unit}, but nothing is converted.",
+                topic=say(UNITS),
+                owner=owner,
+                unit=text,
+                other=first_owner,
+                other_unit=first_text,
+            )
 
 
 def _programme(document: Document, fitter: Fitter) -> ProgrammeCase:
@@ -126,23 +140,32 @@ def _programme(document: Document, fitter: Fitter) -> ProgrammeCase:
                 content = {"time_unit": given.time_unit, "currency": given.currency} | content
             case = component_case(Document(content, each.name, where, document.folder), fitter)
         except InputError as error:
+            in_case = f"{where}, case"  # untranslated: a key
             problems += [
-                problem if problem.startswith(where) else f"{where}, case: {problem}" for problem in error.problems
+                problem if problem.startswith(where) else f"{in_case}: {problem}" for problem in error.problems
             ]
             continue
         if case.schedule != "periodic" or case.fix.times:
             problems.append(
-                f"{where}: a programme chooses among periodic policies, so leave out schedule and fix.times"
+                say(
+                    "{where}: a programme chooses among periodic policies, so leave out schedule and fix.times",
+                    where=where,
+                )
             )
         if each.name in [other.name for other in classes]:
-            problems.append(f"{where}, name: already used by an earlier class")
+            problems.append(say("{where}, name: already used by an earlier class", where=where))
         classes.append(AssetClass(each.name, each.count, each.hours_per_inspection, case))
     standby = [each.case.is_standby for each in classes]
     if not problems and not any(standby) and (given.risk == "downtime" or given.floors.availability):
-        problems.append(f"{document.place}: risk = downtime and floors.availability need a class on standby")
+        problems.append(
+            say("{place}: risk = downtime and floors.availability need a class on standby", place=document.place)
+        )
     if not problems and not fitter.has_fitted:
         unused = [key for key in (*SPELLINGS, *FOR_READING) if key in given.defaults]
-        problems += [f'{document.place}, defaults.{key}: no class has anything set to "fit"' for key in unused]
+        problems += [
+            say('{place}, defaults.{key}: no class has anything set to "fit"', place=document.place, key=key)
+            for key in unused
+        ]
     if problems:
         raise InputError(problems)
     risk = given.risk or ("downtime" if all(standby) else "failures")

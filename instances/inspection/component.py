@@ -23,6 +23,7 @@ from ...models.inspection.case import (
 from ...models.inspection.fitted import RecordsFit
 from ...models.inspection.unknowns import Unknowns
 from ...models.messages.errors import InputError
+from ...models.messages.language import phrase, say
 from ...reliability import Distribution
 from ...reliability.distributions import parts_of
 from ...reliability.limited import LimitedWeibull
@@ -47,7 +48,7 @@ from ..toml_case import (
 from .fits import FIT, FOR_READING, SPELLINGS, Fitter, RecordsSource, family_named
 from .variants import variants_of
 
-Availability = Annotated[Number, ranged("an availability above 0 and below 1", most=1 - 1e-12, above=True)]
+Availability = Annotated[Number, ranged(phrase("an availability above 0 and below 1"), most=1 - 1e-12, above=True)]
 
 
 def _or_fit(key: str) -> WrapValidator:
@@ -59,7 +60,9 @@ def _or_fit(key: str) -> WrapValidator:
         if key in ("defect", "delay"):
             return family_named(key, value)
         if key != "false_negative" or "_" in snake(value):
-            raise ValueError('expected a probability from 0 to 1; of the error rates, only false_negative may be "fit"')
+            raise ValueError(
+                say('expected a probability from 0 to 1; of the error rates, only false_negative may be "fit"')
+            )
         return FIT
 
     return WrapValidator(check)
@@ -79,9 +82,7 @@ class _Errors(Section):
 
 
 class _Fix(Section):
-    inspections: (
-        Annotated[Whole, ranged(f"a whole number from 0 to {MOST_INSPECTIONS}", most=MOST_INSPECTIONS)] | None
-    ) = None
+    inspections: Annotated[Whole, ranged(phrase("a whole number from 0 to 500"), most=MOST_INSPECTIONS)] | None = None
     interval: Positive | None = None
     replacement_age: Positive | None = None
     times: Annotated[tuple[Positive, ...], Field(min_length=1, max_length=MOST_INSPECTIONS)] | None = None
@@ -112,7 +113,7 @@ class _Component(Labels):
 
 class _HybridCosts(Section):
     inspection: Cost
-    replacement: Annotated[Cost, ranged("a cost above 0", above=True)]
+    replacement: Annotated[Cost, ranged(phrase("a cost above 0"), above=True)]
     failure_penalty: Cost
 
 
@@ -143,7 +144,7 @@ def component_case(document: Document, fitter: Fitter) -> InspectionCase:
     """One component, with its variants, and with whatever says "fit" fitted to its records."""
     policy = document.parse(Kind).policy
     if policy == "programme":
-        raise InputError(f"{document.where('policy')}: expected hybrid or standby")
+        raise InputError(say("{where}: expected hybrid or standby", where=document.where("policy")))
     given = document.parse(_Standby if policy == "standby" else _Hybrid)
     if problems := [f"{document.place}, {problem}" for problem in (*_conflicts(given), *_records_conflicts(given))]:
         raise InputError(problems)
@@ -194,17 +195,26 @@ def _fit(document: Document, given: _Component, errors: Errors, fitter: Fitter) 
 def _records_conflicts(given: _Component) -> Iterator[str]:
     spelt, to_fit = [key for key in SPELLINGS if getattr(given, key) is not None], _to_fit(given)
     if len(spelt) > 1:
-        yield "records and data: these are two names for one key, so give only one"
+        yield say("records and data: these are two names for one key, so give only one")
     for key in spelt:
         if not isinstance(table := getattr(given, key), str | PurePath | pd.DataFrame) or not str(table).strip():
-            yield f"{key}: found {repr(table)[:80]}, expected a file's name in quotation marks"
+            yield say(
+                "{key}: found {found}, expected a file's name in quotation marks", key=key, found=repr(table)[:80]
+            )
         if not to_fit:
-            yield f'{key}: nothing is fitted; set defect, delay or errors.false_negative to "fit", or leave it out'
+            yield say(
+                '{key}: nothing is fitted; set defect, delay or errors.false_negative to "fit", or leave it out',
+                key=key,
+            )
     if not spelt:
-        yield from (f'{key}: "fit" needs records = "FILE", a table of unit, age and result' for key in to_fit)
-        yield from (f"{key}: goes only with records" for key in FOR_READING if getattr(given, key) is not None)
+        yield from (
+            say('{key}: "fit" needs records = "FILE", a table of unit, age and result', key=key) for key in to_fit
+        )
+        yield from (
+            say("{key}: goes only with records", key=key) for key in FOR_READING if getattr(given, key) is not None
+        )
     if given.delay is None and "errors.false_negative" in to_fit:
-        yield "errors.false_negative: with delay = 0 there is never a defect to miss, so it cannot be fitted"
+        yield say("errors.false_negative: with delay = 0 there is never a defect to miss, so it cannot be fitted")
 
 
 def _left_to_defaults(given: _Hybrid | _Standby) -> Iterator[str]:
@@ -219,38 +229,50 @@ def _left_to_defaults(given: _Hybrid | _Standby) -> Iterator[str]:
 def _stage_faults(stage: Distribution, is_standby: bool) -> Iterator[str]:
     """Why a distribution cannot be the time to a defect, or a delay."""
     if not stage.cdf(0.0) < 0.5:
-        yield "puts half or more of its values at or below zero"
+        yield say("puts half or more of its values at or below zero")
     if any(isinstance(part, LimitedWeibull) for part in parts_of(stage)):
         yield (
-            "says that some parts never fail, so in the long run it would be cheapest to find one and keep it for "
-            'ever; give those a long life instead, as in "0.3*weibull(shape=2, scale=2) + 0.7*exponential(mean=100)"'
+            say(
+                "says that some parts never fail, so in the long run it would be cheapest to find one and keep it "
+                'for ever; give those a long life instead, as in "0.3*weibull(shape=2, scale=2) + '
+                '0.7*exponential(mean=100)"'
+            )
         )
     elif not is_standby and stage.mttf == math.inf:
-        yield "has no finite mean, so in the long run doing nothing would cost nothing"
+        yield say("has no finite mean, so in the long run doing nothing would cost nothing")
 
 
 def _conflicts(given: _Hybrid | _Standby) -> Iterator[str]:
     errors, fix = given.errors, given.fix
     if errors.induction_probability is not None and (errors.event_rate, errors.recovery_rate) != (None, None):
-        yield "errors.induction_probability: give either this, or errors.event_rate and errors.recovery_rate, not both"
+        yield say(
+            "errors.induction_probability: give either this, or errors.event_rate and errors.recovery_rate, not both"
+        )
     elif (errors.event_rate is None) != (errors.recovery_rate is None):
-        yield "errors.event_rate and errors.recovery_rate: give both or neither"
+        yield say("errors.event_rate and errors.recovery_rate: give both or neither")
     for key in ("defect", "delay"):
         if isinstance(stage := getattr(given, key), Distribution):
             yield from (f"{key}: {stage} {fault}" for fault in _stage_faults(stage, isinstance(given, _Standby)))
     if fix.times and (fix.inspections is not None or fix.interval is not None):
-        yield "fix.times: it already settles fix.inspections and fix.interval, so leave those out"
+        yield say("fix.times: it already settles fix.inspections and fix.interval, so leave those out")
     if fix.times and any(later <= earlier for earlier, later in pairwise(fix.times)):
-        yield "fix.times: expected ages in rising order"
+        yield say("fix.times: expected ages in rising order")
     last = fix.times[-1] if fix.times else (fix.inspections or 0) * (fix.interval or 0)
     if isinstance(given, _Standby):
         if fix.replacement_age is not None:
-            yield "fix.replacement_age: on standby the last inspection is the replacement; fix inspections and interval"
+            yield say(
+                "fix.replacement_age: on standby the last inspection is the replacement; fix inspections and interval"
+            )
         if fix.inspections == 0:
-            yield "fix.inspections: found 0, but on standby there is at least the inspection at the replacement"
+            yield say("fix.inspections: found 0, but on standby there is at least the inspection at the replacement")
         return
     if fix.replacement_age is not None and last > fix.replacement_age * (1 + 1e-9):
-        keys = "fix.times" if fix.times else "fix.inspections × fix.interval"
-        yield f"fix.replacement_age: found {fix.replacement_age:g}, before the last inspection at {last:g} ({keys})"
+        keys = "fix.times" if fix.times else "fix.inspections × fix.interval"  # untranslated: keys
+        yield say(
+            "fix.replacement_age: found {replacement_age:g}, before the last inspection at {last:g} ({keys})",
+            replacement_age=fix.replacement_age,
+            last=last,
+            keys=keys,
+        )
     if given.floors.availability is not None:
-        yield "floors.availability: a hybrid policy has no downtime; use floors.mtbf"
+        yield say("floors.availability: a hybrid policy has no downtime; use floors.mtbf")

@@ -13,11 +13,12 @@ from ...models.inspection.fitting import ImpossibleHistories, fit_records
 from ...models.inspection.histories import DEFECT, FAILURE, Histories, History
 from ...models.inspection.unknowns import FAMILIES, Unknowns
 from ...models.messages.errors import InputError
+from ...models.messages.language import say, say_count
 from ...models.messages.reading import ASSUMED
-from ...models.messages.wording import counted
 from ...reliability import FitError
 from ..tables.choices import given_choices
 from ..tables.kinds import says_fit, to_fit
+from ..tables.notes import Notes
 from ..tables.reader import Reader
 from ..tables.sheets import Sheet
 from ..tables.sources import open_table
@@ -89,9 +90,12 @@ class Fitter:
 def _fitted(records: Records, unknowns: Unknowns) -> RecordsFit:
     table = records.table
     if unknowns.delay is None and not unknowns.errors.false_positive:
-        cause = "found 'defect', but with delay = 0 a defect is a failure at once, and errors.false_positive is 0"
+        problem = say(
+            "found 'defect', but with delay = 0 a defect is a failure at once, and errors.false_positive is 0; "
+            'give a delay, or delay = "fit"'
+        )
         if rows := [row for (result, _), row in records.parts if result == DEFECT]:
-            raise InputError(f'{table.where(row, "result")}: {cause}; give a delay, or delay = "fit"' for row in rows)
+            raise InputError(f"{table.where(row, 'result')}: {problem}" for row in rows)
     histories, notes = [history for history, _ in records.parts], []
     if unknowns.delay is not None:
         histories, notes = _without_ties(histories, table.place)
@@ -100,8 +104,12 @@ def _fitted(records: Records, unknowns: Unknowns) -> RecordsFit:
     except ImpossibleHistories as error:
         impossible = set(error.histories)
         raise InputError(
-            f"{table.where(row, 'age')}: the history of unit {table['unit'][row]} has no chance under the case's "
-            "error rates and distributions; check those, and its ages"
+            say(
+                "{where}: the history of unit {unit} has no chance under the case's error rates and "
+                "distributions; check those, and its ages",
+                where=table.where(row, "age"),
+                unit=table["unit"][row],
+            )
             for history, (_, row) in zip(histories, records.parts, strict=True)
             if history in impossible
         ) from None
@@ -119,6 +127,12 @@ def _without_ties(histories: list[History], place: str) -> tuple[list[History], 
     steps = [later - earlier for earlier, later in pairwise(distinct) if later - earlier > 1e-9 * later]
     shift = min(*steps, distinct[-1] / 10) / 2
     moved = {(result, ages): (result, (*ages[:-1], ages[-1] + shift)) for result, ages in tied}
-    failures = counted(sum(history in tied for history in histories), "failure")
-    note = f"{ASSUMED}: in {place}, {failures} at the age of a good inspection came {shift:.3g} after it."
-    return [moved.get(history, history) for history in histories], [note]
+    clause = say_count(
+        "{count:,} failure at the age of a good inspection came {shift:.3g} after it",
+        "{count:,} failures at the age of a good inspection came {shift:.3g} after it",
+        sum(history in tied for history in histories),
+        shift=shift,
+    )
+    notes = Notes()
+    notes.add(ASSUMED, place, clause)
+    return [moved.get(history, history) for history in histories], notes.paragraphs()

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...models.inspection.histories import DEFECT, FAILURE, GOOD, REMOVED, RESULTS, History
+from ...models.messages.language import say, say_as
 from ...models.messages.reading import ASSUMED
 from ...models.messages.wording import counted
 from ..tables.choices import Choices
@@ -20,7 +21,7 @@ from ..tables.sources import one_table
 from ..tables.table import Table
 from ..tables.units import TIME, parse_unit, unit_of
 
-_WORDS: dict[object, str] = {
+_WORDS: dict[object, str] = {  # untranslated: what a cell may say, in either language
     "good": "good ok bom boa",
     "defect": "defect defective defeito defeituoso",
     "failure": "failure falha",
@@ -97,16 +98,27 @@ def _time_factor(table: Table, reader: Reader, time_unit: str) -> float:
     if theirs is None or (ours and (theirs.dimension, theirs.size) == (ours.dimension, ours.size)):
         return 1.0
     if ours is None:
-        reader.notes.add(ASSUMED, table.place, f"'{header}' is in the unit of all the case's times and rates")
+        clause = say("'{header}' is in the unit of all the case's times and rates", header=header)
+        reader.notes.add(ASSUMED, table.place, clause)
     elif theirs.dimension == ours.dimension and theirs.size and ours.size:
         factor = float(theirs.size / ours.size)
-        reader.notes.add(ASSUMED, table.place, f"'{header}' is multiplied by {factor:.6g}, to be in {time_unit}")
+        clause = say(
+            "'{header}' is multiplied by {factor:.6g}, to be in {unit}", header=header, factor=factor, unit=time_unit
+        )
+        reader.notes.add(ASSUMED, table.place, clause)
         return factor
     else:
-        doubt = " (hours may be of use, or of the calendar)" * (theirs.dimension == ours.dimension == TIME)
+        doubt = say(" (hours may be of use, or of the calendar)") * (theirs.dimension == ours.dimension == TIME)
         table.problems.append(
-            f"{table.place}, row {table.header_row}: '{header}' cannot be turned into the case's time_unit, "
-            f"{time_unit}{doubt}; give both in one unit"
+            say(
+                "{place}, row {row}: '{header}' cannot be turned into the case's time_unit, "
+                "{time_unit}{doubt}; give both in one unit",
+                place=table.place,
+                row=table.header_row,
+                header=header,
+                time_unit=time_unit,
+                doubt=doubt,
+            )
         )
     return 1.0
 
@@ -122,32 +134,54 @@ def _lives(table: Table, reader: Reader, ages: list[float], results: list[int]) 
     falls = [ages[later] < ages[earlier] for rows in by_unit.values() for earlier, later in pairwise(rows)]
     if sum(falls) < max(_UNORDERED * len(falls), _LEAST_FALLS) and not (len(falls) > 1 and all(falls)):
         return list(by_unit.values())
-    reader.notes.add(ASSUMED, table.place, "the rows are not in order of age, so each unit is taken to be one part")
+    clause = say("the rows are not in order of age, so each unit is taken to be one part")
+    reader.notes.add(ASSUMED, table.place, clause)
     return [sorted(rows, key=lambda row: (ages[row], results[row])) for rows in by_unit.values()]
 
 
 def _check_life(table: Table, rows: list[int], ages: list[float], results: list[int], is_standby: bool) -> None:
     """Records the first fault of one unit."""
     if ages[rows[0]] == 0 and results[rows[0]] == FAILURE:
-        table.reject(rows[0], "age", "an age above 0 for a failure")
+        table.reject(rows[0], "age", say("an age above 0 for a failure"))
     for earlier, later in pairwise(rows):
         if results[earlier] == GOOD and ages[later] > ages[earlier]:
             continue
         unit, before = table["unit"][later], table.row_name(table.rows[earlier])
-        new_part = "a new part needs an id of its own, and ages from its own installation"
+        new_part = say("a new part needs an id of its own, and ages from its own installation")
         if results[earlier] != GOOD:
-            fault = f"unit {unit} already ended at {before}, with '{RESULTS[results[earlier]]}'; {new_part}"
+            fault = say(
+                "unit {unit} already ended at {before}, with '{result}'; {new_part}",
+                unit=unit,
+                before=before,
+                result=_ending(results[earlier]),
+                new_part=new_part,
+            )
         elif ages[later] < ages[earlier]:
-            fault = f"the age of unit {unit} is less than at {before}; put its rows in order. If it was replaced, "
-            fault += new_part
+            fault = say(
+                "the age of unit {unit} is less than at {before}; put its rows in order. If it was replaced, "
+                "{new_part}",
+                unit=unit,
+                before=before,
+                new_part=new_part,
+            )
         elif results[later] in (GOOD, DEFECT):
-            fault = f"unit {unit} was already inspected at this age, at {before}"
+            fault = say("unit {unit} was already inspected at this age, at {before}", unit=unit, before=before)
         elif results[later] == FAILURE and is_standby:
-            fault = f"on standby a failure has the age of the inspection that found it, but {before} found {unit} good"
+            fault = say(
+                "on standby a failure has the age of the inspection that found it, but {before} found {unit} good",
+                before=before,
+                unit=unit,
+            )
         else:
             continue
         table.problems.append(f"{table.where(later, 'age')}: {fault}")
         return
+
+
+def _ending(result: int) -> str:
+    """A result that ends a life, as a cell may have it in the user's language."""
+    words = {DEFECT: say_as("result", "defect"), FAILURE: say_as("result", "failure")}
+    return words.get(result, say_as("result", "removed"))
 
 
 def _check_timetable(table: Table, lives: list[list[int]], ages: np.ndarray, results: np.ndarray) -> None:
@@ -168,6 +202,9 @@ def _check_timetable(table: Table, lives: list[list[int]], ages: np.ndarray, res
             table.reject(
                 row,
                 "age",
-                f"the age of the inspection that found this failure, as the case is on standby. The others keep to "
-                f"{counted(len(inspected), 'set age')}, and no part is 'good' or 'defect' at this one",
+                say(
+                    "the age of the inspection that found this failure, as the case is on standby. The others keep to "
+                    "{set_ages}, and no part is 'good' or 'defect' at this one",
+                    set_ages=counted(len(inspected), "set age", "set ages"),
+                ),
             )

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...models.inspection.case import InspectionCase
 from ...models.messages.errors import InputError
+from ...models.messages.language import say
 from ..toml_case import Document
 from .fits import FOR_READING, SPELLINGS, asks_for_fit, says_fit, without_records
 
@@ -26,12 +27,17 @@ def variants_of(
     for key, values in _dotted(document.content.get("sensitivity", {})):
         if not isinstance(values, list) or not values or len(variants) + len(values) > MOST_VARIANTS:
             problems.append(
-                f"{document.place}, sensitivity.{key}: expected a list of values, at most {MOST_VARIANTS} in all"
+                say(
+                    "{place}, sensitivity.{key}: expected a list of values, at most {most} in all",
+                    place=document.place,
+                    key=key,
+                    most=MOST_VARIANTS,
+                )
             )
             continue
         for value in values:
             try:
-                place = f"{document.place}, sensitivity"
+                place = f"{document.place}, sensitivity"  # untranslated: a key
                 variants.append(
                     (key, value, read(replace(document, content=_varied(base, case, key, value), place=place)))
                 )

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from ...reliability import Distribution
+from ..messages.language import say, say_as
 from ..messages.reading import ASSUMED
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ Floats = NDArray[np.floating[Any]]
 
 SCHEDULES = ("periodic", "two-phase", "free")
 ENDINGS: tuple[str, ...] = ("failure", "defect_found", "false_alarm", "reached_age")
-MOST_INSPECTIONS = 500
+MOST_INSPECTIONS = 500  # also in the message for fix.inspections
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,13 @@ class InspectionCase:
 
 def told_defaults(keys: Sequence[str]) -> list[str]:
     """The warning, if any, that errors or downtimes were taken to be 0."""
-    return [f"{ASSUMED}: by default, 0 for {', '.join(keys)}."] if keys else []
+    return [say("{topic}: by default, 0 for {keys}.", topic=say(ASSUMED), keys=", ".join(keys))] if keys else []
+
+
+def schedule_label(schedule: str) -> str:
+    """One of SCHEDULES, for a sentence."""
+    labels = say_as("schedule", "periodic"), say_as("schedule", "two-phase"), say_as("schedule", "free")
+    return labels[SCHEDULES.index(schedule)]
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from scipy import special
 from ...reliability import Weibull
 from ...reliability.choice import CLEAR_LEAD, CLEAR_LEAD_WITH_MORE_PARAMETERS
 from ...reliability.damped_newton import STEP
+from ..messages.language import say
 from .case import Floats
 from .fitted import Candidate
 from .histories import DEFECT, FAILURE
@@ -64,8 +65,9 @@ def _objection(found: Maxima) -> str:
     events = found.histories.total(DEFECT) + found.histories.total(FAILURE)
     size = len(found.unknowns.families["defect"].parameters)
     if size > 2 and events < 2 * size:
-        return f"it has {size} parameters for only {events} defects and failures"
-    return f"the records cannot settle {' and '.join(keys)} with it" if (keys := found.undetermined) else ""
+        return say("it has {size} parameters for only {events} defects and failures", size=size, events=events)
+    keys = say(" and ").join(found.undetermined)
+    return say("the records cannot settle {keys} with it", keys=keys) if keys else ""
 
 
 def _delay_index(found: Maxima) -> int:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...reliability import FitError
+from ..messages.language import phrase, say, say_as
 from ..messages.wording import counted
 from .agreement import Agreement, agreement
 from .choice import CLEARLY, Choice, choose
@@ -18,16 +19,18 @@ from .unknowns import FALSE_NEGATIVE, FAMILY_WORDS, MIXTURE, Unknowns
 _FEW = 10
 
 _IN_A_MIXTURE = {
-    "weight_1": "the share that is weak",
-    "shape_1": "the weak ones' shape",
-    "scale_1": "the weak ones' scale",
-    "shape_2": "the strong ones' shape",
-    "scale_2": "the strong ones' scale",
+    "weight_1": phrase("the share that is weak"),
+    "shape_1": phrase("the weak ones' shape"),
+    "scale_1": phrase("the weak ones' scale"),
+    "shape_2": phrase("the strong ones' shape"),
+    "scale_2": phrase("the strong ones' scale"),
 }
 _INSTEAD = {
-    "defect": 'give defect as a distribution, such as "weibull(shape=3, scale=10)"',
-    "delay": 'give delay as a distribution, such as "exponential(mean=0.5)", and try others under [sensitivity]',
-    FALSE_NEGATIVE: "give errors.false_negative as a number, and try others under [sensitivity]",
+    "defect": phrase('give defect as a distribution, such as "weibull(shape=3, scale=10)"'),
+    "delay": phrase(
+        'give delay as a distribution, such as "exponential(mean=0.5)", and try others under [sensitivity]'
+    ),
+    FALSE_NEGATIVE: phrase("give errors.false_negative as a number, and try others under [sensitivity]"),
 }
 
 
@@ -35,7 +38,7 @@ class ImpossibleHistories(FitError):
     """Some parts' records have no chance under the case."""
 
     def __init__(self, histories: list[History]) -> None:
-        super().__init__("some records have no chance under the case")
+        super().__init__(say("some records have no chance under the case"))
         self.histories = histories
 
 
@@ -85,47 +88,73 @@ def _require_possible(histories: Histories, found: Maxima) -> None:
 def _missing_evidence(histories: Histories, unknowns: Unknowns) -> Iterator[str]:
     good, defects, failures = map(histories.total, (GOOD, DEFECT, FAILURE))
     fits_defect, fits_delay = isinstance(unknowns.defect, str), isinstance(unknowns.delay, str)
-    instead = f"{_INSTEAD['delay']}; or give delay = 0, to fit the age at failure"
+    give_delay = say(_INSTEAD["delay"])
+    instead = say("{advice}; or give delay = 0, to fit the age at failure", advice=give_delay)
     if not defects + failures:
-        yield "no part had a defect or a failure, so there is nothing to fit to; give numbers and distributions instead"
+        yield say(
+            "no part had a defect or a failure, so there is nothing to fit to; give numbers and distributions instead"
+        )
     if fits_defect and fits_delay and not good + defects:
-        yield f"there are no inspections, and failures alone cannot tell the time to a defect from its delay; {instead}"
+        yield say(
+            "there are no inspections, and failures alone cannot tell the time to a defect from its delay; {instead}",
+            instead=instead,
+        )
     if fits_defect and fits_delay and not defects:
-        yield f"no inspection found a defect, so the records cannot tell the time to a defect from its delay; {instead}"
+        yield say(
+            "no inspection found a defect, so the records cannot tell the time to a defect from its delay; {instead}",
+            instead=instead,
+        )
     if fits_delay and not failures:
-        yield f"no part failed, so the records cannot tell how long a defect takes to fail; {_INSTEAD['delay']}"
+        yield say(
+            "no part failed, so the records cannot tell how long a defect takes to fail; {instead}", instead=give_delay
+        )
     if unknowns.fits_false_negative and not (good and defects):
-        lack = "found a defect" if good else "passed a part"
-        yield f"no inspection {lack}, so the records cannot tell how often one is missed; {_INSTEAD[FALSE_NEGATIVE]}"
+        lack = say("no inspection found a defect") if good else say("no inspection passed a part")
+        yield say(
+            "{lack}, so the records cannot tell how often one is missed; {instead}",
+            lack=lack,
+            instead=say(_INSTEAD[FALSE_NEGATIVE]),
+        )
 
 
 def _flat(unknowns: Unknowns, keys: list[str]) -> str:
     """Advises on the last of the keys: once that is given, the records may well settle the others."""
-    advice = _INSTEAD[keys[-1]]
+    advice = say(_INSTEAD[keys[-1]])
     if unknowns.defect == MIXTURE and "defect" in keys:
-        advice = 'give defect = "fit", which takes a mixture only where the records call for one'
+        advice = say('give defect = "fit", which takes a mixture only where the records call for one')
     elif unknowns.delay == "weibull" and keys[-1] == "delay":
-        advice = f'give delay = "fit exponential", or {advice}'
-    names = " and ".join(keys)
-    return f"the records cannot settle {names}: very different values fit them about equally well; {advice}"
+        advice = say('give delay = "fit exponential", or {advice}', advice=advice)
+    names = say(" and ").join(keys)
+    return say(
+        "the records cannot settle {names}: very different values fit them about equally well; {advice}",
+        names=names,
+        advice=advice,
+    )
 
 
 def _choice_cautions(choice: Choice) -> Iterator[str]:
     """Of a family that was taken though the records leave it loose, and of better ones that could not be taken."""
     parameters = zip(choice.found.unknowns.parameters, choice.found.is_loose, strict=True)
-    if loose := [_IN_A_MIXTURE[each.name] for each, is_loose in parameters if is_loose]:
+    if loose := [say(_IN_A_MIXTURE[each.name]) for each, is_loose in parameters if is_loose]:
         yield (
-            f"the records clearly show weak and strong parts, but cannot settle {' or '.join(loose)}, "
-            "so the bounds and the cost of doubt are too narrow; try other values under [sensitivity]"
+            say(
+                "the records clearly show weak and strong parts, but cannot settle {loose}, so the bounds and the "
+                "cost of doubt are too narrow; try other values under [sensitivity]",
+                loose=say(" or ").join(loose),
+            )
         )
     p_value = choice.weibull_delay_p_value
     if p_value is not None and p_value < CLEARLY and choice.found.unknowns.delay == "exponential":
-        yield "the records speak against an exponential delay, but cannot settle a Weibull in its place"
+        yield say("the records speak against an exponential delay, but cannot settle a Weibull in its place")
     for each in choice.defect_candidates:
         if each.objection and each.aicc < choice.found.aicc:
             yield (
-                f"{FAMILY_WORDS[each.family]} fits the time to a defect clearly better, but {each.objection}. The "
-                "policy may cost far more than its cost of doubt says; try such distributions under [sensitivity]"
+                say(
+                    "{family} fits the time to a defect clearly better, but {objection}. The policy may cost "
+                    "far more than its cost of doubt says; try such distributions under [sensitivity]",
+                    family=say(FAMILY_WORDS[each.family]),
+                    objection=each.objection,
+                )
             )
 
 
@@ -133,15 +162,26 @@ def _cautions(histories: Histories, unknowns: Unknowns, check: Agreement, chose_
     defects, failures = histories.total(DEFECT), histories.total(FAILURE)
     needs_both = "delay" in unknowns.families or unknowns.fits_false_negative
     if (min(defects, failures) if needs_both else defects + failures) < _FEW:
-        events = f"{counted(defects, 'defect')} found and {counted(failures, 'failure')}"
-        yield f"the fit rests on {events}, so its bounds and the cost of doubt are rough"
+        yield say(
+            "the fit rests on {defects} and {failures}, so its bounds and the cost of doubt are rough",
+            defects=counted(defects, "defect found", "defects found"),
+            failures=counted(failures, "failure", "failures"),
+        )
     if check.is_poor:
         row, band = check.worst
-        remedy = "Check the error rates, and any distribution that the case gives"
+        remedy = say("Check the error rates, and any distribution that the case gives")
         if "defect" in unknowns.families and not chose_defect:
-            remedy += '; or give defect = "fit", which also tries other families'
+            remedy += say('; or give defect = "fit", which also tries other families')
         yield (
-            f"the fit misses the records: at ages from {check.edges[band]:.4g} to {check.edges[band + 1]:.4g} it "
-            f"expects {check.expected[row, band]:,.1f} {('defects found', 'failures')[row]}, and they show "
-            f"{check.seen[row, band]:,.0f}. The policy may cost far more than its cost of doubt says. {remedy}"
+            say(
+                "the fit misses the records: at ages from {low:.4g} to {high:.4g} it expects {expected:,.1f} "
+                "{events}, and they show {seen:,.0f}. The policy may cost far more than its cost of doubt says. "
+                "{remedy}",
+                low=check.edges[band],
+                high=check.edges[band + 1],
+                expected=check.expected[row, band],
+                events=say("failures") if row else say_as("events", "defects found"),
+                seen=check.seen[row, band],
+                remedy=remedy,
+            )
         )

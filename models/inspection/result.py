@@ -5,10 +5,15 @@ from typing import Any
 
 import pandas as pd
 
+from ..messages.language import phrase
 from .case import InspectionCase
 from .fitted import CostOfDoubt
 from .rates import Policy
 from .simulation import Simulation
+
+# The kinds of error, as files name them in any language; `say` gives the name for people.
+FALSE_POSITIVES, FALSE_NEGATIVES = phrase("false positives"), phrase("false negatives")
+INDUCED_DEFECTS, ALL_ERRORS = phrase("induced defects"), phrase("all errors")
 
 
 @dataclass(frozen=True)

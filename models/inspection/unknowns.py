@@ -10,16 +10,17 @@ import numpy as np
 from scipy import special
 
 from ...reliability import Distribution, Exponential, Lognormal, Mixture, Weibull
+from ..messages.language import phrase
 from .case import Errors, Floats
 from .likelihood import Process
 
 FALSE_NEGATIVE = "errors.false_negative"
 MIXTURE = "weibull_mixture"
 FAMILY_WORDS = {
-    "weibull": "a Weibull",
-    "exponential": "an exponential",
-    "lognormal": "a lognormal",
-    MIXTURE: "a mixture of two Weibulls",
+    "weibull": phrase("a Weibull"),
+    "exponential": phrase("an exponential"),
+    "lognormal": phrase("a lognormal"),
+    MIXTURE: phrase("a mixture of two Weibulls"),
 }
 LEAST_FALSE_NEGATIVE = 3e-4  # leaves room for finite differences; an estimate that rests here is 0
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ...models.inspection.result import InspectionStudy, policy_row
+from ...models.messages.language import say
 from ..output.blocks import Block, Heading, warnings_of
 from ..output.formats import csv_bytes, digest
 from ..output.results import Presentation
@@ -17,7 +18,7 @@ from .fit import fit_blocks, fit_charts, fit_document, fit_rows
 def present(study: InspectionStudy) -> Presentation:
     case = study.case
     summary, extras = story.summary(study), [*story.error_blocks(study), *story.sensitivity_blocks(study)]
-    document, fit = _document(study), fit_blocks(case, study.doubt, "The fit to the records")
+    document, fit = _document(study), fit_blocks(case, study.doubt, say("The fit to the records"))
 
     options = {"schedule": case.schedule} | ({"seed": study.doubt.seed} if study.doubt else {})
 
@@ -25,7 +26,9 @@ def present(study: InspectionStudy) -> Presentation:
         plots = [charts.timeline(study), charts.by_inspections(study), charts.by_interval(study), charts.endings(study)]
         plots += [charts.front(study)] if study.front else []
         stricter = (
-            [Heading("Policies for stricter targets"), story.policy_table(case, study.front)] if study.front else []
+            [Heading(say("Policies for stricter targets")), story.policy_table(case, study.front)]
+            if study.front
+            else []
         )
         return [*summary, *warnings_of(study.warnings), *plots, *fit, *fit_charts(case), *extras, *stricter]
 
@@ -42,7 +45,7 @@ def present(study: InspectionStudy) -> Presentation:
 
     return Presentation(
         command="inspect",
-        title=f"Inspection policy: {case.name}",
+        title=say("Inspection policy: {name}", name=case.name),
         summary=[*summary, *fit, *extras],
         document=document,
         warnings=study.warnings,

@@ -9,6 +9,7 @@ import numpy as np
 from ...models.inspection.case import MOST_INSPECTIONS, InspectionCase
 from ...models.inspection.fitted import CONFIDENCE, CostOfDoubt
 from ...models.inspection.rates import Policy, ages_of, evaluate_schedule, policies
+from ...models.messages.language import say
 from .tuning import Tuner, merit
 
 DRAWS = 64
@@ -57,8 +58,11 @@ def beyond_records(case: InspectionCase, policy: Policy, never_replaces: bool = 
     far = _FAR_BEYOND * oldest
     if (never_replaces or policy.replacement_age > far) and case.defect.reliability(far) > _MANY_REACH:
         yield (
-            f"the policy keeps parts well beyond the oldest age in the records, {oldest:.4g}. There it rests on the "
-            "fitted family alone, which the cost of doubt takes as true"
+            say(
+                "the policy keeps parts well beyond the oldest age in the records, {oldest:.4g}. There it rests "
+                "on the fitted family alone, which the cost of doubt takes as true",
+                oldest=oldest,
+            )
         )
 
 

@@ -13,6 +13,7 @@ from ...models.inspection.formulation import build_programme_model
 from ...models.inspection.programme import AssetClass, Programme, ProgrammeCase, ProgrammePoint
 from ...models.inspection.rates import Policy, evaluate_schedule
 from ...models.messages.errors import InfeasibleError, InputError, SolverError, require_count
+from ...models.messages.language import say
 from ...models.messages.wording import amount, listed
 from ...models.rounding import tidy
 from ..engine.conflicts import conflict_in
@@ -51,7 +52,7 @@ def plan_programme(
     """
     require_count("--seed", seed, 2**32, least=0)
     if not isinstance(case, ProgrammeCase):
-        raise InputError("this case is one component; use plan_inspection")
+        raise InputError(say("this case is one component; use plan_inspection"))
     cost_limits = None if cost_limits is None else list(cost_limits)
     options = SweepOptions.of(gap, time_limit, workers, executor, progress)
     rough = replace(options, gap=max(options.gap, _ROUGH_GAP), time_limit=min(options.time_limit, 10), progress=None)
@@ -98,7 +99,10 @@ def plan_programme(
     found, interrupted = solve(options, points, cost_limits)
     if found and all(point.status == "infeasible" for point in found):
         raise InfeasibleError(
-            f"no programme among the candidates fits the cost limit of {amount(found[-1].cost_limit)}"
+            say(
+                "no programme among the candidates fits the cost limit of {cost_limit}",
+                cost_limit=amount(found[-1].cost_limit),
+            )
         )
     used = {
         "points": points,
@@ -110,7 +114,7 @@ def plan_programme(
     used |= described(extensions)
     first = next((point for point in found if point.policies and not interrupted), None)
     unfounded = [
-        f"class {each.name}: at point {first.point}, {text}"
+        say("class {name}: at point {point}, {text}", name=each.name, point=first.point, text=text)
         for each in case.classes
         if first
         for text in beyond_records(each.case, first.policies[each.name])
@@ -158,7 +162,7 @@ def _first_candidates(case: ProgrammeCase, each: AssetClass) -> list[Policy]:
         search.best()
         found = _undominated(case, list(search.periodic.values()))
     if not found:
-        raise InfeasibleError(f"class {each.name}: no policy was found that meets its floors")
+        raise InfeasibleError(say("class {name}: no policy was found that meets its floors", name=each.name))
     return found
 
 
@@ -167,7 +171,7 @@ def _checked(case: ProgrammeCase, number: int, point: Point, chosen: list[tuple[
     if point.solution.values is None:
         return ProgrammePoint(number, point.limit, math.nan, math.nan, point.bound, point.status, {}, {})
     if sorted(name for name, _ in chosen) != sorted(each.name for each in case.classes):
-        raise InputError("the changed model does not give each class exactly one policy")
+        raise InputError(say("the changed model does not give each class exactly one policy"))
     policies = {each.name: evaluate_schedule(each.case, dict(chosen)[each.name].schedule) for each in case.classes}
     parts = [each.totals(policies[each.name]) for each in case.classes]
     totals = {name: tidy(math.fsum(part[name] for part in parts)) for name in parts[0]}
@@ -180,9 +184,9 @@ def _warnings(case: ProgrammeCase, found: list[ProgrammePoint], changed: bool) -
     for point in (point for point in found if point.policies):
         totals = point.totals
         checks = {
-            "lifted the limit on crew hours": totals["crew_hours"] > case.crew_hours * (1 + 1e-8),
-            "lifted the floor on availability": totals["downtime"] > case.most_downtime * (1 + 1e-8),
-            "redefined cost or risk": not np.allclose(
+            say("lifted the limit on crew hours"): totals["crew_hours"] > case.crew_hours * (1 + 1e-8),
+            say("lifted the floor on availability"): totals["downtime"] > case.most_downtime * (1 + 1e-8),
+            say("redefined cost or risk"): not np.allclose(
                 (point.cost, point.risk), (totals["cost"], totals[case.risk]), 1e-8, 0
             ),
         }
@@ -190,8 +194,14 @@ def _warnings(case: ProgrammeCase, found: list[ProgrammePoint], changed: bool) -
             faults.setdefault(fault, []).append(point.point)
     for fault, numbers in faults.items():
         if not changed:
-            raise SolverError(f"the programme at point {listed(numbers)} failed its check, as if something had {fault}")
-        yield f"an extension has {fault}, at point {listed(numbers)}"
+            raise SolverError(
+                say(
+                    "the programme at point {numbers} failed its check, as if something had {fault}",
+                    numbers=listed(numbers),
+                    fault=fault,
+                )
+            )
+        yield say("an extension has {fault}, at point {numbers}", fault=fault, numbers=listed(numbers))
     yield from lateness(found)
 
 
@@ -200,11 +210,17 @@ def _no_programme(case: ProgrammeCase, candidates: Candidates, changed: bool) ->
         return sum(min(each.totals(policy)[measure] for policy in candidates[each.name]) for each in case.classes)
 
     if least("crew_hours") > case.crew_hours:
-        reason = f"the classes need {amount(least('crew_hours'))} crew hours or more, of {amount(case.crew_hours)}"
+        reason = say(
+            "the classes need {least} crew hours or more, of {crew_hours}",
+            least=amount(least("crew_hours")),
+            crew_hours=amount(case.crew_hours),
+        )
     elif least("downtime") > case.most_downtime:
-        reason = "the floor on mean availability is out of reach, even with any number of crew hours"
+        reason = say("the floor on mean availability is out of reach, even with any number of crew hours")
     elif changed:
-        reason = "the extensions rule them all out, perhaps together with the crew's hours and the floors"
+        reason = say("the extensions rule them all out, perhaps together with the crew's hours and the floors")
     else:
-        reason = f"the floor on mean availability needs more than {amount(case.crew_hours)} crew hours"
-    return InfeasibleError(f"no programme among the candidate policies meets the rules: {reason}")
+        reason = say(
+            "the floor on mean availability needs more than {crew_hours} crew hours", crew_hours=amount(case.crew_hours)
+        )
+    return InfeasibleError(say("no programme among the candidate policies meets the rules: {reason}", reason=reason))

@@ -7,8 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...models.inspection.case import MOST_INSPECTIONS, Floors, InspectionCase, Schedule
+from ...models.inspection.case import MOST_INSPECTIONS, Floors, InspectionCase, Schedule, schedule_label
 from ...models.inspection.rates import Policy, evaluate_schedule
+from ...models.messages.language import say
 from .tuning import Tuner, merit
 
 _USUAL_REACH = 30
@@ -58,7 +59,10 @@ class Search:
         return best_of([best, self._free(best)]) if self.case.schedule == "free" else best
 
     def _is_spent(self, stage: str) -> bool:
-        note = f"the search of {stage} schedules reached its limit of effort, so a better one may exist"
+        note = say(
+            "the search of {kind} schedules reached its limit of effort, so a better one may exist",
+            kind=schedule_label(stage),
+        )
         if self.tuner.effort > _EFFORT and note not in self.notes:
             self.notes.append(note)
         return self.tuner.effort > _EFFORT
@@ -89,7 +93,7 @@ class Search:
             for count in gaps:
                 self._try(count, [self._leader()], gridded=False)
         if self._fewest < self._leader().inspections == MOST_INSPECTIONS:
-            self.notes.append(f"the best number of inspections lies on the limit of {MOST_INSPECTIONS}")
+            self.notes.append(say("the best number of inspections lies on the limit of {most}", most=MOST_INSPECTIONS))
         return self._leader()
 
     def _leader(self) -> Policy:
@@ -156,7 +160,10 @@ class Search:
         count = max(start.inspections, 1)
         if count > MOST_FREE:
             self.notes.append(
-                f"a free schedule is searched only up to {MOST_FREE} inspections, so this one has two phases"
+                say(
+                    "a free schedule is searched only up to {most} inspections, so this one has two phases",
+                    most=MOST_FREE,
+                )
             )
         if count > min(self._most, MOST_FREE):
             return start
@@ -170,7 +177,9 @@ class Search:
         self._climb("free", tried, (count,), [(-1,), (1,), (2,)], moved)
         best = best_of(tried.values())
         if self._fewest < best.inspections == MOST_FREE:
-            self.notes.append(f"the best number of inspections lies on the free search's limit of {MOST_FREE}")
+            self.notes.append(
+                say("the best number of inspections lies on the free search's limit of {most}", most=MOST_FREE)
+            )
         return best
 
     def _climb(

@@ -7,10 +7,18 @@ import numpy as np
 
 from ...models.inspection.case import SCHEDULES, Errors, Fixed, Floors, InspectionCase
 from ...models.inspection.rates import Policy, evaluate_schedule, run_to_failure_rate
-from ...models.inspection.result import ErrorPrice, InspectionStudy
+from ...models.inspection.result import (
+    ALL_ERRORS,
+    FALSE_NEGATIVES,
+    FALSE_POSITIVES,
+    INDUCED_DEFECTS,
+    ErrorPrice,
+    InspectionStudy,
+)
 from ...models.inspection.simulation import simulate as simulate_policy
 from ...models.inspection.unknowns import FAMILY_WORDS
 from ...models.messages.errors import InfeasibleError, InputError, require_count
+from ...models.messages.language import say
 from ...models.messages.wording import amount
 from ...reliability.comparison import below_zero
 from .candidates import near_candidates, undominated, wide_candidates
@@ -21,9 +29,9 @@ from .tuning import Tuner, merit
 MOST_CYCLES = 10**8
 _FRONT_POINTS = 10
 _KINDS = {
-    "false positives": ("false_positive",),
-    "false negatives": ("false_negative",),
-    "induced defects": ("induction_probability", "event_rate", "recovery_rate"),
+    FALSE_POSITIVES: ("false_positive",),
+    FALSE_NEGATIVES: ("false_negative",),
+    INDUCED_DEFECTS: ("induction_probability", "event_rate", "recovery_rate"),
 }
 
 
@@ -48,12 +56,12 @@ def plan_inspection(
     optimised = not (has_ages and (case.is_standby or fix.replacement_age is not None))
     warnings = [*search.notes, *(text for stage in (case.defect, case.delay) if stage for text in below_zero(stage))]
     if best.shortfall > 0:
-        reached = (
-            f"an availability of {best.availability:.4%} and " * case.is_standby + f"an MTBF of {amount(best.mtbf)}"
-        )
+        reached = _reached(case, best)
         if optimised:
-            raise InfeasibleError(f"no policy was found that meets the floors; the nearest has {reached}")
-        warnings.append(f"this policy misses a floor: it has {reached}")
+            raise InfeasibleError(
+                say("no policy was found that meets the floors; the nearest has {reached}", reached=reached)
+            )
+        warnings.append(say("this policy misses a floor: it has {reached}", reached=reached))
     never_replaces = False
     if optimised:
         best, never_replaces = _without_needless_age(search, best)
@@ -80,25 +88,46 @@ def plan_inspection(
     )
 
 
+def _reached(case: InspectionCase, policy: Policy) -> str:
+    """The figures that floors are set on."""
+    mtbf = amount(policy.mtbf)
+    if case.is_standby:
+        return say(
+            "an availability of {availability:.4%} and an MTBF of {mtbf}", availability=policy.availability, mtbf=mtbf
+        )
+    return say("an MTBF of {mtbf}", mtbf=mtbf)
+
+
 def _refit_warnings(case: InspectionCase) -> Iterator[str]:
     is_told = case.fit is not None and case.fit.agreement.is_poor
     for key, value, variant in case.variants:
         if variant.fit and variant.fit.agreement.is_poor and not is_told:
-            yield f"in the sensitivity to {key} = {value}, the fit misses the records"
+            yield say("in the sensitivity to {key} = {value}, the fit misses the records", key=key, value=str(value))
         if case.fit and variant.fit and key != "defect":
             before, after = case.fit.unknowns.defect, variant.fit.unknowns.defect
             if isinstance(after, str) and after != before:
-                yield f"in the sensitivity to {key} = {value}, the time to a defect becomes {FAMILY_WORDS[after]}"
+                yield say(
+                    "in the sensitivity to {key} = {value}, the time to a defect becomes {family}",
+                    key=key,
+                    value=str(value),
+                    family=say(FAMILY_WORDS[after]),
+                )
 
 
 def _with_schedule(case: InspectionCase, schedule: str | None) -> InspectionCase:
     if not isinstance(case, InspectionCase):
-        raise InputError("this case is a programme; use plan_programme")
+        raise InputError(say("this case is a programme; use plan_programme"))
     schedule = schedule or case.schedule
     if schedule not in SCHEDULES:
-        raise InputError(f"--schedule: found {schedule!r}, expected one of {', '.join(SCHEDULES)}")
+        raise InputError(
+            say(
+                "--schedule: found {schedule!r}, expected one of {schedules}",
+                schedule=schedule,
+                schedules=", ".join(SCHEDULES),
+            )
+        )
     if schedule != "periodic" and case.fix.interval is not None:
-        raise InputError(f"fix.interval: a {schedule} schedule has no single interval to fix")
+        raise InputError(say("fix.interval: a {schedule} schedule has no single interval to fix", schedule=schedule))
     return replace(case, schedule=schedule)
 
 
@@ -123,14 +152,16 @@ def _on_limits(search: Search, best: Policy, never_replaces: bool) -> Iterator[s
         and best.cost_rate >= run_to_failure_rate(case)
         and not (case.floors.availability or case.floors.mtbf)
     ):
-        yield "no policy costs less than leaving the part failed, because unmet demand is so cheap"
+        yield say("no policy costs less than leaving the part failed, because unmet demand is so cheap")
     if case.fix.interval is None and case.fix.times is None and len(gaps):
         if gaps.max() > 0.99 * search.tuner.longest:
-            yield "the best interval lies on the search's upper limit, beyond any part's life: longer is cheaper still"
+            yield say(
+                "the best interval lies on the search's upper limit, beyond any part's life: longer is cheaper still"
+            )
         if gaps.min() < 1.01 * search.tuner.shortest:
-            yield "a gap between inspections lies on the search's lower limit: two inspections at once"
+            yield say("a gap between inspections lies on the search's lower limit: two inspections at once")
     if best.inspections > 30 and best.endings["reached_age"] < 1e-4 and not never_replaces:
-        yield "hardly a part reaches the last inspection, so in effect: keep inspecting until something is found"
+        yield say("hardly a part reaches the last inspection, so in effect: keep inspecting until something is found")
 
 
 def _error_prices(case: InspectionCase) -> Iterator[ErrorPrice]:
@@ -139,7 +170,7 @@ def _error_prices(case: InspectionCase) -> Iterator[ErrorPrice]:
         for name, keys in _KINDS.items()
         if any(getattr(case.errors, key) for key in keys[:2])
     }
-    for name, errors in (present | ({"all errors": Errors()} if len(present) > 1 else {})).items():
+    for name, errors in (present | ({ALL_ERRORS: Errors()} if len(present) > 1 else {})).items():
         without = Search(replace(case, errors=errors)).best()
         yield ErrorPrice(name, without, evaluate_schedule(case, without.schedule))
 
