@@ -18,6 +18,7 @@ import pytest
 from fleets import all_outcomes, best_within, case_of, tiny
 
 from maintopt.models import InputError, SolverError
+from maintopt.models.messages.language import in_language
 from maintopt.solvers import pareto_front, plan_fleet
 from maintopt.solvers.engine import highs
 from maintopt.solvers.engine.problem import Solution
@@ -235,3 +236,12 @@ def test_ctrl_c_keeps_the_finished_points_and_no_worker_outlives_the_command(tmp
     if ending == signal.SIGINT:
         assert command.returncode == 130 and json.loads(out)["interrupted"]
         assert pd.read_csv(tmp_path / "out" / "front.csv").status.tolist() == ["optimal", "interrupted", "interrupted"]
+
+
+def test_a_worker_fails_in_the_language_of_each_caller():
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var(), pyo.Var(bounds=(0, 1))
+    model.below = pyo.Constraint(expr=model.x <= model.y)
+    for language, words in (("pt", "o modelo é ilimitado"), ("en", "the model is unbounded")):
+        with in_language(language), pytest.raises(InputError, match=words):
+            pareto_front(model, model.y, model.x, points=2, workers=1)

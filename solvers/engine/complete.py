@@ -13,6 +13,7 @@ from typing import Any
 from pyomo.repn import generate_standard_repn
 
 from ...models.messages.errors import InfeasibleError, InputError
+from ...models.messages.language import say
 from .points import Point, short_of_the_gap
 from .problem import LIMITED, MINIMISED, Solution
 from .sweep import Sweep, SweepOptions
@@ -37,7 +38,7 @@ def complete_front(
     sweep = Sweep(problem, options)
     top, low = sweep.run([sweep.request(MINIMISED, math.inf), sweep.request(LIMITED, math.inf)])
     if top.outcome == "infeasible":
-        raise InfeasibleError("no solution meets all the constraints of the model")
+        raise InfeasibleError(say("no solution meets all the constraints of the model"))
 
     weight = 0  # without one, a solve may give a point that a later one dominates
     if top.outcome == low.outcome == "solved":
@@ -65,12 +66,17 @@ def complete_front(
 def _constant_of_whole(objective: Any, name: str) -> float:
     form: Any = generate_standard_repn(objective, quadratic=False)
     if not form.is_linear():
-        raise InputError(f"complete=True needs linear objectives, and {name} is not")
+        raise InputError(say("complete=True needs linear objectives, and {name} is not", name=name))
     for variable, coefficient in zip(form.linear_vars, form.linear_coefs, strict=True):
         if not (variable.is_integer() and float(coefficient).is_integer()):
             raise InputError(
-                f"complete=True needs whole coefficients on whole-number variables, and {name} has "
-                f"{coefficient} × {variable}; scale it, or ask for points or limits instead"
+                say(
+                    "complete=True needs whole coefficients on whole-number variables, and {name} has {coefficient} × "
+                    "{variable}; scale it, or ask for points or limits instead",
+                    name=name,
+                    coefficient=coefficient,
+                    variable=variable,
+                )
             )
     return float(form.constant)
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import say
 from .linear import ROUNDING, Floats, LinearProgram
 
 _NEGLIGIBLE = 1e-6  # of the largest coefficient in its row
@@ -51,8 +52,11 @@ def scaled(program: LinearProgram, tolerance: float) -> LinearProgram:
     unit = np.where(largest > 0, np.maximum(smallest, largest / _WIDEST_ROW), 1.0)
     if (smallest < _SMALLEST_KEPT * unit).any():
         raise InputError(
-            f"one constraint has numbers that differ by a factor above {_WIDEST_ROW / _SMALLEST_KEPT:.0e}, and the "
-            "small ones belong to variables that can be very large; give those variables tighter bounds"
+            say(
+                "one constraint has numbers that differ by a factor above {factor:.0e}, and the "
+                "small ones belong to variables that can be very large; give those variables tighter bounds",
+                factor=_WIDEST_ROW / _SMALLEST_KEPT,
+            )
         )
 
     if not program.integer.any():  # its solution is read off these numbers, so they keep every digit

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import say
 from ...models.messages.wording import listed
 from .linear import LinearProgram
 from .problem import MINIMISED, Report, Request, Solution
@@ -95,10 +96,20 @@ def conflict_in(model: Any, is_given: Callable[[Any], bool], cost_limit: float =
     if not rows:  # then a bound or a fixed value is at odds with what was taken for granted
         rows, is_least = conflicting_rows(problem.limited(0, cost_limit), np.arange(len(constraints)))
     if not rows:
-        return ["the bounds and fixed values of the variables rule out every solution, whatever the other rules"]
-    ending = "without any one of them, the others can" if is_least else "there was no time to narrow them down further"
+        return [say("the bounds and fixed values of the variables rule out every solution, whatever the other rules")]
+    ending = (
+        say("without any one of them, the others can")
+        if is_least
+        else say("there was no time to narrow them down further")
+    )
     names = named([constraints[row] for row in rows])
-    return [f"these rules cannot all hold, within the variables' bounds and fixed values: {names}; {ending}"]
+    return [
+        say(
+            "these rules cannot all hold, within the variables' bounds and fixed values: {names}; {ending}",
+            names=names,
+            ending=ending,
+        )
+    ]
 
 
 def named(constraints: list[Any]) -> str:

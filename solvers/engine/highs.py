@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...models.messages.errors import InputError, SolverError
+from ...models.messages.language import say
 from .conditioning import narrowed, objective_unit, rounded, scaled
 from .linear import ROUNDING, Floats, LinearProgram, exact_sum
 from .problem import UNBOUNDED, Report, Request, Solution
@@ -215,11 +216,11 @@ def load(program: LinearProgram, costs: Floats, offset: float, options: dict[str
     numbers = np.concatenate([program.coefficients, costs])
     bounds = np.concatenate([program.lower, program.upper, program.row_lower, program.row_upper, [offset]])
     if not np.isfinite(numbers).all() or np.isnan(bounds).any():
-        raise InputError("the model has a coefficient or a bound that is not a finite number")
+        raise InputError(say("the model has a coefficient or a bound that is not a finite number"))
     solver = highspy.Highs()
     for name, value in ({"output_flag": log.isEnabledFor(logging.DEBUG)} | _OPTIONS | options).items():
         if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-            raise SolverError(f"HiGHS does not accept the option {name} = {value!r}")
+            raise SolverError(say("HiGHS does not accept the option {name} = {value!r}", name=name, value=value))
     model = highspy.HighsLp()
     model.num_col_, model.num_row_ = len(costs), len(program.row_lower)
     model.col_cost_, model.offset_ = costs, offset
@@ -232,7 +233,7 @@ def load(program: LinearProgram, costs: Floats, offset: float, options: dict[str
         kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
         model.integrality_ = [kinds[whole] for whole in program.integer.tolist()]
     if solver.passModel(model) == highspy.HighsStatus.kError or solver.getNumRow() != model.num_row_:
-        raise SolverError("HiGHS did not accept the model")
+        raise SolverError(say("HiGHS did not accept the model"))
     return solver
 
 
@@ -244,7 +245,7 @@ def _is_infeasible(solver: highspy.Highs, program: LinearProgram) -> bool:
         without_costs.run()
         status = _STATUS.kInfeasible if without_costs.getModelStatus() == _STATUS.kInfeasible else _STATUS.kUnbounded
     if status == _STATUS.kUnbounded:
-        raise InputError(UNBOUNDED)
+        raise InputError(say(UNBOUNDED))
     return status == _STATUS.kInfeasible
 
 
@@ -282,7 +283,7 @@ class ChoiceLP:
         starts, bounds = np.searchsorted(column[order], np.arange(count)), (np.zeros(count), np.full(count, np.inf))
         added = self._solver.addCols(count, costs, *bounds, len(values), starts, rows, values)
         if added == highspy.HighsStatus.kError:
-            raise SolverError("HiGHS did not accept a column")
+            raise SolverError(say("HiGHS did not accept a column"))
 
     def solve(self) -> tuple[float, Floats, Floats] | None:
         """The least value, each column's share, and each total's price (1 for the objective). None if none is found."""

@@ -15,6 +15,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.core.expr.numvalue import is_potentially_variable
 
 from ...models.messages.errors import InputError, SolverError
+from ...models.messages.language import say
 from .linear import Floats
 from .problem import UNBOUNDED, Report, Request, Solution
 
@@ -29,6 +30,8 @@ _OLDER_OPTIONS = {
     "appsi_highs": ("mip_rel_gap", "time_limit"),
 }
 _GLPK_BOUND = re.compile(r"^\+ *\d+: .* >= +([-+.\de]+) ", re.MULTILINE)
+_GLPK_WITHIN_GAP = re.compile("GAP TOLERANCE REACHED")
+_GLPK_UNBOUNDED = re.compile("UNBOUNDED|NO DUAL FEASIBLE")
 _TOLERANCE = 1e-7  # relative: some solvers print their numbers to no more digits
 _SOLVED = ("optimal", "globallyOptimal", "convergenceCriteriaSatisfied")
 _NO_OPTIMUM = ("infeasible", "provenInfeasible", "infeasibleOrUnbounded", "unbounded", "other")
@@ -63,12 +66,12 @@ class OtherSolverProblem:
             block.goal.set_value(zero)
             without_goal, has_any, _ = self._attempt(request)
             if has_any and ending != "other":
-                raise InputError(UNBOUNDED)
+                raise InputError(say(UNBOUNDED))
             if without_goal in _STOPPED or "nfeasible" in without_goal:
                 return Solution("infeasible" if "nfeasible" in without_goal else "time_limit")
-            ending = "unbounded or failed" if has_any else without_goal
+            ending = say("unbounded or failed") if has_any else without_goal
         if ending not in (*_SOLVED, *_STOPPED) or (ending in _SOLVED and not found):
-            raise SolverError(f"{self.solver} ended with '{ending}'")
+            raise SolverError(say("{solver} ended with '{ending}'", solver=self.solver, ending=ending))
         bound = -math.inf if bound is None or math.isnan(bound) else float(bound)
         if not found:
             return Solution("time_limit", bound=bound)
@@ -101,7 +104,7 @@ class OtherSolverProblem:
         try:
             return (self._run if self.solver in SolverFactory else self._run_older)(request)
         except Exception as error:
-            raise SolverError(f"{self.solver} failed: {error}") from None
+            raise SolverError(say("{solver} failed: {error}", solver=self.solver, error=error)) from None
 
     def _run(self, request: Request) -> tuple[str, bool, float | None]:
         solver: Any = SolverFactory(self.solver)
@@ -134,8 +137,8 @@ class OtherSolverProblem:
         bound = results.problem.lower_bound
         if self.solver == "glpk" and ending != "optimal":  # only its log has its bound, and why it stopped
             bound = next(map(float, reversed(_GLPK_BOUND.findall(solver._log))), None)
-            ending = "optimal" if found and "GAP TOLERANCE REACHED" in solver._log else ending
-            ending = "unbounded" if re.search("UNBOUNDED|NO DUAL FEASIBLE", solver._log) else ending
+            ending = "optimal" if found and _GLPK_WITHIN_GAP.search(solver._log) else ending
+            ending = "unbounded" if _GLPK_UNBOUNDED.search(solver._log) else ending
         return ending, found, bound
 
 
@@ -150,6 +153,9 @@ def _available(name: str) -> str:
             if newer is None and older is not None and older.available(exception_flag=False):
                 return candidate
     raise InputError(
-        f"--solver: Pyomo cannot reach a solver named {name!r} here. Install it (for 'scip': pip install pyscipopt), "
-        "or leave the option out to use HiGHS"
+        say(
+            "--solver: Pyomo cannot reach a solver named {name!r} here. Install it (for 'scip': pip install "
+            "pyscipopt), or leave the option out to use HiGHS",
+            name=name,
+        )
     )

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...models.front import relative_gap
 from ...models.messages.errors import InputError
+from ...models.messages.language import say
 from .complete import complete_front
 from .points import Point
 from .sweep import DEFAULT_GAP, DEFAULT_SECONDS, Progress, Sweep, SweepOptions
@@ -29,7 +30,7 @@ class ParetoFront:
         """Give the model's variables their values at a point, numbered from 1."""
         values = self._points[point - 1].solution.values if 1 <= point <= len(self._points) else None
         if values is None:
-            raise KeyError(f"point {point} has no solution")
+            raise KeyError(say("point {point} has no solution", point=point))
         for variable, value in zip(self._variables, values.tolist(), strict=True):
             variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
 
@@ -60,7 +61,7 @@ def pareto_front(
     expressions = [sign * getattr(o, "expr", o) for sign, o in zip(signs, (limited, optimised), strict=True)]
     if complete:
         if points is not None or limits is not None or gap not in (0, DEFAULT_GAP):
-            raise InputError("complete=True proves every point, so it does not go with points, limits or a gap")
+            raise InputError(say("complete=True proves every point, so it does not go with points, limits or a gap"))
         found, variables, interrupted = complete_front(model, expressions, solver, options)
     else:
         problem, variables = translate(model, expressions, solver)

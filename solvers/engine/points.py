@@ -6,7 +6,8 @@ from typing import Any
 
 from ...models.front import PROVEN, relative_gap
 from ...models.messages.errors import SolverError
-from ...models.messages.wording import amount, counted, listed
+from ...models.messages.language import say, say_count
+from ...models.messages.wording import amount, listed
 from .problem import LIMITED, MINIMISED, Solution
 
 
@@ -33,11 +34,18 @@ def point_of(
     best = best_of(fitting)
     value, rounding = best.objectives[MINIMISED], best.rounding[MINIMISED] + own.rounding[MINIMISED]
     if own.outcome == "infeasible" or bound > value + PROVEN * abs(value) + 10 * rounding:
-        claim = "no solution" if own.outcome == "infeasible" else f"no solution below {amount(bound)}"
+        claim = (
+            say("no solution") if own.outcome == "infeasible" else say("no solution below {bound}", bound=amount(bound))
+        )
         raise SolverError(
-            f"the solver claims that there is {claim} within the limit of {amount(limit)}, but one of "
-            f"{amount(value)} is known. One of its answers is wrong, so none is reported; try another --method or "
-            "--solver, and look for a number that is far larger than the others"
+            say(
+                "the solver claims that there is {claim} within the limit of {limit}, but one of {value} is known. "
+                "One of its answers is wrong, so none is reported; try another --method or --solver, and look for "
+                "a number that is far larger than the others",
+                claim=claim,
+                limit=amount(limit),
+                value=amount(value),
+            )
         )
     gap = relative_gap(value, bound)
     if gap <= PROVEN:
@@ -77,15 +85,30 @@ def short_of_the_gap(solution: Solution) -> str:
 
 def lateness(points: Sequence[Any]) -> list[str]:
     """A warning for the points that ran out of time, and one for those that ran out of precision."""
-    reasons = {
-        "time_limit": "did not reach the gap asked for ({}); see their gap, or raise --time-limit",
-        "unproven": "could not be proven to the gap asked for ({}), since the answer turns on digits that double "
-        "precision does not hold beside the largest costs, or checking the solver took too many steps; "
-        "their bounds are true",
-    }
-    short = {status: [point.point for point in points if point.status == status] for status in reasons}
-    return [
-        f"{counted(len(late), 'point')} {reasons[status].format(listed(late))}"
-        for status, late in short.items()
-        if late
-    ]
+    warnings = []
+    if late := [point.point for point in points if point.status == "time_limit"]:
+        warnings.append(
+            say_count(
+                "{count:,} point did not reach the gap asked for ({points}); see their gap, or raise --time-limit",
+                "{count:,} points did not reach the gap asked for ({points}); see their gap, or raise --time-limit",
+                len(late),
+                points=listed(late),
+            )
+        )
+    if unproven := [point.point for point in points if point.status == "unproven"]:
+        cause = say(
+            "the answer turns on digits that double precision does not hold beside the largest costs, or checking the "
+            "solver took too many steps"
+        )
+        warnings.append(
+            say_count(
+                "{count:,} point could not be proven to the gap asked for ({points}), since {cause}; "
+                "their bounds are true",
+                "{count:,} points could not be proven to the gap asked for ({points}), since {cause}; "
+                "their bounds are true",
+                len(unproven),
+                points=listed(unproven),
+                cause=cause,
+            )
+        )
+    return warnings

@@ -3,19 +3,20 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...models.front import PROVEN
+from ...models.messages.language import current_language, phrase
 
 LIMITED, MINIMISED = 0, 1  # the two objectives: for a fleet, cost and risk
 
 Outcome = Literal["solved", "unproven", "time_limit", "interrupted", "infeasible"]
 
-UNBOUNDED = "the model is unbounded: an objective can be lowered without end"
+UNBOUNDED = phrase("the model is unbounded: an objective can be lowered without end")
 
 _ROUNDS_FOR_ADVICE = 2
 _FEW_COSTS = 500
@@ -56,6 +57,7 @@ class Request:
     break_ties: bool = True  # see `solve_both`
     rate: float = 0.0  # with this, what is minimised is the second objective + rate × (the first - origin)
     origin: float = 0.0
+    language: str = field(default_factory=current_language)  # of errors: threads and processes do not inherit it
 
 
 def briefly(request: Request, gap: float) -> Request:

@@ -10,6 +10,7 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.repn import generate_standard_repn
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import say
 from .linear import ROUNDING, LinearProgram
 from .matrix_problem import HighsProblem
 from .problem import Problem
@@ -31,7 +32,9 @@ def as_matrix(model: Any, objectives: Sequence[Any]) -> tuple[HighsProblem, list
     """Workers then need numpy and highspy alone, and nothing of the analyst's code has to be pickled."""
     for kind in model.collect_ctypes(active=True) - {Block, Constraint, Objective, Suffix}:
         if issubclass(kind, ActiveComponent):
-            raise InputError(f"HiGHS cannot take the model's {kind.__name__}; reformulate it, or use --solver")
+            raise InputError(
+                say("HiGHS cannot take the model's {kind}; reformulate it, or use --solver", kind=kind.__name__)
+            )
     variables = [variable for variable in model.component_data_objects(Var) if not variable.fixed]
     position = {id(variable): column for column, variable in enumerate(variables)}
 
@@ -39,13 +42,15 @@ def as_matrix(model: Any, objectives: Sequence[Any]) -> tuple[HighsProblem, list
         try:
             form: Any = generate_standard_repn(expression, quadratic=False)
         except RecursionError:
-            raise InputError(f"{owner} uses an expression that is defined by way of itself") from None
+            raise InputError(say("{owner} uses an expression that is defined by way of itself", owner=owner)) from None
         if not form.is_linear():
-            raise InputError(f"{owner} is not linear, so HiGHS cannot take it; reformulate it, or use --solver")
+            raise InputError(
+                say("{owner} is not linear, so HiGHS cannot take it; reformulate it, or use --solver", owner=owner)
+            )
         if not all(map(math.isfinite, (form.constant, *form.linear_coefs))):
-            raise InputError(f"{owner} has a coefficient that is not a finite number")
+            raise InputError(say("{owner} has a coefficient that is not a finite number", owner=owner))
         if any(id(variable) not in position for variable in form.linear_vars):
-            raise InputError(f"{owner} uses a variable that is no longer part of the model")
+            raise InputError(say("{owner} uses a variable that is no longer part of the model", owner=owner))
         return [position[id(variable)] for variable in form.linear_vars], form.linear_coefs, form.constant
 
     starts, columns, coefficients, row_bounds = [0], [], [], []
@@ -67,11 +72,13 @@ def as_matrix(model: Any, objectives: Sequence[Any]) -> tuple[HighsProblem, list
     goals = np.zeros((len(objectives), len(variables)))
     constants = []
     for goal, expression in zip(goals, objectives, strict=True):
-        goal_columns, goal_coefficients, constant = linear(expression, "an objective")
+        goal_columns, goal_coefficients, constant = linear(expression, say("an objective"))
         goal[goal_columns] = goal_coefficients
         constants.append(float(constant))
     if (odd := next((v for v in variables if not (v.is_integer() or v.is_continuous())), None)) is not None:
-        raise InputError(f"{odd} is neither continuous nor a whole number, so HiGHS cannot take it")
+        raise InputError(
+            say("{variable} is neither continuous nor a whole number, so HiGHS cannot take it", variable=odd)
+        )
     bounds = np.array([_interval(*variable.bounds) for variable in variables], dtype=float).reshape(-1, 2)
     sides = np.array(row_bounds, dtype=float).reshape(-1, 2)
     program = LinearProgram(

@@ -30,6 +30,7 @@ from typing import IO, Any
 import cloudpickle
 
 from ...models.messages.errors import InputError, SolverError
+from ...models.messages.language import in_language, say
 from .problem import Problem, Request, Solution, solve_both
 
 log = logging.getLogger(__name__)
@@ -51,7 +52,7 @@ class PickledProblem:
         try:
             return cls(uuid.uuid4().hex, cloudpickle.dumps(problem))
         except (TypeError, pickle.PicklingError) as error:
-            raise InputError(f"the model cannot be sent to a solver process: {error}") from None
+            raise InputError(say("the model cannot be sent to a solver process: {error}", error=error)) from None
 
 
 def solve_in_worker(pickled: PickledProblem, request: Request, stop: threading.Event | None = None) -> Solution:
@@ -65,7 +66,8 @@ def solve_in_worker(pickled: PickledProblem, request: Request, stop: threading.E
         except EOFError:
             log.info("solver process %d ended without an answer", worker.process.pid)
             if last_try:
-                message = "a solver process ended without an answer, twice; memory may be short"
+                with in_language(request.language):  # this may not be the caller's thread
+                    message = say("a solver process ended without an answer, twice; memory may be short")
                 raise SolverError("\n".join([message, *worker.last_words])) from None
         else:
             return solution
@@ -97,7 +99,7 @@ class _Worker:
     def __init__(self) -> None:
         single_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         self.process: Any = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],  # untranslated: code
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,  # not the caller's, which it may be capturing and waiting to see closed
@@ -217,11 +219,13 @@ def serve() -> None:
             if not listener.ident:  # only now: on Windows, a blocked read of stdin stalls the loading of DLLs
                 listener.start()
             tell("started", None)
-            answer = "done", solve_both(problem, request, lambda found: tell("better", found))
+            with in_language(request.language):
+                answer = "done", solve_both(problem, request, lambda found: tell("better", found))
         except (InputError, SolverError) as error:
             answer = "failed", error
         except Exception:
-            answer = "failed", SolverError(f"a solver process failed:\n{traceback.format_exc()}")
+            with in_language(request.language):
+                answer = "failed", SolverError(say("a solver process failed:\n{trace}", trace=traceback.format_exc()))
         with contextlib.suppress(OSError):
             sys.stdout.flush()
         tell(*answer)
