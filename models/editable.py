@@ -15,6 +15,7 @@ from pyomo.core.expr.numeric_expr import LinearExpression
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from .messages.errors import InputError
+from .messages.language import say
 
 _OBJECTIVES = ("cost", "risk")  # nothing is built from these
 
@@ -54,7 +55,10 @@ class EditableModel(ConcreteModel):
                 entry.__class__ = kind
         if changed := [name for name, size in sizes.items() if len(self._foundations[name]) != size]:
             raise InputError(
-                f"an extension changed the members of model.{changed[0]}, from which the model is built already"
+                say(
+                    "an extension changed the members of model.{name}, from which the model is built already",
+                    name=changed[0],
+                )
             )
         self._pass_on_parameters()
 
@@ -64,7 +68,11 @@ class EditableModel(ConcreteModel):
         items: Any = val.values() if isinstance(val, dict) else val if type(val) in (list, tuple) else [val]
         if not isinstance(val, Component) and any(map(_is_loose_rule, islice(items, 1))):
             raise InputError(
-                f"model.{name} would have no effect; a rule must be a Constraint or a ConstraintList of the model's own"
+                say(
+                    "model.{name} would have no effect; a rule must be a Constraint or a ConstraintList of the "
+                    "model's own",
+                    name=name,
+                )
             )
         super().__setattr__(name, val)
 
@@ -75,14 +83,25 @@ class EditableModel(ConcreteModel):
     def add_component(self, name: str, val: Any) -> None:
         old = self.__dict__.get("_foundations", {}).get(name)
         if old is not None and (val.ctype is not old.ctype or old.ctype in (Set, Var)):
-            how = "an Expression with the same index" if old.ctype is Expression else "a Param with the same index"
-            advice = "change its entries instead" if old.ctype in (Set, Var) else f"it can only be replaced by {how}"
-            raise InputError(f"other parts of the model are built from model.{name}, so {advice}")
+            advice = say("change its entries instead")
+            if old.ctype is Expression:
+                advice = say("it can only be replaced by an Expression with the same index")
+            elif old.ctype is Param:
+                advice = say("it can only be replaced by a Param with the same index")
+            raise InputError(
+                say("other parts of the model are built from model.{name}, so {advice}", name=name, advice=advice)
+            )
         super().add_component(name, val)
         if old is None or old is val:
             return
         if missing := [index for index in old if index not in val]:
-            raise InputError(f"the new model.{name} has no entry {missing[0]}, from which other parts are built")
+            raise InputError(
+                say(
+                    "the new model.{name} has no entry {index!s}, from which other parts are built",
+                    name=name,
+                    index=missing[0],
+                )
+            )
         self._foundations[name] = val
         if old.ctype is Param:
             self._replaced_parameters.insert(0, (old, val))

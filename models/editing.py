@@ -5,6 +5,7 @@ from contextlib import nullcontext
 from typing import Any
 
 from .messages.errors import InputError
+from .messages.language import say
 
 Extension = Callable[[Any, Any], object]
 
@@ -14,9 +15,12 @@ def apply_extensions(model: Any, case: Any, extensions: Sequence[Extension], *ne
         for extend in extensions:
             returned = extend(model, case)
             if returned is not model and isinstance(returned, type(model)):
-                name = getattr(extend, "__name__", "an extension")
+                name = getattr(extend, "__name__", say("an extension"))
                 raise InputError(
-                    f"{name} returned another model, which would be ignored; change the one that it is given"
+                    say(
+                        "{name} returned another model, which would be ignored; change the one that it is given",
+                        name=name,
+                    )
                 )
     require_objectives(model, *needed)
 
@@ -33,9 +37,14 @@ def require_objectives(model: Any, *needed: str) -> None:
 
     for name in needed:
         if getattr(model, name, None) is None:
-            raise InputError(f"the changed model has no model.{name}; replace it rather than remove it")
+            raise InputError(say("the changed model has no model.{name}; replace it rather than remove it", name=name))
     if (objective := next(model.component_objects(Objective, active=True), None)) is not None:
         raise InputError(
-            f"the changed model has an Objective, {objective.name}, which would be ignored; "
-            f"change the expression model.{needed[0]} or model.{needed[1]} instead"
+            say(
+                "the changed model has an Objective, {name}, which would be ignored; "
+                "change the expression model.{first} or model.{second} instead",
+                name=objective.name,
+                first=needed[0],
+                second=needed[1],
+            )
         )

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ..messages.errors import InputError, shorten
+from ..messages.language import say
 from ..messages.wording import amount, counted
 from ..rounding import tidy
 from .case import COVERED_BY, Commitment, FleetCase, own_cost_column
 from .conditions import Curve, Grades
 from .laws import OLDEST, Floats, ReplacedOnFailure
-from .plan import Starts, as_commitments, when
+from .plan import Starts, as_commitments, in_year, of_year
 from .scoring import ScoredPlan, limited_totals, score_plan, starts_of
 from .walk import Walk
 
@@ -25,7 +26,13 @@ def part_of_horizon(case: FleetCase, plan: ScoredPlan, years: Iterable[int]) -> 
     """
     years = tuple(years)
     if not years or years != tuple(year for year in case.years if years[0] <= year <= years[-1]):
-        raise InputError(f"years: expected consecutive years of the budget, from {case.years[0]} to {case.years[-1]}")
+        raise InputError(
+            say(
+                "years: expected consecutive years of the budget, from {first} to {last}",
+                first=case.years[0],
+                last=case.years[-1],
+            )
+        )
     past, starts = case.years[: case.years.index(years[0])], starts_of(plan)
     case, own = with_years(case, (*past, *years)), with_years(case, years)
     spent, allowed = limited_totals(case, plan.years[: len(case.years)])[""]
@@ -81,14 +88,22 @@ def a_year_on(case: FleetCase, starts: Starts) -> tuple[FleetCase, list[str]]:
     """
     walk, year = Walk(replace(case, outlook_years=0), starts), case.years[0]
     if broken := [each.message for each in walk.violations if each.year == year]:
-        raise InputError([f"the plan's work in {when(year)} cannot be taken as done:", *shorten(broken)])
+        lead = say("the plan's work {in_year} cannot be taken as done:", in_year=in_year(year))
+        raise InputError([lead, *shorten(broken)])
     assets, notes = _assets_after(case, walk)
     later = with_years(case, (*case.years[1:], case.years[-1] + 1))
     budget = dict(later.budget)
     left = tidy(case.budget[year] - sum(batch.costs.sum() for batch in walk.batches if batch.year == 0))
     if case.carry_over and left:
         budget[year + 1] = max(tidy(budget[year + 1] + left), 0.0)
-        notes.append(f"the budget of {when(year + 1)} has the {amount(left)} that the plan leaves of {when(year)}'s")
+        notes.append(
+            say(
+                "the budget {of_next_year} has the {left} that the plan leaves {of_year}'s",
+                of_next_year=of_year(year + 1),
+                left=amount(left),
+                of_year=of_year(year),
+            )
+        )
     rise = 1 + case.inflation
     for name in ("failure_cost", *map(own_cost_column, case.intervention_names)):
         if case.uses_column(name):
@@ -121,21 +136,37 @@ def _assets_after(case: FleetCase, walk: Walk) -> tuple[pd.DataFrame, list[str]]
     conditions = case.asset_numbers("condition", np.nan).copy()
     for index, law in enumerate(walk.laws):
         rows = np.flatnonzero(walk.law[0] == index)
-        in_service = counted(int((~walk.retired[0, rows]).sum()), "asset")
+        in_service = counted(int((~walk.retired[0, rows]).sum()), "asset", "assets")
         if not len(rows):
             continue
         if isinstance(law, Grades) and (state := walk.states[0][index]) is not None:
             conditions[rows] = np.array(law.grades)[law.matrix.argmax(axis=1)[state[0, rows]]]
             if (law.matrix.max(axis=1)[state[0, rows]] < 1).any():
-                notes.append(f"each graded asset has its likeliest grade ({in_service}); put in the new ratings")
+                notes.append(
+                    say(
+                        "each graded asset has its likeliest grade ({assets}); put in the new ratings",
+                        assets=in_service,
+                    )
+                )
         elif isinstance(law, Curve):  # a condition sets the age, so it is given only where it shows the right one
             by_age = np.arange(ages[rows].max() + 1)
             shown = [each if law.age_at(each) == age else np.nan for age, each in enumerate(law.condition(by_age))]
             conditions[rows] = np.array(shown)[ages[rows]]
         elif isinstance(law, ReplacedOnFailure):
-            notes.append(f"no asset that is replaced on failure failed ({in_service}); give those that did an age of 0")
+            notes.append(
+                say(
+                    "no asset that is replaced on failure failed ({assets}); give those that did an age of 0",
+                    assets=in_service,
+                )
+            )
         elif law in case.laws.values():
-            notes.append(f"the columns that the law {type(law).__name__} reads are as they were ({in_service})")
+            notes.append(
+                say(
+                    "the columns that the law {law} reads are as they were ({assets})",
+                    law=type(law).__name__,
+                    assets=in_service,
+                )
+            )
     if case.uses_column("condition"):
         assets["condition"] = conditions
     return assets, notes

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from ..messages.language import phrase, say
 from ..messages.wording import about
 from ..rounding import tidy
 from .case import FleetCase, price_levels
@@ -32,7 +33,7 @@ class Bottleneck:
     limit: float
     extra: float
     risk_removed: float = math.nan
-    basis: str = "not computed"  # or "estimated" from the LP, or "re-solved"
+    basis: str = phrase("not computed")  # or "estimated" from the LP, or "re-solved"
 
 
 @dataclass(frozen=True)
@@ -155,17 +156,21 @@ def recommended(
 ) -> tuple[FrontPoint, str]:
     """A point, with its reason as the end of a sentence. A rule that finds no point falls back on the least total."""
     if len(points) == 1:
-        return points[0], "it is the only plan solved"
+        return points[0], say("it is the only plan solved")
     if asked := [point for point in points if point.point == rule]:
-        return asked[0], "you chose it"
+        return asked[0], say("you chose it")
     if rule == "knee" and bend:
-        return bend, "it is the knee of the front, where further spending starts to buy much less"
+        return bend, say("it is the knee of the front, where further spending starts to buy much less")
     best = min(points, key=lambda point: tidy(point.cost + point.risk))
-    reason = f"its cost plus risk, {about(best.cost + best.risk, currency)}, is the least of these points"
+    reason = say(
+        "its cost plus risk, {total}, is the least of these points", total=about(best.cost + best.risk, currency)
+    )
     if dearer := [point for point in points if point.cost > best.cost]:
         rate = (best.risk - dearer[0].risk) / (dearer[0].cost - best.cost)
-        return best, f"{reason}: beyond it, each 1 spent removes only {about(rate)} of risk"
-    return best, f"{reason}: even the last step removes more risk than it costs"
+        return best, say(
+            "{reason}: beyond it, each 1 spent removes only {rate} of risk", reason=reason, rate=about(rate)
+        )
+    return best, say("{reason}: even the last step removes more risk than it costs", reason=reason)
 
 
 def slack(limit: Limit, use: Floats) -> Floats:

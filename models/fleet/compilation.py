@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..messages.errors import InputError
+from ..messages.language import say
 from ..messages.wording import counted, listed
 from . import rules
 from .case import FleetCase, Intervention, discount_weights, price_levels
@@ -174,10 +175,7 @@ class _Compiler:
         periods[RISK] += [outlook] if step.head == SINK else []
         yearly = {quantity: np.array(values) for quantity, values in periods.items()}
         if not all((values[:, step.allowed] >= 0).all() for values in yearly.values()):
-            raise InputError(
-                f"the law of {standing.type or 'the assets'}, {type(standing.law).__name__}, gives failures or "
-                f"chances that are below 0 or not a number{f' after {step.work.name}' if step.work else ''}"
-            )
+            raise InputError(_unsound_law(standing.type, type(standing.law).__name__, step.work))
         return yearly
 
     def _require_room(self, steps: list[_Step], periods: int) -> None:
@@ -185,17 +183,29 @@ class _Compiler:
         if len(steps) <= MOST_ARCS and periods * len(self.kin) * len(self.quantities) <= MOST_NUMBERS:
             return
         asset_type = self.nodes[0].standing.type
-        subject = f"the network of {f'type {asset_type}' if asset_type else 'the assets'} would have more than"
+        network = say("the network of type {type}", type=asset_type) if asset_type else say("the network of the assets")
         if len(steps) <= MOST_ARCS:
             raise InputError(
-                f"{subject} {MOST_NUMBERS:,} numbers, since its assets fall into {len(self.kin):,} classes; round "
-                f"their {listed(['failure_factor', *self.case.law_columns, 'service_life'])}, or plan fewer years"
+                say(
+                    "{network} would have more than {most:,} numbers, since its assets fall into {classes:,} classes; "
+                    "round their {columns}, or plan fewer years",
+                    network=network,
+                    most=MOST_NUMBERS,
+                    classes=len(self.kin),
+                    columns=listed(["failure_factor", *self.case.law_columns, "service_life"]),
+                )
             )
         lasting = dict.fromkeys(step.work.name for step in steps if step.work and step.work.outlasts_its_cover)
         raise InputError(
-            f"{subject} {MOST_ARCS:,} arcs, since {listed(lasting)} can leave an asset in too many states over "
-            f"{counted(self.horizon, 'year')}; plan fewer years and count the rest in outlook_years, or give that work "
-            "a longer duration_months or a min_age"
+            say(
+                "{network} would have more than {most:,} arcs, since {work} can leave an asset in too many states over "
+                "{years}; plan fewer years and count the rest in outlook_years, or give that work a longer "
+                "duration_months or a min_age",
+                network=network,
+                most=MOST_ARCS,
+                work=listed(lasting),
+                years=counted(self.horizon, "year", "years"),
+            )
         )
 
 
@@ -203,3 +213,9 @@ def _number_alike(columns: list[np.ndarray]) -> Indices:
     """Equal numbers for the entries that agree in every column, in an order that depends on their values alone."""
     frame = pd.DataFrame(dict(enumerate(columns)))
     return np.asarray(frame.groupby(list(frame.columns), dropna=False).ngroup(), dtype=np.intp)
+
+
+def _unsound_law(asset_type: str, law: str, work: Intervention | None) -> str:
+    whose = say("the law of {type}", type=asset_type) if asset_type else say("the law of the assets")
+    fault = say("{whose}, {law}, gives failures or chances that are below 0 or not a number", whose=whose, law=law)
+    return say("{fault} after {work}", fault=fault, work=work.name) if work else fault

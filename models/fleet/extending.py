@@ -7,12 +7,13 @@ from pyomo.core import value
 
 from ..editing import Extension, apply_extensions
 from ..messages.errors import InputError
+from ..messages.language import say
 from ..messages.wording import amount, listed
 from .case import FleetCase, limits_of
 from .formulation import Model, formulate
 from .groups import AssetGroup, group_assets
 from .network import Network
-from .plan import when
+from .plan import in_year
 
 
 def extended_model(case: FleetCase, networks: Sequence[Network], extensions: Sequence[Extension]) -> Model:
@@ -42,18 +43,23 @@ def extend(model: Model, case: FleetCase, extensions: Sequence[Extension]) -> No
 
 
 def _guarded(extension: Extension) -> Extension:
-    name = getattr(extension, "__name__", "an extension")
+    name = getattr(extension, "__name__", say("an extension"))
 
     def guarded(model: Model, case: FleetCase) -> object:
         assets, limits = case.assets.copy(), limits_of(case)
         returned = extension(model, case)
         if limits != limits_of(case):
             raise InputError(
-                f"{name} changed a limit of the case, which the model no longer reads; set model.budget[year] or "
-                "model.limit[resource, year]"
+                say(
+                    "{name} changed a limit of the case, which the model no longer reads; set model.budget[year] or "
+                    "model.limit[resource, year]",
+                    name=name,
+                )
             )
         if not assets.equals(case.assets.reindex(columns=assets.columns)):
-            raise InputError(f"{name} changed case.assets, which the model no longer reads; change the table instead")
+            raise InputError(
+                say("{name} changed case.assets, which the model no longer reads; change the table instead", name=name)
+            )
         return returned
 
     guarded.__name__ = name
@@ -70,10 +76,12 @@ def doubts_about_ids(model: Model) -> list[str]:
     if not shared:
         return []
     return [
-        "an extension or edit read the ids of assets that share a group, such as "
-        f"{listed(shared[0].asset_ids, most=3)}. "
-        "A rule on a group counts all its assets, and does not say which gets the work. For one asset, use "
-        "model.group_of(id)"
+        say(
+            "an extension or edit read the ids of assets that share a group, such as {assets}. A rule on a "
+            "group counts all its assets, and does not say which gets the work. For one asset, use "
+            "model.group_of(id)",
+            assets=listed(shared[0].asset_ids, most=3),
+        )
     ]
 
 
@@ -81,23 +89,39 @@ def with_the_models_limits(case: FleetCase, model: Model) -> tuple[FleetCase, li
     """The case with the budgets and resource limits that a changed model has, and a note of those that differ."""
     given, built = limits_of(case), model.given_limits
     if given.keys() != built.keys():
-        raise InputError("the model was built for another case: their years or resources differ")
+        raise InputError(say("the model was built for another case: their years or resources differ"))
     changed = replace(
         case, budget=dict(case.budget), resource_limits={r: dict(each) for r, each in case.resource_limits.items()}
     )
     changes = []
     for (resource, year), limit in given.items():
-        parameter, name = model.component("limit" if resource else "budget"), resource or "the budget"
+        parameter, name = model.component("limit" if resource else "budget"), resource or say("the budget")
         now = limit if parameter is None else float(value(parameter[(resource, year) if resource else year]))  # type: ignore[arg-type]
         if now == built[resource, year] != limit:
             raise InputError(
-                f"the case has {amount(limit)} for {name} in {when(year)}, but the model was built with {amount(now)}; "
-                "build it again, or set model.budget[year] or model.limit[resource, year]"
+                say(
+                    "the case has {limit} for {name} {in_year}, but the model was built with {built}; "
+                    "build it again, or set model.budget[year] or model.limit[resource, year]",
+                    limit=amount(limit),
+                    name=name,
+                    in_year=in_year(year),
+                    built=amount(now),
+                )
             )
         if now != limit:
             (changed.resource_limits[resource] if resource else changed.budget)[year] = now  # type: ignore[index]
-            changes.append(f"{name} in {when(year)} from {amount(limit)} to {amount(now)}")
+            changes.append(
+                say(
+                    "{name} {in_year} from {old} to {new}",
+                    name=name,
+                    in_year=in_year(year),
+                    old=amount(limit),
+                    new=amount(now),
+                )
+            )
     if not changes:
         return case, []
-    note = f"an extension or edit has changed {listed(changes, most=4)}. The results use the new limits"
+    note = say(
+        "an extension or edit has changed {changes}. The results use the new limits", changes=listed(changes, most=4)
+    )
     return changed, [note]

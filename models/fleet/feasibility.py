@@ -5,11 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..messages.language import phrase, say, say_as
 from .case import FleetCase
 from .network import Network
 from .paths import rows_without_a_path
-from .plan import committed_starts, when
+from .plan import committed_starts, in_year
 from .scoring import TOLERANCE, limited_totals, over_limit, score_plan
+
+_CLASHES = {
+    "must": phrase("{asset} is committed to two different interventions {in_year}"),
+    "never": phrase("{asset} has both a must and a never for the same work {in_year}"),
+}
 
 
 def committed_work_is_least(case: FleetCase) -> bool:
@@ -32,7 +38,9 @@ def obstacles(case: FleetCase, networks: Sequence[Network]) -> list[str]:
         return []
     least = score_plan(case, committed_starts(case))
     reasons = [
-        over_limit(case, resource, case.years[t], taken[t], allowed[t], subject="commitments")
+        over_limit(
+            case, resource, case.years[t], taken[t], allowed[t], subject=say_as("what takes a budget", "commitments")
+        )
         for resource, (taken, allowed) in limited_totals(case, least.years).items()
         for t in np.flatnonzero(taken > allowed * (1 + TOLERANCE))
         if committed_work_is_least(case)
@@ -41,10 +49,9 @@ def obstacles(case: FleetCase, networks: Sequence[Network]) -> list[str]:
         return reasons
     stuck = {asset for network in networks for asset in case.assets["id"].iloc[rows_without_a_path(case, network)]}
     for broken in least.violations:
-        if broken.rule == "must":
-            reasons.append(f"{broken.asset} is committed to two different interventions in {when(broken.year)}")
-        elif broken.rule == "never":
-            reasons.append(f"{broken.asset} has both a must and a never for the same work in {when(broken.year)}")
+        if broken.rule in _CLASHES:
+            assert broken.year is not None
+            reasons.append(say(_CLASHES[broken.rule], asset=broken.asset, in_year=in_year(broken.year)))
         elif broken.asset in stuck:
-            reasons.append(f"by its commitments, {broken.message}")
+            reasons.append(say("by its commitments, {violation}", violation=broken.message))
     return reasons

@@ -10,6 +10,7 @@ from ...reliability import Distribution, Fit, Weibull
 from ...reliability.estimate import Z95
 from ...reliability.recurrent import SHAPES, PowerLaw, RecurrentData
 from ..history.fitting import GroupFit
+from ..messages.language import say
 from .case import FleetCase
 from .laws import Floats
 
@@ -78,7 +79,7 @@ class TypeRate:
 
     @property
     def name(self) -> str:
-        return f"the fitted life of {self.type or 'the assets'}"
+        return say("the fitted life of {name}", name=self.type) if self.type else say("the fitted life of the assets")
 
     def at(self, case: FleetCase, normals: Floats) -> FleetCase:
         """`case` may hold only some of the assets, if their index still has their positions."""

@@ -20,6 +20,7 @@ from pyomo.core.base.set import NonNegativeIntegers  # type: ignore[attr-defined
 
 from ..editable import EditableModel
 from ..messages.errors import InputError
+from ..messages.language import say
 from . import rules
 from .case import FleetCase, discount_weights, limits_of
 from .compilation import compile_networks
@@ -46,10 +47,14 @@ class FleetModel(EditableModel):
         if "_label_of" not in self.__dict__:
             self._label_of = {each: label for label, group in self.group.items() for each in group.asset_ids}
         if (label := self._label_of.get(asset)) is None:
-            raise InputError(f"model.group_of: the case has no asset {asset!r}")
+            raise InputError(say("model.group_of: the case has no asset {asset!r}", asset=asset))
         self.group[label].ids.named.add(asset)
         if self.group[label].size > 1 and not self.is_trial:
-            raise InputError(f"model.group_of: {asset} shares a group; use build_model(case, apart=[{asset!r}, ...])")
+            raise InputError(
+                say(
+                    "model.group_of: {asset} shares a group; use build_model(case, apart=[{asset!r}, ...])", asset=asset
+                )
+            )
         return label
 
 
@@ -64,7 +69,7 @@ def build_model(case: FleetCase, *, apart: Iterable[str] = ()) -> Model:
     """
     apart = {apart} if isinstance(apart, str) else set(apart)
     if unknown := apart - set(case.assets["id"]):
-        raise InputError(f"apart: the case has no asset {min(map(repr, unknown))}")
+        raise InputError(say("apart: the case has no asset {asset}", asset=min(map(repr, unknown))))
     return formulate(case, group_assets(case, compile_networks(case), apart=apart))
 
 

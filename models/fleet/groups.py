@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..messages.errors import InputError
+from ..messages.language import say
 from ..messages.wording import listed
 from .case import FleetCase
 from .network import RISK, Arc, Indices, Network
@@ -41,7 +42,9 @@ class WatchedIds(tuple[str, ...]):
 class _Columns(dict[str, Any]):
     def __setitem__(self, name: str, value: Any) -> None:
         if name in self:
-            raise InputError(f"the model is built already, so changing a group's {name} would have no effect")
+            raise InputError(
+                say("the model is built already, so changing a group's {name} would have no effect", name=name)
+            )
         super().__setitem__(name, value)
 
 
@@ -70,12 +73,20 @@ class AssetGroup:
     def number(self, column: str) -> float:
         """One of its columns as a number, read as the case's other numbers are. A blank is NaN."""
         if column not in self.columns:
-            raise InputError(f"the assets have no column {column!r}; they have {listed(self.columns, most=20)}")
+            raise InputError(
+                say(
+                    "the assets have no column {column!r}; they have {columns}",
+                    column=column,
+                    columns=listed(self.columns, most=20),
+                )
+            )
         cell = self.columns[column]
         try:
             return self.read_number(column, cell) if isinstance(cell, str) else float(cell)
         except ValueError as error:
-            raise InputError(f"{column} of {self.asset_ids[0]}: {error}") from None
+            raise InputError(
+                say("{column} of {asset}: {error}", column=column, asset=self.asset_ids[0], error=error)
+            ) from None
 
     @cached_property
     def classes(self) -> Indices:

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from ..messages.language import say
 from ..rounding import tidy
 from .case import FleetCase, price_levels
 from .laws import Floats
 from .limits import OF_STATE, Limit
-from .plan import when
+from .plan import in_year
 from .walk import Violation, Walk
 
 USE_COLUMNS = ("limit", "measure", "part", "year", "value", "min", "max", "whole")
@@ -48,14 +49,16 @@ def broken_limits(case: FleetCase, uses: Sequence[Floats], tolerance: float) -> 
         for name, side in limit.sides.items():
             excess = (use - side[:, None]) * (1 if name == "max" else -1)
             for part, at in np.argwhere(excess > tolerance * np.maximum(side, limit.whole)[:, None]).tolist():
-                year, wanted = (
-                    limit.years[at],
-                    f"at {'most' if name == 'max' else 'least'} {limit.figure(side[part], part)}",
+                year = limit.years[at]
+                message = say(
+                    "{subject} is {figure} {in_year}; limit {limit} is {wanted}",
+                    subject=limit.subject(part),
+                    figure=limit.figure(use[part, at], part),
+                    in_year=in_year(year),
+                    limit=limit.number,
+                    wanted=limit.wanted(name, part),
                 )
-                found = f"{limit.subject(part)} is {limit.figure(use[part, at], part)} in {when(year)}"
-                yield Violation(
-                    "limit", f"{found}; limit {limit.number} is {wanted}", year, None, tidy(excess[part, at])
-                )
+                yield Violation("limit", message, year, None, tidy(excess[part, at]))
 
 
 def use_table(case: FleetCase, uses: Sequence[Floats]) -> pd.DataFrame:

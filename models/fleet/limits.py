@@ -7,11 +7,20 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from ..messages.language import phrase, say
 from ..messages.wording import amount, percent
 from .laws import Ages, Flags, Floats, Law, State
 
 OF_WORK = ("spend", "starts", "uses_")  # counted in the year that work starts; the others, of each year that passes
 OF_STATE = ("assets", "size")
+_NOUNS = {
+    "spend": phrase("the spend"),
+    "starts": phrase("the number of starts"),
+    "assets": phrase("the number of assets"),
+    "size": phrase("the size"),
+    "failures": phrase("the expected failures"),
+    "risk": phrase("the risk"),
+}
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 Comparisons = tuple[tuple[str, tuple[float, ...]], ...]
@@ -91,39 +100,58 @@ class Limit:
 
     def subject(self, part: int | None = None) -> str:
         """'the spend on replace where town = Acton', for one part; or for all of them."""
-        nouns = {
-            "starts": "the number of starts",
-            "assets": "the number of assets",
-            "failures": "the expected failures",
-        }
-        text = nouns.get(self.measure, f"the {self.measure.replace('uses_', 'use of ')}")
-        text = f"the share of {self.measure}" if self.is_share else text
-        text += f" {'of' if self.measure == 'starts' else 'on'} {self.intervention}" if self.intervention else ""
-        if self.measure in OF_STATE:
-            text += f" with {self.state.text}" if self.state.text else " in service"
+        text = self._noun
+        if self.intervention and self.measure == "starts":
+            text = say("{measure} of {intervention}", measure=text, intervention=self.intervention)
+        elif self.intervention:
+            text = say("{measure} on {intervention}", measure=text, intervention=self.intervention)
+        if self.measure in OF_STATE and self.state.text:
+            text = say("{measure} with {state}", measure=text, state=self.state.text)
+        elif self.measure in OF_STATE:
+            text = say("{measure} in service", measure=text)
         filters = [self.where] if self.where else []
         if self.for_each and part is not None:
-            filters.append(f"{self.for_each} = {self.parts[part]}" if self.parts[part] else f"{self.for_each} is blank")
-        text += f" where {' and '.join(filters)}" if filters else ""
-        return text + (f", for each {self.for_each}" if self.for_each and part is None else "")
+            column, value = self.for_each, self.parts[part]
+            filters.append(f"{column} = {value}" if value else say("{column} is blank", column=column))
+        if filters:
+            text = say("{measure} where {filters}", measure=text, filters=say(" and ").join(filters))
+        if self.for_each and part is None:
+            text = say("{measure}, for each {column}", measure=text, column=self.for_each)
+        return text
+
+    @property
+    def _noun(self) -> str:
+        if self.is_share:
+            return say("the share of size") if self.measure == "size" else say("the share of assets")
+        if self.measure.startswith("uses_"):
+            return say("the use of {resource}", resource=self.measure.removeprefix("uses_"))
+        return say(_NOUNS[self.measure])
 
     def figure(self, value: float, part: int = 0) -> str:
         """A value of the measure as the planner gave its sides: as a share, or as an amount."""
         return percent(value / self.whole[part]) if self.is_share and self.whole[part] else amount(value)
 
+    def wanted(self, side: str, part: int) -> str:
+        """'at least 5%' for the side "min", or 'at most 20' for "max"."""
+        if side == "min":
+            return say("at least {figure}", figure=self.figure(self.least[part], part))
+        return say("at most {figure}", figure=self.figure(self.most[part], part))
+
     def __str__(self) -> str:
         """The rule in words."""
         part = int(np.argmax(self.whole))
-        sides = (
-            f"at {'least' if name == 'min' else 'most'} {self.figure(side[part], part)}"
-            for name, side in self.sides.items()
-        )
-        return f"{self.subject()}: {' and '.join(sides)} {in_years(self.years)}"
+        sides = say(" and ").join(self.wanted(side, part) for side in self.sides)
+        return f"{self.subject()}: {sides} {in_years(self.years)}"
 
 
 def in_years(years: tuple[int, ...]) -> str:
-    """'in 2030', or 'in each of 2030 to 2034'."""
-    named = [str(year) if year >= 1000 else f"year {year}" for year in years]
-    if len(years) > 2 and years[-1] - years[0] == len(years) - 1:
-        return f"in each of {named[0]} to {named[-1]}"
-    return f"in {' and '.join(filter(None, [', '.join(named[:-1]), named[-1]]))}"
+    """'in 2030', or 'in each of 2030 to 2034'; 'in year 2' where the years are only numbered."""
+    first, last = years[0], years[-1]
+    is_numbered = first < 1000
+    if len(years) > 2 and last - first == len(years) - 1:
+        if is_numbered:
+            return say("in each of year {first} to year {last}", first=first, last=last)
+        return say("in each of {first} to {last}", first=first, last=last)
+    named = [str(first), *(say("year {year}", year=year) if is_numbered else str(year) for year in years[1:])]
+    text = say(" and ").join(filter(None, [", ".join(named[:-1]), named[-1]]))
+    return say("in year {years}", years=text) if is_numbered else say("in {years}", years=text)

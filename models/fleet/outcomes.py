@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..messages.language import say
 from .case import FleetCase, discount_weights, price_levels
 from .conditions import Curve, Grades
 from .draws import PlanSample, UncertainInput, by_asset, drawn_cases, middle_case
@@ -39,18 +40,18 @@ class Outcomes:
 
 def assumptions(case: FleetCase) -> str:
     """What the simulation takes for granted, in sentences."""
-    counts = (
+    counts = say(
         "Each asset fails at most once a year, with the plan's probability, independently of other assets and years."
     )
     scaled = any((case.asset_numbers(name, 1.0) != 1).any() for name in ("exposure", "failure_factor"))
     if scaled or case.laws or any(kind.life for kind in case.types):
-        counts = (
+        counts = say(
             "Assets fail independently of each other. One that is replaced after a failure is followed through its "
-            f"replacements{', and one with grades through its grades' if case.laws else ''}. Otherwise years are "
-            "independent too: a plain probability gives at most one failure, and a life, an exposure or a failure "
-            "factor gives a Poisson count."
+            "replacements{grades}. Otherwise years are independent too: a plain probability gives at most one "
+            "failure, and a life, an exposure or a failure factor gives a Poisson count.",
+            grades=say(", and one with grades through its grades") if case.laws else "",
         )
-    return f"{counts} A failure does not change the plan. A common cause would widen the range."
+    return counts + " " + say("A failure does not change the plan. A common cause would widen the range.")
 
 
 def simulate_outcomes(

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from ..messages.language import say
 from .case import Commitment, FleetCase
+from .limits import in_years
 
 Starts = NDArray[np.int16]
 """A row for each asset and a column for each year: an index into `case.intervention_names`, or NO_START."""
@@ -16,7 +18,17 @@ STATES = ("none", "covered", "retired")  # what a cell of a plan says when nothi
 
 def when(year: int | None) -> str:
     """'2028', or 'year 2' where the years are only numbered."""
-    return str(year) if year is None or year >= 1000 else f"year {year}"
+    return str(year) if year is None or year >= 1000 else say("year {year}", year=year)
+
+
+def in_year(year: int) -> str:
+    """'in 2028', or 'in year 2'. In some languages the preposition changes with what follows it."""
+    return in_years((year,))
+
+
+def of_year(year: int) -> str:
+    """'of 2028', or 'of year 2'."""
+    return say("of {year}", year=year) if year >= 1000 else say("of year {year}", year=year)
 
 
 def no_starts(case: FleetCase) -> Starts:

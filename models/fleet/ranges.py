@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..messages.language import phrase, say
 from ..messages.wording import amount
 from .case import AssetType, FleetCase, Intervention, own_cost_column
 from .conditions import Curve, Grades
@@ -14,6 +15,14 @@ from .laws import Floats
 
 OF_WORK = ("cost", "failure_probability")
 OF_ASSETS = ("failure_cost", "untreated_probability", "failure_rate", "transitions")
+_INPUT_NAMES = {
+    "cost": phrase("the cost"),
+    "failure_probability": phrase("the failure probability"),
+    "failure_cost": phrase("the failure cost"),
+    "untreated_probability": phrase("the untreated probability"),
+    "failure_rate": phrase("the failure rate"),
+    "transitions": phrase("the transitions"),
+}
 
 
 @dataclass(frozen=True)
@@ -37,12 +46,14 @@ class Range:
 
     @property
     def name(self) -> str:
-        text = self.input.replace("_", " ") + (f" of {self.intervention}" if self.intervention else "")
-        return f"the {text}" + (f" ({self.type})" if self.type else "")
+        text = say(_INPUT_NAMES[self.input])
+        if self.intervention:
+            text = say("{input} of {intervention}", input=text, intervention=self.intervention)
+        return f"{text} ({self.type})" if self.type else text
 
     def __str__(self) -> str:
-        ends = f"{self.name}, from {amount(self.low)} to {amount(self.high)}"
-        return f"{ends} times its value" if self.is_factor else ends
+        ends = say("{input}, from {low} to {high}", input=self.name, low=amount(self.low), high=amount(self.high))
+        return say("{range} times its value", range=ends) if self.is_factor else ends
 
     def quantile(self, share: float) -> float:
         width, rise = self.high - self.low, self.likeliest - self.low

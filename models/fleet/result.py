@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..messages.language import say
 from .advice import Advice, marginal_returns
 from .case import FleetCase
 from .limit_use import USE_COLUMNS
@@ -97,8 +98,10 @@ class FleetFront:
     def plan(self, point: int) -> pd.DataFrame:
         """The plan behind a point, numbered from 1 as in `table`."""
         if not 1 <= point <= len(self.points):
-            raise KeyError(f"no point {point}: the points are numbered 1 to {len(self.points)}")
+            raise KeyError(
+                say("no point {point}: the points are numbered 1 to {last}", point=point, last=len(self.points))
+            )
         chosen = self.points[point - 1]
         if chosen.plan is None:
-            raise KeyError(f"point {point} has no plan: its status is {chosen.status}")
+            raise KeyError(say("point {point} has no plan: its status is {status}", point=point, status=chosen.status))
         return chosen.plan.table

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..messages.language import phrase, say, say_as
 from ..messages.wording import amount, counted
 from ..rounding import tidy
 from .case import FleetCase, discount_weights, price_levels
 from .limit_use import broken_limits, use_table, uses_of_limits
-from .plan import NO_START, STATES, Starts, when
+from .plan import NO_START, STATES, Starts, in_year, when
 from .walk import Batch, Violation, Walk
 
 TOLERANCE = 1e-10  # relative; enough for the rounding of a sum, and less than a cent in a hundred million
@@ -139,36 +140,47 @@ def _over_limits(case: FleetCase, years: pd.DataFrame) -> Iterator[Violation]:
     for resource, (taken, allowed) in limited_totals(case, years).items():
         for t in np.flatnonzero(taken > allowed * (1 + TOLERANCE)):
             year, excess = case.years[t], tidy(taken[t] - allowed[t])
-            text = over_limit(case, resource, year, taken[t], allowed[t], subject="starts")
-            yield Violation("resource" if resource else "budget", f"{text} ({amount(excess)} over)", year, None, excess)
+            text = over_limit(
+                case, resource, year, taken[t], allowed[t], subject=say_as("what takes a budget", "starts")
+            )
+            text = say("{violation} ({excess} over)", violation=text, excess=amount(excess))
+            yield Violation("resource" if resource else "budget", text, year, None, excess)
 
 
 def over_limit(case: FleetCase, resource: str, year: int, taken: float, allowed: float, subject: str) -> str:
     """'commitments in 2028 cost 52; that year's budget is 20'."""
+    fields = {"subject": subject, "in_year": in_year(year), "taken": amount(taken), "allowed": amount(allowed)}
     if resource:
-        return f"{subject} in {when(year)} use {amount(taken)} of {resource}; that year's limit is {amount(allowed)}"
+        return say(
+            "{subject} {in_year} use {taken} of {resource}; that year's limit is {allowed}", resource=resource, **fields
+        )
     if case.carry_over:
-        return f"{subject} up to {when(year)} cost {amount(taken)}; the budgets up to then add up to {amount(allowed)}"
-    return f"{subject} in {when(year)} cost {amount(taken)}; that year's budget is {amount(allowed)}"
+        return say(
+            "{subject} up to {year} cost {taken}; the budgets up to then add up to {allowed}", year=when(year), **fields
+        )
+    return say("{subject} {in_year} cost {taken}; that year's budget is {allowed}", **fields)
 
 
 def _broken_commitments(case: FleetCase, starts: Starts) -> Iterator[Violation]:
     for rule, wording in (
-        ("must", "must start {} in {}, and does not"),
-        ("never", "must not start {} in {}, and does"),
+        ("must", phrase("{asset} must start {work} {in_year}, and does not")),
+        ("never", phrase("{asset} must not start {work} {in_year}, and does")),
     ):
         cells = case.commitment_cells[rule]
         started = starts[cells[:, 0], cells[:, 1]] == cells[:, 2]
         for row, t, work in cells[started != (rule == "must")]:
             asset, year = case.assets["id"].iloc[row], case.years[t]
-            yield Violation(rule, f"{asset} " + wording.format(case.intervention_names[work], when(year)), year, asset)
+            message = say(wording, asset=asset, work=case.intervention_names[work], in_year=in_year(year))
+            yield Violation(rule, message, year, asset)
 
 
 def _too_many_changes(case: FleetCase, starts: Starts) -> Iterator[Violation]:
     if case.baseline and case.max_changes is not None:
         count = int(case.baseline.changed(starts).sum())
         if count > case.max_changes:
-            message = (
-                f"the plan differs from the baseline for {counted(count, 'asset')}; at most {case.max_changes:,} may"
+            message = say(
+                "the plan differs from the baseline for {assets}; at most {most:,} may",
+                assets=counted(count, "asset", "assets"),
+                most=case.max_changes,
             )
             yield Violation("changes", message, None, None, count - case.max_changes)

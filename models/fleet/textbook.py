@@ -10,6 +10,7 @@ from dataclasses import replace
 from pyomo.core import Binary, Constraint, Expression, Var, quicksum  # type: ignore[attr-defined]
 
 from ..messages.errors import InputError
+from ..messages.language import say
 from . import formulation as shared
 from .case import FleetCase
 from .compilation import compile_networks
@@ -25,7 +26,7 @@ def build_textbook_model(case: FleetCase) -> Model:
     networks = compile_networks(case)
     if not all(network.is_intervals for network in networks):
         raise InputError(
-            "the textbook model has no age_after, years_gained, becomes or condition_after; use build_model"
+            say("the textbook model has no age_after, years_gained, becomes or condition_after; use build_model")
         )
     singles = {
         asset: replace(group, asset_ids=(asset,), members=(member,))

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..messages.errors import InputError
+from ..messages.language import say
 from .case import FleetCase
 from .groups import AssetGroup
 from .plan import NO_START, Starts, no_starts
@@ -38,7 +39,12 @@ def unpack(
         else:
             schedules = _follow_flows(case, label, group, flowing[label])
             if any((schedules[:, t] == work).sum() != count for (t, work), count in own.items()):
-                raise _no_plan(f"starts work on group {label} that does not flow through its network")
+                raise _no_plan(
+                    say(
+                        "the changed model starts work on group {group} that does not flow through its network",
+                        group=label,
+                    )
+                )
         starts[group.network.rows[list(group.members)]] = schedules
     return starts
 
@@ -59,8 +65,14 @@ def _hand_out_covers(case: FleetCase, label: str, group: AssetGroup, counts: Map
     for end, t, work, count in sorted(covers, reverse=True):
         open_cells = np.flatnonzero(schedules[:, t] == NO_START)
         if not 0 <= count <= len(open_cells):
-            year = case.years[t]
-            raise _no_plan(f"starts more work in year {year} than group {label} has assets, or a negative amount")
+            raise _no_plan(
+                say(
+                    "the changed model starts more work in year {year} than group {group} has assets, "
+                    "or a negative amount",
+                    year=case.years[t],
+                    group=label,
+                )
+            )
         chosen = open_cells[np.argsort(free_until[open_cells] < end, kind="stable")[:count]]
         schedules[chosen, t] = work
         free_until[chosen] = np.minimum(free_until[chosen], t)
@@ -87,7 +99,13 @@ def _follow_flows(case: FleetCase, label: str, group: AssetGroup, flows: Mapping
         count = flows[arc.number]
         at_tail = np.flatnonzero(node == arc.tail)
         if not 0 <= count <= len(at_tail):
-            raise _no_plan(f"moves more assets of group {label} in year {case.years[arc.start]} than there are")
+            raise _no_plan(
+                say(
+                    "the changed model moves more assets of group {group} in year {year} than there are",
+                    group=label,
+                    year=case.years[arc.start],
+                )
+            )
         node[at_tail[:count]] = arc.head
         if arc.work:
             schedules[at_tail[:count], arc.start] = case.intervention_names.index(arc.work.name)
@@ -95,4 +113,4 @@ def _follow_flows(case: FleetCase, label: str, group: AssetGroup, flows: Mapping
 
 
 def _no_plan(fault: str) -> InputError:
-    return InputError(f"the changed model {fault}; no plan for each asset can show that")
+    return InputError(say("{fault}; no plan for each asset can show that", fault=fault))

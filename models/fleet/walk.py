@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..messages.language import say
 from .case import FleetCase, Intervention, own_cost_column
 from .conditions import Curve
 from .laws import Ages, Floats, Law, State
 from .limits import StateFilter
-from .plan import NO_START, Starts, when
+from .plan import NO_START, Starts, in_year
 
 Rows = NDArray[np.intp]
 
@@ -171,29 +172,36 @@ class Walk:
         budget_years_covered = min(work.cover_years, len(self._case.years) - t)
         outlived = self._age_after(work, rows) + budget_years_covered > self._service_life[rows]
         broken = [
-            ("overlap", self.covered[t, rows], "while earlier work still covers it"),
-            ("retirement", outlived, "but it retires before that cover ends"),
+            ("overlap", self.covered[t, rows], say("while earlier work still covers it")),
+            ("retirement", outlived, say("but it retires before that cover ends")),
         ]
         if work.type:
             is_other = np.array([name != work.type for name in self._types])
-            broken.append(("type", is_other[self._type[rows]], f"but that work is only for type {work.type}"))
+            reason = say("but that work is only for type {type}", type=work.type)
+            broken.append(("type", is_other[self._type[rows]], reason))
         if work.min_age is not None:
-            broken.append(("age", age < work.min_age, f"but that work needs an age of at least {work.min_age}"))
+            reason = say("but that work needs an age of at least {age}", age=work.min_age)
+            broken.append(("age", age < work.min_age, reason))
         if work.max_age is not None:
-            broken.append(("age", age > work.max_age, f"but that work needs an age of at most {work.max_age}"))
+            reason = say("but that work needs an age of at most {age}", age=work.max_age)
+            broken.append(("age", age > work.max_age, reason))
         if work.min_condition is not None:
-            reason = f"but that work needs a condition of at least {work.min_condition:g}"
+            reason = say("but that work needs a condition of at least {condition:g}", condition=work.min_condition)
             broken.append(("condition", ~(self._conditions(rows) >= work.min_condition), reason))
         if work.max_condition is not None:
-            reason = f"but that work needs a condition of at most {work.max_condition:g}"
+            reason = say("but that work needs a condition of at most {condition:g}", condition=work.max_condition)
             broken.append(("condition", ~(self._conditions(rows) <= work.max_condition), reason))
         if work.only_if:
             fails = np.array([asset in work.filtered_out for asset in ids.iloc[rows].tolist()])
-            broken.append(("only_if", fails, f"but that work is only for assets with {work.only_if}"))
+            broken.append(
+                ("only_if", fails, say("but that work is only for assets with {filter}", filter=work.only_if))
+            )
         for rule, mask, reason in broken:
-            for asset in ids.iloc[rows[mask]] if mask.any() else ():
-                message = f"{asset} starts {work.name} in {when(year)} {reason}"
-                self.violations.append(Violation(rule, message, year, asset))
+            if not mask.any():
+                continue
+            deed = say("starts {work} {in_year} {reason}", work=work.name, in_year=in_year(year), reason=reason)
+            for asset in ids.iloc[rows[mask]]:
+                self.violations.append(Violation(rule, f"{asset} {deed}", year, asset))
 
     def _change(self, t: int, work: Intervention, rows: Rows) -> None:
         """The age, the type and the state."""

@@ -13,6 +13,7 @@ from ...models.fleet.outcomes import simulate_outcomes
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.scoring import ScoredPlan, uses_of
 from ...models.messages.errors import InputError, require_count
+from ...models.messages.language import phrase, say
 from ...models.rounding import tidy
 from ..engine.problem import LIMITED, MINIMISED
 from .checked_sweep import CheckedSweep
@@ -40,16 +41,22 @@ class Wishes:
         """Before the solve, against the number of points that it will give."""
         if self.recommend not in ("total", "knee", *range(1, count + 1)):
             raise InputError(
-                f"--recommend: found {self.recommend!r}, expected total, knee or a point from 1 to {count}"
+                say(
+                    "--recommend: found {recommend!r}, expected total, knee or a point from 1 to {count}",
+                    recommend=self.recommend,
+                    count=count,
+                )
             )
         pair = self.side_by_side
         if pair is not None and (len(pair) != 2 or not set(pair) <= set(range(1, count + 1))):
-            raise InputError(f"--side-by-side: expected two points from 1 to {count}, such as 1,{count}")
+            raise InputError(
+                say("--side-by-side: expected two points from 1 to {count}, such as 1,{count}", count=count)
+            )
         require_count("--seed", self.seed, 2**32, least=0)
         if self.doubt is not None:
             require_count("--doubt", self.doubt, _MOST_DRAWS, least=2)
             if not uncertain_inputs(case):
-                raise InputError("--doubt: no input is in doubt; give the case a ranges table, or a life to fit")
+                raise InputError(say("--doubt: no input is in doubt; give the case a ranges table, or a life to fit"))
 
 
 def advise(
@@ -167,5 +174,5 @@ def _bottlenecks(checked_sweep: CheckedSweep, point: FrontPoint, resolve: bool) 
             yield replace(
                 limit,
                 risk_removed=tidy(removed) if removed > 1e-9 * abs(before) else 0.0,
-                basis="re-solved" if resolve else "estimated",
+                basis=phrase("re-solved") if resolve else phrase("estimated"),
             )

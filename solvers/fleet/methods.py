@@ -14,6 +14,7 @@ from ...models.fleet.formulation import formulate
 from ...models.fleet.groups import count_groups, group_assets
 from ...models.fleet.network import Network
 from ...models.messages.errors import InputError
+from ...models.messages.language import say
 from ..engine.sweep import DEFAULT_GAP, DEFAULT_SECONDS
 from .decomposition.changes import CountingChanges
 from .decomposition.coupling import NotDecomposableError
@@ -45,10 +46,13 @@ def choose(
 ) -> Chosen:
     """The decomposition is never used where it would ignore a change, or another solver."""
     if method not in METHODS:
-        raise InputError(f"--method: found {method!r}, expected one of {', '.join(METHODS)}")
+        raise InputError(
+            say("--method: found {method!r}, expected one of {methods}", method=method, methods=", ".join(METHODS))
+        )
     changed, is_highs = model is not None or bool(extensions), solver.lower() == "highs"
     if (method == "decomposition" and model is not None) or (method not in ("auto", "model") and not is_highs):
-        raise InputError(f"--method {method} cannot honour {'an edited model' if is_highs else 'another solver'}")
+        obstacle = say("an edited model") if is_highs else say("another solver")
+        raise InputError(say("--method {method} cannot honour {obstacle}", method=method, obstacle=obstacle))
 
     groups, arcs, warnings = count_groups(case, networks, pool_ages=True), None, ()
     varied = groups > _MANY_GROUPS or (groups > _FEW_GROUPS and len(case.assets) <= 4 * groups)
@@ -58,14 +62,22 @@ def choose(
             arcs = Decomposition(case, networks, extensions)
     except NotDecomposableError as error:
         if method == "decomposition":
-            other_way = "" if changed else ", or make that change in the network's rules (models/fleet/rules.py)"
+            other_way = "" if changed else say(", or make that change in the network's rules (models/fleet/rules.py)")
             raise InputError(
-                f"--method decomposition cannot follow the formulation, which {error}. Use --method model or "
-                f"relaxation{other_way}"
+                say(
+                    "--method decomposition cannot follow the formulation, which {error}. Use --method model or "
+                    "relaxation{other_way}",
+                    error=error,
+                    other_way=other_way,
+                )
             ) from None
         log.info("the decomposition is not used, since the formulation %s", error)
         if not changed:
-            warnings = (f"the decomposition and the rules of thumb are not used, since the formulation {error}",)
+            warnings = (
+                say(
+                    "the decomposition and the rules of thumb are not used, since the formulation {error}", error=error
+                ),
+            )
     if arcs and suits_the_decomposition:
         defaults = _defaults(case, networks, groups, groups_a_second=5000)
         way = CountingChanges(arcs, case.baseline) if case.baseline and case.max_changes is not None else arcs
@@ -101,9 +113,13 @@ def _require_room(case: FleetCase, networks: Sequence[Network], groups: int) -> 
     flows = sum(len(each.arcs) * len(each.rows) for each in networks if not each.is_intervals) / len(case.assets)
     if (size := round(groups * (len(case.years) * len(case.intervention_names) + flows))) > _MOST_VARIABLES:
         raise InputError(
-            f"the Pyomo model would have {size:,} variables, over the limit of {_MOST_VARIABLES:,}; drop or round "
-            "the asset columns that tell assets apart, or plan with HiGHS and without extensions that go "
-            "beyond the yearly totals"
+            say(
+                "the Pyomo model would have {size:,} variables, over the limit of {most:,}; drop or round "
+                "the asset columns that tell assets apart, or plan with HiGHS and without extensions that go "
+                "beyond the yearly totals",
+                size=size,
+                most=_MOST_VARIABLES,
+            )
         )
 
 

@@ -14,6 +14,7 @@ from ...models.fleet.formulation import flows_of, lifted_limit, raised_limit
 from ...models.fleet.plan import Starts
 from ...models.fleet.unpacking import unpack
 from ...models.messages.errors import InputError
+from ...models.messages.language import phrase, say
 from ...models.rounding import tidy
 from ..engine.lp_then_mip import by_lp_then_mip
 from ..engine.matrix_problem import HighsProblem
@@ -39,7 +40,7 @@ class _Family:
         values = values[self._columns]
         counts = self._fixed | {self._keys[index]: values[index] for index in np.flatnonzero(np.abs(values) > 1e-6)}
         if any(abs(count - round(count)) > 1e-6 for count in counts.values()):
-            raise InputError("the changed model starts work on a fraction of an asset; keep model.start whole")
+            raise InputError(say("the changed model starts work on a fraction of an asset; keep model.start whole"))
         return {key: round(count) for key, count in counts.items()}
 
 
@@ -48,7 +49,7 @@ class ModelMethod:
 
     def __init__(self, case: FleetCase, model: Any, solver: str, is_changed: bool) -> None:
         if sorted(asset for group in model.group.values() for asset in group.asset_ids) != sorted(case.assets["id"]):
-            raise InputError("the model was built for another case: their assets differ")
+            raise InputError(say("the model was built for another case: their assets differ"))
         self._case, self.model, self._solver = case, model, solver
         self._whole, variables = translate(model, (model.cost, model.risk), solver)
         self.pools = Pools(model.group)
@@ -64,9 +65,9 @@ class ModelMethod:
     @property
     def name(self) -> str:
         return (
-            "the LP, then a small whole-number model"
+            phrase("the LP, then a small whole-number model")
             if self.is_lp_then_mip
-            else "whole-number model over groups of assets"
+            else phrase("whole-number model over groups of assets")
         )
 
     @property

@@ -9,7 +9,8 @@ import numpy as np
 
 from ...models.fleet.case import FleetCase
 from ...models.fleet.limits import in_years
-from ...models.fleet.plan import when
+from ...models.fleet.plan import in_year
+from ...models.messages.language import phrase, say
 from ...models.messages.wording import listed
 from ..engine.problem import LIMITED, MINIMISED, Request, Solution
 from ..engine.workers import PickledProblem, solve_in_worker
@@ -21,6 +22,14 @@ from .decomposition.problem import DecomposedProblem
 _SECONDS = 12.0  # to narrow the conflict down, and again for each nearest value
 _GAP = 3e-3  # of a nearest value
 _MOST_NEAREST = 2
+_LEAST = (
+    phrase("with {terms}, the least that {subject} can be {in_year} is {value}"),
+    phrase("no plan gets below {bound}"),
+)
+_MOST = (
+    phrase("with {terms}, the most that {subject} can be {in_year} is {value}"),
+    phrase("no plan gets above {bound}"),
+)
 
 
 def explained(case: FleetCase, arcs: Decomposition) -> list[str]:
@@ -34,8 +43,10 @@ def explained(case: FleetCase, arcs: Decomposition) -> list[str]:
     rows = np.flatnonzero(np.isfinite(arcs.fleet.room)) if rows is None else rows
     named = [*_limits(arcs, rows[rows > len(rules)]), *_others(arcs, rows[rows < len(rules)].tolist())]
     if case.commitments:
-        named.append("the commitments, which are taken as given")
-    lead = "no plan can keep these rules together" if len(named) > 1 else "no plan can keep this rule, with any budget"
+        named.append(say("the commitments, which are taken as given"))
+    lead = say("no plan can keep this rule, with any budget")
+    if len(named) > 1:
+        lead = say("no plan can keep these rules together")
     # A rule that doing nothing breaks is the one that asks for something.
     asking = sorted(rows[rows > len(rules)].tolist(), key=lambda row: arcs.fleet.room[row] >= 0)
     nearest = (_nearest(arcs, row, rows) for row in asking[:_MOST_NEAREST])
@@ -44,8 +55,8 @@ def explained(case: FleetCase, arcs: Decomposition) -> list[str]:
 
 def _rule(name: str, index: object) -> str:
     if name == "resource_limit" and isinstance(index, tuple):
-        return f"the limit on {index[0]}"
-    return "the budget" if name == "annual_budget" else f"the rule {name}"
+        return say("the limit on {resource}", resource=index[0])
+    return say("the budget") if name == "annual_budget" else say("the rule {name}", name=name)
 
 
 def _others(arcs: Decomposition, rows: list[int]) -> Iterator[str]:
@@ -61,15 +72,15 @@ def _limits(arcs: Decomposition, rows: Indices) -> Iterator[str]:
         limit, (parts, years) = side.limit, np.nonzero(np.isin(side.measures, rows))
         if not len(parts):
             continue
-        part, names = int(parts[0]), [limit.parts[at] or "blank" for at in np.unique(parts)]
+        part, names = int(parts[0]), [limit.parts[at] or say("blank") for at in np.unique(parts)]
         subject = limit.subject(part) if len(names) == 1 else f"{limit.subject()} ({listed(names, most=5)})"
-        wanted = (
-            f"most {limit.figure(limit.most[part], part)}"
-            if side.sign > 0
-            else f"least {limit.figure(limit.least[part], part)}"
+        yield say(
+            "limit {limit}: {subject} must be {wanted} {in_years}",
+            limit=limit.number,
+            subject=subject,
+            wanted=limit.wanted("max" if side.sign > 0 else "min", part),
+            in_years=in_years(tuple(limit.years[at] for at in np.unique(years))),
         )
-        period = in_years(tuple(limit.years[at] for at in np.unique(years)))
-        yield f"limit {limit.number}: {subject} must be at {wanted} {period}"
 
 
 def _nearest(arcs: Decomposition, row: int, conflict: Indices) -> str:
@@ -77,18 +88,18 @@ def _nearest(arcs: Decomposition, row: int, conflict: Indices) -> str:
     side, part, year = arcs.limit_rows.meaning(row)
     everything = np.arange(len(arcs.fleet.room))
     attempts = {
-        "every other rule kept": everything,
-        "the other rules kept, but not the rest of this limit": np.setdiff1d(everything, side.measures),
-        "only the other rules above kept": conflict,
+        say("every other rule kept"): everything,
+        say("the other rules kept, but not the rest of this limit"): np.setdiff1d(everything, side.measures),
+        say("only the other rules above kept"): conflict,
     }
     for terms, kept in attempts.items():
         if (found := _least_of(arcs, row, kept)).values is not None:
             value, bound = (
                 side.limit.figure(side.sign * each + 0.0, part) for each in (found.objectives[1], found.bound)
             )
-            best, beyond = ("least", "below") if side.sign > 0 else ("most", "above")
-            proof = f"; no plan gets {beyond} {bound}" if value != bound and math.isfinite(found.bound) else ""
-            return f"with {terms}, the {best} that {side.limit.subject(part)} can be in {when(year)} is {value}{proof}"
+            nearest, proof = _LEAST if side.sign > 0 else _MOST
+            text = say(nearest, terms=terms, subject=side.limit.subject(part), in_year=in_year(year), value=value)
+            return f"{text}; {say(proof, bound=bound)}" if value != bound and math.isfinite(found.bound) else text
     return ""
 
 

@@ -13,6 +13,7 @@ from ...models.fleet.plan import NO_START, Starts
 from ...models.fleet.scoring import ScoredPlan, score_plan, starts_of
 from ...models.fleet.walk import Violation
 from ...models.messages.errors import InputError
+from ...models.messages.language import say
 from ...models.messages.wording import listed
 from ...models.rounding import tidy
 from ..engine.conflicts import conflicting_rows, named
@@ -32,12 +33,15 @@ def in_changed_model(case: FleetCase, model: Any, plan: ScoredPlan) -> ScoredPla
     starts = starts_of(plan)
     plan = replace(score_plan(case, starts), warnings=plan.warnings)
     if any(broken.asset and broken.rule not in ("must", "never") for broken in plan.violations):
-        return _unchecked(plan, "it has work that no asset may take")
+        return _unchecked(plan, say("it has work that no asset may take"))
     counts = _counts(case, model, starts)
     broken = [
-        f"the changed model bounds or fixes {entry.name} "
-        f"(of {listed(model.group[entry.index()[0]].asset_ids, most=3)}), "
-        f"and the plan makes it {count}"
+        say(
+            "the changed model bounds or fixes {variable} (of {assets}), and the plan makes it {count}",
+            variable=entry.name,
+            assets=listed(model.group[entry.index()[0]].asset_ids, most=3),
+            count=count,
+        )
         for entry, count in counts.values()
         if not _allows(entry, count)
     ]
@@ -47,7 +51,7 @@ def in_changed_model(case: FleetCase, model: Any, plan: ScoredPlan) -> ScoredPla
             entry.unfix()
         problem, variables = as_matrix(model, (model.cost, model.risk))
     except InputError:
-        return _unchecked(plan, "the changed model is not linear")
+        return _unchecked(plan, say("the changed model is not linear"))
     finally:
         for entry in fixed:
             entry.fix()
@@ -65,19 +69,22 @@ def in_changed_model(case: FleetCase, model: Any, plan: ScoredPlan) -> ScoredPla
         if found.outcome != "infeasible" or len(broken) >= _MOST_CONFLICTS:
             break
         rows = conflicting_rows(program, np.arange(len(constraints)))[0]
-        broken.append(f"the plan breaks {named([constraints[row] for row in rows])} of the changed model")
+        rules = named([constraints[row] for row in rows])
+        broken.append(say("the plan breaks {rules} of the changed model", rules=rules))
         families = {id(constraints[row].parent_component()) for row in rows}
         program = program.without_rows(
             np.flatnonzero([id(each.parent_component()) in families for each in constraints])
         )
     plan = replace(plan, violations=(*plan.violations, *(Violation("extension", text, None) for text in broken)))
     if found.values is None:
-        return _unchecked(plan, "no values of the analyst's variables were found for it")
+        return _unchecked(plan, say("no values of the analyst's variables were found for it"))
     if all(math.isclose(*pair, rel_tol=1e-9) for pair in zip(found.objectives, (plan.cost, plan.risk), strict=True)):
         return plan
     cost, risk = map(tidy, found.objectives)
-    note = (
-        f"your plan's cost and risk are the changed model's; by the base rules they are {plan.cost:,} and {plan.risk:,}"
+    note = say(
+        "your plan's cost and risk are the changed model's; by the base rules they are {cost:,} and {risk:,}",
+        cost=plan.cost,
+        risk=plan.risk,
     )
     return replace(plan, cost=cost, risk=risk, warnings=(*plan.warnings, note))
 
@@ -88,7 +95,8 @@ def _allows(variable: Any, count: int) -> bool:
 
 
 def _unchecked(plan: ScoredPlan, reason: str) -> ScoredPlan:
-    return replace(plan, warnings=(*plan.warnings, f"your plan is scored by the base rules alone, since {reason}"))
+    note = say("your plan is scored by the base rules alone, since {reason}", reason=reason)
+    return replace(plan, warnings=(*plan.warnings, note))
 
 
 def _counts(case: FleetCase, model: Any, starts: Starts) -> dict[int, tuple[Any, int]]:

@@ -9,10 +9,11 @@ import pandas as pd
 from ...models.fleet.case import FleetCase
 from ...models.fleet.draws import by_asset
 from ...models.fleet.network import Network
-from ...models.fleet.plan import NO_START, Starts, when
+from ...models.fleet.plan import NO_START, Starts, in_year, of_year
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.scoring import starts_of
 from ...models.fleet.walk import Walk
+from ...models.messages.language import say
 from ..engine.linear import Floats
 from ..engine.problem import LIMITED, MINIMISED
 from .decomposition.additions import Indices
@@ -20,8 +21,6 @@ from .decomposition.pricing import Segment
 
 if TYPE_CHECKING:
     from .decomposition.method import Decomposition
-
-_WORTH_IT, _NOT_WORTH_IT = "it removes more risk than it costs", "not worth it: it removes less risk than it costs"
 
 
 def reasons(
@@ -39,7 +38,7 @@ def reasons(
         "work": np.full(count, NO_START),
         "year": np.zeros(count, dtype=int),
         **{name: np.full(count, np.nan) for name in ("cost", "risk_removed", "delay_adds")},
-        "reason": np.full(count, "no work that it may get would remove any risk", dtype=object),
+        "reason": np.full(count, say("no work that it may get would remove any risk"), dtype=object),
     }
     parts = [_of_work(case, starts, np.flatnonzero(has_work))] if has_work.any() else []
     if not has_work.all():
@@ -73,23 +72,24 @@ def _of_work(case: FleetCase, starts: Starts, rows: Indices) -> tuple[Indices, d
     delay = by_asset(own, later)[1] - risk
 
     is_for_a_limit = any(not limit.is_of_work or "min" in limit.sides for limit in case.limits)
-    reason = np.full(len(rows), _WORTH_IT, dtype=object)
-    is_a_loss, why = (
-        idle - risk <= cost,
-        "may be needed to meet the limits" if is_for_a_limit else "a cheaper point may do without it",
-    )
-    reason[is_a_loss] = f"it removes less risk than it costs, and {why}"
+    reason = np.full(len(rows), say("it removes more risk than it costs"), dtype=object)
+    is_a_loss = idle - risk <= cost
+    if is_for_a_limit:
+        reason[is_a_loss] = say("it removes less risk than it costs, and may be needed to meet the limits")
+    else:
+        reason[is_a_loss] = say("it removes less risk than it costs, and a cheaper point may do without it")
     if case.baseline and case.max_changes is not None:
         is_kept = case.baseline.is_listed[rows] & (
             starts[:, : len(case.baseline.years)] == case.baseline.starts[rows]
         ).all(axis=1)
-        reason[is_a_loss & is_kept] = "it removes less risk than it costs, and is kept from the baseline"
-    reason[np.isin(rows, case.commitment_cells["must"][:, 0])] = "it has committed or frozen work"
+        reason[is_a_loss & is_kept] = say("it removes less risk than it costs, and is kept from the baseline")
+    reason[np.isin(rows, case.commitment_cells["must"][:, 0])] = say("it has committed or frozen work")
     windows = ("min_age", "max_age", "min_condition", "max_condition")
     if any(name in work.given_options for work in case.interventions for name in windows):
         missed = {each.asset for each in Walk(own, later).violations if each.rule in ("age", "condition")}
         is_missed = own.assets["id"].isin(missed).to_numpy()
-        delay[is_missed], reason[is_missed] = np.nan, reason[is_missed] + "; a year later the rules would not allow it"
+        delay[is_missed] = np.nan
+        reason[is_missed] += "; " + say("a year later the rules would not allow it")
     first = (starts != NO_START).argmax(axis=1)
     work = starts[np.arange(len(rows)), first]
     values = {"work": work, "year": first, "cost": cost, "risk_removed": idle - risk, "delay_adds": delay}
@@ -113,11 +113,11 @@ class _Stops:
         choices = fleet.following(starts)  # None if an extension has lifted a rule
         limits = fleet.limits(MINIMISED, point.cost_limit)
         self._room = np.full(len(limits), np.inf) if choices is None else limits - fleet.totals(choices)
-        self._otherwise = "no rule: the plan is within its gap of the best, and this work would fit"
+        self._otherwise = say("no rule: the plan is within its gap of the best, and this work would fit")
         if case.baseline and case.max_changes == case.baseline.changed(starts).sum():
-            self._otherwise = "the limit on changes to the baseline"
+            self._otherwise = say("the limit on changes to the baseline")
         if is_changed or choices is None:
-            self._otherwise = "no base rule, so perhaps one of the changed model"
+            self._otherwise = say("no base rule, so perhaps one of the changed model")
 
     def of(self, network: Network, segment: Segment, assets: Indices) -> tuple[Indices, dict[str, np.ndarray]]:
         """For some of a segment's assets, by their positions in it."""
@@ -138,7 +138,8 @@ class _Stops:
         first = np.where(first < 0, added.overfill(self._room), first)
         measures, at = np.unique(first, return_inverse=True)
         reason = np.array(list(map(self._named, measures.tolist())), dtype=object)[at]
-        reason[is_barred], reason[removed <= cost] = "a commitment or a frozen year bars it", _NOT_WORTH_IT
+        reason[is_barred] = say("a commitment or a frozen year bars it")
+        reason[removed <= cost] = say("not worth it: it removes less risk than it costs")
         values = {"work": segment.name[arc], "year": segment.year[arc], "cost": cost, "risk_removed": removed}
         return segment.rows[assets], values | {"reason": reason}
 
@@ -159,13 +160,20 @@ class _Stops:
         if measure < 0:
             return self._otherwise
         if measure == arcs.fleet.goals[LIMITED]:
-            return "the cost limit of this point"
+            return say("the cost limit of this point")
         if measure >= len(arcs.row_names):
             side, part, year = arcs.limit_rows.meaning(measure)
-            return f"limit {side.limit.number}, on {side.limit.subject(part)}, in {when(year)}"
+            return say(
+                "limit {limit}, on {subject}, {in_year}",
+                limit=side.limit.number,
+                subject=side.limit.subject(part),
+                in_year=in_year(year),
+            )
         name, index = arcs.row_names[measure]
         if name == "annual_budget":
-            return f"the budget of {when(index)}"
+            return say("the budget {of_year}", of_year=of_year(index))
         if name == "resource_limit":
-            return f"the limit on {index[0]} in {when(index[1])}"
-        return f"the rule {name}" + ("" if index is None else f" for {index}")
+            return say("the limit on {resource} {in_year}", resource=index[0], in_year=in_year(index[1]))
+        if index is None:
+            return say("the rule {name}", name=name)
+        return say("the rule {name} for {index!s}", name=name, index=index)

@@ -18,6 +18,7 @@ from ...models.fleet.plan import NO_START, Starts
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.scoring import ScoredPlan, limited_totals, score_plan, starts_of, uses_of
 from ...models.fleet.walk import work_costs
+from ...models.messages.language import phrase
 from ...models.rounding import tidy
 from ..engine.problem import MINIMISED
 from ..engine.workers import PickledProblem
@@ -66,9 +67,8 @@ def regret(
     if not losses:
         return None
     work = _first_work(checked_sweep, starts, best_plans)
-    return Regret(
-        "cost plus risk" if by_total else "risk", tuple(losses), tuple(totals), case.years[:FIRST_YEARS], work
-    )
+    measure = phrase("cost plus risk") if by_total else phrase("risk")
+    return Regret(measure, tuple(losses), tuple(totals), case.years[:FIRST_YEARS], work)
 
 
 def _with_room_for(case: FleetCase, plan: ScoredPlan) -> FleetCase:

@@ -15,6 +15,7 @@ from ...models.fleet.plan import Starts, as_commitments
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.scoring import ScoredPlan, score_plan, starts_of
 from ...models.messages.errors import InputError, require_count
+from ...models.messages.language import number, phrase, say
 from ...models.messages.wording import counted
 from ..engine.problem import MINIMISED, Request, briefly
 from ..engine.workers import PickledProblem
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 _SHARES_OF_THE_CHANGES = (0, 0.05, 0.1, 0.25, 0.5, 0.75, 1)
 _GAP_IN_CHANGES = 0.05
-_NOT_SOUGHT = (
+_NOT_SOUGHT = phrase(
     "plans with fewer changes to the baseline were not sought, since the model has rules on more than the yearly "
     "totals; --max-changes holds them down"
 )
@@ -36,19 +37,26 @@ def against(case: FleetCase, baseline: Baseline | None, max_changes: int | None,
     """The case with its baseline. In frozen years the baseline's work, and its lack of other work, are commitments."""
     if baseline is None:
         if max_changes is not None or freeze is not None:
-            raise InputError("--max-changes and --freeze need --baseline, the plan to keep to")
+            raise InputError(say("--max-changes and --freeze need --baseline, the plan to keep to"))
         return case
     ids, names = tuple(case.assets["id"].tolist()), case.intervention_names
     if not isinstance(baseline, Baseline):
-        raise InputError(f"baseline: found a {type(baseline).__name__}, expected what read_baseline gives")
+        raise InputError(
+            say("baseline: found a {kind}, expected what read_baseline gives", kind=type(baseline).__name__)
+        )
     if (baseline.ids, baseline.names, baseline.years) != (ids, names, case.years[: len(baseline.years)]):
-        raise InputError("baseline: it was read for another case; read it for this one with read_baseline")
+        raise InputError(say("baseline: it was read for another case; read it for this one with read_baseline"))
     if max_changes is not None:
         require_count("--max-changes", max_changes, 10**9, least=0)
     if freeze is not None and freeze not in baseline.years:
-        span = f"{baseline.years[0]} to {baseline.years[-1]}"
         raise InputError(
-            f"--freeze: found {freeze!r}, expected a year that the case and the baseline both have, {span}"
+            say(
+                "--freeze: found {freeze!r}, expected a year that the case and the baseline both have, "
+                "{first} to {last}",
+                freeze=freeze,
+                first=baseline.years[0],
+                last=baseline.years[-1],
+            )
         )
     years = 0 if freeze is None else baseline.years.index(freeze) + 1
     frozen = as_commitments(case, baseline.starts[:, :years], np.flatnonzero(baseline.is_listed))
@@ -68,7 +76,7 @@ def with_fewest_changes(
     if case.baseline is None:
         return tuple(points)
     if counting is None:
-        checked_sweep.warnings += (_NOT_SOUGHT,)
+        checked_sweep.warnings += (say(_NOT_SOUGHT),)
         return tuple(points)
     baseline, twins = case.baseline, group_numbers(case, checked_sweep.networks, pool_ages=False)
     slack = 0.0 if max_risk is not None else gap
@@ -177,5 +185,10 @@ def too_few_changes(checked_sweep: "CheckedSweep", cost_limit: float) -> str:
     if found.values is None or found.objectives[MINIMISED] <= most:
         return ""
     least, enough = max(math.ceil(found.bound - 1e-6), most + 1), round(found.objectives[MINIMISED])
-    needed = f"{enough:,}" if least >= enough else f"at least {least:,}, and {enough:,} are enough"
-    return f"keeps the rules with {counted(most, 'change')} to the baseline or fewer: it takes {needed}"
+    needed = number(enough, ",")
+    if least < enough:
+        needed = say("at least {least:,}, and {enough:,} are enough", least=least, enough=enough)
+    changes = counted(most, "change", "changes")
+    return say(
+        "keeps the rules with {changes} to the baseline or fewer: it takes {needed}", changes=changes, needed=needed
+    )
