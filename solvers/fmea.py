@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..models.fmea import INDICES, Action, CheckInterval, Fmea, FmeaCase, Log
 from ..models.messages.errors import InputError, require, require_count, require_reliability
+from ..models.messages.language import say
 from ..models.messages.wording import listed, percent
 from ..reliability import FitError, compare_fits
 from ..reliability.comparison import RANKS, below_zero
@@ -25,8 +26,8 @@ def rank_modes(
     `rank` chooses the life behind each check interval, as in `compare_fits`.
     """
     if rank not in RANKS:
-        raise InputError(f"rank: found {rank!r}, expected one of {listed(RANKS)}")
-    require("--threshold", threshold, "an RPN from 0 to 1,000", lambda value: 0 <= value <= 1000)
+        raise InputError(say("rank: found {rank!r}, expected one of {ranks}", rank=rank, ranks=listed(RANKS)))
+    require("--threshold", threshold, say("an RPN from 0 to 1,000"), lambda value: 0 <= value <= 1000)
     require_reliability(reliability)
     if keep is not None:
         require_count("--keep", keep, len(case.experts))
@@ -37,10 +38,12 @@ def rank_modes(
         {"expert": case.experts, "median_agreement": medians, "mean_score": case.scores.mean(axis=(1, 2)), "kept": kept}
     )
     if len(case.experts) < 3 and keep is None:
-        warnings.append("with fewer than three experts, agreement cannot single anyone out, so all are kept")
+        warnings.append(say("with fewer than three experts, agreement cannot single anyone out, so all are kept"))
     if not kept.all() and medians[~kept].max() == medians[kept].min():
         tied = listed(experts["expert"][medians == medians[kept].min()])
-        warnings.append(f"--keep {keep} falls in a tie between {tied}; the first by name are kept")
+        warnings.append(
+            say("--keep {keep} falls in a tie between {tied}; the first by name are kept", keep=keep, tied=tied)
+        )
 
     scores = np.median(case.scores[kept], axis=0)
     table = pd.DataFrame(
@@ -63,7 +66,8 @@ def rank_modes(
         except FitError as error:
             reasons[mode] = str(error)
         else:
-            warnings += [f"mode {mode}: {text}" for text in _doubts(intervals[mode], case.logs[mode])]
+            doubts = _doubts(intervals[mode], case.logs[mode])
+            warnings += [say("mode {mode}: {doubt}", mode=mode, doubt=doubt) for doubt in doubts]
     found = [intervals.get(mode) for mode in table["mode"]]
     table["times_between_failures"] = [
         case.logs[mode].data.failure_count if mode in case.logs else 0 for mode in table["mode"]
@@ -80,23 +84,30 @@ def _check_interval(log: Log | None, reliability: float, rank: str) -> CheckInte
     """From the first fit that starts above the target: a normal may have lost more than that before time zero."""
     count = log.data.failure_count if log else 0
     if log is None or count < LEAST_GAPS:
-        raise FitError(f"{count} times between failures, and a fit needs {LEAST_GAPS}")
+        raise FitError(say("{count} times between failures, and a fit needs {least}", count=count, least=LEAST_GAPS))
     comparison = compare_fits(log.data, CANDIDATES, rank=rank)
     for found in comparison.fits:
         if (interval := float(found.distribution.quantile(1 - reliability))) > 0:
             return CheckInterval(comparison, found, interval, trend_in_gaps(log.gaps)[1])
-    raise FitError(f"no fit starts with a reliability above {percent(reliability)}")
+    raise FitError(say("no fit starts with a reliability above {reliability}", reliability=percent(reliability)))
 
 
 def _doubts(check: CheckInterval, log: Log) -> list[str]:
     doubts = below_zero(check.fit.distribution)
     if check.trend_p_value < 0.05:
-        direction = "closer together" if trend_in_gaps(log.gaps)[0] > 0 else "further apart"
-        doubts.append(f"failures are coming {direction} (p = {check.trend_p_value:.2g}), but the fit assumes no trend")
+        is_worsening = trend_in_gaps(log.gaps)[0] > 0
+        trend = say("failures are coming closer together") if is_worsening else say("failures are coming further apart")
+        doubts.append(say("{trend} (p = {p:.2g}), but the fit assumes no trend", trend=trend, p=check.trend_p_value))
     goodness = check.comparison.goodness[check.fit.name]
-    tests = {"chi-square": goodness.chi_square, "Kolmogorov-Smirnov": goodness.kolmogorov_smirnov}
+    tests = {say("chi-square"): goodness.chi_square, "Kolmogorov-Smirnov": goodness.kolmogorov_smirnov}
     if failed := [name for name, verdict in tests.items() if verdict and (verdict.p_value or 1) < 0.05]:
-        doubts.append(f"the chosen life, {check.fit.name}, fails the {' and '.join(failed)} test at 5%; see its plot")
+        doubts.append(
+            say(
+                "the chosen life, {life}, fails the {test} test at 5%; see its plot",
+                life=check.fit.name,
+                test=say(" and ").join(failed),
+            )
+        )
     return doubts
 
 

@@ -8,10 +8,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from maintopt.instances import read_fmea
+from maintopt.instances import read_fmea, read_modes
 from maintopt.models import InputError
+from maintopt.models.messages.language import LOCALES, in_language
 from maintopt.reliability import Weibull, parse_distribution, risk_priority, rv_matrix, select_experts
 from maintopt.reliability.fmea import median_agreement, trend_in_gaps
+from maintopt.reports import write_scoresheet
 from maintopt.solvers import rank_modes
 
 HEADER = ["expert", "mode", "O", "D", "S", "SH"]
@@ -199,17 +201,26 @@ def test_a_sheet_for_each_expert(tmp_path):
     assert rank_modes(read_fmea(tmp_path / "scores.xlsx")).table.equals(rank_modes(read_fmea(ALIKE)).table)
 
 
-def test_the_bundled_case_and_its_outputs(cli, tmp_path, open_report):
-    found = cli("fmea", "stacker-reclaimer", "--out", tmp_path, "--json").json
+@pytest.fixture(scope="module")
+def bundled(cli, tmp_path_factory):
+    out = tmp_path_factory.mktemp("stacker-reclaimer")
+    return cli("fmea", "stacker-reclaimer", "--out", out, "--json").json, out
+
+
+def test_the_bundled_case_and_its_outputs(bundled, read_report):
+    found, out = bundled
     assert (len(found["experts"]), len(found["modes"])) == (15, 40)
     fitted = [mode for mode in found["modes"] if mode["check_interval"]]
-    page = open_report(tmp_path / "report.html")
-    assert (
-        "Synthetic" in page.locator("main").inner_text() and page.locator(".chart").count() == 2 + 2 * len(fitted) > 2
-    )
-    plan = pd.read_excel(tmp_path / "fmea.xlsx", "Improvement plan", dtype=str, engine="openpyxl")
+    report = read_report(out / "report.html")
+    assert "Synthetic" in report.text and len(report.charts) == 2 + 2 * len(fitted) > 2
+    plan = pd.read_excel(out / "fmea.xlsx", "Improvement plan", dtype=str, engine="openpyxl")
     assert plan.Mode.tolist() == [mode["mode"] for mode in found["modes"] if mode["critical"]]
     assert {"Owner", "Due date"} <= set(plan.columns)
+
+
+def test_the_charts_of_the_bundled_case_are_drawn(bundled, open_report, read_report):
+    path = bundled[1] / "report.html"
+    assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0
 
 
 def test_any_names_get_a_sheet_each(cli, tmp_path):
@@ -217,3 +228,22 @@ def test_any_names_get_a_sheet_each(cli, tmp_path):
     names = ["Expert 2 Log", "Log", "x" * 30 + " a", "x" * 30 + " b", "?", "Expert 5"]
     assert cli("scoresheet", tmp_path / "modes.csv", tmp_path / "s.xlsx", "--experts", ",".join(names)).code == 0
     assert [sheet["A2"].value for sheet in openpyxl.load_workbook(tmp_path / "s.xlsx").worksheets[1:]] == names
+
+
+@pytest.mark.parametrize("written_in", LOCALES)
+@pytest.mark.parametrize("read_in", LOCALES)
+def test_a_scoresheet_in_any_language_is_read_back_in_any(tmp_path, written_in, read_in):
+    modes = read_modes(pd.DataFrame({"mode": ["1.1"], "description": ["slip"], "cause": ["haste"]}))
+    experts = ("Ana", "Escalas", "Scales")
+    with in_language(written_in):
+        file = write_scoresheet(modes, experts, tmp_path / "s.xlsx")
+    book = openpyxl.load_workbook(file)
+    assert book["Ana"]["E1"].value == {"en": "Occurrence", "pt": "Ocorrência"}[written_in]
+    for sheet in book.worksheets[1:]:
+        for cell, score in zip(sheet[2][4:], (2, 3, 5, 7), strict=True):
+            cell.value = score
+    book.save(file)
+    with in_language(read_in):
+        case = read_fmea(file)
+    assert (case.experts, case.modes, case.reading.warnings) == (experts, tuple(modes), ())
+    assert case.scores.tolist() == [[[2, 3, 5, 7]]] * 3

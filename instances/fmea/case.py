@@ -10,8 +10,9 @@ import pandas as pd
 
 from ...models.fmea import Action, FmeaCase, Log, Mode
 from ...models.messages.errors import InputError
+from ...models.messages.language import say, say_count
 from ...models.messages.reading import ASSUMED, NOT_USED
-from ...models.messages.wording import amount, counted, listed
+from ...models.messages.wording import amount, listed
 from ..bundled import locate
 from ..life.tables import check_drop_below, life_data, records_of, rows_by, time_unit
 from ..tables.choices import Choices, given_choices
@@ -86,7 +87,8 @@ def _read(
     for sheet in reversed(sheets):
         schema = others.get(fold(sheet.name))
         if schema and named.setdefault(schema.name, Source(sheet, schema)).sheet.place != sheet.place:
-            reader.notes.add(NOT_USED, "", f"{sheet.place}, since there is another {schema.name} table")
+            clause = say("{place}, since there is another {table} table", place=sheet.place, table=schema.name)
+            reader.notes.add(NOT_USED, "", clause)
     scored = _score_sheets([sheet for sheet in sheets if fold(sheet.name) not in others], choices, reader)
     tables = reader.read([*(Source(sheet, SCORES, choices) for sheet in scored), *named.values()])
     assumed = {sheet.place: sheet.name if len(scored) > 1 else "" for sheet in scored}
@@ -102,13 +104,21 @@ def _read(
     logs = {}
     for mode, rows in rows_by(logged).items() if log and records else ():
         assert log and records
-        place = f"{log.place}, mode {mode}"
+        place = say("{place}, mode {mode}", place=log.place, mode=mode)
         data, dropped = life_data(records, rows, drop_below, place, reader)
         times = records.lower[rows][np.isfinite(records.upper[rows])]
         gaps = np.diff(np.unique(times)) if records.dated else times
         logs[mode] = Log(data, gaps[gaps > (drop_below or 0)])
         if dropped:
-            reader.warn(f"{place}: dropped {counted(dropped, 'time')} at or below {amount(drop_below)}")
+            reader.warn(
+                say_count(
+                    "{place}: dropped {count:,} time at or below {cutoff}",
+                    "{place}: dropped {count:,} times at or below {cutoff}",
+                    dropped,
+                    place=place,
+                    cutoff=amount(drop_below),
+                )
+            )
     note = (settings["note"][0] if settings else "") or ""
     return FmeaCase(name, experts, modes, values, logs, by_mode, time_unit(log) if log else "", note, reader.finish())
 
@@ -132,7 +142,7 @@ def _sheets(path: Path) -> list[Sheet]:
         found = open_file(file)
         sheets += [replace(found[0], name=file.stem)] if path.is_dir() and len(found) == 1 else found
     if not sheets:
-        raise InputError(f"{path}: holds no table of scores")
+        raise InputError(say("{path}: holds no table of scores", path=path))
     return sheets
 
 
@@ -142,12 +152,16 @@ def _score_sheets(sheets: list[Sheet], choices: Choices, reader: Reader) -> list
     scored = sheets if len(sheets) == 1 else [sheet for sheet in sheets if header_fit(sheet, scoring, choices) > 1]
     for sheet in sheets:
         if sheet not in scored and fold(sheet.name) not in ("scales", "escalas", "modes", "modos"):
-            reader.notes.add(NOT_USED, "", f"{sheet.place}, since it lacks a column of modes or any of scores")
+            clause = say("{place}, since it lacks a column of modes or any of scores", place=sheet.place)
+            reader.notes.add(NOT_USED, "", clause)
     if summaries := [sheet.name for sheet in scored if len(scored) > 1 and _SUMMARY.search(fold(sheet.name))]:
-        reader.notes.add(ASSUMED, "", f"{quoted(summaries)} is one more expert's scores, and no summary of the others")
+        clause = say("{sheets} is one more expert's scores, and no summary of the others", sheets=quoted(summaries))
+        reader.notes.add(ASSUMED, "", clause)
     if not scored:
         raise InputError(
-            "no table of scores: expected the columns expert, mode, occurrence, detection, severity, human_severity"
+            say(
+                "no table of scores: expected the columns expert, mode, occurrence, detection, severity, human_severity"
+            )
         )
     return scored
 
@@ -164,13 +178,14 @@ def _logged_modes(table: Table, modes: tuple[Mode, ...], reader: Reader) -> list
         written = table.columns["mode"].written[index] if typed else None
         matches = by_number.get(written, []) if isinstance(written, float) else [typed] if typed in ids else []
         if len(matches) > 1:
-            table.reject(index, "mode", f"text, since this number could be mode {' or '.join(matches)}. {NUMBER_HINT}")
+            expected = say("text, since this number could be mode {modes}", modes=say(" or ").join(matches))
+            table.reject(index, "mode", f"{expected}. {say(NUMBER_HINT)}")
         if typed and not matches:
             unknown.setdefault(typed, table.rows[index])
         found.append(matches[0] if matches else None)
     if unknown:
-        rows = listed(f"{mode} (row {row})" for mode, row in unknown.items())
-        reader.warn(f"{table.place}: nobody scored mode {rows}, so those rows are not used")
+        rows = listed(say("{mode} (row {row})", mode=mode, row=row) for mode, row in unknown.items())
+        reader.warn(say("{place}: nobody scored mode {rows}, so those rows are not used", place=table.place, rows=rows))
     return found
 
 
@@ -184,10 +199,16 @@ def _actions(table: Table, modes: tuple[Mode, ...], reader: Reader) -> dict[str,
     actions: dict[str, tuple[Action, ...]] = {}
     for index, (cause, own) in enumerate(zip(table["cause"], _logged_modes(table, modes, reader), strict=True)):
         if not cause and not table["mode"][index]:
-            table.reject(index, "cause", "a cause or a mode for the action to apply to")
+            table.reject(index, "cause", say("a cause or a mode for the action to apply to"))
         applies = [by_id[own]] if own else [] if table["mode"][index] else by_cause.get(name_key(cause or ""), [])
         if cause and not applies and not table["mode"][index]:
-            reader.warn(f"{table.where(index, 'cause')}: no mode has the cause {cause!r}, so this action is not used")
+            reader.warn(
+                say(
+                    "{place}: no mode has the cause {cause!r}, so this action is not used",
+                    place=table.where(index, "cause"),
+                    cause=cause,
+                )
+            )
         texts = [table[name][index] or "" for name in ("action", "goal", "owner", "due_date")]
         for mode in applies:
             actions[mode.id] = (*actions.get(mode.id, ()), Action(cause or "; ".join(mode.causes), *texts))

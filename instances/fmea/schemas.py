@@ -8,7 +8,7 @@ MOST_EXPERTS = 500
 MOST_MODES = 20_000
 
 _SCORE = Number(least=1, most=10)
-_MODE_NAMES = "failure mode, modo, modo de falha"
+_MODE_NAMES = "failure mode, modo, modo de falha"  # untranslated: headers that are read
 MODE = Column("mode", Text(), _MODE_NAMES, required=True)
 DESCRIPTION = Column("description", Text(), "descrição")
 CAUSE = Column("cause", Text(), "causa")

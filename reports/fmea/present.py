@@ -7,6 +7,8 @@ from datetime import datetime
 import pandas as pd
 
 from ...models.fmea import GRAVE, INDICES, Fmea
+from ...models.life import unit_label
+from ...models.messages.language import phrase, say, say_as
 from ...models.messages.wording import amount, counted, listed, percent, with_unit
 from ...models.rounding import significant
 from ..life.charts import probability_paper
@@ -18,28 +20,45 @@ from ..output.workbook import Workbook
 from . import charts
 
 _MOST_SHOWN = 20
-_RPN_NOTE = (
+_RPN_NOTE = phrase(
     "O is occurrence, D detection, S severity and SH human severity, each the median of the kept experts. "
     "RPN = O × D × √(S × SH)."
 )
-_RV_NOTE = "RV compares patterns, so it cannot see an expert who scores everything high or low: see the mean scores."
-_HEADINGS = dict(zip(INDICES, ("O", "D", "S", "SH"), strict=True)) | {
-    "rpn": "RPN",
-    "rpn_all_experts": "RPN, all experts",
-    "mttf": "MTTF",
+_RV_NOTE = phrase(
+    "RV compares patterns, so it cannot see an expert who scores everything high or low: see the mean scores."
+)
+_SYMBOLS = dict(zip(INDICES, ("O", "D", "S", "SH"), strict=True)) | {"mttf": "MTTF"}
+_HEADINGS = {
+    "mode": phrase("Mode"),
+    "description": phrase("Description"),
+    "cause": phrase("Cause"),
+    "rpn": phrase("RPN"),
+    "rpn_all_experts": phrase("RPN, all experts"),
+    "critical": phrase("Critical"),
+    "times_between_failures": phrase("Times between failures"),
+    "life": phrase("Life"),
+    "check_interval": phrase("Check interval"),
+    "no_interval_because": phrase("No interval because"),
+    "action": phrase("Action"),
+    "goal": phrase("Goal"),
+    "owner": phrase("Owner"),
+    "due_date": phrase("Due date"),
+    "expert": phrase("Expert"),
+    "median_agreement": phrase("Median agreement"),
+    "mean_score": phrase("Mean score"),
+    "kept": phrase("Kept"),
 }
 
 
 def present(fmea: Fmea) -> Presentation:
-    case, title = fmea.case, f"Human-reliability FMEA: {fmea.case.name}"
+    case, title = fmea.case, say("Human-reliability FMEA: {name}", name=fmea.case.name)
     opening = _opening(fmea)
     critical = fmea.table[fmea.table["critical"]]
     brief = _headed(
         fmea, critical.head(_MOST_SHOWN)[["mode", "description", *INDICES, "rpn", "mttf", "check_interval"]]
     )
-    more = (
-        [Text(f"... and {len(critical) - _MOST_SHOWN:,} more critical modes.")] if len(critical) > _MOST_SHOWN else []
-    )
+    rest = len(critical) - _MOST_SHOWN
+    more = [Text(say("... and {rest:,} more critical modes.", rest=rest))] if rest > 0 else []
 
     def page() -> list[Block]:
         ranked = _headed(
@@ -50,16 +69,16 @@ def present(fmea: Fmea) -> Presentation:
             *warnings_of(fmea.warnings),
             charts.ranking(fmea),
             *(
-                [Heading("Improvement plan"), _headed(fmea, fmea.plan), *_interval_blocks(fmea)]
+                [Heading(say("Improvement plan")), _headed(fmea, fmea.plan), *_interval_blocks(fmea)]
                 if len(critical)
                 else []
             ),
-            Heading("The experts"),
+            Heading(say("The experts")),
             charts.agreement(fmea),
-            Text(_RV_NOTE, "note"),
+            Text(say(_RV_NOTE), "note"),
             _headed(fmea, fmea.experts),
-            Heading("All modes"),
-            Text(_RPN_NOTE, "note"),
+            Heading(say("All modes")),
+            Text(say(_RPN_NOTE), "note"),
             ranked,
         ]
 
@@ -87,24 +106,27 @@ def present(fmea: Fmea) -> Presentation:
 
 def _opening(fmea: Fmea) -> list[Block]:
     critical, experts = int(fmea.table["critical"].sum()), fmea.experts
-    mean = f"{experts['median_agreement'].mean():.3f}"
+    lead = say(
+        "{critical:,} of {modes} are critical (RPN above {threshold}).",
+        critical=critical,
+        modes=counted(len(fmea.table), "mode", "modes"),
+        threshold=amount(fmea.threshold),
+    )
+    kept = say(
+        "Kept: {names} ({kept} of {experts}). The mean of the experts' median agreement is {mean:.3f}.",
+        names=listed(fmea.kept, most=20),
+        kept=len(fmea.kept),
+        experts=counted(len(experts), "expert", "experts"),
+        mean=experts["median_agreement"].mean(),
+    )
     blocks: list[Block] = [Text(fmea.case.note)] if fmea.case.note else []
-    blocks += [
-        Text(
-            f"{critical:,} of {counted(len(fmea.table), 'mode')} are critical (RPN above {amount(fmea.threshold)}).",
-            "lead",
-        ),
-        Text(
-            f"Kept: {listed(fmea.kept, most=20)} ({len(fmea.kept)} of {counted(len(experts), 'expert')}). "
-            f"The mean of the experts' median agreement is {mean}."
-        ),
-    ]
+    blocks += [Text(lead, "lead"), Text(kept)]
     for label, modes in (
-        ("Critical only with the dropped experts", fmea.critical_only_with_dropped),
-        ("Critical only without them", fmea.critical_only_without_dropped),
-        (f"Human severity of {GRAVE} or more, whatever the RPN", fmea.high_human_severity),
+        (say("Critical only with the dropped experts"), fmea.critical_only_with_dropped),
+        (say("Critical only without them"), fmea.critical_only_without_dropped),
+        (say("Human severity of {grave} or more, whatever the RPN", grave=GRAVE), fmea.high_human_severity),
     ):
-        blocks.append(Text(f"{label}: {listed(modes, most=30) or 'none'}."))
+        blocks.append(Text(f"{label}: {listed(modes, most=30) or say_as('failure modes', 'none')}."))
     return blocks
 
 
@@ -118,46 +140,55 @@ def _headed(fmea: Fmea, table: pd.DataFrame, marked: int = 0, whole: bool = Fals
         shown[name] = shown[name].round(2) if name.startswith("rpn") else shown[name].map(significant).astype(float)
 
     def heading(name: str) -> str:
-        text = _HEADINGS.get(name, name.replace("_", " ").capitalize())
-        return in_unit(text, fmea.case.unit if name in ("mttf", "check_interval") else "")
+        text = _SYMBOLS.get(name) or say(_HEADINGS[name])
+        return in_unit(text, unit_label(fmea.case.unit) if name in ("mttf", "check_interval") else "")
 
     return Table("", shown.rename(columns=heading), marked=range(marked))
 
 
 def _interval_blocks(fmea: Fmea) -> list[Block]:
-    unit = fmea.case.unit
-    blocks: list[Block] = [Heading("Check intervals")]
+    unit = unit_label(fmea.case.unit)
+    blocks: list[Block] = [Heading(say("Check intervals"))]
     if not fmea.case.logs:
-        return [*blocks, Text("There is no failure log, so there are no check intervals.")]
+        return [*blocks, Text(say("There is no failure log, so there are no check intervals."))]
     unfitted = fmea.table[fmea.table["no_interval_because"] != ""].head(_MOST_SHOWN)
     blocks += [
-        Text(f"Mode {row.mode} has no interval: {row.no_interval_because}.", "note") for row in unfitted.itertuples()
+        Text(say("Mode {mode} has no interval: {reason}.", mode=row.mode, reason=row.no_interval_because), "note")
+        for row in unfitted.itertuples()
     ]
     for mode, check in list(fmea.intervals.items())[:_MOST_SHOWN]:
         interval, lower, upper = (amount(significant(value)) for value in check.fit.quantile(1 - fmea.reliability))
-        text = (
-            f"Mode {mode}: check every {interval} {unit}".strip()
-            + f", when reliability falls to {percent(fmea.reliability)} (95% bounds {lower} to {upper}). "
-            f"The {check.comparison.data.failure_count} times between failures fit {check.fit.distribution}, "
-            f"with a mean of {with_unit(significant(check.fit.distribution.mttf), unit)}."
+        text = say(
+            "Mode {mode}: check every {interval}, when reliability falls to {reliability} (95% bounds {lower} to "
+            "{upper}). The {count} times between failures fit {life}, with a mean of {mean}.",
+            mode=mode,
+            interval=f"{interval} {unit}".strip(),
+            reliability=percent(fmea.reliability),
+            lower=lower,
+            upper=upper,
+            count=check.comparison.data.failure_count,
+            life=check.fit.distribution,
+            mean=with_unit(significant(check.fit.distribution.mttf), unit),
         )
-        paper = probability_paper(check.comparison, check.fit, unit, f"Mode {mode}: probability plot")
+        paper = probability_paper(check.comparison, check.fit, unit, say("Mode {mode}: probability plot", mode=mode))
         blocks += [Text(text, "lead"), charts.reliability(fmea, mode), paper]
         blocks.append(ranking(check.comparison, unit, ["chi_square", "kolmogorov_smirnov"]))
     if len(fmea.intervals) > _MOST_SHOWN:
-        blocks.append(Text(f"Only the first {_MOST_SHOWN} are plotted; fmea.csv has all the intervals.", "note"))
+        blocks.append(
+            Text(say("Only the first {count} are plotted; fmea.csv has all the intervals.", count=_MOST_SHOWN), "note")
+        )
     return blocks
 
 
-def _agreement(fmea: Fmea) -> pd.DataFrame:
-    return fmea.agreement.reset_index(allow_duplicates=True)
+def _agreement(fmea: Fmea, first_heading: str = "expert") -> pd.DataFrame:
+    return fmea.agreement.rename_axis(first_heading).reset_index(allow_duplicates=True)
 
 
 def _workbook(fmea: Fmea, title: str, summary: list[Block]) -> bytes:
     workbook = Workbook()
-    workbook.add_story("Summary", title, summary)
+    workbook.add_story(say("Summary"), title, summary)
     workbook.add_table("FMEA", _headed(fmea, fmea.table, int(fmea.table["critical"].sum())))
-    sheet = workbook.add_table("Improvement plan", _headed(fmea, fmea.plan, whole=True))
+    sheet = workbook.add_table(say("Improvement plan"), _headed(fmea, fmea.plan, whole=True))
     look = {
         "bg_color": "#FFF9E5",
         "border": 1,
@@ -175,6 +206,6 @@ def _workbook(fmea: Fmea, title: str, summary: list[Block]) -> bytes:
             with contextlib.suppress(ValueError):
                 if name == "due_date":
                     sheet.write_datetime(row, column, datetime.fromisoformat(text).replace(tzinfo=None), style)
-    workbook.add_table("Experts", _headed(fmea, fmea.experts))
-    workbook.add_table("Agreement", Table("", _agreement(fmea).round(4)))
+    workbook.add_table(say("Experts"), _headed(fmea, fmea.experts))
+    workbook.add_table(say("Agreement"), Table("", _agreement(fmea, say("expert")).round(4)))
     return workbook.close()
