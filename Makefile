@@ -3,13 +3,20 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 
-.PHONY: plan test test-lowest lint benchmark
+.PHONY: app plan messages test test-lowest lint benchmark
+
+app: $(VENV)/.product
+	$(BIN)/maintopt app
 
 plan: $(VENV)/.product
 	$(BIN)/maintopt plan wagons --out results/wagons
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2
+
+# Adds new messages to the catalogues, to be translated there, and drops those that are gone.
+messages: $(VENV)/.dev
+	$(BIN)/python tests/catalogue.py
 
 # The tests again, with each dependency at the lower bound that pyproject.toml gives it.
 test-lowest: $(LOWEST)/.dev
@@ -22,7 +29,7 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 benchmark: $(VENV)/.dev
-	for name in wagons scale mains bridges advice ranges history reading inspection inspection_records fmea calibration exactness; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in wagons app scale mains bridges advice ranges history reading inspection inspection_records fmea calibration exactness; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

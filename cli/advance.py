@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Context, Option
 
+from ..models.messages.language import follow_case, say
 from . import options
 from .console import flags_for_arguments, show, warnings_caught
 
@@ -35,16 +36,23 @@ def advance(
     from ..reports.output.case_files import case_files
 
     fleet = read_fleet(case, decimal=decimal)
+    follow_case(fleet.language)
     done = read_plan(fleet, plan, sheet=sheet, other_years=True)
     if folder.is_dir() and (others := tables_in(folder)):
         names = listed(path.name for path in others)
-        raise InputError(f"{folder}: already holds {names}, which would be read as part of the case; choose another")
+        raise InputError(
+            say(
+                "{folder}: already holds {names}, which would be read as part of the case; choose another",
+                folder=folder,
+                names=names,
+            )
+        )
     with warnings_caught() as assumed, flags_for_arguments(context):
         files = case_files(advance_case(fleet, done, budget=budget))
     write_case(folder, files)
     first, last = fleet.years[0] + 1, fleet.years[-1] + 1
-    again = f'maintopt plan "{folder}" --baseline "{plan}"' + (f' --sheet "{sheet}"' if sheet else "")
-    text = f"Wrote the case for {when(first)} to {when(last)}."
-    text += f" To plan it against this plan: {again}" if first < last else ""
+    again = f'maintopt plan "{folder}" --baseline "{plan}"' + (f' --sheet "{sheet}"' if sheet else "")  # untranslated
+    text = say("Wrote the case for {first} to {last}.", first=when(first), last=when(last))
+    text += " " + say("To plan it against this plan: {again}", again=again) if first < last else ""
     document = {"folder": folder, "files": list(files), "years": [first, last]}
     show([Text(text)], document, [*assumed, *done.warnings, *fleet.reading.warnings], as_json)

@@ -6,12 +6,13 @@ import gc
 import os
 import sys
 from collections.abc import Callable
-from inspect import getdoc
+from inspect import Parameter, getdoc, signature
 from typing import Annotated, Any
 
 import typer
 
 from ..models.messages.errors import InfeasibleError, InputError, SolverError
+from ..models.messages.language import in_language, in_language_of_case, language_code, phrase, say
 from . import (
     advance,
     check,
@@ -23,21 +24,23 @@ from . import (
     fmea,
     generate,
     inspect,
+    options,
     plan,
     replace,
     scoresheet,
+    serve,
     start,
 )
 from .console import logs_shown, print_json, tell
 from .pipes import closed_pipes_ignored
 
 _ENDINGS = (
-    (InputError, 2, "bad_input", "The input cannot be used:"),
-    (InfeasibleError, 3, "infeasible", "Infeasible:"),
-    (KeyboardInterrupt, 130, "interrupted", "Interrupted."),
-    (SolverError, 1, "failed", "The solver failed:"),
-    (OSError, 1, "failed", "Failed:"),
-    (MemoryError, 1, "failed", "Out of memory."),
+    (InputError, 2, "bad_input", phrase("The input cannot be used:")),
+    (InfeasibleError, 3, "infeasible", phrase("Infeasible:")),
+    (KeyboardInterrupt, 130, "interrupted", phrase("Interrupted.")),
+    (SolverError, 1, "failed", phrase("The solver failed:")),
+    (OSError, 1, "failed", phrase("Failed:")),
+    (MemoryError, 1, "failed", phrase("Out of memory.")),
 )
 
 app = typer.Typer(
@@ -52,11 +55,11 @@ def _show_version(asked: bool) -> None:
     if asked:
         from importlib.metadata import version
 
-        print(f"maintopt {version('maintopt')}")
+        print("maintopt", version("maintopt"))
         raise typer.Exit
 
 
-@app.callback(epilog="Example: maintopt plan wagons --out results")
+@app.callback(epilog="Example: maintopt plan wagons --out results")  # untranslated: --help
 def _maintopt(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
@@ -66,23 +69,33 @@ def _maintopt(
 
 
 def _add(command: Callable[..., None]) -> None:
+    """Register a command, with what they all share: --language, and the endings."""
+
     @functools.wraps(command)
-    def guarded(**arguments: Any) -> None:
+    def guarded(language: str | None, **arguments: Any) -> None:
+        asked = None
         try:
-            with logs_shown(arguments.get("verbose", False)):
+            asked = None if language is None else language_code(language, "--language")
+            with in_language(asked), in_language_of_case(None), logs_shown(arguments.get("verbose", False)):
                 command(**arguments)
         except tuple(ending[0] for ending in _ENDINGS) as error:
             _, code, name, heading = next(ending for ending in _ENDINGS if isinstance(error, ending[0]))
-            tell("\n".join([heading, *(f"  {line}" for line in str(error).splitlines())]), "red")
+            with in_language(getattr(error, "language", asked)):
+                tell("\n".join([say(heading), *(f"  {line}" for line in str(error).splitlines())]), "red")
             if arguments["as_json"]:
                 print_json({"error": name, "problems": str(error).splitlines()})
             raise typer.Exit(code) from None
 
+    *own, as_json = signature(command).parameters.values()
+    shared = Parameter("language", Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=options.Language)
+    guarded.__signature__ = signature(command).replace(parameters=[*own, shared, as_json])  # type: ignore[attr-defined]
+    guarded.__annotations__ = command.__annotations__ | {"language": options.Language}
     summary, _, example_line = (getdoc(command) or "").rpartition("\n\n")
     app.command(help=summary, epilog=example_line)(guarded)
 
 
 for _command in (
+    serve.app,
     example.example,
     start.start,
     check.check,

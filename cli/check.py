@@ -1,5 +1,6 @@
 """maintopt check"""
 
+from ..models.messages.language import follow_case
 from . import options
 from .console import show
 
@@ -16,6 +17,7 @@ def check(case: options.FleetCaseArgument, decimal: options.Decimal = None, as_j
     from ..reports.fleet.checked import checked_blocks, checked_document
 
     fleet = read_fleet(case, decimal=decimal)
+    follow_case(fleet.language)
     if reasons := obstacles(fleet, compile_networks(fleet)):
         raise InfeasibleError(reasons)
     show(checked_blocks(fleet), checked_document(fleet), fleet.reading.warnings, as_json)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument
 
+from ..models.messages.language import say
 from . import options
 from .console import check_out, deliver
 
@@ -27,6 +28,8 @@ def compare(
 
     comparison = compare_results(folders)
     if out and out.resolve() in [folder.resolve() for folder in folders]:
-        raise InputError(f"--out: {out} is one of the folders compared, and would lose its results; choose another")
+        raise InputError(
+            say("--out: {out} is one of the folders compared, and would lose its results; choose another", out=out)
+        )
     check_out(out, "fronts.csv", "changes.csv", csv=csv)
     deliver(present(comparison), out, as_json, csv)

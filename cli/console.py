@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from warnings import catch_warnings
 
+from ..models.messages.language import say
+
 if TYPE_CHECKING:
     from rich.console import Console
     from typer import Context
@@ -57,12 +59,12 @@ def show(blocks: Sequence[Block], document: Any, warnings: Sequence[str], as_jso
         if isinstance(block, Table):
             _print_table(console, block)
         elif isinstance(block, Heading):
-            console.print("\n" + _printable(block.text), style="bold underline")
+            console.print("\n" + _printable(block.text), style="bold underline")  # untranslated: a style
         elif isinstance(block, Text):
             style = {"lead": "bold", "note": "dim", "warning": "yellow"}.get(block.tone, "")
             console.print(_printable(block.text), style=style, soft_wrap=True)
     for warning in shorten(warnings):
-        tell(f"Warning: {warning}", "yellow")
+        tell(say("Warning: {warning}", warning=warning), "yellow")
 
 
 def _print_table(console: Console, block: Table) -> None:
@@ -97,9 +99,9 @@ def check_out(out: Path | None, *names: str, csv: str) -> None:
     from ..reports.output.results import REPORT
 
     if csv_style(csv, "--csv") != STANDARD and out is None:
-        raise InputError(f"--csv {csv}: no CSV files are written without --out; add --out DIR")
+        raise InputError(say("--csv {csv}: no CSV files are written without --out; add --out DIR", csv=csv))
     for note in check_folder(out, [REPORT, *names]) if out else ():
-        tell(f"Warning: {note}", "yellow")
+        tell(say("Warning: {warning}", warning=note), "yellow")
 
 
 def deliver(shown: Presentation, out: Path | None, as_json: bool, csv: str, full: bool = True) -> None:
@@ -115,22 +117,26 @@ def deliver(shown: Presentation, out: Path | None, as_json: bool, csv: str, full
     from ..reports.output.results import REPORT, write_presentation
 
     report, notes, failure = None, [], {}
-    ending = "Add --out DIR for the tables and the report."
+    ending = say("Add --out DIR for the tables and the report.")
     if out:
         try:
             written, notes = write_presentation(shown, out, csv_style(csv))
             report = str((written / REPORT).resolve())
-            ending = f"Report: {report}"
+            ending = say("Report: {report}", report=report)
         except OSError as error:
             failure = {"error": "failed", "problems": [str(error)]}
-            ending = "No files were written."
+            ending = say("No files were written.")
     blocks = [Text(shown.title, "lead"), *shown.summary, Text(ending)]
     if shown.brief and not full and not failure:
-        blocks = [Text(shown.title, "lead"), *shown.brief, Text(f"Add --full for the rest. {ending}")]
+        blocks = [
+            Text(shown.title, "lead"),
+            *shown.brief,
+            Text(say("Add --full for the rest. {ending}", ending=ending)),
+        ]
     # The notes come first, since a long list of warnings is cut short.
     show(blocks, {**shown.document, "report": report, **failure}, [*notes, *shown.warnings], as_json)
     if failure:
-        tell(f"Failed:\n  {failure['problems'][0]}", "red")
+        tell(f"{say('Failed:')}\n  {failure['problems'][0]}", "red")
         raise Exit(1)
 
 
@@ -161,13 +167,14 @@ def warnings_caught() -> Iterator[list[str]]:
 
 
 @contextlib.contextmanager
-def progress(what: str = "Solves finished") -> Iterator[Callable[[int, int], None]]:
+def progress() -> Iterator[Callable[[int, int], None]]:
     """A bar on a terminal; elsewhere a line now and then. Both on standard error."""
+    what = say("Solves finished")
     if not sys.stderr.isatty():
 
         def line(done: int, total: int) -> None:
             if done and (done == total or done % max(1, total // 4) == 0):
-                print(f"{what}: {done} of {total}", file=sys.stderr, flush=True)
+                print(say("{what}: {done} of {total}", what=what, done=done, total=total), file=sys.stderr, flush=True)
 
         yield line
         return

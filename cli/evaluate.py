@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from ..models.messages.errors import InputError
+from ..models.messages.language import follow_case, say
 from . import options
 from .console import analysts_prints, check_out, deliver, progress, show
 from .export import exported_model
@@ -22,8 +23,14 @@ def _years(text: str, budget: tuple[int, ...]) -> range:
         first, last = (first, last) if found[2] or first >= 1000 else (budget[0], budget[0] + first - 1)
     if not budget[0] <= first <= last <= budget[-1]:
         raise InputError(
-            f"--years: found {text!r}, expected a number of years from 1 to {len(budget)}, or a range within "
-            f"{budget[0]}-{budget[-1]}"
+            say(
+                "--years: found {text!r}, expected a number of years from 1 to {count}, or a range within "
+                "{first}-{last}",
+                text=text,
+                count=len(budget),
+                first=budget[0],
+                last=budget[-1],
+            )
         )
     return range(first, last + 1)
 
@@ -64,11 +71,12 @@ def evaluate(
     from ..solvers import evaluate_plan, plan_fleet
 
     fleet = read_fleet(case, decimal=decimal)
+    follow_case(fleet.language)
     if plan.suffix.lower() == ".sol":
         from ..instances import read_solution
 
         if sheet or columns or where:
-            raise InputError("--sheet, --column and --where are for a table, and this plan is a solver's solution")
+            raise InputError(say("--sheet, --column and --where are for a table, and this plan is a solver's solution"))
         own = read_solution(fleet, plan, model=exported_model(fleet, extensions)[0])
     else:
         own = read_plan(fleet, plan, sheet=sheet, columns=options.pairs(columns), where=where, other_years=bool(years))
@@ -89,7 +97,7 @@ def evaluate(
         evaluation = front.evaluation if front else evaluate_plan(fleet, own, extensions=loaded, **solving)
     if front is None:
         assert evaluation is not None
-        unwritten = [f"the case has no front, so nothing is written to {out}", *why_not] if out else []
+        unwritten = [say("the case has no front, so nothing is written to {out}", out=out), *why_not] if out else []
         warnings = [*fleet.reading.warnings, *evaluation.plan.warnings, *evaluation.warnings, *unwritten]
         show(evaluation_blocks(fleet, evaluation), evaluation_document(evaluation), warnings, as_json)
         return

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument
 
+from ..models.messages.language import say
 from . import options
 from .console import show
 
@@ -23,10 +24,19 @@ def example(
 
     examples = list_examples()
     if name is None:
-        rows = [{"Case": case.name, "Command": case.command, "What it is": case.description} for case in examples]
+        rows = [
+            {say("Case"): case.name, say("Command"): case.command, say("What it is"): case.description}
+            for case in examples
+        ]
         show([table_of("", rows)], {"examples": examples}, [], as_json)
         return
     target = copy_example(name, folder or name)
     command = next(case.command for case in examples if case.name == name)
-    text = Text(f'Copied to {target}. Edit it, then run: maintopt {command} "{target}" --out results')
+    text = Text(
+        say(
+            'Copied to {target}. Edit it, then run: maintopt {command} "{target}" --out results',
+            target=target,
+            command=command,
+        )
+    )
     show([text], {"name": name, "folder": target, "command": command}, [], as_json)

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from ..models.messages.language import follow_case, say
 from . import options
 from .console import analysts_prints, show, warnings_caught
 
@@ -29,6 +30,7 @@ def export(
     from ..solvers.engine.translation import active_constraints
 
     fleet = read_fleet(case, decimal=decimal)
+    follow_case(fleet.language)
     check_file(file)
     model, doubts = exported_model(fleet, extensions)
     with warnings_caught() as notes:
@@ -37,7 +39,14 @@ def export(
         "variables": model.nvariables(),
         "constraints": sum(each.has_lb() or each.has_ub() for each in active_constraints(model)),
     }
-    text = Text(f"Wrote {file}: {size['variables']:,} variables and {size['constraints']:,} base constraints.")
+    text = Text(
+        say(
+            "Wrote {file}: {variables:,} variables and {constraints:,} base constraints.",
+            file=file,
+            variables=size["variables"],
+            constraints=size["constraints"],
+        )
+    )
     show([text], {"file": file, **size}, [*notes, *fleet.reading.warnings, *doubts], as_json)
 
 

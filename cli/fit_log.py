@@ -7,10 +7,11 @@ from typing import Annotated, Any
 from typer import Context, Option
 
 from ..models.messages.errors import InputError
+from ..models.messages.language import say
 from . import options
 from .console import check_out, deliver
 
-_PANEL = "A register and a failure log"
+_PANEL = "A register and a failure log"  # untranslated: --help
 
 
 def _option(flag: str, metavar: str, text: str) -> Any:
@@ -57,11 +58,13 @@ def refuse_idle_options(context: Context) -> None:
     has_register = context.params["register"] is not None
     for parameter in context.command.params:
         name, source = parameter.name, context.get_parameter_source(parameter.name or "")
-        if source is None or source.name == "DEFAULT" or name in (*_FOR_BOTH, "end", "as_json"):
+        if source is None or source.name == "DEFAULT" or name in (*_FOR_BOTH, "end", "language", "as_json"):
             continue
         if (name in _ONLY_FOR_A_LOG) != has_register:
-            use = "a table of lives, and does not go with --register" if has_register else "a log; add --register FILE"
-            raise InputError(f"{parameter.opts[0]}: is for {use}")
+            flag = parameter.opts[0]
+            if has_register:
+                raise InputError(say("{flag}: is for a table of lives, and does not go with --register", flag=flag))
+            raise InputError(say("{flag}: is for a log; add --register FILE", flag=flag))
 
 
 def fit_log(given: Mapping[str, Any]) -> None:
@@ -71,7 +74,7 @@ def fit_log(given: Mapping[str, Any]) -> None:
     from ..solvers import fit_history
 
     if given["start"] is None or given["end"] is None:
-        raise InputError("--register: add --from and --to, the first and last days for which the log is complete")
+        raise InputError(say("--register: add --from and --to, the first and last days for which the log is complete"))
     out = Path(given["out"]) if given["out"] else None
     history = read_history(
         given["data"],

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..models.messages.language import follow_case
 from . import options
 from .console import check_out, deliver
 
@@ -46,6 +47,7 @@ def fmea(
         decimal=decimal,
         dates=dates,
     )
+    follow_case(case.language)
     check_out(out, "fmea.csv", "plan.csv", "experts.csv", "agreement.csv", "fmea.xlsx", csv=csv)
     ranked = rank_modes(case, threshold=threshold, reliability=reliability, keep=keep, rank=rank)
     deliver(present(ranked), out, as_json, csv)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..models.messages.language import say
 from . import options
 from .console import show
 
@@ -28,5 +29,8 @@ def generate(
     tables = generate_fleet(assets, years=years, seed=seed)
     write_case(folder, {f"{name}.csv": csv_bytes(table) for name, table in tables.items()})
     show(
-        [Text(f'Wrote a synthetic case. Run: maintopt plan "{folder}" --out results')], {"folder": folder}, [], as_json
+        [Text(say('Wrote a synthetic case. Run: maintopt plan "{folder}" --out results', folder=folder))],
+        {"folder": folder},
+        [],
+        as_json,
     )

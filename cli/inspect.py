@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
+from ..models.messages.language import follow_case, say
 from . import options
 from .console import analysts_prints, check_out, deliver, progress
 
@@ -42,11 +43,12 @@ def inspect(
     from ..reports.output.results import present
 
     read = instances.read_inspection(case, decimal=decimal)
+    follow_case(read.language)
     limits = options.number_list("--cost-limits", cost_limits)
     sweep = {"points": points, "cost_limits": limits, "gap": gap, "time_limit": time_limit, "workers": workers}
     if not isinstance(read, ProgrammeCase):
         if extensions or solver != "highs" or any(value is not None for value in sweep.values()):
-            raise InputError("--points and the options after it in --help are only for a programme")
+            raise InputError(say("--points and the options after it in --help are only for a programme"))
         check_out(out, "schedule.csv", "policies.csv", "front.csv", "errors.csv", "sensitivity.csv", "fit.csv", csv=csv)
         study = solvers.plan_inspection(
             read, schedule=schedule, details=details or bool(out), simulate=simulate, seed=seed
@@ -55,7 +57,7 @@ def inspect(
         return
     if schedule or simulate or details:
         raise InputError(
-            "--schedule, --details and --simulate are only for one component, and this case is a programme"
+            say("--schedule, --details and --simulate are only for one component, and this case is a programme")
         )
     check_out(out, "front.csv", "programme.csv", "fit.csv", csv=csv)
     with analysts_prints(), progress() as advance:

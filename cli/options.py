@@ -6,11 +6,15 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ..models.messages.errors import InputError
+from ..models.messages.language import say
 
 FleetCaseArgument = Annotated[
     str, Argument(metavar="CASE", help="A folder of tables, a workbook, or the name of a bundled case.")
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else, on standard output.")]
+Language = Annotated[
+    str | None, Option(metavar="en|pt", help="Of messages and reports. Default: the case's setting, or else English.")
+]
 Verbose = Annotated[bool, Option("--verbose", help="Show each step, and the solver's own log, on standard error.")]
 Full = Annotated[bool, Option("--full", help="Print all the advice, and not just one screen.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Write the tables and report.html into this folder.")]
@@ -66,7 +70,9 @@ def pairs(columns: list[str] | None) -> dict[str, str]:
     for text in columns or ():
         ours, sign, theirs = (part.strip() for part in text.partition("="))
         if not (ours and sign) or ours in found:
-            raise InputError(f"--column: found {text!r}, expected OURS=THEIRS, once for each of our columns")
+            raise InputError(
+                say("--column: found {text!r}, expected OURS=THEIRS, once for each of our columns", text=text)
+            )
         found[ours] = theirs
     return found
 
@@ -82,6 +88,10 @@ def number_list(option: str, text: str | None) -> list[float] | None:
         return [float(part) for part in parts]
     except ValueError:
         raise InputError(
-            f"{option}: found {text!r}, expected numbers with commas between them and no thousands marks, "
-            "such as 0,4000,8000.5"
+            say(
+                "{option}: found {text!r}, expected numbers with commas between them and no thousands marks, such "
+                "as 0,4000,8000.5",
+                option=option,
+                text=text,
+            )
         ) from None

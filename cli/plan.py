@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
+from ..models.messages.language import follow_case
 from . import options
 from .console import analysts_prints, check_out, deliver, progress
 
@@ -87,6 +88,7 @@ def plan(
 
     limits = options.number_list("--cost-limits", cost_limits)
     fleet = read_fleet(case, decimal=decimal)
+    follow_case(fleet.language)
     asked = {"changes.csv": baseline, "approve_now.csv": doubt}
     check_out(out, *files_of(fleet), *filter(asked.get, asked), csv=csv)
     with analysts_prints(), progress() as advance:

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from ..models.messages.language import follow_case
 from . import options
 from .console import check_out, deliver
 
@@ -27,5 +28,6 @@ def replace(
     from ..solvers import plan_replacement
 
     components = read_replacement(case, decimal=decimal, dates=dates)
+    follow_case(components.language)
     check_out(out, "replacement.csv", "curves.csv", csv=csv)
     deliver(present(plan_replacement(components, bootstrap=bootstrap, seed=seed)), out, as_json, csv)

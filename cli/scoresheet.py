@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..models.messages.language import say
 from . import options
 from .console import show, warnings_caught
 
@@ -31,7 +32,7 @@ def scoresheet(
     with warnings_caught() as notes:
         file = write_scoresheet(read, experts.split(","), file)
     show(
-        [Text(f'Wrote {file}. Once it is filled in, run: maintopt fmea "{file}" --out results')],
+        [Text(say('Wrote {file}. Once it is filled in, run: maintopt fmea "{file}" --out results', file=file))],
         {"file": file},
         [*notes, *read.warnings],
         as_json,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..models.messages.errors import InputError
 from ..models.messages.language import say
-from ..models.messages.libraries import reworded
+from ..models.messages.libraries import cause_of
 from ..models.messages.wording import listed
 
 _FOLDER = Path(__file__).parent / "cases"
@@ -48,9 +48,7 @@ def locate(case: str | os.PathLike[str], *commands: str) -> Path:
         if path.exists() and not hides_case:
             return path
     except OSError as error:
-        raise InputError(
-            say("{place}: cannot be read ({reason})", place=case, reason=reworded(error.strerror))
-        ) from None
+        raise InputError(say("{place}: cannot be read ({cause})", place=case, cause=cause_of(error))) from None
     if str(case) in names:
         return _FOLDER / str(case)
     raise InputError(
@@ -87,7 +85,5 @@ def write_case(folder: Path, files: Mapping[str, bytes]) -> Path:
         for name, content in files.items():
             (folder / name).write_bytes(content)
     except OSError as error:
-        raise InputError(
-            say("{place}: cannot be written ({reason})", place=folder, reason=reworded(error.strerror))
-        ) from None
+        raise InputError(say("{place}: cannot be written ({cause})", place=folder, cause=cause_of(error))) from None
     return folder

@@ -8,9 +8,9 @@ from typing import Annotated, Any
 import pandas as pd
 from pydantic import PlainValidator, StrictBool
 
-from ..models.life import LifeRecords
+from ..models.life import LifeRecords, unit_label
 from ..models.messages.errors import InputError
-from ..models.messages.language import phrase, say
+from ..models.messages.language import heeds_the_case, phrase, say
 from ..models.replacement import Component, ReplacementCase
 from ..reliability import Distribution, LifeData
 from ..reliability.comparison import RANKS
@@ -72,11 +72,13 @@ class _Case(Labels, _Discounting):
     component: list[_Component]
 
 
+@heeds_the_case
 def read_replacement(
     source: PathLike | Mapping[str, Any], *, decimal: str | None = None, dates: str | None = None
 ) -> ReplacementCase:
     """Read a TOML file, a bundled case, or the same content as a mapping, in which `data` may be a DataFrame."""
     document = open_document(source, "replace")
+    document.heed_language()
     case = document.parse(_Case)
     if not 0 < len(case.component) <= MOST_COMPONENTS:
         raise InputError(
@@ -95,7 +97,7 @@ def read_replacement(
             life, notes, unit = given.life, [], case.time_unit
             if records := _records(given, document, decimal, dates):
                 life, notes = _in_the_cases_unit(records, unit, "data" if given.records is None else "records")
-                notes, unit = [*records.reading.warnings, *notes], unit or records.unit
+                notes, unit = [*records.reading.warnings, *notes], unit or unit_label(records.unit)
             settings = given.model_dump(exclude={"life", "data", "records", *_FOR_READING}, exclude_none=True)
             if isinstance(given.life, ToFit) and given.life.distribution:
                 settings["distribution"] = given.life.distribution
@@ -161,7 +163,9 @@ def _in_the_cases_unit(records: LifeRecords, time_unit: str, key: str) -> tuple[
     data, own, wanted = records.groups[""], parse_unit(records.unit), parse_unit(time_unit)
     if records.unit and not time_unit:
         note = say(
-            "{name}: the times are in {unit}, and so are the results (time_unit)", name=records.name, unit=records.unit
+            "{name}: the times are in {unit}, and so are the results (time_unit)",
+            name=records.name,
+            unit=unit_label(records.unit),
         )
         return data, [note]
     if not own or not wanted or (own.dimension, own.size) == (wanted.dimension, wanted.size):
@@ -174,12 +178,15 @@ def _in_the_cases_unit(records: LifeRecords, time_unit: str, key: str) -> tuple[
             say(
                 ", {key}: its times are in {unit}, which cannot be turned into the time_unit, {time_unit}",
                 key=key,
-                unit=records.unit,
+                unit=unit_label(records.unit),
                 time_unit=time_unit,
             )
         )
     note = say(
-        "{name}: its {unit} are turned into {time_unit}", name=records.name, unit=records.unit, time_unit=time_unit
+        "{name}: its {unit} are turned into {time_unit}",
+        name=records.name,
+        unit=unit_label(records.unit),
+        time_unit=time_unit,
     )
     return data.scaled(float(sizes[0] / sizes[1])), [note]
 

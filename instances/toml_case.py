@@ -11,7 +11,7 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 
 from ..models.messages.errors import InputError
-from ..models.messages.language import phrase, say, say_as
+from ..models.messages.language import LOCALES, case_asks_for, known_language, phrase, say, say_as
 from ..models.messages.libraries import reworded
 from ..models.messages.wording import listed
 from ..reliability import Distribution, parse_distribution
@@ -97,12 +97,19 @@ Life = Annotated[Distribution, PlainValidator(as_life)]
 Name = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int) else clean(value))]
 
 
+def _language(value: object) -> str:
+    if (code := known_language(value)) is None:
+        raise ValueError(say("expected one of {choices}", choices=listed(LOCALES)))
+    return code
+
+
 class Labels(Section):
     """Optional words for the reports."""
 
     time_unit: Name = ""
     currency: Name = ""
     note: Name = ""
+    language: Annotated[str | None, BeforeValidator(_language)] = None
 
     def labels(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in Labels.model_fields}
@@ -126,6 +133,10 @@ class Document:
             return section.model_validate(self.content)
         except ValidationError as error:
             raise InputError(self._explain(section, problem) for problem in error.errors()) from None
+
+    def heed_language(self) -> None:
+        """For a reader that `heeds_the_case`."""
+        case_asks_for(known_language(self.content.get("language")))
 
     def where(self, *keys: str | int) -> str:
         """case.toml, component 2 (spindle), preventive_cost"""

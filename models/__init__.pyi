@@ -14,6 +14,7 @@ from .inspection.programme import Programme, ProgrammeCase
 from .inspection.result import InspectionStudy
 from .life import LifeRecords, LifeStudy
 from .messages.errors import InfeasibleError, InputError, SolverError
+from .messages.language import in_language
 from .replacement import ReplacementCase, ReplacementStudy
 
 __all__ = [
@@ -40,5 +41,6 @@ __all__ = [
     "SolverError",
     "build_model",
     "build_textbook_model",
+    "in_language",
     "part_of_horizon",
 ]

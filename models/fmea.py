@@ -53,6 +53,7 @@ class FmeaCase:
     unit: str = ""
     note: str = ""
     reading: Reading = field(default_factory=Reading, repr=False)
+    language: str | None = field(default=None, repr=False)  # of its messages and reports
 
 
 @dataclass(frozen=True, eq=False)

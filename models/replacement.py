@@ -62,6 +62,7 @@ class ReplacementCase:
     currency: str = ""
     note: str = ""
     warnings: tuple[str, ...] = ()
+    language: str | None = field(default=None, repr=False, compare=False)  # of its messages and reports
 
 
 @dataclass(frozen=True, eq=False)

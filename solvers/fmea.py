@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..models.fmea import INDICES, Action, CheckInterval, Fmea, FmeaCase, Log
 from ..models.messages.errors import InputError, require, require_count, require_reliability
-from ..models.messages.language import say
+from ..models.messages.language import in_its_cases_language, say
 from ..models.messages.wording import listed, percent
 from ..reliability import FitError, compare_fits
 from ..reliability.comparison import RANKS, below_zero
@@ -18,6 +18,7 @@ CANDIDATES = ("exponential", "weibull", "normal", "lognormal")
 PLAN_COLUMNS = ["mode", "description", "rpn", "cause", "action", "goal", "owner", "due_date", "check_interval"]
 
 
+@in_its_cases_language
 def rank_modes(
     case: FmeaCase, *, threshold: float = 100, reliability: float = 0.85, keep: int | None = None, rank: str = "auto"
 ) -> Fmea:

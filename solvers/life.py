@@ -55,7 +55,7 @@ def fit_lives(
         doubts = [*groups[name].warnings, *_ages_beyond(groups[name], ages)]
         warnings += [f"{name}: {text}" if name else text for text in doubts]
     if not groups:
-        raise InputError([*failures, *(say("note: ") + text for text in warnings)])
+        raise InputError([*failures, *(say("note: {text}", text=text) for text in warnings)])
     return LifeStudy(records, groups, method, reliability, times, (*warnings, *failures), ages)
 
 

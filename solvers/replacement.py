@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import optimize
 
 from ..models.messages.errors import InfeasibleError, InputError, require_count
-from ..models.messages.language import say
+from ..models.messages.language import in_its_cases_language, say
 from ..models.messages.wording import percent
 from ..models.replacement import (
     Availability,
@@ -35,6 +35,7 @@ _MOST_TO_REFIT = 2000  # distinct times
 Curve = Callable[[Any], Any]
 
 
+@in_its_cases_language
 def plan_replacement(case: ReplacementCase, *, bootstrap: int = 200, seed: int = 0) -> ReplacementStudy:
     """The best age and block policy for each component. A life from data gets `bootstrap` resamples (0: none)."""
     require_count("--bootstrap", bootstrap, 100_000, least=0)

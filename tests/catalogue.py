@@ -19,7 +19,7 @@ HEADER = "# The messages of maintopt. This translation was made by a language mo
 # What is given to these is not said to a user: logs, patterns, faults of our own, names of columns, and --help.
 _NOT_SAID = {
     *("debug", "info", "compile", "TypeError", "AssertionError", "NotImplementedError"),
-    *("Column", "Schema", "Choice", "Option", "Argument", "say_as"),
+    *("Column", "Schema", "Choice", "Option", "_option", "Argument", "say_as"),
 }
 _PROSE = re.compile(r"[A-Za-z]{2,}[,:;.]? | [A-Za-z]{2,}|^[A-Z][a-z]+[.:]?$")
 

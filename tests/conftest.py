@@ -1,12 +1,17 @@
 import json
 import os
 import shutil
+import subprocess
+import sys
+import sysconfig
 from dataclasses import dataclass
 from html.parser import HTMLParser
+from types import SimpleNamespace
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, and before numpy loads
 
 import pytest
+from catalogue import FOLDERS, ROOT
 from hypothesis import settings
 from typer.testing import CliRunner
 
@@ -90,6 +95,24 @@ class Report(HTMLParser):
 def read_report():
     """Reads a report with no browser. Check numbers and wording with this, so that they are never skipped."""
     return lambda path: Report(path.read_text(encoding="utf-8"))
+
+
+@pytest.fixture(scope="session")
+def wheel(tmp_path_factory):
+    """The product built and installed as a wheel, with the command and the environment that run it alone."""
+    source, site = tmp_path_factory.mktemp("source"), tmp_path_factory.mktemp("site")
+    for folder in FOLDERS:
+        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, source)
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", source]
+    subprocess.run(build, check=True, capture_output=True)
+    install = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--no-compile", "--target", site]
+    subprocess.run([*install, *(source / "dist").iterdir()], check=True, capture_output=True)
+    path = os.pathsep.join([str(site), sysconfig.get_path("purelib")])
+    environment = os.environ | {"PYTHONPATH": path, "PYTHONDONTWRITEBYTECODE": "1"}
+    # -S leaves out the editable install, so that the wheel's files are the only maintopt.
+    return SimpleNamespace(package=site / "maintopt", python=[sys.executable, "-S"], environment=environment)
 
 
 @pytest.fixture(scope="session")

@@ -1,48 +1,23 @@
 """The wheel is whole, and works away from the checkout."""
 
 import json
-import os
-import shutil
 import subprocess
 import sys
-import sysconfig
-import zipfile
 from importlib import import_module
 from pathlib import Path
 
 import pytest
+from catalogue import FOLDERS
 
 ROOT = Path(__file__).parents[1]
-FOLDERS = ("cli", "instances", "models", "reliability", "reports", "solvers")
 
 
-def test_the_wheel_has_every_file_and_runs_elsewhere(tmp_path):
-    source, site = tmp_path / "source", tmp_path / "site"
-    for folder in FOLDERS:
-        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    files = {f"maintopt/{path.relative_to(source).as_posix()}" for path in source.rglob("*") if path.is_file()}
-    for name in ("pyproject.toml", "README.md"):
-        shutil.copy(ROOT / name, source)
-    subprocess.run(
-        [sys.executable, "-m", "build", "--wheel", "--no-isolation", source], check=True, capture_output=True
-    )
-    with zipfile.ZipFile(next((source / "dist").iterdir())) as wheel:
-        assert {name for name in wheel.namelist() if ".dist-info" not in name} == files
-        wheel.extractall(site)
-    # -S leaves out the editable install, so that the wheel's files are the only maintopt.
-    command = [
-        sys.executable,
-        "-S",
-        "-m",
-        "maintopt.cli",
-        "plan",
-        "wagons",
-        "--cost-limits=3810",
-        "--out=out",
-        "--json",
-    ]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(site), sysconfig.get_path("purelib")])}
-    ran = subprocess.run(command, cwd=tmp_path, env=environment, check=True, capture_output=True)
+def test_the_wheel_has_every_file_and_runs_elsewhere(wheel, tmp_path):
+    sources = (path for folder in FOLDERS for path in (ROOT / folder).rglob("*") if "__pycache__" not in path.parts)
+    files = {path.relative_to(ROOT) for path in sources if path.is_file()}
+    assert {path.relative_to(wheel.package) for path in wheel.package.rglob("*") if path.is_file()} == files
+    command = [*wheel.python, "-m", "maintopt.cli", "plan", "wagons", "--cost-limits=3810", "--out=out", "--json"]
+    ran = subprocess.run(command, cwd=tmp_path, env=wheel.environment, check=True, capture_output=True)
     assert json.loads(ran.stdout)["front"][0]["risk"] == 10452325
 
 

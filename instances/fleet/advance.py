@@ -18,7 +18,7 @@ from ...models.fleet.limits import Limit
 from ...models.fleet.plan import when
 from ...models.fleet.scoring import ScoredPlan, starts_of
 from ...models.messages.errors import InputError, require
-from ...models.messages.language import say
+from ...models.messages.language import in_its_cases_language, say
 from ...models.messages.reading import ASSUMED
 from ...models.messages.wording import amount
 from ...models.rounding import tidy
@@ -30,6 +30,7 @@ from .schemas import ASSETS, COUNT
 Rows = list[dict[str, Any]]
 
 
+@in_its_cases_language
 def advance_case(case: FleetCase, plan: ScoredPlan, *, budget: float | None = None) -> dict[str, pd.DataFrame]:
     """The tables of next year's case, by name, once the first year of a plan is done. Warns of what it assumes.
 
@@ -112,7 +113,8 @@ def _with_our_columns(case: FleetCase, notes: list[str]) -> FleetCase:
 
 def tables_of(case: FleetCase) -> dict[str, pd.DataFrame]:
     """A case as `read_fleet` takes it, with every value spelt out and nothing left to fit."""
-    names = ("discount_rate", "inflation", "outlook_years", "carry_over", "charge_retired", "currency", "note")
+    names = ("discount_rate", "inflation", "outlook_years", "carry_over", "charge_retired", "currency")
+    names += ("note", "language")
     settings = {name: "yes" if value is True else value for name in names if (value := getattr(case, name))}
     limits = {f"limit_{name}": list(by_year.values()) for name, by_year in case.resource_limits.items()}
     tables: dict[str, Any] = {

@@ -10,7 +10,7 @@ import pandas as pd
 from ...models.fleet.case import ASSET_COLUMNS, FleetCase
 from ...models.fleet.conditions import Curve, Grades
 from ...models.fleet.laws import Law
-from ...models.messages.language import say
+from ...models.messages.language import heeds_the_case, say
 from ...models.messages.reading import LEFT_OUT, NOT_USED
 from ..bundled import locate
 from ..history.schemas import LOG
@@ -18,6 +18,7 @@ from ..tables.case_tables import CaseTables, open_case
 from ..tables.filters import CellNumbers
 from ..tables.guesses import with_guesses
 from ..tables.kinds import FIT, ToFit
+from ..tables.language import heed_language
 from ..tables.lookup import one_spelling
 from ..tables.notes import quoted
 from ..tables.reader import Reader
@@ -41,6 +42,7 @@ from .types import DEFAULTS, check_types, read_types, type_defaults
 log = logging.getLogger(__name__)
 
 
+@heeds_the_case
 def read_fleet(
     source: PathLike | Mapping[str, pd.DataFrame], *, decimal: str | None = None, laws: Mapping[str, Law] | None = None
 ) -> FleetCase:
@@ -62,6 +64,7 @@ def read_fleet(
 
 def _read(name: str, shelf: Shelf, own_laws: Mapping[str, Law], reader: Reader) -> FleetCase:
     found = CaseTables(shelf, SCHEMAS, reader).find(LOG, lambda others: needs_history(others, reader), BY_HEADER)
+    heed_language(found, reader)
     sources, unused = settle_options(found, own_laws, reader)
     tables = {table.name: table for table in reader.read(sources)}
     # A table that could not be read is already a problem. The rest is still checked, to report all at once.

@@ -12,7 +12,7 @@ from ...models.fleet.case import FleetCase
 from ...models.fleet.plan import NO_START, Starts, no_starts
 from ...models.fleet.scoring import ScoredPlan, score_plan
 from ...models.messages.escaping import unescape_cell
-from ...models.messages.language import say, say_count
+from ...models.messages.language import in_its_cases_language, say, say_count
 from ...models.messages.wording import listed
 from ..tables.choices import Choices, given_choices
 from ..tables.kinds import Text, Year
@@ -26,6 +26,7 @@ from ..tables.table import Table
 from .schemas import ASSET_NAMES, NO_START_WORDS, USUAL_IDS
 
 
+@in_its_cases_language
 def read_plan(
     case: FleetCase,
     source: PathLike | pd.DataFrame,
@@ -69,6 +70,7 @@ def read_plan(
     return replace(score_plan(case, starts), warnings=warnings)
 
 
+@in_its_cases_language
 def read_baseline(case: FleetCase, source: PathLike | pd.DataFrame, *, sheet: str | None = None) -> Baseline:
     """Read an earlier plan to plan against. It may have past years and former assets, and may lack new ones."""
     reader, starts, rows, years = Reader(), no_starts(case), {}, ()

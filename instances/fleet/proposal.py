@@ -65,19 +65,24 @@ def register_as_text(sheet: Sheet, choices: Choices, reader: Reader) -> Table:
 
 
 def propose_columns(register: Table, given: Sequence[ColumnRule]) -> list[Proposal]:
-    """The user's own choices, and then the best header for each other column that the register seems to have."""
+    """The user's own choices, and then the best header for each other column that the register seems to have.
+
+    A choice of no header keeps that column from being proposed.
+    """
     found = {
         (column.name if (column := REGISTER.column(rule.column)) else rule.column): (rule.header, say("as you said"))
         for rule in given
     }
     theirs = list(register.columns.values())
     for column in REGISTER.columns:
-        is_needless = column.name in (AGE.name, INSTALLED.name) and found.keys() & {AGE.name, INSTALLED.name}
+        is_needless = column in (AGE, INSTALLED) and any(found.get(each.name, ("",))[0] for each in (AGE, INSTALLED))
         if column.name not in found and not is_needless:
             taken = {fold(header) for header, _ in found.values()}
             spare = [cells for cells in theirs if fold(cells.header) not in taken]
             if best := next(_candidates(column, spare), None):
                 found[column.name] = best
+    declined = {name for name, (header, _) in found.items() if not header}
+    found = {name: choice for name, choice in found.items() if name not in declined}
     repeating = [cells.header for cells in theirs if _LIKE_AN_ID.search(fold(cells.header))][:1]
     doubt = (
         say("'{header}' repeats: is each row really one asset?", header=repeating[0])
@@ -89,7 +94,7 @@ def propose_columns(register: Table, given: Sequence[ColumnRule]) -> list[Propos
         found[f"their_{snake(theirs[0].header)}"] = (theirs[0].header, say("only shows which row is the header"))
     proposals = [Proposal(name, *choice) for name, choice in found.items()]
     sizes = next((each for each in theirs if fold(each.header) == fold(found.get(SIZE.name, ("", ""))[0])), None)
-    if sizes and EXPOSURE.name not in found:
+    if sizes and EXPOSURE.name not in {*found, *declined}:
         proposals += _exposure_from(sizes, theirs)
     order = [column.name for column in REGISTER.columns]
     return sorted(proposals, key=lambda each: order.index(each.column) if each.column in order else len(order))

@@ -6,6 +6,7 @@ from ...models.fleet.laws import LONGEST_RUN, OLDEST
 from ...models.messages.language import phrase
 from ..life.tables import SHAPE_COLUMNS
 from ..tables.kinds import FRACTION, LARGEST, YES_OR_NO, Choice, Date, Life, Number, Text, Year, YearOfDate
+from ..tables.language import LANGUAGE
 from ..tables.schema import Column, Schema
 from ..tables.units import (
     AS_FRACTION,
@@ -267,6 +268,7 @@ SETTINGS = Schema(
         Column("charge_retired", YES_OR_NO, "cobrar baixados, cobrar aposentados"),
         Column("currency", Text(), "moeda"),
         Column("note", Text(), "nota, observação"),
+        LANGUAGE,
         Column("rank", Choice({name: name for name in ("auto", "aicc", "ad")})),
         *HISTORY_SETTINGS,
     ),

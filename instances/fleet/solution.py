@@ -12,7 +12,7 @@ from ...models.fleet.labels import Labeler
 from ...models.fleet.scoring import ScoredPlan, score_plan
 from ...models.fleet.unpacking import unpack
 from ...models.messages.errors import InputError
-from ...models.messages.language import say
+from ...models.messages.language import in_its_cases_language, say
 from ..tables.files.text import decode
 from ..tables.sheets import read_bytes
 from ..tables.shelf import PathLike
@@ -27,6 +27,7 @@ _NO_WORK = re.compile(
 _NO_SOLUTION = re.compile(r"\b(?<!or )(?:infeasible|unbounded)\b|no solution|(?:UNDEFINED|EMPTY)\b", re.IGNORECASE)
 
 
+@in_its_cases_language
 def read_solution(case: FleetCase, file: PathLike, *, model: Any = None) -> ScoredPlan:
     """Read a solver's solution file for an exported model, give the work to assets, and score and check that plan.
 

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -20,7 +19,7 @@ from ..tables.choices import Choices, ColumnRule, given_choices
 from ..tables.directions import COLUMNS, SOURCES
 from ..tables.layout import Source
 from ..tables.lookup import one_spelling
-from ..tables.matching import HELP
+from ..tables.matching import HELP, no_column
 from ..tables.names import fold
 from ..tables.reader import Reader
 from ..tables.sheets import WORKBOOK, Sheet, read_bytes
@@ -36,7 +35,6 @@ from .statuses import note_statuses
 _TAKEN_NAMES = {"readme"} | {
     fold(name) for schema in (*SCHEMAS[1:], *BY_HEADER, SOURCES, COLUMNS) for name in schema.spellings
 }
-_NO_AGE_COLUMN = re.compile(r"'age' \w+ 'installed'")  # in any language; it is among the steps still to do
 
 
 def start_case(
@@ -68,7 +66,7 @@ def start_case(
     if history is not None:
         log = draft_log(Path(history), [rule for rule in given.rules if rule.column in LOG_COLUMNS])
         given = replace(given, rules=tuple(rule for rule in given.rules if rule.column not in LOG_COLUMNS))
-    found = _register_sheet(sheets, sheet, given)
+    found = register_sheet(sheets, sheet, given)
     theirs = register_as_text(found, given, Reader(decimal))
     proposals = propose_columns(theirs, given.rules)
     where = " and ".join(filter(None, [given.where, *propose_filter(theirs, proposals)]))  # untranslated: a filter
@@ -130,7 +128,7 @@ def _copy(path: Path, folder: Path, spare_name: str, taken: set[str]) -> tuple[s
     return name, {name: read_bytes(path)}
 
 
-def _register_sheet(sheets: list[Sheet], name: str | None, choices: Choices) -> Sheet:
+def register_sheet(sheets: list[Sheet], name: str | None, choices: Choices) -> Sheet:
     """The one asked for, or else the one that is most like a table of assets, or else the longest."""
     if name or len(sheets) == 1:
         return pick_sheet(sheets, ASSETS, name or "", choices)
@@ -150,7 +148,8 @@ def _as_proposed(
     tables = reader.read([Source(sheet, REGISTER, replace(given, route="tables", rules=rules))])
     if not tables or any(problem.startswith("--") for problem in reader.problems):
         reader.stop_if_unsound()
-    faults = [problem for problem in dict.fromkeys(reader.problems) if not _NO_AGE_COLUMN.search(problem)]
+    no_age = no_column("age", "installed")  # which is among the steps still to do
+    faults = [problem for problem in dict.fromkeys(reader.problems) if no_age not in problem]
     reader.problems.clear()
     tables[0].unused = dict.fromkeys(tables[0].unused, "")  # the proposals have weighed them
     note_statuses(tables[0], reader.notes)

@@ -10,13 +10,14 @@ import pandas as pd
 
 from ...models.fmea import Action, FmeaCase, Log, Mode
 from ...models.messages.errors import InputError
-from ...models.messages.language import say, say_count
+from ...models.messages.language import heeds_the_case, say, say_count
 from ...models.messages.reading import ASSUMED, NOT_USED
 from ...models.messages.wording import amount, listed
 from ..bundled import locate
 from ..life.tables import check_drop_below, life_data, records_of, rows_by, time_unit
 from ..tables.choices import Choices, given_choices
 from ..tables.guesses import with_guesses
+from ..tables.language import heed_language
 from ..tables.layout import Source
 from ..tables.lookup import name_key
 from ..tables.names import fold
@@ -41,6 +42,7 @@ class ModeList(tuple[Mode, ...]):
     warnings: tuple[str, ...] = ()
 
 
+@heeds_the_case
 def read_fmea(
     scores: Given,
     *,
@@ -89,6 +91,7 @@ def _read(
         if schema and named.setdefault(schema.name, Source(sheet, schema)).sheet.place != sheet.place:
             clause = say("{place}, since there is another {table} table", place=sheet.place, table=schema.name)
             reader.notes.add(NOT_USED, "", clause)
+    heed_language(named.values(), reader)
     scored = _score_sheets([sheet for sheet in sheets if fold(sheet.name) not in others], choices, reader)
     tables = reader.read([*(Source(sheet, SCORES, choices) for sheet in scored), *named.values()])
     assumed = {sheet.place: sheet.name if len(scored) > 1 else "" for sheet in scored}
@@ -119,8 +122,9 @@ def _read(
                     cutoff=amount(drop_below),
                 )
             )
-    note = (settings["note"][0] if settings else "") or ""
-    return FmeaCase(name, experts, modes, values, logs, by_mode, time_unit(log) if log else "", note, reader.finish())
+    note, language = (settings[key][0] if settings else None for key in ("note", "language"))
+    unit = time_unit(log) if log else ""
+    return FmeaCase(name, experts, modes, values, logs, by_mode, unit, note or "", reader.finish(), language)
 
 
 def read_modes(source: Given, *, columns: Mapping[str, str] | None = None, where: str | None = None) -> ModeList:

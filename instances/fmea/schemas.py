@@ -2,6 +2,7 @@
 
 from ..life.tables import SHAPE_COLUMNS
 from ..tables.kinds import Number, Text
+from ..tables.language import LANGUAGE
 from ..tables.schema import Column, Schema
 
 MOST_EXPERTS = 500
@@ -51,7 +52,7 @@ SETTINGS = Schema(
     (Column("key", Text(), "chave", required=True), Column("value", Text(), "valor", required=True)),
     aliases="configurações",
     required=False,
-    keys=(Column("note", Text(), "nota, observação"),),
+    keys=(Column("note", Text(), "nota, observação"), LANGUAGE),
 )
 MODES = Schema(
     "modes", (Column("mode", Text(), _MODE_NAMES, required=True, unique=True), DESCRIPTION, CAUSE), aliases="modos"

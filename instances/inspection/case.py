@@ -12,8 +12,9 @@ from ...models.inspection.case import (
 )
 from ...models.inspection.programme import RISKS, AssetClass, ProgrammeCase
 from ...models.messages.errors import InputError
-from ...models.messages.language import phrase, say
+from ...models.messages.language import heeds_the_case, phrase, say
 from ...models.messages.reading import NOT_USED, UNITS, has_topic
+from ..tables.confinement import allowed
 from ..tables.notes import gathered
 from ..tables.shelf import PathLike
 from ..tables.units import parse_unit
@@ -55,6 +56,7 @@ class _Programme(Labels):
     classes: list[_Class] = Field(alias="class", min_length=1, max_length=MOST_CLASSES)
 
 
+@heeds_the_case
 def read_inspection(
     source: PathLike | Mapping[str, Any], *, decimal: str | None = None
 ) -> InspectionCase | ProgrammeCase:
@@ -66,6 +68,7 @@ def read_inspection(
         decimal: "point" or "comma": the decimal mark of the records, where their numbers do not show it.
     """
     document, fitter = open_document(source, "inspect"), Fitter(decimal)
+    document.heed_language()
     read = _programme if document.parse(Kind).policy == "programme" else component_case
     case = read(document, fitter)
     if decimal and not fitter.has_fitted:
@@ -78,7 +81,7 @@ def _class_content(document: Document, own: dict[str, Any], defaults: Mapping[st
     base = dict(defaults)
     if "case" in own:  # a file, or a bundled case, to start from
         name = str(own["case"])
-        other = open_document(document.folder / name if (document.folder / name).exists() else name, "inspect")
+        other = open_document(document.folder / name if allowed(document.folder / name).exists() else name, "inspect")
         base = dict(other.content)
         for key in (key for key in SPELLINGS if isinstance(base.get(key), str)):  # they lie beside that file
             base[key] = Path(other.folder, base[key].strip().replace("\\", "/")).absolute()

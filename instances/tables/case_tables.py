@@ -11,6 +11,7 @@ from ...models.messages.language import say, say_count
 from ...models.messages.reading import ASSUMED, NOT_USED
 from ...models.messages.wording import listed
 from .choices import Choices
+from .confinement import allowed
 from .directions import COLUMNS, SOURCES, Direction, directions, gives_directions
 from .layout import Source
 from .names import closest, fold, snake, suggestion
@@ -174,7 +175,7 @@ class CaseTables:
 
     def _path(self, file: str) -> Path:
         """From the case's folder. As on Windows, where most are typed, the case of the name does not matter."""
-        path = self._shelf.folder / file.replace("\\", "/")
+        path = allowed(self._shelf.folder / file.replace("\\", "/"))
         beside = {fold(each.name): each for item in self._shelf.items if isinstance(each := item.content, Path)}
         try:
             if path.exists():

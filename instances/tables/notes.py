@@ -38,14 +38,14 @@ class Notes:
 
 def _sentences(by_place: dict[str, list[str]]) -> str:
     """Places of which the same is said, such as the sheets of many experts, share a sentence."""
-    places: dict[str, list[str]] = {}
+    places: dict[tuple[str, bool], list[str]] = {}
     for place, clauses in sorted(by_place.items(), key=lambda item: bool(item[0])):
-        places.setdefault("; ".join(dict.fromkeys(clauses)), []).append(place)
+        places.setdefault(("; ".join(dict.fromkeys(clauses)), bool(place)), []).append(place)
     sentences = []
-    for said, each in places.items():
+    for (said, has_a_place), each in places.items():
         where = within(listed(each, most=2))
         where = where[0].upper() + where[1:] if sentences else where
-        sentences.append(f"{where}, {said}." if any(each) else f"{said}.")
+        sentences.append(f"{where}, {said}." if has_a_place else f"{said}.")
     return " ".join(sentences)
 
 

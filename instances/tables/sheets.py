@@ -14,7 +14,8 @@ import pandas as pd
 
 from ...models.messages.errors import InputError
 from ...models.messages.language import phrase, say
-from ...models.messages.libraries import reworded
+from ...models.messages.libraries import cause_of, reworded
+from .confinement import allowed
 from .files import ods, xlsx
 from .files.archive import Archive
 from .files.binary import PasswordError, calamine_tabs, xls_tabs
@@ -81,6 +82,7 @@ class Sheet:
 
 def read_bytes(path: Path) -> bytes:
     """A user's file, or an error that says why not."""
+    allowed(path)
     try:
         if path.is_dir():
             raise InputError(say("{file}: a folder, where a file is expected", file=path))
@@ -90,9 +92,7 @@ def read_bytes(path: Path) -> bytes:
             raise TooLargeError(say("{file}: larger than the limit of {size} MB", file=path, size=MOST_BYTES // 10**6))
         return path.read_bytes()
     except OSError as error:
-        raise InputError(
-            say("{place}: cannot be read ({reason})", place=path, reason=reworded(error.strerror))
-        ) from None
+        raise InputError(say("{place}: cannot be read ({cause})", place=path, cause=cause_of(error))) from None
 
 
 def open_file(path: Path) -> list[Sheet]:

@@ -11,7 +11,8 @@ import pandas as pd
 
 from ...models.messages.errors import InputError
 from ...models.messages.language import say
-from ...models.messages.libraries import reworded
+from ...models.messages.libraries import cause_of
+from .confinement import allowed
 from .names import fold
 from .sheets import SUFFIXES, WORKBOOK, Sheet, from_frame, open_file
 
@@ -48,7 +49,9 @@ class Shelf:
         files = case_files(source) if source.is_dir() else [source]
         self.items = [Item(path.stem, path) for path in files]
         others = [item for item in self.items if fold(item.name) not in settings or not source.is_dir()]
-        if len(others) == 1 and (fold(others[0].name) not in known or not source.is_dir()):
+        # A folder that holds nothing but frota.xlsx, with its several sheets, is a case and not a table of assets.
+        is_alone = len(files) == len(others) == 1 and len(self.peek(others[0])) > 1
+        if len(others) == 1 and (fold(others[0].name) not in known or not source.is_dir() or is_alone):
             sheets = self.sheets(others[0])
             if all(sheet.form == WORKBOOK for sheet in sheets):
                 self.items.remove(others[0])
@@ -65,7 +68,7 @@ class Shelf:
     def peek(self, item: Item) -> list[Sheet]:
         """The sheets of something that may have nothing to do with the case; none if it is large or cannot be read."""
         try:
-            path = item.content
+            path = allowed(item.content) if isinstance(item.content, Path) else item.content
             is_large = isinstance(path, Path) and path.stat().st_size > _MOST_BYTES_TO_PEEK
             return [] if is_large and Path(os.path.realpath(path)) not in self._opened else self.sheets(item)  # type: ignore[arg-type]
         except (InputError, OSError):
@@ -85,9 +88,7 @@ def case_files(folder: Path) -> list[Path]:
     try:
         files = sorted(path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES)
     except OSError as error:
-        raise InputError(
-            say("{place}: cannot be read ({reason})", place=folder, reason=reworded(error.strerror))
-        ) from None
+        raise InputError(say("{place}: cannot be read ({cause})", place=folder, cause=cause_of(error))) from None
     results = _results(folder)
     return [
         path
@@ -101,7 +102,7 @@ def case_files(folder: Path) -> list[Path]:
 def _results(folder: Path) -> set[str]:
     """The files that the last run into a folder wrote, as its run.json lists them."""
     try:
-        run = json.loads((folder / "run.json").read_bytes())
+        run = json.loads(allowed(folder / "run.json").read_bytes())
         return set(run["files"]) if run["product"] == "maintopt" else set()
     except (OSError, ValueError, KeyError, TypeError):
         return set()

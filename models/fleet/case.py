@@ -157,6 +157,7 @@ class FleetCase:
     ranges: tuple["Range", ...] = field(default=(), repr=False)
     baseline: Baseline | None = field(default=None, repr=False)  # while the case is planned against one
     past_years: int = field(default=0, repr=False)  # the first ones, whose work is done and whose money does not count
+    language: str | None = field(default=None, repr=False)  # of its messages and reports
 
     @property
     def years(self) -> tuple[int, ...]:

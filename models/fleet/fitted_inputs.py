@@ -1,7 +1,7 @@
 """The doubt that a fit leaves about a life: of an intervention, or of a type whose life is fitted to its log."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,43 +16,27 @@ from .laws import Floats
 
 
 @dataclass(frozen=True)
-class WorkLife:
-    """An intervention's, by the normal approximation to its fit."""
+class DrawnLife:
+    """By the normal approximation to its fit: an intervention's, or that of a type that is replaced on failure.
+
+    Attributes:
+        put: Gives the case with another life for the intervention or the type of that `label`.
+    """
 
     label: str
     fit: Fit
+    put: Callable[[FleetCase, str, Distribution], FleetCase]
 
     @property
     def name(self) -> str:
-        return f"the fitted life of {self.label}"
+        return _name(self.label)
 
     @property
     def dimension(self) -> int:
         return self.fit.parameter_count
 
     def at(self, case: FleetCase, normals: Floats) -> FleetCase:
-        life = self.fit.deviated(normals)
-        works = (replace(work, life=life) if work.label == self.label else work for work in case.interventions)
-        return replace(case, interventions=tuple(works))
-
-
-@dataclass(frozen=True)
-class TypeLife:
-    """That of a row of `types` whose assets are replaced on failure, likewise."""
-
-    type: str
-    fit: Fit
-
-    @property
-    def name(self) -> str:
-        return f"the fitted life of {self.type or 'the assets'}"
-
-    @property
-    def dimension(self) -> int:
-        return self.fit.parameter_count
-
-    def at(self, case: FleetCase, normals: Floats) -> FleetCase:
-        return _with_life(case, self.type, self.fit.deviated(normals))
+        return self.put(case, self.label, self.fit.deviated(normals))
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +63,7 @@ class TypeRate:
 
     @property
     def name(self) -> str:
-        return say("the fitted life of {name}", name=self.type) if self.type else say("the fitted life of the assets")
+        return _name(self.type)
 
     def at(self, case: FleetCase, normals: Floats) -> FleetCase:
         """`case` may hold only some of the assets, if their index still has their positions."""
@@ -100,22 +84,31 @@ class TypeRate:
         return np.append(1 / (self.law.k.estimate + self.data.counts), 0.0)[self.record]
 
 
+def _name(label: str) -> str:
+    return say("the fitted life of {name}", name=label) if label else say("the fitted life of the assets")
+
+
+def _with_work_life(case: FleetCase, label: str, life: Distribution) -> FleetCase:
+    works = (replace(work, life=life) if work.label == label else work for work in case.interventions)
+    return replace(case, interventions=tuple(works))
+
+
 def _with_life(case: FleetCase, name: str, life: Distribution) -> FleetCase:
     return replace(case, types=tuple(replace(kind, life=life) if kind.name == name else kind for kind in case.types))
 
 
-def fitted_inputs(case: FleetCase) -> Iterator[WorkLife | TypeLife | TypeRate]:
+def fitted_inputs(case: FleetCase) -> Iterator[DrawnLife | TypeRate]:
     """A fit that has no covariance is left out."""
     for life in case.fitted_lives:
         if life.comparison.best.has_errors:
-            yield WorkLife(life.intervention, life.comparison.best)
+            yield DrawnLife(life.intervention, life.comparison.best, _with_work_life)
     names = [kind.name for kind in case.types]
     for number, found in enumerate(case.history.groups.values() if case.history else ()):
         name = found.name if found.name in names else ""
         if isinstance(found.law, PowerLaw):
             yield _rate(case, name, number, found, found.law)
         elif found.law.best.has_errors:
-            yield TypeLife(name, found.law.best)
+            yield DrawnLife(name, found.law.best, _with_life)
 
 
 def _rate(case: FleetCase, name: str, number: int, found: GroupFit, law: PowerLaw) -> TypeRate:

@@ -86,7 +86,7 @@ def study_history(
         scaled, effects = with_covariates(history, replaced, end)
         fits = fit_groups(scaled, replaced, end, distributions)
     except FitError as error:
-        notes = (say("note: ") + text for text in history.reading.warnings)
+        notes = (say("note: {text}", text=text) for text in history.reading.warnings)
         raise InputError([f"{history.name}: {_with_what_is_shown(error, history)}", *notes]) from None
     try:
         checked, why_not = check_forecast(history, replaced, holdout, distributions), ""

@@ -94,6 +94,7 @@ class InspectionCase:
     defaults: tuple[str, ...] = field(default=(), repr=False, compare=False)  # keys that were left out, and so are 0
     fit: "RecordsFit | None" = field(default=None, repr=False, compare=False)  # if anything came from records
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)  # of the fit and the defaults, by topic
+    language: str | None = field(default=None, repr=False, compare=False)  # of its messages and reports
 
     @property
     def warnings(self) -> list[str]:

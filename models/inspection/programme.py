@@ -46,6 +46,7 @@ class ProgrammeCase:
     currency: str = ""
     note: str = ""
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)  # of the fits and the defaults, by topic
+    language: str | None = field(default=None, repr=False, compare=False)  # of its messages and reports
 
     @property
     def warnings(self) -> list[str]:

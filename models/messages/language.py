@@ -2,12 +2,12 @@
 
 import contextlib
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from numbers import Real
 from pathlib import Path
 from string import Formatter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from ...reliability import messages
 from ...reliability.messages import number, phrase, say, say_as, say_count
@@ -19,8 +19,13 @@ __all__ = ["number", "phrase", "say", "say_as", "say_count"]
 
 ENGLISH = "en"
 LOCALES = {ENGLISH: "en_US", "pt": "pt_BR"}
-LANGUAGE_NAMES = {ENGLISH: "en en-US en-GB English inglês", "pt": "pt pt-BR Portuguese português"}
+LANGUAGE_NAMES = {  # untranslated: as users may type them
+    ENGLISH: "en en-US en-GB English inglês ingles",
+    "pt": "pt pt-BR Portuguese português portugues",
+}
 
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 _asked: ContextVar[str | None] = ContextVar("language_asked", default=None)
 _of_case: ContextVar[str | None] = ContextVar("language_of_case", default=None)
 
@@ -30,18 +35,24 @@ def current_language() -> str:
     return _asked.get() or _of_case.get() or ENGLISH
 
 
+def asked_language() -> str | None:
+    """That of `in_language`, to hand on to another thread or process."""
+    return _asked.get()
+
+
+def known_language(name: object) -> str | None:
+    """A key of `LOCALES`, from any of the language's names."""
+    typed = str(name).strip().replace("_", "-").casefold()
+    return next((code for code, names in LANGUAGE_NAMES.items() if typed in names.casefold().split()), None)
+
+
 def language_code(name: object, argument: str = "language") -> str:
-    """A key of `LOCALES`, from any of the language's names.
+    """As `known_language`, or else InputError. `argument` is what that calls the setting."""
+    from .errors import InputError  # which itself speaks through this module
 
-    Args:
-        argument: What an error calls the setting.
-    """
-    from .errors import InputError
-
-    for code, names in LANGUAGE_NAMES.items():
-        if str(name).strip().replace("_", "-").casefold() in names.casefold().split():
-            return code
-    raise InputError(say("{argument}: found {name!r}, expected en or pt", argument=argument, name=name))
+    if (code := known_language(name)) is None:
+        raise InputError(say("{argument}: found {name!r}, expected en or pt", argument=argument, name=name))
+    return code
 
 
 def in_language(language: str | None) -> contextlib.AbstractContextManager[None]:
@@ -56,6 +67,48 @@ def in_language(language: str | None) -> contextlib.AbstractContextManager[None]
 def in_language_of_case(language: str | None) -> contextlib.AbstractContextManager[None]:
     """As `in_language`, for a case's setting, which gives way to a language that was asked for."""
     return _set(_of_case, language)
+
+
+def follow_case(language: str | None) -> None:
+    """As `in_language_of_case`, from now until the enclosing one ends."""
+    _of_case.set(language or _of_case.get())
+
+
+def in_its_cases_language(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """For a function whose first argument, `case`, has a `language`."""
+
+    @functools.wraps(function)
+    def speaking(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
+        case = arguments[0] if arguments else named.get("case")
+        with in_language_of_case(getattr(case, "language", None)):
+            return function(*arguments, **named)
+
+    return speaking
+
+
+class _OtherLanguage(Exception):
+    """The case that is being read is to be read in another language."""
+
+
+def case_asks_for(language: str | None) -> None:
+    """A reader calls this as soon as it has found the setting. See `heeds_the_case`."""
+    if language and not _asked.get() and language != current_language():
+        raise _OtherLanguage(language)
+
+
+def heeds_the_case(read: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """For a reader. It starts again when `case_asks_for` another language, so that all it says is in that one."""
+
+    @functools.wraps(read)
+    def reading(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
+        try:
+            return read(*arguments, **named)
+        except _OtherLanguage as other:
+            [language] = other.args
+        with in_language(language):
+            return read(*arguments, **named)
+
+    return reading
 
 
 @contextlib.contextmanager
@@ -84,7 +137,8 @@ def script_language() -> dict[str, Any]:
     """What page.js needs in order to speak the current language: the locale, its marks, and the scripts' messages."""
     language = current_language()
     known = [] if language == ENGLISH else _catalogue(language)
-    said = {each.id: each.string for each in known if any(file.endswith(".js") for file, _ in each.locations)}
+    in_scripts = [each for each in known if any(file.endswith(".js") for file, _ in each.locations)]
+    said = {text: say(text) for each in in_scripts for text in [each.id if isinstance(each.id, str) else each.id[0]]}
     return {"locale": LOCALES[language].replace("_", "-"), "separators": ".,".translate(_marks(language)), "said": said}
 
 

@@ -17,6 +17,8 @@ _KNOWN = (
     phrase("No space left on device"),
     phrase("Read-only file system"),
     phrase("Input/output error"),
+    phrase("Device or resource busy"),
+    phrase("Address already in use"),
     # csv and zipfile
     phrase("unexpected end of data"),
     phrase("File is not a zip file"),
@@ -63,3 +65,8 @@ def reworded(error: object) -> str:
         if found := re.fullmatch(pattern, text):
             return say(message, **{name: reworded(part) for name, part in found.groupdict().items()})
     return text
+
+
+def cause_of(error: OSError) -> str:
+    """The system's words for what went wrong, without the file's name."""
+    return reworded(error.strerror or error)

@@ -12,9 +12,9 @@ import pandas as pd
 
 from ...models.messages.errors import InputError
 from ...models.messages.language import say
+from ...models.messages.libraries import cause_of
 from ...models.messages.wording import amount
 from ..output.blocks import Block, Chart, Heading, Table, Text, in_unit, table_of, warnings_of
-from ..output.disk import cause_of
 from ..output.folder import RUN, exclusive
 from ..output.formats import csv_bytes
 from ..output.results import FORMAT_VERSION, Presentation
@@ -45,14 +45,24 @@ class FrontComparison:
     _runs: tuple[_Stored, ...] = field(repr=False)
 
 
-def compare_results(folders: Iterable[str | os.PathLike[str]]) -> FrontComparison:
-    """Compare folders that `plan --out` wrote. The first is the base."""
+def compare_results(
+    folders: Iterable[str | os.PathLike[str]], *, names: Iterable[str] | None = None
+) -> FrontComparison:
+    """Compare folders that `plan --out` wrote. The first is the base.
+
+    Args:
+        names: What to call each run, in place of its folder's name.
+    """
     paths = [Path(folder) for folder in folders]
     if not 2 <= len({path.resolve() for path in paths}) == len(paths) <= MOST_RUNS:
         raise InputError(say("expected 2 to {most} different folders of results", most=MOST_RUNS))
-    names = [path.resolve().name for path in paths]
+    if names is None:
+        names = [path.resolve().name for path in paths]
+        names = names if len(set(names)) == len(names) else list(map(str, paths))
+    elif not len(set(names := list(names))) == len(names) == len(paths):
+        raise InputError(say("names: expected a different name for each folder"))
     runs, problems = [], []
-    for path, name in zip(paths, names if len(set(names)) == len(names) else map(str, paths), strict=True):
+    for path, name in zip(paths, names, strict=True):
         try:
             runs.append(_read(path, name))
         except InputError as error:

@@ -12,21 +12,11 @@ from pathlib import Path
 from typing import TypeVar
 
 from ...models.messages.errors import InputError
-from ...models.messages.language import phrase, say
+from ...models.messages.language import say
+from ...models.messages.libraries import cause_of
 
 PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8, 1.0)  # seconds between tries: enough for a virus scanner or a sync client
 _IN_USE = (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY)  # the last two from a Windows share on POSIX
-_USUAL_CAUSES = (
-    phrase("Permission denied"),
-    phrase("Operation not permitted"),
-    phrase("No such file or directory"),
-    phrase("Not a directory"),
-    phrase("Is a directory"),
-    phrase("No space left on device"),
-    phrase("Read-only file system"),
-    phrase("Device or resource busy"),
-    phrase("File name too long"),
-)
 _Value = TypeVar("_Value")
 
 
@@ -118,8 +108,3 @@ def check_writable(folder: Path) -> None:
 def cannot_write(place: Path, error: OSError) -> str:
     """The message for a place that could not be written, with the cause."""
     return say("{place}: cannot be written ({cause})", place=place, cause=cause_of(error))
-
-
-def cause_of(error: OSError) -> str:
-    """The system's words for what went wrong. The usual ones are translated."""
-    return say(error.strerror) if error.strerror in _USUAL_CAUSES else error.strerror or str(error)

@@ -11,13 +11,16 @@ from ...models.messages.language import say
 from .disk import new_folder
 
 
-def write_elsewhere(place: Path, problem: str, write: Callable[[Path], object], *, is_folder: bool) -> tuple[Path, str]:
+def write_elsewhere(
+    place: Path, problem: str, write: Callable[[Path], object], *, is_folder: bool, only_beside: bool = False
+) -> tuple[Path, str]:
     """Write under a new name: beside `place`, or else in the home folder, or else among the temporary files.
 
     Args:
         place: The folder or file that was asked for. `res` becomes `res-2`, and `model.lp` becomes `model-2.lp`.
         problem: Why it could not be written, as a message.
         write: Fills the empty folder, or replaces the empty file, that it is given.
+        only_beside: Try the first of those places alone.
 
     Returns:
         The path that was written, and a note that tells the user.
@@ -26,13 +29,15 @@ def write_elsewhere(place: Path, problem: str, write: Callable[[Path], object], 
         OSError: Nothing could be written anywhere.
     """
     place = Path(os.path.abspath(place))  # noqa: PTH100  # without "..", but not through links
-    for parent in _parents(place):
+    for parent in [place.parent] if only_beside else _parents(place):
         try:
             with _reserved(parent, place, is_folder) as spare:
                 write(spare)
         except OSError:
             continue
         return spare, say("{problem}. Written to {spare} instead", problem=problem, spare=spare)
+    if only_beside:
+        raise OSError(problem)
     raise OSError(
         say("{problem}. Writing beside it, in the home folder and in the temporary folder failed too", problem=problem)
     )

@@ -13,19 +13,24 @@ from ...models.messages.language import say, script_language
 from .blocks import Block, Chart
 from .formats import json_text
 
-_TEMPLATES = Path(__file__).parents[1] / "templates"
+TEMPLATES = Path(__file__).parents[1] / "templates"
 
 
 def page_bytes(title: str, blocks: Sequence[Block]) -> bytes:
-    environment = Environment(
-        loader=FileSystemLoader(_TEMPLATES), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-    )
+    environment = Environment(loader=FileSystemLoader(TEMPLATES), autoescape=True, undefined=StrictUndefined)
+    prepare(environment)
+    environment.globals["asset"] = lambda name: Markup((TEMPLATES / name).read_text(encoding="utf-8"))
+    plotly = Markup(plotly_file().read_text(encoding="utf-8"))
+    template = environment.get_template("page.html")
+    return template.render(title=title, blocks=blocks, plotly=plotly, version=version("maintopt")).encode()
+
+
+def prepare(environment: Environment) -> None:
+    """Give an environment what blocks.html and page.js need. The app's pages use them too."""
+    environment.trim_blocks = True
     environment.filters["embedded"] = _embedded
     environment.filters["kind"] = lambda block: type(block).__name__.lower()
     environment.globals.update(say=say, script_language=script_language)
-    environment.globals["asset"] = lambda name: Markup((_TEMPLATES / name).read_text(encoding="utf-8"))
-    template = environment.get_template("page.html")
-    return template.render(title=title, blocks=blocks, plotly=_plotly(), version=version("maintopt")).encode()
 
 
 def _embedded(value: object) -> Markup:
@@ -34,8 +39,8 @@ def _embedded(value: object) -> Markup:
     return Markup(text.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026"))
 
 
-def _plotly() -> Markup:
+def plotly_file() -> Path:
     """Plotly's script, from its package, which need not be imported for that."""
     package = importlib.util.find_spec("plotly")
     assert package is not None and package.origin is not None
-    return Markup((Path(package.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8"))
+    return Path(package.origin).parent / "package_data" / "plotly.min.js"

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ...models.messages.errors import InputError
+from ...models.messages.language import ENGLISH, current_language, in_language, in_language_of_case
 from .blocks import Block
 from .csv_style import STANDARD, CsvStyle, csv_style, written_in
 from .disk import cannot_write
@@ -48,12 +49,14 @@ class Presentation:
     files: Callable[[], Iterable[tuple[str, bytes]]]
     run: Callable[[], Mapping[str, Any]] = field(default=dict)  # for run.json
     brief: Sequence[Block] | None = None  # for one screen, unless the whole summary is asked for
+    language: str = field(default_factory=current_language)  # which `page` and `files` are to speak too
 
 
 def present(result: object) -> Presentation:
     if type(result).__name__ not in _PRESENTERS:
         raise TypeError(f"not a result that maintopt writes: {type(result).__name__}")
-    return import_module(f"..{_PRESENTERS[type(result).__name__]}", __package__).present(result)
+    with in_language_of_case(getattr(getattr(result, "case", None), "language", None)):
+        return import_module(f"..{_PRESENTERS[type(result).__name__]}", __package__).present(result)
 
 
 def as_json(result: object) -> dict[str, Any]:
@@ -84,13 +87,14 @@ def write_results(result: object, folder: str | os.PathLike[str], *, csv: str = 
 
 
 def write_presentation(
-    shown: Presentation, folder: Path, style: CsvStyle, *, refuse_unsuitable: bool = False
+    shown: Presentation, folder: Path, style: CsvStyle, *, refuse_unsuitable: bool = False, only_beside: bool = False
 ) -> tuple[Path, list[str]]:
     """Write a result's files to a folder, or else to a new one. Raises OSError if they can go nowhere.
 
     Args:
         style: That of the CSV files.
         refuse_unsuitable: Raise InputError, rather than write elsewhere, if a file of the user's is in the way.
+        only_beside: Try no new folder but one beside `folder`.
 
     Returns:
         The folder that was written, and notes for the user.
@@ -110,11 +114,12 @@ def write_presentation(
         "versions": libraries | {"python": platform.python_version()},
         **shown.run(),
         **({} if style == STANDARD else {"csv": style}),
+        **({} if shown.language == ENGLISH else {"language": shown.language}),
         "warnings": shown.warnings,
     }
 
     def write(target: Path) -> list[str]:
-        with written_in(style):
+        with written_in(style), in_language(shown.language):
             return write_folder(target, files(), run)
 
     notes = []
@@ -127,5 +132,5 @@ def write_presentation(
         if refuse_unsuitable and not isinstance(error, UnwritableError):
             raise
         problem = str(error)
-    spare, note = write_elsewhere(folder, problem, write, is_folder=True)
+    spare, note = write_elsewhere(folder, problem, write, is_folder=True, only_beside=only_beside)
     return spare, [note, *notes]

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...models.front import PROVEN, relative_gap
 from ...models.messages.errors import InfeasibleError, InputError, SolverError, require, require_count
+from ...models.messages.language import say
 from ...models.rounding import tidy
 from .linear import LIMIT_ROUNDING
 from .points import Point, best_of, point_of, short_of_the_gap
@@ -30,6 +31,7 @@ _KNEE_GAP = 1e-3  # of the fall from one end of the front to the other
 log = logging.getLogger(__name__)
 
 Progress = Callable[[int, int], None]
+Found = Callable[[float, float], None]  # is told the two objectives of each solution of the front
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,8 @@ class SweepOptions:
     workers: int | None = None
     executor: Executor | None = None
     progress: Progress | None = None
+    found: Found | None = None
+    stop: threading.Event | None = None  # once it is set, the sweep ends as it does on Ctrl-C
 
     @classmethod
     def of(cls, gap: float | None, time_limit: float | None, *others: Any) -> "SweepOptions":
@@ -50,8 +54,8 @@ class SweepOptions:
         return self.workers or min(_cores(), 8)
 
     def __post_init__(self) -> None:
-        require("--gap", self.gap, "a number from 0 up to 1", lambda gap: 0 <= gap < 1)
-        require("--time-limit", self.time_limit, "a number of seconds above 0", lambda seconds: seconds > 0)
+        require("--gap", self.gap, say("a number from 0 up to 1"), lambda gap: 0 <= gap < 1)
+        require("--time-limit", self.time_limit, say("a number of seconds above 0"), lambda seconds: seconds > 0)
         if self.workers is not None:
             require_count("--workers", self.workers, MOST_WORKERS)
 
@@ -90,11 +94,11 @@ class Sweep:
         if limits is None:
             return self._between_the_ends(DEFAULT_POINTS if points is None else points, least, spacing)
         if points is not None:
-            raise InputError("give either a number of points (--points) or their limits, not both")
+            raise InputError(say("give either a number of points (--points) or their limits, not both"))
         limits = list(limits)
-        require_count("the number of limits", len(limits), MOST_POINTS)
+        require_count(say("the number of limits"), len(limits), MOST_POINTS)
         for limit in limits:
-            require("a limit", limit, "a finite number")
+            require(say("a limit"), limit, say("a finite number"))
         ordered = sorted(map(float, limits))
         return self.settle(ordered, self.run([self.request(MINIMISED, limit) for limit in ordered]))
 
@@ -104,11 +108,11 @@ class Sweep:
         top, *low_end = self.run(ends, later=count - 1)
         self.low_end = next(iter(low_end), None)
         if "infeasible" in (end.outcome for end in (top, *low_end)) and not self.known:
-            raise InfeasibleError("no solution meets all the constraints of the model")
+            raise InfeasibleError(say("no solution meets all the constraints of the model"))
         if not self.known:
             if self.interrupted:
                 return []
-            raise SolverError("no solution was found within the time limit; raise --time-limit")
+            raise SolverError(say("no solution was found within the time limit; raise --time-limit"))
         low = min(solution.objectives[LIMITED] for solution in self.known)
         high = best_of(self.known).objectives[LIMITED]
         if unfinished := [end for end in low_end if end.outcome != "solved"]:
@@ -206,7 +210,8 @@ class Sweep:
             for at in order:
                 pickled = variants[at] or self._pickled
                 futures[at] = executor.submit(solve_in_worker, pickled, requests[at], stop if own else None)
-            self._wait(list(futures.values()), self.solves + len(requests) + later)
+            of_the_front = {future for at, future in futures.items() if variants[at] is None}
+            self._wait(list(futures.values()), self.solves + len(requests) + later, of_the_front)
         except KeyboardInterrupt:
             self.interrupted = True
         finally:
@@ -229,7 +234,7 @@ class Sweep:
             )
         return [done.get(at, Solution("interrupted")) for at in range(len(requests))]
 
-    def _wait(self, futures: list[Future[Solution]], total: int) -> None:
+    def _wait(self, futures: list[Future[Solution]], total: int, of_the_front: set[Future[Solution]]) -> None:
         pending = set(futures)
         while True:
             if self.options.progress and self._shown != (self.solves, total):
@@ -237,9 +242,13 @@ class Sweep:
                 self.options.progress(*self._shown)
             if not pending:
                 return
+            if self.options.stop and self.options.stop.is_set():
+                raise KeyboardInterrupt
             finished, pending = wait(pending, timeout=0.2, return_when="FIRST_COMPLETED")  # Windows needs the timeout
             for future in finished:
-                future.result()
+                solution = future.result()
+                if self.options.found and future in of_the_front and solution.values is not None:
+                    self.options.found(*map(float, solution.objectives))
             self.solves += len(finished)
 
     def settle(self, limits: Sequence[float], solutions: Sequence[Solution], gap: float = 0.0) -> list[Point]:

@@ -17,6 +17,7 @@ from ...models.fleet.result import Evaluation
 from ...models.fleet.scoring import ScoredPlan, score_plan
 from ...models.front import PROVEN, relative_gap
 from ...models.messages.errors import InfeasibleError, InputError, SolverError, require
+from ...models.messages.language import say
 from ...models.messages.wording import amount, listed
 from ...models.rounding import tidy
 from ..engine.conflicts import conflict_in
@@ -91,7 +92,7 @@ class CheckedSweep:
 
     def for_case(self, case: FleetCase) -> "CheckedSweep":
         """The same for a variant of the case."""
-        options, (method, extensions, solver) = self.sweep.options, self._how
+        options, (method, extensions, solver) = replace(self.sweep.options, found=None), self._how
         return CheckedSweep(case, options, (options.gap, options.time_limit), method, None, extensions, solver)
 
     @cached_property
@@ -127,47 +128,66 @@ class CheckedSweep:
         if found and all(point.status == "infeasible" for point in found):
             if self._least:
                 limit, least = amount(found[-1].limit), amount(self._least.objectives[0])
-                raise InfeasibleError(f"no plan fits the cost limit of {limit}: the commitments alone cost {least}")
+                raise InfeasibleError(
+                    say(
+                        "no plan fits the cost limit of {limit}: the commitments alone cost {least}",
+                        limit=limit,
+                        least=least,
+                    )
+                )
             raise self._no_plan(found[-1].limit)
         return found
 
     def cheapest(self, max_risk: float) -> tuple[list[Point], float | None]:
-        require("--max-risk", max_risk, "a finite number")
+        require("--max-risk", max_risk, say("a finite number"))
         cheapest, point = self.sweep.within(max_risk)
         if point is not None:
             return [point], tidy(cheapest.bound if self.changed else max(cheapest.bound, 0.0))
         if cheapest.outcome in ("time_limit", "unproven"):
-            raise SolverError("no plan within that risk was found in the time limit; raise --time-limit")
+            raise SolverError(say("no plan within that risk was found in the time limit; raise --time-limit"))
         [safest] = self.sweep.run([self.sweep.request(MINIMISED, math.inf)])
         if self.sweep.interrupted:
             return [], None
         if safest.outcome == "infeasible":
             raise self._no_plan()
-        reason = f"no plan keeps risk within {amount(max_risk)}"
+        reason = say("no plan keeps risk within {max_risk}", max_risk=amount(max_risk))
         if safest.values is not None:
-            reason += f": the least risk found within the budgets and rules is {amount(safest.objectives[1])}"
+            reason += say(
+                ": the least risk found within the budgets and rules is {least}",
+                least=amount(safest.objectives[1]),
+            )
         raise InfeasibleError(reason)
 
     def _no_plan(self, cost_limit: float = math.inf) -> InfeasibleError:
-        within = f" within the cost limit of {amount(cost_limit)}" if cost_limit < math.inf else ""
+        within = (
+            say(" within the cost limit of {cost_limit}", cost_limit=amount(cost_limit))
+            if cost_limit < math.inf
+            else ""
+        )
         if reason := too_few_changes(self, cost_limit):
-            return InfeasibleError(f"no plan{within} {reason}")
+            return InfeasibleError(say("no plan{within} {reason}", within=within, reason=reason))
         if not self.changed and not self.case.limits:
             return InfeasibleError(
-                f"no plan{within} keeps the commitments, with the work that they need, and the limits"
+                say(
+                    "no plan{within} keeps the commitments, with the work that they need, and the limits", within=within
+                )
             )
         if not self.changed and within:
             [cheapest] = self.sweep.run([replace(self.sweep.request(LIMITED, math.inf), break_ties=False)])
             if cheapest.outcome != "infeasible":
-                least = f": the cheapest found costs {amount(cheapest.objectives[LIMITED])}" if self.sweep.known else ""
-                return InfeasibleError(f"no plan{within} keeps the limits{least}")
+                least = (
+                    say(": the cheapest found costs {least}", least=amount(cheapest.objectives[LIMITED]))
+                    if self.sweep.known
+                    else ""
+                )
+                return InfeasibleError(say("no plan{within} keeps the limits{least}", within=within, least=least))
         if self.arcs:
             from .out_of_reach import explained  # loads Pyomo
 
             return InfeasibleError(explained(self.case, self.arcs))
         is_explained = within or self.case.limits
         cause = self._obstacles or (
-            [] if is_explained else ["the case alone has plans, so the changes rule them all out"]
+            [] if is_explained else [say("the case alone has plans, so the changes rule them all out")]
         )
         try:
             model = self._model
@@ -175,7 +195,7 @@ class CheckedSweep:
             conflict = []
         else:
             conflict = conflict_in(model, model.is_rule_of_the_network, cost_limit)
-        return InfeasibleError([f"no plan meets the changed model{within}", *cause, *conflict])
+        return InfeasibleError([say("no plan meets the changed model{within}", within=within), *cause, *conflict])
 
     def evaluate(self, plan: ScoredPlan) -> Evaluation:
         if self.changed:
@@ -233,7 +253,7 @@ class CheckedSweep:
         """A plan that is no point of the front, by the checker."""
         plan = score_plan(self.case, starts)
         faults = [each.message for each in plan.violations[:3]]
-        faults += [f"it costs {plan.cost}"] * (plan.cost > cost_limit * (1 + 1e-9))
+        faults += [say("it costs {cost}", cost=plan.cost)] * (plan.cost > cost_limit * (1 + 1e-9))
         _require_no([] if self.changed else faults, cost_limit)
         return plan
 
@@ -254,9 +274,17 @@ class CheckedSweep:
         )
         faults = [] if self.changed else [violation.message for violation in plan.violations[:3]]
         if not self.changed and (cost, risk) != (plan.cost, plan.risk):
-            faults.append(f"the solver gives cost {cost} and risk {risk}, the checker {plan.cost} and {plan.risk}")
+            faults.append(
+                say(
+                    "the solver gives cost {cost} and risk {risk}, the checker {checked_cost} and {checked_risk}",
+                    cost=cost,
+                    risk=risk,
+                    checked_cost=plan.cost,
+                    checked_risk=plan.risk,
+                )
+            )
         if cost > point.limit + 1e-9 * abs(point.limit) + (1e-6 if self.changed else 0):
-            faults.append(f"it costs {cost}")
+            faults.append(say("it costs {cost}", cost=cost))
         _require_no(faults, point.limit)
         modelled, status = point.solution.objectives[MINIMISED], point.status
         if not self.changed and risk > 0 and modelled <= point.solution.rounding[MINIMISED]:  # the model takes it for 0
@@ -270,7 +298,11 @@ class CheckedSweep:
 def _require_no(faults: Sequence[str], cost_limit: float) -> None:
     if faults:
         raise SolverError(
-            f"the plan for cost limit {amount(cost_limit)} failed its check: {'; '.join(faults)}. If the "
-            "formulation or the network's rules were edited, make the same change in the checker "
-            "(models/fleet/walk.py and scoring.py), or make it in an extension instead"
+            say(
+                "the plan for cost limit {cost_limit} failed its check: {faults}. If the formulation or the "
+                "network's rules were edited, make the same change in the checker (models/fleet/walk.py and "
+                "scoring.py), or make it in an extension instead",
+                cost_limit=amount(cost_limit),
+                faults="; ".join(faults),
+            )
         )

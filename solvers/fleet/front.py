@@ -1,5 +1,6 @@
 """The two things that a caller asks of a fleet: its front, or the place of a plan against it."""
 
+import threading
 import time
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
@@ -14,14 +15,16 @@ from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation, FleetFront
 from ...models.fleet.scoring import ScoredPlan
 from ...models.messages.errors import InfeasibleError, InputError, require_count
+from ...models.messages.language import in_its_cases_language, say
 from ...models.messages.wording import listed
 from ..engine.points import lateness
-from ..engine.sweep import DEFAULT_POINTS, MOST_POINTS, Progress, SweepOptions
+from ..engine.sweep import DEFAULT_POINTS, MOST_POINTS, Found, Progress, SweepOptions
 from .advice import Wishes, advise
 from .checked_sweep import CheckedSweep
 from .replanning import against, with_fewest_changes
 
 
+@in_its_cases_language
 def plan_fleet(
     case: FleetCase,
     *,
@@ -47,6 +50,8 @@ def plan_fleet(
     solver: str = "highs",
     executor: Executor | None = None,
     progress: Progress | None = None,
+    found: Found | None = None,
+    stop: threading.Event | None = None,
 ) -> FleetFront:
     """The least risk at each cost limit, or with `max_risk` the cheapest plan within that risk.
 
@@ -60,44 +65,48 @@ def plan_fleet(
         max_changes: The most assets that may differ from it.
         freeze: The last year in which the work is exactly the baseline's.
         doubt: A number of draws of the uncertain inputs, to find the best plan for each.
+        found: Is called with the cost and risk of each plan as it is solved, before the checker has seen it.
+        stop: Set it from another thread to end the run as Ctrl-C does.
     """
     began = time.perf_counter()
     if max_risk is not None and (points is not None or cost_limits is not None):
-        raise InputError("--max-risk gives one plan, so it does not go with --points or --cost-limits")
+        raise InputError(say("--max-risk gives one plan, so it does not go with --points or --cost-limits"))
     limits = None if cost_limits is None else list(cost_limits)
     require_count("--points", DEFAULT_POINTS if points is None else points, MOST_POINTS)
     if spacing not in ("even", "adaptive"):
-        raise InputError(f"--spacing: found {spacing!r}, expected even or adaptive")
+        raise InputError(say("--spacing: found {spacing!r}, expected even or adaptive", spacing=spacing))
     if spacing == "adaptive" and (limits is not None or max_risk is not None):
         raise InputError(
-            "--spacing adaptive chooses the cost limits, so it does not go with --cost-limits or --max-risk"
+            say("--spacing adaptive chooses the cost limits, so it does not go with --cost-limits or --max-risk")
         )
     if model is not None and not (max_changes is freeze is doubt is None):
-        raise InputError("max_changes, freeze and doubt build the model again, so give its edits as an extension")
+        raise InputError(say("max_changes, freeze and doubt build the model again, so give its edits as an extension"))
     wishes = Wishes(recommend, side_by_side, resolve, doubt, seed)
     wishes.check(case, 1 if max_risk is not None else len(limits or ()) or points or DEFAULT_POINTS)
-    options = SweepOptions.of(gap, time_limit, workers, executor, progress)
+    options = SweepOptions.of(gap, time_limit, workers, executor, progress, found, stop)
     try:
         planned = against(case, baseline, max_changes, freeze)
         checked_sweep = CheckedSweep(planned, options, (gap, time_limit), method, model, extensions, solver)
         placing = "knee" if (spacing, recommend) == ("even", "knee") else spacing
-        found, cost_bound = (
+        solved, cost_bound = (
             (checked_sweep.front(points, limits, placing), None)
             if max_risk is None
             else checked_sweep.cheapest(max_risk)
         )
     except InfeasibleError as error:
-        frozen = [f"with --freeze, the baseline up to {when(freeze)} counts among the commitments"] * bool(freeze)
+        frozen = [
+            say("with --freeze, the baseline up to {freeze} counts among the commitments", freeze=when(freeze))
+        ] * bool(freeze)
         raise InfeasibleError([*error.problems, *frozen]) from None
-    checked = tuple(checked_sweep.checked(number, point) for number, point in enumerate(found, 1))
+    checked = tuple(checked_sweep.checked(number, point) for number, point in enumerate(solved, 1))
     checked = (*map(checked_sweep.as_the_cheapest, checked[:1]), *checked[1:])
     checked = with_fewest_changes(checked_sweep, checked, max_risk)
     evaluation = checked_sweep.evaluate(own_plan) if own_plan else None
     advice, checked = advise(checked_sweep, checked, evaluation and evaluation.plan, wishes)
     warnings = [*(baseline.warnings if baseline else ()), *checked_sweep.warnings, *_warnings(checked)]
     if recommend == "knee" and advice and advice.recommended is not advice.knee_plan:
-        where = "the front has none" if advice.knee_plan is None else "it lies between these points"
-        warnings.append(f"--recommend knee: the recommended point is not the knee, since {where}")
+        where = say("the front has none") if advice.knee_plan is None else say("it lies between these points")
+        warnings.append(say("--recommend knee: the recommended point is not the knee, since {where}", where=where))
     options = checked_sweep.sweep.options
     asked = {"points": points, "cost_limits": limits and list(map(float, limits)), "max_risk": max_risk}
     asked |= {"spacing": spacing, "max_changes": max_changes, "freeze": freeze, "doubt": doubt}
@@ -117,6 +126,7 @@ def plan_fleet(
     )
 
 
+@in_its_cases_language
 def evaluate_plan(
     case: FleetCase,
     plan: ScoredPlan,
@@ -135,7 +145,9 @@ def evaluate_plan(
     try:
         checked_sweep = CheckedSweep(case, options, (gap, time_limit), extensions=extensions)
     except InfeasibleError as error:
-        return Evaluation(plan, None, None, tuple(f"no plan can keep the rules: {why}" for why in error.problems))
+        return Evaluation(
+            plan, None, None, tuple(say("no plan can keep the rules: {why}", why=why) for why in error.problems)
+        )
     evaluation = checked_sweep.evaluate(plan)
     if checked_sweep.sweep.interrupted:
         raise KeyboardInterrupt
@@ -150,12 +162,20 @@ def _warnings(points: Sequence[FrontPoint]) -> Iterable[str]:
     for rule, examples in breaking.items():
         first, message = next(iter(examples.items()))
         yield (
-            f"an extension or edit has lifted the base rule '{rule}': it is broken at point {listed(examples)}. "
-            f"At point {first}, {message}"
+            say(
+                "an extension or edit has lifted the base rule '{rule}': it is broken at point {examples}. At "
+                "point {first}, {message}",
+                rule=rule,
+                examples=listed(examples),
+                first=first,
+                message=message,
+            )
         )
     if any(point.plan and (point.cost, point.risk) != (point.plan.cost, point.plan.risk) for point in points):
         yield (
-            "an extension or edit has redefined cost or risk. The front shows the model's values; "
-            "base_cost, base_risk and the yearly figures follow the base rules, and assets get no reasons"
+            say(
+                "an extension or edit has redefined cost or risk. The front shows the model's values; base_cost, "
+                "base_risk and the yearly figures follow the base rules, and assets get no reasons"
+            )
         )
     yield from lateness(points)

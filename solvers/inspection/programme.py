@@ -13,7 +13,7 @@ from ...models.inspection.formulation import build_programme_model
 from ...models.inspection.programme import AssetClass, Programme, ProgrammeCase, ProgrammePoint
 from ...models.inspection.rates import Policy, evaluate_schedule
 from ...models.messages.errors import InfeasibleError, InputError, SolverError, require_count
-from ...models.messages.language import say
+from ...models.messages.language import in_its_cases_language, say
 from ...models.messages.wording import amount, listed
 from ...models.rounding import tidy
 from ..engine.conflicts import conflict_in
@@ -32,6 +32,7 @@ _ROUGH_GAP = 2e-3
 Candidates = dict[str, list[Policy]]
 
 
+@in_its_cases_language
 def plan_programme(
     case: ProgrammeCase,
     *,

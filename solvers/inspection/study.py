@@ -18,7 +18,7 @@ from ...models.inspection.result import (
 from ...models.inspection.simulation import simulate as simulate_policy
 from ...models.inspection.unknowns import FAMILY_WORDS
 from ...models.messages.errors import InfeasibleError, InputError, require_count
-from ...models.messages.language import say
+from ...models.messages.language import in_its_cases_language, say
 from ...models.messages.wording import amount
 from ...reliability.comparison import below_zero
 from .candidates import near_candidates, undominated, wide_candidates
@@ -35,6 +35,7 @@ _KINDS = {
 }
 
 
+@in_its_cases_language
 def plan_inspection(
     case: InspectionCase, *, schedule: str | None = None, details: bool = True, simulate: int = 0, seed: int = 0
 ) -> InspectionStudy:

@@ -13,6 +13,7 @@ import numpy as np
 from ....models.editing import Extension
 from ....models.fleet.case import FleetCase
 from ....models.fleet.network import Network
+from ....models.messages.language import say
 from ...engine.highs import LinearOptima
 from ...engine.problem import MINIMISED, Request
 from ...engine.workers import PickledProblem, solve_in_worker
@@ -45,8 +46,11 @@ def require_agreement(case: FleetCase, networks: Sequence[Network], sample: Samp
         return
     if optima is None or not np.allclose(optima + trials @ sample.total_constants, by_paths, rtol=1e-6, atol=1e-5):
         raise NotDecomposableError(
-            "gives single assets other schedules, costs or risks than the network does: see most_starts, "
-            "one_cover_at_a_time, flow_balance, must_start, never_start, spend, resource_use, yearly_risk and measure"
+            say(
+                "gives single assets other schedules, costs or risks than the network does: see most_starts, "
+                "one_cover_at_a_time, flow_balance, must_start, never_start, spend, resource_use, yearly_risk and "
+                "measure"
+            )
         )
 
 
@@ -56,7 +60,7 @@ def require_the_same_of_any_sample(
     """Raises NotDecomposableError if an extension takes numbers from the model, as it can from a total's terms."""
     own, other = sample.coupling, SampleModel(case, networks, extensions, more=3).coupling
     if not (own.differs_only_in_sides(other) and np.array_equal(own.upper, other.upper)):
-        raise NotDecomposableError("has an extension whose rules depend on which assets are in the model")
+        raise NotDecomposableError(say("has an extension whose rules depend on which assets are in the model"))
 
 
 def _trial_prices(case: FleetCase, sample: SampleModel) -> np.ndarray:

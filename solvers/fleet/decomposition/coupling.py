@@ -21,6 +21,7 @@ from ....models.fleet.groups import group_assets
 from ....models.fleet.network import Network
 from ....models.fleet.paths import open_arcs
 from ....models.messages.errors import InputError
+from ....models.messages.language import say
 from ...engine.linear import Floats, LinearProgram
 from ...engine.translation import active_constraints, as_matrix
 from .additions import Indices
@@ -51,7 +52,7 @@ class _Unreadable(Mapping[str, Any]):
     """Stands for the sample's ids and columns, since a rule that reads them may not show on the sample."""
 
     def _refuse(self, *_: object) -> NoReturn:
-        raise NotDecomposableError("has a rule that reads the ids or the columns of a group")
+        raise NotDecomposableError(say("has a rule that reads the ids or the columns of a group"))
 
     __getitem__ = __iter__ = _refuse
 
@@ -89,7 +90,7 @@ class SampleModel:
         self.limited = list(model.limited) if case.limits else []
         forms = [*(total.expr for total in totals), *counts, *(model.measure[key].expr for key in self.limited)]
         if extensions and (deed := beyond_the_totals(model, case, extensions, totals)):
-            raise NotDecomposableError(f"has an extension that {deed}")
+            raise NotDecomposableError(say("has an extension that {deed}", deed=deed))
         if case.limits:
             _take_out_the_limits_table(model)
         model.total_of_the_fleet = Var(range(len(totals)))
@@ -123,13 +124,13 @@ class SampleModel:
         try:
             problem, variables = as_matrix(model, [model.cost, model.risk, *forms])
         except InputError as error:
-            raise NotDecomposableError(f"is not a linear model: {error}") from None
+            raise NotDecomposableError(say("is not a linear model: {error}", error=error)) from None
         program, objectives = problem.program, problem.objectives[:2]
         is_total = np.array([variable.parent_component() is model.total_of_the_fleet for variable in variables])
         if not program.integer[~is_total].all():
-            raise NotDecomposableError("has a variable that is not a whole number")
+            raise NotDecomposableError(say("has a variable that is not a whole number"))
         if objectives[:, ~is_total].any():
-            raise NotDecomposableError("has a cost or a risk that depends on more than the yearly totals")
+            raise NotDecomposableError(say("has a cost or a risk that depends on more than the yearly totals"))
         group_of = {id(each): key[0] for family in (model.start, model.flow) for key, each in family.items()}
         rows, upper, names = [], [], []
         is_own = np.zeros(len(program.row_lower), dtype=bool)
@@ -142,7 +143,7 @@ class SampleModel:
                 is_own[row] = True
                 continue
             if not is_total[columns].all():
-                raise NotDecomposableError(f"has a rule, {name}, on more than the yearly totals")
+                raise NotDecomposableError(say("has a rule, {name}, on more than the yearly totals", name=name))
             dense = np.bincount(columns, program.coefficients[entries], len(variables))[is_total]
             for sign, side in ((1, program.row_upper[row]), (-1, program.row_lower[row])):
                 if np.isfinite(side):
@@ -152,7 +153,7 @@ class SampleModel:
         if indexed := [
             each.name for each in model.component_objects(Constraint) if _is_new_rule_of_groups(model, each)
         ]:
-            raise NotDecomposableError(f"has a rule, {indexed[0]}, for each group")
+            raise NotDecomposableError(say("has a rule, {name}, for each group", name=indexed[0]))
         measures = self.measures(np.array([*rows, *objectives[:, is_total]]))
         own_rules = program.without_rows(np.flatnonzero(~is_own))
         constants = np.array(problem.constants)
@@ -174,7 +175,9 @@ def _take_out_the_limits_table(model: Any) -> None:
             if row is None and wanted is None:
                 continue
             if row is None or row.body is not model.measure[number, part, year] or getattr(row, side) != wanted:
-                raise NotDecomposableError(f"has a rule, {rows.name}, that differs from the limits table")
+                raise NotDecomposableError(
+                    say("has a rule, {name}, that differs from the limits table", name=rows.name)
+                )
         rows.deactivate()
 
 

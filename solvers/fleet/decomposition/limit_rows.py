@@ -11,6 +11,7 @@ from ....models.fleet.case import FleetCase
 from ....models.fleet.limits import Limit
 from ....models.fleet.network import Arc, Network
 from ....models.messages.errors import InputError
+from ....models.messages.language import say
 from ...engine.linear import Floats
 from .additions import Indices, Sparse
 
@@ -95,8 +96,12 @@ class LimitRows:
                     count += len(kept)
                 if count > MOST_ENTRIES:
                     raise InputError(
-                        f"the limits table would take over {MOST_ENTRIES:,} numbers, by limit {side.limit.number}; let "
-                        "those on risk, failures, assets or size hold in fewer years"
+                        say(
+                            "the limits table would take over {most:,} numbers, by limit {number}; let those on "
+                            "risk, failures, assets or size hold in fewer years",
+                            most=MOST_ENTRIES,
+                            number=side.limit.number,
+                        )
                     )
         where = np.concatenate(starts), np.concatenate(measures)
         return csr_array((np.concatenate(values), where), shape=(is_open.size, self.end))

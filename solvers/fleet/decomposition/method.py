@@ -12,6 +12,7 @@ from ....models.editing import Extension
 from ....models.fleet.case import FleetCase
 from ....models.fleet.network import Network
 from ....models.fleet.plan import NO_START, Starts, committed_starts
+from ....models.messages.language import phrase
 from ...engine.linear import LIMIT_ROUNDING, Floats
 from ...engine.problem import MINIMISED, Request, Solution
 from ...engine.workers import PickledProblem
@@ -29,7 +30,7 @@ from .segments import idle_values, make_segment
 class Decomposition:
     """Raises NotDecomposableError when the formulation has a rule that it could not follow."""
 
-    name = "column generation, then a small whole-number model"
+    name = phrase("column generation, then a small whole-number model")
 
     def __init__(self, case: FleetCase, networks: Sequence[Network], extensions: Sequence[Extension] = ()) -> None:
         afresh = replace(case, baseline=None) if case.baseline else case  # changes.py has the limit on changes

@@ -10,6 +10,7 @@ from ....models.editing import Extension
 from ....models.fleet.case import FleetCase
 from ....models.fleet.extending import extend
 from ....models.fleet.formulation import FleetModel
+from ....models.messages.language import say
 
 _OF_THE_WHOLE_FLEET = frozenset(
     {
@@ -58,14 +59,14 @@ def beyond_the_totals(model: Any, case: FleetCase, extensions: Sequence[Extensio
     try:
         extend(model, case, list(map(watched, extensions)))
     except Exception as error:  # if the fault is the extension's own, the whole model will raise it again
-        failure = f"fails on a sample of the assets: {error}"
+        failure = say("fails on a sample of the assets: {error}", error=error)
     if used := sorted(asked_for & of_groups):
-        return f"uses model.{used[0]}"
+        return say("uses model.{name}", name=used[0])
     if failure:
         return failure
     if len(list(model.component_objects(Var))) != variables:
-        return "adds a variable"
+        return say("adds a variable")
     changed = [
         total.parent_component().name for total, body in zip(totals, bodies, strict=True) if total.expr is not body
     ]
-    return f"redefines model.{changed[0]}" if changed else ""
+    return say("redefines model.{name}", name=changed[0]) if changed else ""

@@ -1,0 +1,75 @@
+"""What `maintopt check` says of a scenario, kept until its files change."""
+
+import functools
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from xlsxwriter.utility import xl_cell_to_rowcol
+
+from ...instances import read_fleet
+from ...models import FleetCase, InputError
+from ...models.fleet.case import fingerprint
+from ...models.fleet.compilation import compile_networks
+from ...models.fleet.feasibility import obstacles
+from ...models.messages.language import asked_language, say
+from ...models.messages.reading import Reading
+from ...reports.fleet.checked import checked_blocks
+from ...reports.output.blocks import Block, Table, warnings_of
+from .sheets import OpenSheet
+from .workspace import CaseFolder
+
+
+@dataclass(frozen=True)
+class Check:
+    """The fields after `problems` are empty if the case cannot be read."""
+
+    problems: Sequence[str]
+    blocks: Sequence[Block] = ()
+    reading: Reading | None = None
+    input_hash: str = ""  # as in run.json
+    interventions: Sequence[str] = ()
+    years: Sequence[int] = ()
+
+
+def check(scenario: CaseFolder) -> Check:
+    stamps = tuple(
+        (file.name, (held := file.stat()).st_mtime_ns, held.st_size, held.st_ino) for file in scenario.files()
+    )
+    return _checked(scenario.path, stamps, asked_language())
+
+
+@functools.lru_cache(maxsize=32)
+def _checked(folder: Path, stamps: object, language: str | None) -> Check:
+    try:
+        case = read_fleet(folder)
+        blocks, problems = _summary(case), obstacles(case, compile_networks(case))
+    except InputError as error:
+        return Check(error.problems)
+    return Check(problems, blocks, case.reading, fingerprint(case), case.intervention_names, case.years)
+
+
+def _summary(case: FleetCase) -> list[Block]:
+    """What the command prints, with its tables folded away, and its warnings."""
+    _, *blocks = checked_blocks(case)  # the first says that it is valid
+    texts = [block for block in blocks if not isinstance(block, Table)]
+    tables = [
+        replace(block, title=block.title or say("How the tables were read"), folded=True)
+        for block in blocks
+        if isinstance(block, Table)
+    ]
+    return [*texts, *warnings_of(case.reading.warnings), *tables]
+
+
+def cell_of(problem: str, sheets: Sequence[OpenSheet]) -> tuple[OpenSheet, int | None, int | None] | None:
+    """The sheet that a problem begins with, and its row (from 1) and column (from 0) if it names them."""
+    row, column = say("row {row}", row="([0-9]+)"), say("column {column}", column="([A-Z]{1,3})")
+    for sheet in sheets:
+        if found := re.match(rf"{re.escape(sheet.sheet.place)}(?:, {row})?(?:, {column}\b)?[ ,:]", problem):
+            return (
+                sheet,
+                int(found[1]) if found[1] else None,
+                xl_cell_to_rowcol(f"{found[2]}1")[1] if found[2] else None,
+            )
+    return None

@@ -1,0 +1,143 @@
+"""Long work, each job in a process of its own, so that the pages stay quick and a job can be stopped."""
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import threading
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from ...models.messages.errors import InputError
+from ...models.messages.language import asked_language, say
+
+MOST_RUNNING = 4
+_LONG_SECONDS = 30  # after a longer job, its process may hold much memory, and is not used again
+
+
+@dataclass
+class Job:
+    """The pages read it while the job's thread fills it in."""
+
+    task: str
+    options: dict[str, Any]
+    state: Literal["running", "done", "stopped", "failed"] = "running"
+    is_stopping: bool = False
+    solves: tuple[int, int] = (0, 0)  # done, of how many
+    found: list[tuple[float, float]] = field(default_factory=list)  # the cost and risk of each plan so far
+    earlier: list[tuple[float, float]] = field(default_factory=list)  # and of the front that it will replace
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    began: float = field(default_factory=time.monotonic)
+
+
+class Jobs:
+    """At most one job for each folder. One process is kept ready, with the libraries loaded."""
+
+    def __init__(self, root: Path) -> None:
+        self._root = root
+        self._lock = threading.RLock()
+        self._latest: dict[Path, Job] = {}
+        self._running: dict[Path, subprocess.Popen[str]] = {}
+        self._spare: subprocess.Popen[str] | None = None
+        self._is_closed = False
+
+    def latest(self, folder: Path) -> Job | None:
+        return self._latest.get(folder)
+
+    def require_idle(self, folder: Path) -> None:
+        if folder in self._running:
+            raise InputError(
+                say("{name} is being worked on, perhaps from another tab. Wait, or stop it", name=folder.name)
+            )
+
+    def forget(self, folder: Path) -> None:
+        self._latest.pop(folder, None)
+
+    def start(self, folder: Path, job: Job) -> None:
+        with self._lock:
+            self.require_idle(folder)
+            if len(self._running) >= MOST_RUNNING:
+                raise InputError(say("{count} jobs are running. Wait for one, or stop it", count=MOST_RUNNING))
+            self.get_ready()
+            process, self._spare = self._spare, None
+            assert process is not None
+            self._running[folder], self._latest[folder] = process, job
+            order = {"task": job.task, "options": job.options, "language": asked_language()}
+            _send(process, order | {"folder": str(folder), "root": str(self._root)})
+        lost = say("The job ended without an answer; memory may be short.")
+        threading.Thread(target=self._follow, args=(folder, job, process, lost), daemon=True).start()
+
+    def stop(self, folder: Path) -> None:
+        """A plan ends with what it has found. Any other job, and a plan that is stopped twice, is killed."""
+        with self._lock:
+            if process := self._running.get(folder):
+                job = self._latest[folder]
+                is_gentle, job.is_stopping = job.task == "plan" and not job.is_stopping, True
+                if is_gentle:
+                    _send(process, "stop")
+                else:
+                    process.kill()
+
+    def get_ready(self) -> None:
+        with self._lock:
+            if not self._is_closed and (self._spare is None or self._spare.poll() is not None):
+                self._spare = _new_process()
+
+    def close(self) -> None:
+        with self._lock:
+            self._is_closed = True
+            for process in self._running.values():
+                process.kill()
+            if self._spare:
+                _end(self._spare)
+
+    def _follow(self, folder: Path, job: Job, process: "subprocess.Popen[str]", lost: str) -> None:
+        assert process.stdout is not None
+        ending = None
+        with contextlib.suppress(OSError, ValueError):
+            for line in process.stdout:
+                kind, content = json.loads(line)
+                if kind == "ended":
+                    ending = content
+                    break
+                if kind == "found":
+                    job.found.append(tuple(content))
+                else:
+                    job.solves = tuple(content)
+        with self._lock:
+            del self._running[folder]
+            if ending and self._spare is None and not self._is_closed and time.monotonic() - job.began < _LONG_SECONDS:
+                self._spare = process
+            else:
+                _end(process)
+            ending = ending or ({"state": "stopped"} if job.is_stopping else {"state": "failed", "problems": [lost]})
+            job.problems, job.notes, job.state = ending.get("problems", []), ending.get("notes", []), ending["state"]
+            self.get_ready()
+
+
+def _new_process() -> "subprocess.Popen[str]":
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", f"from {__package__}.worker import serve; serve()"],  # untranslated
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
+        start_new_session=True,  # out of reach of Ctrl-C. It ends when its pipe closes.
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+
+
+def _send(process: "subprocess.Popen[str]", message: object) -> None:
+    """If the process has gone, the thread that follows it will find out."""
+    with contextlib.suppress(OSError, ValueError):
+        print(json.dumps(message), file=process.stdin, flush=True)
+
+
+def _end(process: "subprocess.Popen[str]") -> None:
+    process.kill()
+    with contextlib.suppress(OSError, ValueError):
+        process.communicate()
