@@ -24,6 +24,7 @@ def list_examples() -> tuple[Example, ...]:
     """The bundled cases, each with the command that takes it."""
     return (
         Example("wagons", "plan", say("985 corroding hopper wagons over ten years (Oliveira, 2020)")),
+        Example("vagoes", "plan", say("The same wagons, with their tables in Portuguese")),
         Example("mixed-fleet", "plan", say("Synthetic: three types of wagon, with every optional rule")),
         Example("fitted-lives", "plan", say("Synthetic: a fleet whose lives are fitted to its failure records")),
         Example("water-network", "plan", say("Synthetic: 2,000 water mains that age, differ in size and get renewed")),

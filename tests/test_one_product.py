@@ -23,7 +23,7 @@ def test_each_help_has_an_example_whose_options_exist_and_each_option_is_documen
     assert [option for option in options if option not in manual] == []
 
 
-@pytest.mark.parametrize("name", sorted(set(COMMANDS) - {"example", "generate"}))
+@pytest.mark.parametrize("name", sorted(set(COMMANDS) - {"app", "example", "generate"}))
 def test_a_missing_file_is_bad_input_in_json_too(cli, name):
     extra = {
         "evaluate": ["b"],

@@ -23,6 +23,7 @@ from .layout import folder_named, jobs, workspace
 pages = Blueprint("assets", __name__, url_prefix="/scenario/<name>")
 
 _SHOWN = 20
+_FEW = 10  # changes, as the form offers
 _REASONS = "reasons.csv"
 _RULE = COMMITMENTS.columns[-1].kind
 
@@ -33,7 +34,7 @@ def _planned(scenario: CaseFolder) -> tuple[Results, Mapping[str, Any]] | None:
     if results is None or not results.points:
         return None
     numbered = {point["point"]: point for point in results.points}
-    usual = numbered.get((results.run.get("recommended") or {}).get("point"), results.points[-1])
+    usual = numbered.get(results.recommended, results.points[-1])
     return results, numbered.get(request.values.get("point", type=int), usual)
 
 
@@ -49,15 +50,13 @@ def assets(name: str) -> Response | str:
     found = schedules[schedules.index.str.contains(sought, case=False, regex=False)] if sought else schedules
     start = min(max(request.args.get("start", 0, int), 0), max(len(found) - 1, 0))
     shown = found.iloc[start : start + _SHOWN]
-    asset = request.args.get("asset") or (found.index[0] if len(found) == 1 else None)
-    recommended = (results.run.get("recommended") or {}).get("point")
-    has_reasons = point["point"] == recommended and _REASONS in results.files
+    asset = request.args.get("asset") or (found.index[0] if len(found) == 1 else "")
+    has_reasons = point["point"] == results.recommended and _REASONS in results.files
     return render_template(
         "assets.html",
         scenario=scenario,
         results=results,
         point=point,
-        recommended=recommended,
         years=list(schedules.columns),
         rows={each: list(map(unescape_cell, cells)) for each, *cells in shown.itertuples()},
         reasons=results.table(_REASONS)["reason"].reindex(shown.index).fillna("").to_dict() if has_reasons else None,
@@ -66,6 +65,7 @@ def assets(name: str) -> Response | str:
         size=_SHOWN,
         asset=_asset(scenario, results, point, asset, has_reasons) if asset in schedules.index else None,
         fields=(*plan.FEW_CHANGES, plan.COST_LIMIT),
+        offered={"max_changes": _FEW, plan.COST_LIMIT.name: point["cost_limit"]},
         estimates=ESTIMATES,
     )
 
@@ -110,9 +110,8 @@ def commit(name: str) -> Response:
                 raise InputError(say("To pin work, choose one intervention and one year."))
             change_rows(scenario, COMMITMENTS, table, add=[row])
     flash(say("Saved among the commitments. It counts when you plan again."))
-    return redirect(
-        url_for(".assets", **request.args.to_dict() | {"name": name, "asset": form["asset"], "_anchor": "asset"})
-    )
+    view: dict[str, Any] = {key: request.args.get(key) for key in ("point", "find", "start")}
+    return redirect(url_for(".assets", name=name, asset=form["asset"], _anchor="asset", **view))
 
 
 @pages.post("/recommend")

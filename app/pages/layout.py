@@ -62,7 +62,9 @@ def switch_language() -> Response:
 
 @pages.get("/shared/<any('page.css', 'page.js', 'plotly.js'):name>")  # untranslated
 def shared(name: str) -> Response:
-    return send_file(plotly_file() if name == "plotly.js" else TEMPLATES / name)
+    if name == "plotly.js":  # kept, and so compiled once, for as long as the app is likely to run
+        return send_file(plotly_file(), max_age=24 * 3600)
+    return send_file(TEMPLATES / name)
 
 
 @pages.app_errorhandler(InputError)

@@ -25,7 +25,7 @@ _typed: dict[str, dict[str, str]] = {}  # by a study's folder, to show its form 
 
 @pages.app_template_global()
 def title_of(study: CaseFolder) -> str:
-    """Its folder is named after its form, with a number."""
+    """Its folder is named after its form, with a number or an example's name."""
     kind, _, count = study.name.partition(" ")
     titles = {"compare": phrase("Comparison")} | {name: form.title for name, form in FORMS.items()}
     return f"{say(titles[kind])} {count or 1}" if kind in titles else study.name
@@ -54,18 +54,19 @@ def _form_page(kind: str, typed: dict[str, str], problems: Sequence[str] = ()) -
 @pages.post("/new/<kind>")
 def begin(kind: str) -> Response | str:
     study = FORMS.get(kind) or abort(HTTPStatus.NOT_FOUND)
+    example = next((each.name for each in list_examples() if each.name == request.form.get("example")), "")
     try:
-        with workspace().new_study(kind) as made:
-            jobs().start(made.path, Job(study.task, _fill(made, study)))
+        with workspace().new_study(f"{kind} {example}".strip()) as made:
+            jobs().start(made.path, Job(study.task, _fill(made, study, example)))
     except InputError as error:
         return _form_page(kind, request.form.to_dict(), error.problems)
     _typed[made.name] = request.form.to_dict()
     return redirect(url_for(".study", name=made.name))
 
 
-def _fill(folder: CaseFolder, study: StudyForm) -> dict[str, object]:
+def _fill(folder: CaseFolder, study: StudyForm, example: str) -> dict[str, object]:
     """Put an example, a case file with its tables, or the form's case in the folder. Gives the task's options."""
-    if example := request.form.get("example"):
+    if example:
         copy_example(example, folder.path)
         return {}
     if study.case and (files := uploads("case", _CASE_SUFFIXES)):

@@ -126,7 +126,8 @@ def save_cells(name: str) -> Response | tuple[str, int]:
         start_as_before(scenario)
         return redirect(url_for("plan.plan", name=scenario.name))
     flash(say("Saved in {name}.", name=scenario.name))
-    return redirect(url_for(".tables", **request.args.to_dict() | {"name": scenario.name, "file": file.name}))
+    view: dict[str, Any] = {key: request.args.get(key) for key in ("sheet", "find", "row")}
+    return redirect(url_for(".tables", name=scenario.name, file=file.name, **view))
 
 
 def _refused(scenario: CaseFolder, sheet: OpenSheet | None, typed: Mapping[Place, str]) -> str:

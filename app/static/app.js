@@ -24,6 +24,8 @@ function frontTrace(name, pairs, style) {
   return { name, text, x: sorted.map((pair) => pair[0]), y: sorted.map((pair) => pair[1]), hoverinfo: "text", cliponaxis: false, ...style };
 }
 
+const frontBefore = (pairs) => frontTrace(say("The front before"), pairs, { mode: "lines", hoverinfo: "skip", line: { color: "#7a838d", dash: "dot" } });
+
 function drawFront(element, traces, currency) {
   const [x, y] = [say("Cost"), say("Risk")].map((label) => (currency ? `${label} (${currency})` : label));
   return draw(element, { traces, x, y, layout: { showlegend: true, xaxis: { rangemode: "tozero" }, yaxis: { rangemode: "tozero" } } });
@@ -44,27 +46,29 @@ async function follow(place) {
     if (byId("live") && drawn < job.found.length) {
       drawn = job.found.length;
       await drawFront(byId("live"), [
-        frontTrace(say("The front before"), job.earlier, { mode: "lines", line: { color: "#9aa3ad", dash: "dot" } }),
+        frontBefore(job.earlier),
         frontTrace(say("Found so far, and not yet checked"), job.found, { mode: "markers", marker: { size: 9, color: COLOURS[0] } }),
       ]);
       byId("live").dataset.found = drawn;
     }
-    await new Promise((resume) => setTimeout(resume, 200));
+    await new Promise((resume) => setTimeout(resume, 250));
   }
 }
 
 async function drawPicker(element) {
-  const { points, chosen, recommended, currency } = JSON.parse(byId("points").textContent);
+  const { points, chosen, recommended, earlier, currency } = JSON.parse(byId("points").textContent);
   const trace = (name, some, style) => ({ ...frontTrace(name, some.map((p) => [p.cost, p.risk]), style), customdata: some.map((p) => p.point) });
   const marked = (number) => points.filter((p) => p.point === number);
   await drawFront(element, [
+    frontBefore(earlier),
     trace(say("Best plans"), points, { mode: "lines+markers", marker: { size: 8 }, line: { color: COLOURS[0] } }),
     trace(say("Recommended"), marked(recommended), { mode: "markers", marker: { symbol: "star", size: 14, color: COLOURS[1], line: { width: 1, color: "#222" } } }),
     trace(say("Shown below"), marked(chosen), { mode: "markers", marker: { symbol: "circle-open", size: 20, color: "#111", line: { width: 2 } } }),
   ], currency);
   element.on("plotly_click", (event) => {
-    byId("look-up").elements.point.value = event.points[0].customdata;
-    byId("look-up").requestSubmit();
+    const query = new URLSearchParams(location.search);
+    query.set("point", event.points[0].customdata);
+    location.assign(`${element.dataset.assets}?${query}`);
   });
 }
 

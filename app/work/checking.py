@@ -13,7 +13,7 @@ from ...models import FleetCase, InputError
 from ...models.fleet.case import fingerprint
 from ...models.fleet.compilation import compile_networks
 from ...models.fleet.feasibility import obstacles
-from ...models.messages.language import asked_language, say
+from ...models.messages.language import current_language, say
 from ...models.messages.reading import Reading
 from ...reports.fleet.checked import checked_blocks
 from ...reports.output.blocks import Block, Table, warnings_of
@@ -23,7 +23,7 @@ from .workspace import CaseFolder
 
 @dataclass(frozen=True)
 class Check:
-    """The fields after `problems` are empty if the case cannot be read."""
+    """The fields after `blocks` are empty if the case cannot be read."""
 
     problems: Sequence[str]
     blocks: Sequence[Block] = ()
@@ -37,29 +37,30 @@ def check(scenario: CaseFolder) -> Check:
     stamps = tuple(
         (file.name, (held := file.stat()).st_mtime_ns, held.st_size, held.st_ino) for file in scenario.files()
     )
-    return _checked(scenario.path, stamps, asked_language())
+    return _checked(scenario.path, stamps, current_language())
 
 
 @functools.lru_cache(maxsize=32)
-def _checked(folder: Path, stamps: object, language: str | None) -> Check:
+def _checked(folder: Path, stamps: object, language: str) -> Check:
     try:
         case = read_fleet(folder)
         blocks, problems = _summary(case), obstacles(case, compile_networks(case))
     except InputError as error:
-        return Check(error.problems)
+        mark = say("note: {text}", text="")
+        notes = [text.removeprefix(mark) for text in error.problems if text.startswith(mark)]
+        return Check([text for text in error.problems if not text.startswith(mark)], warnings_of(notes))
     return Check(problems, blocks, case.reading, fingerprint(case), case.intervention_names, case.years)
 
 
 def _summary(case: FleetCase) -> list[Block]:
     """What the command prints, with its tables folded away, and its warnings."""
-    _, *blocks = checked_blocks(case)  # the first says that it is valid
-    texts = [block for block in blocks if not isinstance(block, Table)]
-    tables = [
-        replace(block, title=block.title or say("How the tables were read"), folded=True)
-        for block in blocks
-        if isinstance(block, Table)
+    _, scope, reading, *others = checked_blocks(case)  # the first says that it is valid
+    assert isinstance(reading, Table)
+    folded = [
+        replace(each, title=each.title or str(each.frame.columns[0]), folded=True) if isinstance(each, Table) else each
+        for each in (*others, replace(reading, title=say("How the tables were read")))
     ]
-    return [*texts, *warnings_of(case.reading.warnings), *tables]
+    return [scope, *warnings_of(case.reading.warnings), *folded]
 
 
 def cell_of(problem: str, sheets: Sequence[OpenSheet]) -> tuple[OpenSheet, int | None, int | None] | None:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ...models.messages.errors import InputError
-from ...models.messages.language import asked_language, say
+from ...models.messages.language import current_language, say
 
 MOST_RUNNING = 4
 _LONG_SECONDS = 30  # after a longer job, its process may hold much memory, and is not used again
@@ -66,7 +66,7 @@ class Jobs:
             process, self._spare = self._spare, None
             assert process is not None
             self._running[folder], self._latest[folder] = process, job
-            order = {"task": job.task, "options": job.options, "language": asked_language()}
+            order = {"task": job.task, "options": job.options, "language": current_language()}
             _send(process, order | {"folder": str(folder), "root": str(self._root)})
         lost = say("The job ended without an answer; memory may be short.")
         threading.Thread(target=self._follow, args=(folder, job, process, lost), daemon=True).start()
@@ -97,7 +97,7 @@ class Jobs:
 
     def _follow(self, folder: Path, job: Job, process: "subprocess.Popen[str]", lost: str) -> None:
         assert process.stdout is not None
-        ending = None
+        ending: dict[str, Any] = {}
         with contextlib.suppress(OSError, ValueError):
             for line in process.stdout:
                 kind, content = json.loads(line)

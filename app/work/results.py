@@ -15,7 +15,7 @@ from ...models.messages.escaping import unescape_cell
 from ...models.messages.language import say
 from ...reports.output.csv_style import CsvStyle
 from ...reports.output.folder import RUN, exclusive
-from ...reports.output.journal import STAGE, is_inside
+from ...reports.output.journal import JOURNAL, STAGE, is_inside
 from ...reports.output.results import FORMAT_VERSION
 from .workspace import RESULTS, CaseFolder
 
@@ -33,6 +33,11 @@ class Results:
     def points(self) -> list[Mapping[str, Any]]:
         """Those of a fleet's front that have a plan."""
         return [point for point in self.run["front"] if point["risk"] is not None] if self.is_a_plan else []
+
+    @property
+    def recommended(self) -> int | None:
+        """The number of that point."""
+        return (self.run.get("recommended") or {}).get("point")
 
     @property
     def is_a_plan(self) -> bool:
@@ -72,7 +77,7 @@ def results_of(case: CaseFolder) -> Results | None:
 
 def _read(folder: Path) -> Results | None:
     try:
-        if any(folder.glob(f"{STAGE}*")):  # a run is writing, or was killed while it did
+        if any(folder.glob(f"{STAGE}*/{JOURNAL}")):  # a run is moving its files in, or was killed while it did
             with exclusive(folder):
                 pass
         run = json.loads(allowed(folder / RUN).read_bytes())

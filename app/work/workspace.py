@@ -14,7 +14,7 @@ from pathlib import Path
 from ...instances.tables.confinement import allowed, is_allowed
 from ...instances.tables.shelf import case_files
 from ...models.messages.errors import InputError
-from ...models.messages.language import LOCALES, say
+from ...models.messages.language import ENGLISH, LOCALES, say
 from ...reports.output import disk
 
 RESULTS, ORIGINALS, BASELINE = "results", "originals", "baseline"
@@ -79,9 +79,9 @@ class Workspace:
             disk.check_writable(self.root)
         except OSError as error:
             raise InputError(disk.cannot_write(root, error)) from None
-        self.language: str | None = None  # as the switch was last set
+        self.language = ENGLISH  # as the switch was last set. In the app it comes before a case's own setting.
         with contextlib.suppress(OSError, ValueError):
-            self.language = next((code for code in LOCALES if code == (self.root / _LANGUAGE).read_text()), None)
+            self.language = next((code for code in LOCALES if code == (self.root / _LANGUAGE).read_text()), ENGLISH)
 
     def switch_to(self, language: str) -> None:
         self.language = language

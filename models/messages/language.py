@@ -36,7 +36,7 @@ def current_language() -> str:
 
 
 def asked_language() -> str | None:
-    """That of `in_language`, to hand on to another thread or process."""
+    """That of `in_language`, if any."""
     return _asked.get()
 
 

@@ -205,6 +205,8 @@ class Sweep:
         stop = threading.Event()
         # The loosest limits are mostly the slowest. Started last, they would leave the other workers idle.
         order = range(len(requests))[:: -1 if self.options.parallel_solves > 1 else 1]
+        if self.options.found:  # whoever watches sees the whole range first, by every other point, and may stop there
+            order = sorted(order, key=lambda at: at % 2)
         futures: dict[int, Future[Solution]] = {}
         try:
             for at in order:
