@@ -15,7 +15,7 @@ from .goodness import Goodness, adjusted_anderson_darling, goodness_of_fit
 from .life_data import LifeData
 from .likelihood import FitError
 from .limited import LimitedWeibull
-from .messages import number, say
+from .messages import number, say, say_count
 from .nonparametric import SurvivalCurve, survival_curve
 from .options import require_one_of
 
@@ -212,9 +212,10 @@ class Comparison:
             )
         if 0 < self.data.failure_count < 10:
             cautions.append(
-                say(
-                    "with only {count} failure(s), the fit and its bounds are rough guides",
-                    count=self.data.failure_count,
+                say_count(
+                    "with only {count} failure, the fit and its bounds are rough guides",
+                    "with only {count} failures, the fit and its bounds are rough guides",
+                    self.data.failure_count,
                 )
             )
         return cautions

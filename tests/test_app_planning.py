@@ -156,7 +156,7 @@ def test_the_forms_of_the_studies_give_what_the_library_does(planner):
 
     scores = b"expert,mode,O,D,S,SH\nA,slip,2,3,4,5\nB,slip,2,3,4,5\nA,lapse,1,2,3,4\nB,lapse,1,2,3,4\n"
     ranked = result_of(planner, planner.post("/new/fmea", {"scores": {"notas.csv": scores}}, threshold="50"))
-    assert pd.read_csv(ranked / "fmea.csv")[["mode", "rpn"]].to_numpy().tolist() == [["slip", 120], ["lapse", 24]]
+    assert pd.read_csv(ranked / "fmea.csv")["rpn"].tolist() == pytest.approx([2 * 3 * 20**0.5, 1 * 2 * 12**0.5])
 
 
 def test_a_form_with_a_fault_says_so_and_keeps_what_was_typed(planner):

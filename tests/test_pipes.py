@@ -6,6 +6,7 @@ import os
 import pickle
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -77,7 +78,8 @@ def test_a_worker_that_died_before_its_request_is_replaced_once(monkeypatch, num
 @SYSTEMS
 @pytest.mark.parametrize("whole", [True, False], ids=["answer unread", "request cut short"])
 def test_a_worker_whose_parent_has_gone_ends_quietly(system, unread, whole):
-    request = pickle.dumps((b"not a problem", None, False))  # so it answers before it listens for the parent's end
+    asked = SimpleNamespace(language="en")
+    request = pickle.dumps((b"not a problem", asked, False))  # so it answers before it listens for the parent's end
     script = f"{system}\nfrom {workers.__name__} import serve; serve()"
     sent = request if whole else request[:-8]
     ran = subprocess.run([sys.executable, "-c", script], input=sent, stdout=unread, stderr=subprocess.PIPE)

@@ -83,5 +83,5 @@ def test_a_limit_is_named_and_the_reasons_are_in_the_file_and_the_workbook(cli, 
     assert cli("plan", write_case(tmp_path / "case", tables), "--points", 2, "--out", tmp_path / "out").code == 0
     table = pd.read_csv(tmp_path / "out" / "reasons.csv")
     assert table["reason"][1] == "limit 1, on the number of starts where id = B, in 2027"
-    sheet = pd.read_excel(tmp_path / "out" / "plan.xlsx", sheet_name="Reasons")
+    sheet = pd.read_excel(tmp_path / "out" / "plan.xlsx", sheet_name="Reasons", engine="openpyxl")
     pd.testing.assert_frame_equal(sheet.set_axis(table.columns, axis="columns"), table)
