@@ -69,7 +69,7 @@ def test_from_a_workbook_with_a_fault_to_two_scenarios_compared(page, tmp_path):
         clipboardData.setData("text", "20,5\\r\\n20,5\\r\\n20,5\\r\\n");
         cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData }));
     }""")
-    page.get_by_label("Novo cenário").fill("Corte")
+    page.get_by_label("Como novo cenário").fill("Corte")
     page.keyboard.press("Enter")
     expect(page.locator("#check")).to_contain_text("61,5 R$")
     link(page, "Seguir para o plano").click()

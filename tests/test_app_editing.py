@@ -60,6 +60,9 @@ def test_an_edited_workbook_means_what_one_edited_in_excel_does(planner, tmp_pat
         ("en", "ano;orçamento\n1;8.000,00\n2;8.000,50\n", "6,000", 6000),
         ("en", "ano;orçamento\n1;8.000,00\n2;8.000,50\n", "6.125", 6.125),
         ("en", "sep=;\nano;orçamento\n1;8000\n2;8000,5\n", "1,234,567.25", 1234567.25),
+        ("pt", "year,budget\n1,8000\n2,8000.5\n", "R$ 8.000", 8000),
+        ("pt", "year,budget\n1,8000\n2,8000.5\n", "R$ 1.000,50", 1000.5),
+        ("en", "ano;orçamento\n1;8000\n2;8000,5\n", "$ 50,000", 50000),
         ("pt", "year\tbudget\n1\t8000\n2\t8000\n", "7.500,25", 7500.25),
     ],
 )
@@ -76,9 +79,50 @@ def test_a_number_is_typed_in_the_users_language_whatever_the_files_marks(planne
 @given(st.decimals(-(10**9), 10**9, places=3), st.sampled_from(["en", "pt"]), st.sampled_from(".,"))
 def test_a_number_that_is_shown_and_saved_again_has_one_reading(value, language, mark):
     with in_language(language):
-        stored = cells.for_text_file(cells.shown(float(value), ""), mark)
+        stored = cells.with_one_reading(cells.shown(float(value), ""), mark)
         assert set(readings(stored).values()) == {float(value)} and mark in readings(stored)
         assert cells.for_workbook(cells.shown(stored, mark), "") == float(value)
+
+
+def test_numbers_in_doubt_are_asked_about_and_filters_are_typed_as_numbers_are(planner, tmp_path):
+    files = {
+        "ativos.csv": "id;idade;custo de falha\n1.100;3;2.500\n1.200;4;900\n",
+        "intervencoes.csv": "nome;custo;duração;probabilidade de falha\nremendo;5;12;5%\n",
+        "orcamento.csv": "Ano;2027;2028\nOrçamento;8.000;1.250\n",
+    }
+    planner.post("/language", language="pt")
+    planner.post("/upload", {"files": {name: text.encode() for name, text in files.items()}}, name="Base")
+    asked = words_of(planner.check("Base"))
+    assert "--decimal" not in asked and "1.234,5" in asked
+    planner.post("/scenario/Base/settle", answer=",")
+    case = read_fleet(planner.root / "Base")
+    assert case.budget == {2027: 8000, 2028: 1250}
+    assert case.assets[["id", "failure_cost"]].to_numpy().tolist() == [["1.100", 2500], ["1.200", 900]]
+
+    refused = planner.edit("Base", "intervencoes.csv", "intervencoes", {"D2": "1", "B2": "6"})
+    assert refused.status_code == 400 and value_in(refused, "2-1") == "6"
+    planner.edit("Base", "intervencoes.csv", "intervencoes", {"D2": "1%", "B2": "0.5"})
+    shown = value_in(planner.get("/scenario/Base/columns"), "shown")
+    planner.post("/scenario/Base/columns", shown=shown, where='"custo de falha" > 1.000')
+    case = read_fleet(planner.root / "Base")
+    assert case.assets["id"].tolist() == ["1.100"]
+    assert (case.interventions[0].cost, case.interventions[0].failure_probability) == (0.5, 0.01)
+
+
+def test_a_files_doubtful_numbers_are_shown_and_kept_as_the_other_files_settle_them(planner):
+    planner.post("/example", example="wagons")  # whose interventions have decimal points
+    (planner.root / "wagons" / "budget.csv").write_text("year;budget\n1;8.125\n2;9.125\n")
+    planner.post("/language", language="pt")
+    page = planner.edit("wagons", "budget.csv", "budget", {"B2": "7,5"})
+    assert value_in(page, "3-1") == "9,125" and read_fleet(planner.root / "wagons").budget == {1: 7.5, 2: 9.125}
+
+
+def test_replacing_a_workbook_tells_of_the_pins_that_go_with_it(planner, tmp_path):
+    given = save(tmp_path / "frota.xlsx", planners_sheets())
+    planner.upload("Base", given)
+    planner.post("/scenario/Base/commit", asset="VG-001", year="", intervention="", rule="never")
+    told = planner.post("/scenario/Base/files", {"files": {given.name: given.read_bytes()}})
+    assert "no longer count: commitments" in words_of(told)
 
 
 def test_a_tab_left_open_keeps_the_language_that_it_shows(planner):
@@ -105,10 +149,10 @@ def test_two_tabs_do_not_overwrite_each_other(planner):
 
 def test_a_variant_is_saved_as_a_scenario_of_its_own(planner):
     planner.post("/example", example="wagons")
-    planner.edit("wagons", "budget.csv", "budget", {"B2": "6000", "A12": "11", "B12": "1"}, action="copy", name="Corte")
+    planner.edit("wagons", "budget.csv", "budget", {"B2": "6000", "A12": "11", "B12": "1"}, name="Corte")
     assert read_fleet(planner.root / "Corte").budget == dict.fromkeys(range(1, 11), 8000) | {1: 6000, 11: 1}
     assert fingerprint(read_fleet(planner.root / "wagons")) == fingerprint(read_fleet("wagons"))
-    refused = planner.edit("wagons", "budget.csv", "budget", {"B2": "5"}, action="copy", name="a/b")
+    refused = planner.edit("wagons", "budget.csv", "budget", {"B2": "5"}, name="a/b")
     assert "cannot name a scenario" in words_of(refused) and value_in(refused, "2-1") == "5"
     planner.post("/scenario/wagons/copy", name="corte")
     assert sorted(path.name for path in planner.root.glob("[!.]*")) == ["Corte", "corte 2", "wagons"]
@@ -135,7 +179,9 @@ def test_a_file_that_cannot_be_read_is_kept_and_can_be_replaced(planner, tmp_pat
     assert "not a workbook that can be read" in words_of(planner.check("Base"))
     good = save(tmp_path / "frota.xlsx", planners_sheets()).read_bytes()
     told = planner.post("/scenario/Base/files", {"files": {"frota.xlsx": good}})
-    assert "The earlier one is kept" in words_of(told) and "The case is valid" in words_of(planner.check("Base"))
+    assert "The earlier one, with any edits, is kept" in words_of(told) and "The case is valid" in words_of(
+        planner.check("Base")
+    )
     assert {path.read_bytes() for path in (planner.root / "Base" / "originals").iterdir()} == {
         b"PK\x03\x04 broken",
         good,

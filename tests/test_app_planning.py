@@ -41,7 +41,7 @@ def test_the_app_and_the_command_line_open_each_others_work(planner, workbook, c
     expected = risks(cli("plan", workbook, "--points=4", "--json").json["front"])
     assert risks(run_of(base)["front"]) == pytest.approx(expected, rel=2e-4)
 
-    planner.edit("Base", "frota.xlsx", "Orçamento", {"B2": "20"}, action="copy", name="Corte")
+    planner.edit("Base", "frota.xlsx", "Orçamento", {"B2": "20"}, name="Corte")
     assert cli("plan", cut, "--points=3", "--out", cut / "results", "--csv=excel").code == 0
     assert "Download the workbook" in words_of(planner.get("/scenario/Corte/"))
     assert "VG-012" in words_of(planner.get("/scenario/Corte/assets", point=2))
@@ -99,6 +99,7 @@ def test_work_is_pinned_and_barred_and_planned_again_with_few_changes(planner, w
 
 def test_a_stopped_solve_keeps_the_plans_that_it_found(planner):
     planner.post("/example", example="wagons")
+    planner.plan("wagons", cost_limit="3810")
     page = planner.post("/scenario/wagons/plan", points="400")
     assert (
         planner.post("/scenario/wagons/plan").status_code == planner.post("/scenario/wagons/remove").status_code == 400
@@ -107,15 +108,18 @@ def test_a_stopped_solve_keeps_the_plans_that_it_found(planner):
         assert job["state"] == "running"
         time.sleep(0.02)
     planner.post("/scenario/wagons/stop")
-    planner.wait(page)
-    run = run_of(planner.root / "wagons")
+    assert "Go back to the last finished one" in words_of(planner.wait(page))
+    run = json.loads((planner.root / "wagons" / "results-stopped" / "run.json").read_text())
     assert run["interrupted"] and "interrupted" in {point["status"] for point in run["front"]}
     assert min(filter(None, risks(run["front"]))) <= min(risk for _, risk in job["found"]) * (1 + 1e-9)
 
     page = planner.post("/scenario/wagons/plan", points="400")
     planner.post("/scenario/wagons/stop"), planner.post("/scenario/wagons/stop")
     assert "stopped before there was a result" in words_of(planner.wait(page))
-    assert run_of(planner.root / "wagons") == run
+    assert "Point 400" in words_of(planner.get("/scenario/wagons/assets"))
+    planner.post("/scenario/wagons/discard")
+    assert "Point 400" not in words_of(planner.get("/scenario/wagons/assets"))
+    assert risks(run_of(planner.root / "wagons")["front"]) == [10452325]
 
 
 def test_a_caller_can_watch_a_front_and_stop_it(workbook):
@@ -159,10 +163,19 @@ def test_the_forms_of_the_studies_give_what_the_library_does(planner):
     assert pd.read_csv(ranked / "fmea.csv")["rpn"].tolist() == pytest.approx([2 * 3 * 20**0.5, 1 * 2 * 12**0.5])
 
 
+def test_a_study_asks_about_dates_that_could_be_read_in_two_ways(planner):
+    log = b"installed,date\n01/02/2020,03/04/2020\n01/01/2020,02/03/2020\n05/01/2020,05/07/2020\n"
+    page = planner.wait(planner.post("/new/fit", {"data": {"log.csv": log}}))
+    assert "The day comes first" in words_of(page) and "--dates" not in words_of(page)
+    fitted = result_of(planner, planner.post(f"{page.request.path}settle", answer="day-first"))
+    assert pd.read_csv(fitted / "survival.csv")["time"].tolist()[-3:] == [61, 62, 182]
+    assert (fitted.parent / "originals" / "log.csv").read_bytes() == log
+
+
 def test_a_form_with_a_fault_says_so_and_keeps_what_was_typed(planner):
     page = planner.post("/new/replace", name="door", preventive_cost="ten")
     assert "found 'ten', expected a number" in words_of(page) and value_in(page, "name") == "door"
     form = {"name": "door", "preventive_cost": "-1", "corrective_cost": "5", "life_shape": "2", "life_scale": "9"}
     failed = planner.wait(planner.post("/new/replace", **form))
-    assert "preventive_cost" in words_of(failed)
+    assert "Cost of a preventive replacement: found -1" in words_of(failed)
     assert value_in(planner.get("/new/replace", like=failed.request.path.split("/")[2]), "preventive_cost") == "-1"

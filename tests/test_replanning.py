@@ -11,7 +11,7 @@ from ageing import ageing_schedules, random_ageing
 from fleets import case_of, random_tables, schedules, tiny, write_case
 from rated import random_rated, rated_schedules, rules_of
 
-from maintopt.instances import read_baseline, read_fleet
+from maintopt.instances import read_baseline, read_fleet, read_plan
 from maintopt.models import InfeasibleError, InputError, build_model
 from maintopt.models.fleet.baseline import Baseline
 from maintopt.solvers import plan_fleet
@@ -195,3 +195,13 @@ def test_twins_swap_schedules_so_that_as_many_as_can_keep_their_own(seed):
     matched = baseline.matched(starts, twins)
     assert any((matched == starts[order]).all() for order in orders)
     assert baseline.changed(matched).sum() == min(baseline.changed(starts[order]).sum() for order in orders)
+
+
+def test_no_point_is_worse_than_the_baseline_with_its_barred_work_struck_out(wagons):
+    plan = plan_fleet(read_fleet(wagons), cost_limits=[60_000], gap=0.001).plan(1).set_index("asset")
+    asset = plan.index[plan[1] == "patch"][0]
+    (wagons / "commitments.csv").write_text(f"asset,year,intervention,rule\n{asset},1,patch,never\n")
+    case, by_hand = read_fleet(wagons), plan.copy()
+    by_hand.loc[asset, 1] = "none"
+    front = plan_fleet(case, cost_limits=[60_000], baseline=read_baseline(case, plan), max_changes=10, gap=0.9)
+    assert front.points[0].plan.feasible and front.points[0].risk <= read_plan(case, by_hand).risk

@@ -1,5 +1,6 @@
 """One point of the front, asset by asset: its work and its reason, pinning and barring, and planning again."""
 
+import math
 from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
@@ -65,9 +66,13 @@ def assets(name: str) -> Response | str:
         size=_SHOWN,
         asset=_asset(scenario, results, point, asset, has_reasons) if asset in schedules.index else None,
         fields=(*plan.FEW_CHANGES, plan.COST_LIMIT),
-        offered={"max_changes": _FEW, plan.COST_LIMIT.name: point["cost_limit"]},
+        offered={"max_changes": _FEW, plan.COST_LIMIT.name: _rounded_up(point["cost_limit"])},
         estimates=ESTIMATES,
     )
+
+
+def _rounded_up(cost: float) -> float:
+    return math.ceil(100 * cost) / 100 if 100 <= cost < 1e12 else cost
 
 
 def _asset(

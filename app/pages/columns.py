@@ -22,7 +22,7 @@ from ...instances.tables.schema import Schema
 from ...models import DraftCase, InputError
 from ...models.messages.language import say
 from ...reports.output import disk
-from ..work.cells import users_mark
+from ..work.cells import users_mark, with_one_reading
 from ..work.checking import check
 from ..work.rows import change_rows, rows_of
 from ..work.sheets import OpenSheet, sheets_in, sheets_of
@@ -59,7 +59,7 @@ def match(name: str) -> Response | str:
     is_the_same = request.values.get("shown") == _key(sheet)  # the choices for another sheet do not carry over
     asked = {ours: request.values.get(ours, _AS_PROPOSED) for ours in (*MEANINGS, *(LOG_MEANINGS if log else ()))}
     chosen = {ours: theirs for ours, theirs in asked.items() if theirs != _AS_PROPOSED and is_the_same}
-    where = request.values.get("where", "") if is_the_same else ""
+    where = with_one_reading(request.values.get("where", ""), users_mark()) if is_the_same else ""
     draft, problems = None, []
     with disk.scratch_folder(workspace().root) as scratch:
         try:
@@ -76,7 +76,7 @@ def match(name: str) -> Response | str:
                 _accept(scenario, sheet, draft, is_new=bool(request.form.get("is_new")))
                 return redirect(url_for("tables.tables", name=name))
         except InputError as error:
-            problems = list(error.problems)
+            problems = [each.replace("--where", say("The filter")).replace("--column ", "") for each in error.problems]
     headers = dict.fromkeys(MEANINGS, _examples(sheet) | {ROW_NUMBER: say("the row's number")})
     if log:
         in_the_log = {header: values for each in sheets_in(log) for header, values in _examples(each).items()}

@@ -91,3 +91,32 @@ MEANINGS = {
     "failure_factor": phrase("A factor on its failures"),
 }
 LOG_MEANINGS = {"asset": phrase("In the log: the asset that failed"), "date": phrase("In the log: the date")}
+
+# Shown above our own headers, which are the same in every language.
+GLOSSES = {
+    "year": phrase("year"),
+    "budget": phrase("budget"),
+    "name": phrase("name"),
+    "type": phrase("type"),
+    "age": phrase("age"),
+    "cost": phrase("cost"),
+    "unit_cost": phrase("cost per unit of size"),
+    "duration_months": phrase("months that it lasts"),
+    "failure_probability": phrase("chance of a failure"),
+    "age_after": phrase("age that it leaves"),
+    "only_if": phrase("for which assets"),
+    "failure_rate": phrase("failures a year"),
+    "failure_cost": phrase("cost of a failure"),
+    "life": phrase("life distribution"),
+    "untreated_probability": phrase("yearly chance, with no work"),
+    "key": phrase("setting"),
+    "value": phrase("value"),
+    "asset": phrase("asset"),
+    "intervention": phrase("intervention"),
+    "rule": phrase("rule"),
+    "measure": phrase("measure"),
+    "where": phrase("filter"),
+    "for_each": phrase("for each value of"),
+    "state": phrase("age or condition"),
+    "help": phrase("help"),
+}

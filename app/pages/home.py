@@ -109,7 +109,7 @@ def compare() -> Response:
         if (results := results_of(each)) is None:
             raise InputError(say("{name} has no plan yet.", name=each.name))
         if each.files() and check(each).input_hash != results.run.get("input_hash"):
-            flash(say("The tables of {name} have changed since this plan was made.", name=each.name))
+            flash(say("The tables of {name} have changed since this plan was made.", name=each.name), "warning")
         folders.append(str(results.folder))
     with workspace().new_study("compare") as made:
         jobs().start(made.path, Job("compare", {"folders": folders, "names": [each.name for each in chosen]}))

@@ -12,9 +12,10 @@ from werkzeug.exceptions import HTTPException
 from ...models.messages.errors import InputError, shorten
 from ...models.messages.language import current_language, language_code, say, say_as
 from ...models.messages.libraries import cause_of
-from ...models.messages.wording import about, amount, counted
+from ...models.messages.wording import about, amount, counted, percent
 from ...reports.output.page import TEMPLATES, plotly_file, prepare
 from ..guards import MOST_UPLOADED
+from ..work.doubts import answers_to, without_advice
 from ..work.jobs import Jobs
 from ..work.workspace import LONGEST_NAME, CaseFolder, Workspace
 
@@ -38,9 +39,9 @@ def folder_named(name: str, kind: str = "scenario") -> CaseFolder:
 
 
 def for_the_page(problems: Sequence[str]) -> list[str]:
-    """Not too many, and with paths from the app's folder."""
+    """Not too many, with paths from the app's folder, and with no advice that a button gives instead."""
     root = f"{workspace().root}{os.sep}"
-    return [problem.replace(root, "") for problem in shorten(problems, _MOST_PROBLEMS)]
+    return [without_advice(problem).replace(root, "") for problem in shorten(problems, _MOST_PROBLEMS)]
 
 
 @pages.record_once
@@ -48,9 +49,11 @@ def _set_up(state: BlueprintSetupState) -> None:
     environment = state.app.jinja_env
     prepare(environment)
     environment.globals.update(
-        about=about, amount=amount, counted=counted, say_as=say_as, current_language=current_language
+        about=about, amount=amount, percent=percent, counted=counted, say_as=say_as, current_language=current_language
     )
-    environment.globals.update(for_the_page=for_the_page, MOST_UPLOADED=MOST_UPLOADED, LONGEST_NAME=LONGEST_NAME)
+    environment.globals.update(
+        for_the_page=for_the_page, answers_to=answers_to, MOST_UPLOADED=MOST_UPLOADED, LONGEST_NAME=LONGEST_NAME
+    )
 
 
 @pages.post("/language")

@@ -9,9 +9,9 @@ from werkzeug import Response
 from ...models.messages.language import phrase, say
 from ..work.jobs import Job
 from ..work.results import results_of
-from ..work.workspace import BASELINE, CaseFolder
+from ..work.workspace import BASELINE, STOPPED, CaseFolder
 from .forms import Field, values_of
-from .layout import folder_named, jobs
+from .layout import folder_named, jobs, workspace
 
 pages = Blueprint("plan", __name__, url_prefix="/scenario/<name>")
 
@@ -36,7 +36,7 @@ def plan(name: str) -> str:
     scenario = folder_named(name)
     job = jobs().latest(scenario.path)
     is_running = job is not None and job.state == "running"
-    fields = _fields(scenario)
+    fields, results = _fields(scenario), None if is_running else results_of(scenario)
     problems = job.problems if job else []
     for field in fields:  # they speak of the command's flags
         flag = "--" + field.name.replace("_", "-")
@@ -46,7 +46,8 @@ def plan(name: str) -> str:
         scenario=scenario,
         job=job,
         problems=problems,
-        results=None if is_running else results_of(scenario),
+        results=results,
+        can_go_back=results is not None and results.folder.name == STOPPED,
         fields=fields,
         values=last_options(scenario),
     )
@@ -56,6 +57,17 @@ def plan(name: str) -> str:
 def run(name: str) -> Response:
     scenario = folder_named(name)
     start(scenario, values_of(_fields(scenario)))
+    return redirect(url_for(".plan", name=name))
+
+
+@pages.post("/discard")
+def discard(name: str) -> Response:
+    """Go back from a run that was stopped early to the finished one before it."""
+    scenario = folder_named(name)
+    jobs().require_idle(scenario.path)
+    if scenario.part(STOPPED).is_dir():
+        workspace().remove(CaseFolder(scenario.part(STOPPED)))
+        jobs().forget(scenario.path)
     return redirect(url_for(".plan", name=name))
 
 

@@ -5,14 +5,17 @@ import zipfile
 from http import HTTPStatus
 from typing import Any
 
-from flask import Blueprint, abort, request, send_file
+from flask import Blueprint, abort, redirect, request, send_file, url_for
 from werkzeug import Response
 
 from ...reports.output.folder import RUN
 from ...reports.output.results import REPORT
 from ..guards import FOR_A_REPORT
+from ..work.checking import check
+from ..work.doubts import settle
+from ..work.jobs import Job
 from ..work.results import Results, results_of
-from .layout import folder_named, jobs
+from .layout import folder_named, jobs, workspace
 
 pages = Blueprint("runs", __name__, url_prefix="/<any(scenario, study):kind>/<name>")  # untranslated
 
@@ -28,6 +31,22 @@ def job(kind: str, name: str) -> dict[str, Any]:
 def stop(kind: str, name: str) -> tuple[str, int]:
     jobs().stop(folder_named(name, kind).path)
     return "", HTTPStatus.NO_CONTENT
+
+
+@pages.post("/settle")
+def settle_doubt(kind: str, name: str) -> Response:
+    """Take the user's word on how numbers or dates are written. A study is then run again."""
+    folder = folder_named(name, kind)
+    job = jobs().latest(folder.path)
+    with workspace().changing:
+        problems = check(folder).problems if kind == "scenario" else job.problems if job else []
+        settle(folder, problems, request.form["answer"])
+    if kind == "scenario":
+        jobs().forget(folder.path)
+        return redirect(url_for("tables.tables", name=name))
+    if job:
+        jobs().start(folder.path, Job(job.task, job.options))
+    return redirect(url_for("studies.study", name=name))
 
 
 @pages.get("/results/<path:file>")

@@ -1,5 +1,6 @@
 """Fitting, replacement, inspection and the FMEA: a file or a short form in, the report out."""
 
+import re
 from collections.abc import Sequence
 from http import HTTPStatus
 
@@ -12,7 +13,7 @@ from ...models.messages.errors import InputError
 from ...models.messages.language import phrase, say
 from ..work.jobs import Job
 from ..work.results import results_of
-from ..work.workspace import CaseFolder, write_whole
+from ..work.workspace import CaseFolder, file_name, write_whole
 from .forms import uploads, values_of
 from .layout import folder_named, jobs, workspace
 from .study_forms import FORMS, StudyForm
@@ -67,7 +68,8 @@ def begin(kind: str) -> Response | str:
 def _fill(folder: CaseFolder, study: StudyForm, example: str) -> dict[str, object]:
     """Put an example, a case file with its tables, or the form's case in the folder. Gives the task's options."""
     if example:
-        copy_example(example, folder.path)
+        for file in list(copy_example(example, folder.path).glob("*.toml")):
+            file.rename(file.with_stem(example))
         return {}
     if study.case and (files := uploads("case", _CASE_SUFFIXES)):
         for name, content in files.items():
@@ -82,7 +84,8 @@ def _fill(folder: CaseFolder, study: StudyForm, example: str) -> dict[str, objec
             raise InputError(say("{field}: fill this in", field=say(field.label)))
     if study.case is None:
         return values
-    write_whole(folder.part("case.toml"), study.case(values).encode())
+    name = str(values.get("name", say(study.title))).replace("/", "-").lstrip(". ") or study.task
+    write_whole(folder.part(file_name(f"{name}.toml")), study.case(values).encode())
     return {}
 
 
@@ -94,7 +97,15 @@ def study(name: str) -> str:
         "study.html",
         study=folder,
         job=job,
-        problems=job.problems if job else (),
+        problems=[_in_the_forms_words(each, FORMS.get(kind)) for each in (job.problems if job else ())],
         results=None if job and job.state == "running" else results_of(folder),
         kind=kind if kind in FORMS else None,
     )
+
+
+def _in_the_forms_words(problem: str, study: StudyForm | None) -> str:
+    """A problem of a key of the case is that of its field."""
+    for field in study.fields if study else ():
+        if found := re.match(rf".*?\.toml, (?:.*?, )?{re.escape(field.name)}(?=: )", problem):  # untranslated
+            return say(field.label) + problem[found.end() :]
+    return problem

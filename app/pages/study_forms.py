@@ -19,7 +19,7 @@ class StudyForm:
     Args:
         task: Which of the worker's tasks it starts.
         fields: Those named with a point are keys under a heading of the case.
-        case: Gives the text of case.toml from the values. Without it, they are the task's options.
+        case: Gives the text of a TOML case from the values. Without it, they are the task's options.
     """
 
     task: str
@@ -41,7 +41,7 @@ def _weibull(values: Values, name: str) -> str:
 def _replacement(values: Values) -> str:
     has = [name in values for name in ("life_shape", "life_scale")]
     if has != [not values.get("data")] * 2:
-        raise InputError(say("Give either a file of failure times, or both the shape and the scale of the life."))
+        raise InputError(say("Give the life in one way only: as a file of failure times, or as a shape with a scale."))
     labels = {name: values[name] for name in ("time_unit", "currency") if name in values}
     own = {name: value for name, value in values.items() if name not in labels and not name.startswith("life_")}
     return _toml(labels) + "\n[[component]]\n" + _toml(own | ({"life": _weibull(values, "life")} if all(has) else {}))

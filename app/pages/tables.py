@@ -10,17 +10,19 @@ from flask import Blueprint, abort, flash, redirect, render_template, request, s
 from werkzeug import Response
 from xlsxwriter.utility import xl_col_to_name
 
+from ...instances.tables.files.grid import cell_at
 from ...instances.tables.kinds import as_text
 from ...instances.tables.sheets import MOST_ROWS, SUFFIXES
 from ...models.messages.errors import InputError
 from ...models.messages.language import say
+from ...models.messages.wording import listed
 from ..work.checking import cell_of, check
 from ..work.results import results_of
 from ..work.rows import new_table
-from ..work.sheets import TABLES, OpenSheet, Place, save, sheets_of
+from ..work.sheets import TABLES, OpenSheet, Place, save, sheets_in, sheets_of
 from ..work.workspace import CaseFolder
 from .forms import as_it_was_typed, uploads
-from .guide import GUIDES
+from .guide import GLOSSES, GUIDES
 from .layout import folder_named, for_the_page, jobs, workspace
 from .plan import start_as_before
 
@@ -95,11 +97,18 @@ def _grid(sheet: OpenSheet, edits: Mapping[Place, str]) -> dict[str, Any]:
         "heading": heading,
         "rows": texts,
         "widths": [min(max(6, *(len(row[column]) for row in texts.values())), 50) for column in range(width)],
+        "glosses": [_gloss(sheet, cell_at(rows[heading], column)) for column in range(width)],
         "edits": edits,
         "count": len(numbers),
         "previous": numbers[start - size] if start else None,
         "next": None if is_last else numbers[start + size],
     }
+
+
+def _gloss(sheet: OpenSheet, header: object) -> str:
+    """What one of our own names for a column means, in the user's words."""
+    is_ours = sheet.schema is not None and header in GLOSSES
+    return say(GLOSSES[str(header)]) if is_ours and say(GLOSSES[str(header)]) != header else ""
 
 
 @pages.post("/tables")
@@ -114,8 +123,8 @@ def save_cells(name: str) -> Response | tuple[str, int]:
             with as_it_was_typed():
                 edits = {at: text for at, text in typed.items() if text != sheet.shown(at) and at[0] <= MOST_ROWS}
                 changes = {at: sheet.stored(at, text) for at, text in edits.items()}
-            if action == "copy":
-                with workspace().new_scenario(request.form.get("name", ""), like=scenario) as made:
+            if new_name := request.form.get("name", "").strip():
+                with workspace().new_scenario(new_name, like=scenario) as made:
                     file = save(made, sheet, changes) if changes else sheet.file
                 scenario = made
             else:
@@ -179,14 +188,21 @@ def add_files(name: str) -> Response:
     scenario = folder_named(name)
     with workspace().changing:
         for file, content in uploads("files").items():
+            before = [each for each in sheets_of(scenario) if each.file.name.casefold() == file.casefold()]
             if kept := scenario.upload(file, content):
                 flash(
                     say(
-                        "{file} was replaced. The earlier one is kept as {kept}.",
+                        "{file} was replaced. The earlier one, with any edits, is kept as {kept}.",
                         file=file,
                         kept=kept.relative_to(scenario.path),
                     )
                 )
+                has = {each.sheet.name for each in sheets_in(before[0].file)} if before else set()
+                if lost := [each.sheet.name for each in before if each.sheet.name not in has]:
+                    flash(
+                        say("The new file lacks these sheets, which no longer count: {sheets}.", sheets=listed(lost)),
+                        "warning",
+                    )
     return redirect(url_for(".tables", name=name))
 
 

@@ -31,6 +31,17 @@
     }
   }
 
+  // If the server has gone, the browser's own error page would take the edits with it.
+  async function save(event) {
+    if (isSaving) return;
+    event.preventDefault();
+    const answer = await fetch(form.dataset.ping).catch(() => null);
+    if (!answer?.ok) return sayThat(form, say("Nothing was saved: maintopt no longer answers for this scenario. Note down your edits before you leave."));
+    if (isSaving) return;
+    isSaving = true;
+    form.requestSubmit(event.submitter);
+  }
+
   function markProblems() {
     for (const problem of document.querySelectorAll("#check li[data-row]")) {
       const { file, sheet, row, column } = problem.dataset;
@@ -49,12 +60,7 @@
   }
   if (form) {
     form.addEventListener("formdata", (event) => cells.filter((cell) => !isEdited(cell)).forEach((cell) => event.formData.delete(cell.name)));
-    form.addEventListener("submit", () => { isSaving = true; });
-    form.elements.name.addEventListener("keydown", (event) => {
-      if (event.key !== "Enter") return;
-      event.preventDefault(); // or it would save in the scenario that is to be left as it is
-      form.requestSubmit(form.querySelector("[value=copy]"));
-    });
+    form.addEventListener("submit", save);
     addEventListener("beforeunload", (event) => { if (!isSaving && cells.some(isEdited)) event.preventDefault(); });
     document.addEventListener("checked", markProblems);
   }

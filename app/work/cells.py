@@ -11,7 +11,8 @@ from ...instances.tables.kinds import as_text
 from ...instances.tables.numbers import readings
 from ...models.messages.language import number
 
-_PLAIN_NUMBER = re.compile(r"[-+]?[0-9.,]*[0-9][0-9.,]* ?%?")
+_DIGITS = re.compile(r"[0-9.,](?:[0-9.,' ]*[0-9])?")  # of a number, which may have a sign, a currency or % round them
+_COMPARED = re.compile(r"([<>]=? *)([1-9][0-9]{0,2}[.,][0-9]{3})(?![.,]?[0-9])")  # in a filter, with two readings
 _SWAPPED = str.maketrans(".,", ",.")
 
 
@@ -25,16 +26,16 @@ def typed_number(text: str) -> float | None:
     return found.get(users_mark(), next(iter(found.values()), None))
 
 
-def mark_of(cells: Iterable[object], usual: str) -> str:
-    """The decimal mark of a text file, by its own numbers. It is "" if they leave it in doubt, as 8.000 alone does.
-
-    Args:
-        usual: The mark for a file whose numbers are all whole.
-    """
+def mark_of(cells: Iterable[object]) -> str | None:
+    """The decimal mark that some texts show: "" if it is in doubt, as by 8.000 alone; None if all are whole."""
     marked = {cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell)}
     found = [each for each in map(readings, marked) if each]
     votes = Counter(next(iter(each)) for each in found if len(each) == 1)
-    return votes.most_common(1)[0][0] if votes else "" if found else usual
+    return votes.most_common(1)[0][0] if votes else "" if found else None
+
+
+def has_two_readings(cell: object) -> bool:
+    return isinstance(cell, str) and len(set(readings(cell).values())) > 1
 
 
 def shown(cell: object, mark: str) -> str:
@@ -44,18 +45,29 @@ def shown(cell: object, mark: str) -> str:
     if isinstance(cell, float):
         return number(cell, ".15g")
     text = as_text(cell)
-    is_a_number = mark and _PLAIN_NUMBER.fullmatch(text) and mark in readings(text)
-    return text.translate(_SWAPPED) if is_a_number and mark != users_mark() else text
+    return text.translate(_SWAPPED) if mark in readings(text) and mark != users_mark() else text
 
 
-def for_text_file(typed: str, mark: str) -> str:
-    """A number is spelt with the file's decimal mark, and so that it has one reading only. The rest stays as typed."""
-    value = typed_number(typed) if mark and _PLAIN_NUMBER.fullmatch(typed) and re.search("[.,]", typed) else None
-    if value is None:
-        return typed
-    sign = "%" if typed.endswith("%") else ""
-    digits = _digits(Decimal(f"{value:.15g}") * (100 if sign else 1), mark)
-    return digits + "0" * (len(set(readings(digits).values())) > 1) + sign
+def with_one_reading(text: str, mark: str, typed_with: str = "") -> str:
+    """A number spelt with a decimal mark so that it cannot be misread: R$ 8.000 as R$ 8000, and 1.234 as 1.2340.
+
+    Numbers that a filter compares with are settled too. Any other text stays as it is.
+
+    Args:
+        typed_with: The decimal mark by which to read it, where it could be either. Default: the user's.
+    """
+
+    def respelt(digits: str) -> str:
+        found = readings(digits)
+        if not (found and re.search("[.,]", digits)):
+            return digits
+        value = found.get(typed_with or users_mark(), next(iter(found.values())))
+        spelt = _digits(Decimal(f"{value:.15g}"), mark)
+        return spelt + "0" * has_two_readings(spelt)
+
+    if readings(text):
+        return _DIGITS.sub(lambda digits: respelt(digits[0]), text, count=1)
+    return _COMPARED.sub(lambda compared: compared[1] + respelt(compared[2]), text)
 
 
 def for_workbook(typed: str, earlier: object) -> object:
@@ -65,13 +77,12 @@ def for_workbook(typed: str, earlier: object) -> object:
             return date.fromisoformat(typed)
         except ValueError:
             return typed
-    is_a_code = re.match(r"0[0-9]|[0-9]{16}", typed)
-    value = typed_number(typed) if _PLAIN_NUMBER.fullmatch(typed) and not is_a_code else None
+    value = None if re.match(r"0[0-9]|[0-9]{16}", typed) else typed_number(typed)
     if value is None:
-        return typed
-    return (
-        Percentage(value) if typed.endswith("%") else InThousands(value) if isinstance(earlier, InThousands) else value
-    )
+        return with_one_reading(typed, users_mark())
+    if "%" in typed:
+        return Percentage(value)
+    return InThousands(value) if isinstance(earlier, InThousands) else value
 
 
 def _digits(value: Decimal, mark: str) -> str:

@@ -64,10 +64,10 @@ def _summary(case: FleetCase) -> list[Block]:
 
 
 def cell_of(problem: str, sheets: Sequence[OpenSheet]) -> tuple[OpenSheet, int | None, int | None] | None:
-    """The sheet that a problem begins with, and its row (from 1) and column (from 0) if it names them."""
+    """The sheet that a problem is about, and its row (from 1) and column (from 0) if it names them."""
     row, column = say("row {row}", row="([0-9]+)"), say("column {column}", column="([A-Z]{1,3})")
     for sheet in sheets:
-        if found := re.match(rf"{re.escape(sheet.sheet.place)}(?:, {row})?(?:, {column}\b)?[ ,:]", problem):
+        if found := re.search(rf"(?:^|: ){re.escape(sheet.sheet.place)}(?:, {row})?(?:, {column}\b)?[ ,:]", problem):
             return (
                 sheet,
                 int(found[1]) if found[1] else None,

@@ -55,7 +55,9 @@ class Jobs:
             )
 
     def forget(self, folder: Path) -> None:
-        self._latest.pop(folder, None)
+        with self._lock:
+            if folder not in self._running:
+                self._latest.pop(folder, None)
 
     def start(self, folder: Path, job: Job) -> None:
         with self._lock:

@@ -69,13 +69,13 @@ class Results:
 
 
 def results_of(case: CaseFolder) -> Results | None:
-    """The latest that are in the folder itself, in its `results`, or in a `results-2` that took their place."""
+    """The latest of those in the folder itself, and in its `results`, `results-stopped` or `results-2`."""
     places = filter(is_allowed, [case.path, *case.path.glob(f"{RESULTS}*")])
-    found = [results for place in places if place.is_dir() and (results := _read(place))]
+    found = [results for place in places if place.is_dir() and (results := results_in(place))]
     return max(found, key=lambda results: int(results.stamp), default=None)
 
 
-def _read(folder: Path) -> Results | None:
+def results_in(folder: Path) -> Results | None:
     try:
         if any(folder.glob(f"{STAGE}*/{JOURNAL}")):  # a run is moving its files in, or was killed while it did
             with exclusive(folder):

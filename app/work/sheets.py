@@ -6,18 +6,20 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from xlsxwriter.utility import xl_col_to_name
+
 from ...instances.fleet.schemas import BY_HEADER, SCHEMAS
 from ...instances.history.schemas import LOG
 from ...instances.tables.directions import COLUMNS, SOURCES
 from ...instances.tables.files.grid import Grid, Row, cell_at, clean
 from ...instances.tables.files.text import DELIMITERS, TITLE_ROWS
-from ...instances.tables.kinds import as_text
+from ...instances.tables.kinds import as_text, shows_percent
 from ...instances.tables.names import fold
 from ...instances.tables.numbers import readings
 from ...instances.tables.schema import Schema
 from ...instances.tables.sheets import WORKBOOK, Sheet, open_file, read_bytes
 from ...models.messages.errors import InputError
-from ...models.messages.language import current_language
+from ...models.messages.language import current_language, say
 from ...reports.output.disk import content_hash
 from . import cells
 from .spelling import NamedGrid, text_bytes, workbook_bytes
@@ -65,10 +67,17 @@ class OpenSheet:
         return set()
 
     @functools.cached_property
+    def _own_mark(self) -> str | None:
+        rows = () if self.is_in_a_workbook else itertools.islice(self.grid.rows.values(), _SAMPLE)
+        return cells.mark_of(cell for row in rows for position, cell in enumerate(row) if position not in self._names)
+
+    @functools.cached_property
     def _mark(self) -> str:
-        rows = itertools.islice(self.grid.rows.values(), _SAMPLE)
-        sample = (cell for row in rows for position, cell in enumerate(row) if position not in self._names)
-        return "" if self.is_in_a_workbook else cells.mark_of(sample, "," if self.delimiter == ";" else ".")
+        """The decimal mark of a text file's numbers. In doubt, as for the reader, it is that of the other files."""
+        if self._own_mark is None:
+            return "" if self.is_in_a_workbook else "," if self.delimiter == ";" else "."
+        marks = {self._own_mark} if self._own_mark else set(map(_shown_mark, sheets_of(CaseFolder(self.file.parent))))
+        return (marks - {""}).pop() if len(marks - {""}) == 1 else ""
 
     def shown(self, place: Place) -> str:
         cell = cell_at(self.grid.rows.get(place[0], []), place[1])
@@ -79,9 +88,21 @@ class OpenSheet:
         typed = str(clean(typed))
         if place[1] in self._names:
             return typed
+        earlier = cell_at(self.grid.rows.get(place[0], []), place[1])
+        # Excel takes 1 there for 1%, and the reader for 100%.
+        if shows_percent(earlier) and readings(self.shown(place)) and "%" not in typed and cells.typed_number(typed):
+            cell = f"{xl_col_to_name(place[1])}{place[0]}"
+            raise InputError(say("{cell}: this cell holds a percentage, so type yours with its % sign", cell=cell))
         if self.is_in_a_workbook:
-            return cells.for_workbook(typed, cell_at(self.grid.rows.get(place[0], []), place[1]))
-        return cells.for_text_file(typed, self._mark)
+            return cells.for_workbook(typed, earlier)
+        return cells.with_one_reading(typed, self._mark or cells.users_mark())
+
+
+def _shown_mark(sheet: OpenSheet) -> str:
+    try:
+        return sheet._own_mark or ""
+    except InputError:
+        return ""
 
 
 def sheets_of(scenario: CaseFolder) -> list[OpenSheet]:
@@ -91,15 +112,16 @@ def sheets_of(scenario: CaseFolder) -> list[OpenSheet]:
 
 def sheets_in(file: Path) -> list[OpenSheet]:
     try:
-        return _opened(file, content_hash(read_bytes(file)), current_language())
+        version = content_hash(read_bytes(file))
+        return [OpenSheet(file, version, sheet) for sheet in _opened(file, version, current_language())]
     except InputError:
         return []
 
 
 @functools.lru_cache(maxsize=24)
-def _opened(file: Path, version: str, language: str) -> list[OpenSheet]:
+def _opened(file: Path, version: str, language: str) -> list[Sheet]:
     """The language is in the key because a sheet's place is in words."""
-    return [OpenSheet(file, version, sheet) for sheet in open_file(file)]
+    return open_file(file)
 
 
 def _likeness_to_a_header(row: Row) -> int:

@@ -20,7 +20,8 @@ from ...reports.output.csv_style import STANDARD
 from ...reports.output.folder import check_folder
 from ...reports.output.results import REPORT, present, write_presentation
 from ...solvers.engine.workers import start_workers
-from .workspace import RESULTS
+from .results import results_in
+from .workspace import RESULTS, STOPPED
 
 # What a plan loads on first use. Loaded while the process waits, they do not hold up the first plan.
 _SOON_NEEDED = (
@@ -41,6 +42,12 @@ class Run:
 
     def progress(self, done: int, total: int) -> None:
         self.tell("solves", (done, total))
+
+    @property
+    def toml_case(self) -> Path:
+        """The file itself, if there is one, since a report is named after what is read."""
+        files = list(self.folder.glob("*.toml"))
+        return files[0] if len(files) == 1 else self.folder
 
     def file(self, name: str | None) -> Path | None:
         return self.folder / name if name else None
@@ -68,11 +75,11 @@ def fit(run: Run, data: str, by: str | None = None) -> object:
 
 
 def replace(run: Run) -> object:
-    return solvers.plan_replacement(instances.read_replacement(run.folder))
+    return solvers.plan_replacement(instances.read_replacement(run.toml_case))
 
 
 def inspect(run: Run) -> object:
-    case = instances.read_inspection(run.folder)
+    case = instances.read_inspection(run.toml_case)
     if isinstance(case, models.ProgrammeCase):
         return solvers.plan_programme(case, progress=run.progress)
     return solvers.plan_inspection(case)
@@ -91,13 +98,16 @@ def carry_out(order: dict[str, Any], tell: Callable[[str, object], None], stop: 
     folder = Path(order["folder"])
     with in_language(order["language"]), confined_to(Path(order["root"])):
         try:
-            for path in allowed(folder / RESULTS).rglob("*"):  # nothing is written through a link
-                allowed(path)
+            for place in (RESULTS, STOPPED):
+                for path in allowed(folder / place).rglob("*"):  # nothing is written through a link
+                    allowed(path)
             notes = check_folder(folder / RESULTS, [REPORT])
             result = TASKS[order["task"]](Run(folder, tell, stop), **order["options"])
             if result is None:
                 return {"state": "stopped"}
-            _, more = write_presentation(present(result), folder / RESULTS, STANDARD, only_beside=True)
+            is_a_stopgap = getattr(result, "interrupted", False) and _has_a_finished_run(folder / RESULTS)
+            place = folder / (STOPPED if is_a_stopgap else RESULTS)
+            _, more = write_presentation(present(result), place, STANDARD, only_beside=True)
         except (InputError, InfeasibleError) as error:
             return {"state": "failed", "problems": error.problems}
         except (SolverError, OSError) as error:
@@ -107,6 +117,10 @@ def carry_out(order: dict[str, Any], tell: Callable[[str, object], None], stop: 
             fault = say("A fault in maintopt: {error!r}. The window that started it has more.", error=error)
             return {"state": "failed", "problems": [fault]}
     return {"state": "done", "notes": [*notes, *more]}
+
+
+def _has_a_finished_run(folder: Path) -> bool:
+    return (results := results_in(folder)) is not None and not results.run.get("interrupted")
 
 
 def serve() -> None:

@@ -18,6 +18,7 @@ from ...models.messages.language import ENGLISH, LOCALES, say
 from ...reports.output import disk
 
 RESULTS, ORIGINALS, BASELINE = "results", "originals", "baseline"
+STOPPED = f"{RESULTS}-stopped"  # of a run that was stopped early, beside those of one that finished
 LONGEST_NAME = 60
 
 _LANGUAGE = ".language"

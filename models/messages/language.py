@@ -1,4 +1,4 @@
-"""The language that the user is spoken to in, and its gettext catalogue. docs/architecture.md says how to add a message."""
+"""The language that the user is spoken to in, and its gettext catalogue (see docs/architecture.md)."""
 
 import contextlib
 import functools

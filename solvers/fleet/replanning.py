@@ -11,9 +11,10 @@ from ...models.fleet.advice import ChangesAllowed
 from ...models.fleet.baseline import Baseline
 from ...models.fleet.case import FleetCase
 from ...models.fleet.groups import group_numbers
-from ...models.fleet.plan import Starts, as_commitments
+from ...models.fleet.plan import NO_START, Starts, as_commitments
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.scoring import ScoredPlan, score_plan, starts_of
+from ...models.front import PROVEN
 from ...models.messages.errors import InputError, require_count
 from ...models.messages.language import number, phrase, say
 from ...models.messages.wording import counted
@@ -96,6 +97,7 @@ def with_fewest_changes(
             return point
         return _with_plan(point, plan)
 
+    points = points if max_risk is not None else _no_worse_than_by_hand(checked_sweep, points)
     enough = {point.point: _as_good_as(point, slack) for point in points}
     points = [taking(point, point.plan and baseline.matched(starts_of(point.plan), twins)) for point in points]
     points = [taking(point, baseline.as_plan(len(case.years))) for point in points]
@@ -105,6 +107,31 @@ def with_fewest_changes(
         found = _searched(checked_sweep, points, enough, has_the_same_totals)
         points = [taking(point, found.get(point.point)) for point in points]
     return tuple(points)
+
+
+def _no_worse_than_by_hand(checked_sweep: "CheckedSweep", points: Sequence[FrontPoint]) -> Sequence[FrontPoint]:
+    """A solve may stop at a plan that is worse than the baseline with its barred work struck out and its pinned work
+    written in. If that keeps every rule, it takes the place of each such plan whose cost limit it fits.
+    """
+    case, counting, gap = checked_sweep.case, checked_sweep.counting, checked_sweep.sweep.options.gap
+    assert case.baseline is not None and counting is not None
+    starts = case.baseline.as_plan(len(case.years))
+    asset, year, work = case.commitment_cells["never"].T
+    is_barred = starts[asset, year] == work
+    starts[asset[is_barred], year[is_barred]] = NO_START
+    asset, year, work = case.commitment_cells["must"].T
+    starts[asset, year] = work
+    if counting.solution(starts) is None or not (plan := score_plan(case, starts)).feasible:
+        return points
+
+    def better(point: FrontPoint) -> FrontPoint:
+        is_as_scored = point.plan and (point.cost, point.risk) == (point.plan.cost, point.plan.risk)
+        if not (is_as_scored and plan.cost <= point.cost_limit and plan.risk < point.risk * (1 - PROVEN)):
+            return point
+        point = _with_plan(point, plan)
+        return replace(point, status="within_gap") if point.status != "interrupted" and point.gap <= gap else point
+
+    return list(map(better, points))
 
 
 def _with_plan(point: FrontPoint, plan: ScoredPlan) -> FrontPoint:
