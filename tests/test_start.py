@@ -127,3 +127,17 @@ def test_the_water_mains(tmp_path):
     assert draft.types == clean.type.value_counts().to_dict() and ours.id.tolist() == clean.id.tolist()
     assert (ours.age - clean.age == FIRST_YEAR - 2024).all()
     assert ours.exposure.tolist() == pytest.approx(clean.exposure.tolist(), abs=5.001e-6)
+
+
+@pytest.mark.parametrize("headers", ["Idade do ativo;Custo de falha", "Age of asset;Cost of failure"])
+def test_a_header_that_ends_in_a_noun_has_no_unit(tmp_path, headers):
+    (tmp_path / "register.csv").write_text(f"id;{headers}\nA;3;2500\nB;4;900\n", encoding="utf-8")
+    age, cost = headers.split(";")
+    start_case(tmp_path / "register.csv", tmp_path / "case", columns={"age": age, "failure_cost": cost})
+    (tmp_path / "case" / "types.csv").unlink()
+    (tmp_path / "case" / "budget.csv").write_text("year,budget\n2027,9\n")
+    (tmp_path / "case" / "interventions.csv").write_text(
+        "name,cost,duration_months,failure_probability\nfix,1,12,0.1\n"
+    )
+    assets = read_fleet(tmp_path / "case").assets
+    assert assets[["age", "failure_cost"]].to_numpy().tolist() == [[3, 2500], [4, 900]]

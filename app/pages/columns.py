@@ -76,7 +76,7 @@ def match(name: str) -> Response | str:
                 _accept(scenario, sheet, draft, is_new=bool(request.form.get("is_new")))
                 return redirect(url_for("tables.tables", name=name))
         except InputError as error:
-            problems = [each.replace("--where", say("The filter")).replace("--column ", "") for each in error.problems]
+            problems = [each.replace("--where", say("The filter")) for each in error.problems]
     headers = dict.fromkeys(MEANINGS, _examples(sheet) | {ROW_NUMBER: say("the row's number")})
     if log:
         in_the_log = {header: values for each in sheets_in(log) for header, values in _examples(each).items()}

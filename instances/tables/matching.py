@@ -14,7 +14,7 @@ from .kinds import Number, Text, as_shown, as_text, either
 from .names import closest, fold, snake, suggestion
 from .schema import Column, Match, Schema
 from .table import Cells, Table
-from .units import PERCENT, Unit, scale_in, unit_of
+from .units import EACH, PERCENT, Unit, scale_in, unit_of
 
 HELP = "help"  # a column for people, which any table may have
 
@@ -220,6 +220,8 @@ def _position(header: str, texts: dict[int, str], place: str) -> int:
 
 def _scaled(column: Column, rule: ColumnRule, unit: Unit | None) -> Column:
     """`times` takes the place of any unit in the header."""
+    if unit and (unit.dimension, unit.size, unit.per) == (EACH, 1, None):
+        unit = None  # the last word of 'cost of failure' or 'idade do ativo', which only after a 'per' is a unit
     if rule.times is None:
         if column.measure and (unit or scale_in(rule.header)) and not (unit and column.measure.factor(unit)):
             raise ValueError(
