@@ -71,7 +71,7 @@ def test_from_a_workbook_with_a_fault_to_two_scenarios_compared(page, tmp_path):
     }""")
     page.get_by_label("Como novo cenário").fill("Corte")
     page.keyboard.press("Enter")
-    expect(page.locator("#check")).to_contain_text("61,5 R$")
+    expect(page.locator("#check")).to_contain_text("R$ 61,5")
     link(page, "Seguir para o plano").click()
     button(page, "Planejar agora").click()
     report_of(page)

@@ -13,7 +13,7 @@ from maintopt.instances import copy_example, read_baseline, read_fleet, read_pla
 from maintopt.models import InputError, in_language
 from maintopt.models.fleet.case import fingerprint
 from maintopt.models.messages.language import say
-from maintopt.models.messages.wording import amount, counted, listed, percent
+from maintopt.models.messages.wording import amount, counted, listed, percent, with_unit
 from maintopt.reports import write_results
 from maintopt.solvers import plan_fleet, plan_replacement
 
@@ -62,6 +62,7 @@ def test_numbers_are_written_as_in_brazil():
             "-250,50",
         ]
         assert (percent(0.525), percent(12.5), counted(1200, "asset", "assets")) == ("52,5%", "1.250%", "1.200 ativos")
+        assert (with_unit(1500, "R$"), with_unit(2.5, "R$ por hora")) == ("R$ 1.500", "R$ 2,5 por hora")
         assert listed([amount(1.5), amount(2.5)]) == "1,5; 2,5"
         assert say("Report: {report}", report="v1.5,a") == "Relatório: v1.5,a"
     assert amount(1161365.4) == "1,161,365.40"

@@ -12,7 +12,7 @@ from werkzeug.exceptions import HTTPException
 from ...models.messages.errors import InputError, shorten
 from ...models.messages.language import current_language, language_code, say, say_as
 from ...models.messages.libraries import cause_of
-from ...models.messages.wording import about, amount, counted, percent
+from ...models.messages.wording import about, amount, counted, percent, with_unit
 from ...reports.output.page import TEMPLATES, plotly_file, prepare
 from ..guards import MOST_UPLOADED
 from ..work.doubts import answers_to, without_advice
@@ -52,7 +52,11 @@ def _set_up(state: BlueprintSetupState) -> None:
         about=about, amount=amount, percent=percent, counted=counted, say_as=say_as, current_language=current_language
     )
     environment.globals.update(
-        for_the_page=for_the_page, answers_to=answers_to, MOST_UPLOADED=MOST_UPLOADED, LONGEST_NAME=LONGEST_NAME
+        for_the_page=for_the_page,
+        with_unit=with_unit,
+        answers_to=answers_to,
+        MOST_UPLOADED=MOST_UPLOADED,
+        LONGEST_NAME=LONGEST_NAME,
     )
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from ..rounding import rough
-from .language import number, say, say_count
+from .language import current_language, number, say, say_count
 
 
 def amount(value: float | None) -> str:
@@ -49,4 +49,7 @@ def listed(items: Iterable[object], most: int = 8) -> str:
 
 
 def with_unit(value: float, unit: str) -> str:
+    """12 R$ per hour; or in Portuguese, where a currency's sign comes first, R$ 12 por hora."""
+    if current_language() == "pt" and (money := re.fullmatch(r"(\w*[$€£])( .*|)", unit)):
+        return f"{money[1]} {amount(value)}{money[2]}"
     return f"{amount(value)} {unit}".strip()
