@@ -18,7 +18,7 @@ from ..models.messages.language import asked_language, in_language, say
 from ..models.messages.libraries import cause_of
 from ..reports.output import disk
 from .guards import HOST, MOST_UPLOADED, guard
-from .pages import assets, columns, home, layout, plan, runs, studies, tables
+from .pages import assets, columns, files, home, layout, plan, runs, studies, tables
 from .work.jobs import Jobs
 from .work.workspace import Workspace
 
@@ -62,7 +62,7 @@ def make_site(workspace: Workspace, jobs: Jobs, key: str, port: int) -> Flask:
     site.config.update(WORKSPACE=workspace, JOBS=jobs, SECRET_KEY=key)
     site.config.update(SESSION_COOKIE_NAME=f"maintopt-session-{port}", SESSION_COOKIE_SAMESITE="strict")
     guard(site, key, port)
-    for page in (layout, home, tables, columns, plan, assets, runs, studies):
+    for page in (layout, home, tables, files, columns, plan, assets, runs, studies):
         site.register_blueprint(page.pages)
     answer = site.wsgi_app
 

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
-from pathlib import Path
 from typing import Any
 
-from flask import Blueprint, abort, flash, redirect, render_template, request, send_file, url_for
+from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from werkzeug import Response
 from xlsxwriter.utility import xl_col_to_name
 
@@ -15,13 +14,12 @@ from ...instances.tables.kinds import as_text
 from ...instances.tables.sheets import MOST_ROWS, SUFFIXES
 from ...models.messages.errors import InputError
 from ...models.messages.language import say
-from ...models.messages.wording import listed
 from ..work.checking import cell_of, check
 from ..work.results import results_of
 from ..work.rows import new_table
-from ..work.sheets import TABLES, OpenSheet, Place, save, sheets_in, sheets_of
+from ..work.sheets import TABLES, OpenSheet, Place, save, sheets_of
 from ..work.workspace import CaseFolder
-from .forms import as_it_was_typed, uploads
+from .forms import as_it_was_typed
 from .guide import GLOSSES, GUIDES
 from .layout import folder_named, for_the_page, jobs, workspace
 from .plan import start_as_before
@@ -181,50 +179,3 @@ def add_table(name: str) -> Response:
         if not any(each.schema is schema for each in sheets_of(scenario)):
             new_table(scenario, schema, [GUIDES[table].header.split(",")])
     return redirect(_address(scenario, next(each for each in sheets_of(scenario) if each.schema is schema)))
-
-
-@pages.post("/files")
-def add_files(name: str) -> Response:
-    scenario = folder_named(name)
-    with workspace().changing:
-        for file, content in uploads("files").items():
-            before = [each for each in sheets_of(scenario) if each.file.name.casefold() == file.casefold()]
-            if kept := scenario.upload(file, content):
-                flash(
-                    say(
-                        "{file} was replaced. The earlier one, with any edits, is kept as {kept}.",
-                        file=file,
-                        kept=kept.relative_to(scenario.path),
-                    )
-                )
-                has = {each.sheet.name for each in sheets_in(before[0].file)} if before else set()
-                if lost := [each.sheet.name for each in before if each.sheet.name not in has]:
-                    flash(
-                        say("The new file lacks these sheets, which no longer count: {sheets}.", sheets=listed(lost)),
-                        "warning",
-                    )
-    return redirect(url_for(".tables", name=name))
-
-
-@pages.get("/files/<file>")
-def download(name: str, file: str) -> Response:
-    return send_file(_file_named(folder_named(name), file), as_attachment=True)
-
-
-@pages.post("/files/<file>/remove")
-def remove_file(name: str, file: str) -> Response:
-    scenario = folder_named(name)
-    with workspace().changing:
-        kept = scenario.set_aside(_file_named(scenario, file))
-    flash(
-        say(
-            "{file} is no longer part of the case. It is kept as {kept}.",
-            file=file,
-            kept=kept.relative_to(scenario.path),
-        )
-    )
-    return redirect(url_for(".tables", name=name))
-
-
-def _file_named(scenario: CaseFolder, name: str) -> Path:
-    return next((file for file in scenario.files() if file.name == name), None) or abort(HTTPStatus.NOT_FOUND)
