@@ -106,7 +106,7 @@ def _time(case: ReplacementCase, value: float) -> str:
 
 
 def _rate(case: ReplacementCase, value: float) -> str:
-    return f"{amount(significant(value))} {per_time(case.currency, case.time_unit)}"
+    return with_unit(significant(value), per_time(case.currency, case.time_unit))
 
 
 def _sentences(case: ReplacementCase, result: ComponentResult) -> list[Block]:

@@ -66,6 +66,15 @@ class Planner:
         address, hidden = self.form_of(scenario, file, sheet)
         return self.post(address, **hidden, **as_fields(cells), **more)
 
+    def match(self, scenario, **changed):
+        """Save the page of columns, with some of its fields changed."""
+        page = self.get(f"/scenario/{scenario}/columns")
+        form = {name: value_in(page, name) for name in ("shown", "version", "where")}
+        for name, options in re.findall(r'<select id="(\w+)"(.*?)</select>', page.text, re.S):
+            if selected := re.search('value="([^"]*)" selected', options):
+                form[name] = unescape(selected[1])
+        return self.post(page.request.path, **form | changed)
+
     def check(self, scenario):
         return self.get(f"/scenario/{scenario}/check")
 

@@ -1,7 +1,9 @@
 """The app changes the cell that was edited and nothing else, and loses nothing."""
 
 import json
+import shutil
 from datetime import date
+from pathlib import Path
 
 import pytest
 from apps import as_fields, planner_in, planners_sheets, value_in, words_of
@@ -102,8 +104,7 @@ def test_numbers_in_doubt_are_asked_about_and_filters_are_typed_as_numbers_are(p
     refused = planner.edit("Base", "intervencoes.csv", "intervencoes", {"D2": "1", "B2": "6"})
     assert refused.status_code == 400 and value_in(refused, "2-1") == "6"
     planner.edit("Base", "intervencoes.csv", "intervencoes", {"D2": "1%", "B2": "0.5"})
-    shown = value_in(planner.get("/scenario/Base/columns"), "shown")
-    planner.post("/scenario/Base/columns", shown=shown, where='"custo de falha" > 1.000')
+    planner.match("Base", where='"custo de falha" > 1.000')
     case = read_fleet(planner.root / "Base")
     assert case.assets["id"].tolist() == ["1.100"]
     assert (case.interventions[0].cost, case.interventions[0].failure_probability) == (0.5, 0.01)
@@ -209,7 +210,7 @@ REGISTER = "Cód;Material;Bairro;Assentado em;Extensão (m)\n" + "".join(
 def test_a_bare_register_becomes_a_case_by_the_columns_that_are_chosen(planner, cli):
     page = planner.post("/upload", {"files": {"rede.csv": REGISTER.encode()}})
     assert page.request.path == "/scenario/rede/columns" and "Material — ferro · PVC" in words_of(page)
-    shown = {"shown": value_in(page, "shown"), "is_new": "yes"}
+    shown = {"shown": value_in(page, "shown"), "version": value_in(page, "version")}
     wrong = planner.post("/scenario/rede/columns", **shown, where="Cidade = x")
     assert "Cidade" in words_of(wrong) and not (planner.root / "rede" / "budget.csv").exists()
     planner.post("/scenario/rede/columns", **shown, type="Bairro", exposure="")
@@ -231,11 +232,22 @@ def test_the_columns_of_a_whole_case_can_be_matched_too(planner, tmp_path):
     planner.upload("Base", save(tmp_path / "planos.ods", sheets))
     assert "The case is valid" not in words_of(planner.check("Base"))
     for cost in ("Anos rodados", "Prejuízo"):  # the second choice takes the place of the first
-        shown = value_in(planner.get("/scenario/Base/columns"), "shown")
-        planner.post("/scenario/Base/columns", shown=shown, id="Prefixo", age="Anos rodados", failure_cost=cost)
+        planner.match("Base", id="Prefixo", age="Anos rodados", failure_cost=cost)
     planner.edit("Base", "planos.ods", "Orçamento", {"B2": "61"})  # which renames the file that `sources` names
     case = read_fleet(planner.root / "Base")
     assert (case.assets["age"][0], case.assets["failure_cost"][0], case.budget[2027]) == (6, 550, 61)
+
+
+@pytest.mark.parametrize("case", ["wagons", "vagoes", "water-network", "bridge-stock", "stored"])
+def test_saving_the_matched_columns_as_they_are_shown_changes_nothing(planner, case):
+    if case == "stored":  # with a filter and a factor
+        shutil.copytree(Path(__file__).parent / "data" / "format-1-in-full" / "Rede", planner.root / case)
+    else:
+        planner.post("/example", example=case)
+    before = fingerprint(read_fleet(planner.root / case))
+    for _ in range(2):
+        assert f"Saved in {case}" in words_of(planner.match(case))
+        assert fingerprint(read_fleet(planner.root / case)) == before
 
 
 def test_a_long_sheet_is_shown_a_page_at_a_time(planner):

@@ -1,9 +1,7 @@
 """Matching the columns of a register to ours, from the proposals of `start`."""
 
 import itertools
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from werkzeug import Response
@@ -14,17 +12,14 @@ from ...instances.fleet.schemas import ASSETS
 from ...instances.fleet.start import register_sheet
 from ...instances.tables.choices import ROW_NUMBER, Choices
 from ...instances.tables.confinement import is_allowed
-from ...instances.tables.directions import COLUMNS, SOURCES
 from ...instances.tables.kinds import as_text
-from ...instances.tables.names import fold
 from ...instances.tables.reader import Reader
-from ...instances.tables.schema import Schema
 from ...models import DraftCase, InputError
 from ...models.messages.language import say
 from ...reports.output import disk
 from ..work.cells import users_mark, with_one_reading
 from ..work.checking import check
-from ..work.rows import change_rows, rows_of
+from ..work.directions import direct_assets, present_choices, version_of
 from ..work.sheets import OpenSheet, sheets_in, sheets_of
 from ..work.workspace import ORIGINALS, CaseFolder, write_whole
 from .guide import LOG_MEANINGS, MEANINGS
@@ -60,6 +55,8 @@ def match(name: str) -> Response | str:
     asked = {ours: request.values.get(ours, _AS_PROPOSED) for ours in (*MEANINGS, *(LOG_MEANINGS if log else ()))}
     chosen = {ours: theirs for ours, theirs in asked.items() if theirs != _AS_PROPOSED and is_the_same}
     where = with_one_reading(request.values.get("where", ""), users_mark()) if is_the_same else ""
+    if not (register or is_the_same):
+        chosen, where = present_choices(scenario, sheet, MEANINGS)
     draft, problems = None, []
     with disk.scratch_folder(workspace().root) as scratch:
         try:
@@ -73,7 +70,7 @@ def match(name: str) -> Response | str:
                 separator=";" if users_mark() == "," else ",",
             )
             if request.method == "POST" and is_the_same:
-                _accept(scenario, sheet, draft, is_new=bool(request.form.get("is_new")))
+                _accept(scenario, sheet, draft, is_new=bool(register))
                 return redirect(url_for("tables.tables", name=name))
         except InputError as error:
             problems = [each.replace("--where", say("The filter")) for each in error.problems]
@@ -85,6 +82,7 @@ def match(name: str) -> Response | str:
         "columns.html",
         scenario=scenario,
         is_new=bool(register),
+        version=request.values.get("version", "") if is_the_same else version_of(scenario),
         sheets={_key(each): each.sheet.place for each in sheets},
         sheet=_key(sheet),
         meanings=MEANINGS | LOG_MEANINGS,
@@ -106,9 +104,7 @@ def _likeliest(scenario: CaseFolder, sheets: list[OpenSheet], is_new: bool) -> O
     """The sheet of assets: as the case is read, or else by its name, or else as `start` would choose."""
     reading = None if is_new else check(scenario).reading
     places = [table.source for table in reading.tables if table.table == ASSETS.name] if reading else []
-    known = [each for each in sheets if each.sheet.place in places] or [
-        each for each in sheets if each.schema is ASSETS
-    ]
+    known = [each for each in sheets if (each.sheet.place in places if places else each.schema is ASSETS)]
     others = known or [each for each in sheets if each.schema is None] or sheets
     found = register_sheet([each.sheet for each in others], None, Choices())
     return next(each for each in others if each.sheet is found)
@@ -127,35 +123,12 @@ def _examples(sheet: OpenSheet) -> dict[str, str]:
 def _accept(scenario: CaseFolder, sheet: OpenSheet, draft: DraftCase, is_new: bool) -> None:
     """A register becomes the whole draft. A case that exists takes only what the draft says of its assets."""
     with workspace().changing:
-        if is_new and scenario.files():
-            raise InputError(say("Nothing was saved: this case has already been made, in another tab."))
+        if request.form.get("version", "") != version_of(scenario):
+            raise InputError(say("Nothing was saved: this case has been changed in another tab. Load the page again."))
         if is_new:
             for file in sorted(draft.folder.iterdir()):
                 write_whole(scenario.part(file.name), file.read_bytes())
             flash(say("The case is made. Now fill in its budgets, interventions and types."))
-            return
-        name = sheet.sheet.name if sheet.is_in_a_workbook else ""
-        _direct(scenario, SOURCES, [{"file": sheet.file.name, "sheet": name, "where": draft.where}], MEANINGS)
-        rows = [{"column": each.column, "from": each.header, "times": each.times or ""} for each in draft.columns]
-        _direct(scenario, COLUMNS, rows, MEANINGS)
-        flash(say("Saved in {name}.", name=scenario.name))
-
-
-def _direct(scenario: CaseFolder, schema: Schema, rows: list[dict[str, Any]], offered: Mapping[str, str]) -> None:
-    """Put these rows in place of those that speak of the assets. What the page does not offer, a default say, stays."""
-    table = rows_of(scenario, schema)
-    names = set(map(fold, ASSETS.spellings))
-    earlier = {at: row for at, row in (table.by_number() if table else {}).items() if fold(row["table"]) in names}
-    ours = {
-        at: found.name if (found := ASSETS.column(row.get("column"))) else row.get("column")
-        for at, row in earlier.items()
-    }
-    new = {row.get("column"): {"table": ASSETS.name} | row for row in rows}
-    replaced = [at for at, row in earlier.items() if ours[at] in new or (ours[at] in offered and row.get("from"))]
-    for at in replaced:
-        if ours[at] in new:
-            kept = {
-                name: text for name, text in earlier[at].items() if text and name in ("default", "decimal", "dates")
-            }
-            new[ours[at]] |= kept
-    change_rows(scenario, schema, table, replaced, list(new.values()))
+        else:
+            direct_assets(scenario, sheet, draft, MEANINGS)
+            flash(say("Saved in {name}.", name=scenario.name))

@@ -48,16 +48,9 @@ def for_the_page(problems: Sequence[str]) -> list[str]:
 def _set_up(state: BlueprintSetupState) -> None:
     environment = state.app.jinja_env
     prepare(environment)
-    environment.globals.update(
-        about=about, amount=amount, percent=percent, counted=counted, say_as=say_as, current_language=current_language
-    )
-    environment.globals.update(
-        for_the_page=for_the_page,
-        with_unit=with_unit,
-        answers_to=answers_to,
-        MOST_UPLOADED=MOST_UPLOADED,
-        LONGEST_NAME=LONGEST_NAME,
-    )
+    functions = (about, amount, answers_to, counted, current_language, for_the_page, percent, say_as, with_unit)
+    environment.globals.update({function.__name__: function for function in functions})
+    environment.globals.update(MOST_UPLOADED=MOST_UPLOADED, LONGEST_NAME=LONGEST_NAME)
 
 
 @pages.post("/language")

@@ -11,7 +11,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from ...instances.tables.files.grid import cell_at
 from ...instances.tables.kinds import as_text
-from ...instances.tables.sheets import MOST_ROWS, SUFFIXES
+from ...instances.tables.sheets import SUFFIXES
 from ...models.messages.errors import InputError
 from ...models.messages.language import say
 from ..work.checking import cell_of, check
@@ -119,7 +119,7 @@ def save_cells(name: str) -> Response | tuple[str, int]:
             return _refused(scenario, sheet, typed), HTTPStatus.CONFLICT
         try:
             with as_it_was_typed():
-                edits = {at: text for at, text in typed.items() if text != sheet.shown(at) and at[0] <= MOST_ROWS}
+                edits = {at: text for at, text in typed.items() if text != sheet.shown(at)}
                 changes = {at: sheet.stored(at, text) for at, text in edits.items()}
             if new_name := request.form.get("name", "").strip():
                 with workspace().new_scenario(new_name, like=scenario) as made:
@@ -172,9 +172,9 @@ def checked(name: str) -> str:
 @pages.post("/add-table")
 def add_table(name: str) -> Response:
     scenario, table = folder_named(name), request.form["table"]
-    schema = next((each for each in TABLES if each.name == table and table in GUIDES), None) or abort(
-        HTTPStatus.NOT_FOUND
-    )
+    if table not in GUIDES:
+        abort(HTTPStatus.NOT_FOUND)
+    [schema] = (each for each in TABLES if each.name == table)
     with workspace().changing:
         if not any(each.schema is schema for each in sheets_of(scenario)):
             new_table(scenario, schema, [GUIDES[table].header.split(",")])

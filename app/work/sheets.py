@@ -59,6 +59,11 @@ class OpenSheet:
         return next((mark for mark, name in DELIMITERS.items() if name == self.grid.delimiter), "")
 
     @functools.cached_property
+    def headers(self) -> set[str]:
+        """All that may be one: the texts of its first rows."""
+        return {as_text(cell) for row in itertools.islice(self.grid.rows.values(), TITLE_ROWS) for cell in row}
+
+    @functools.cached_property
     def _names(self) -> set[int]:
         for row in itertools.islice(self.grid.rows.values(), TITLE_ROWS):
             columns = [[column.name for each in TABLES if (column := each.column(cell))] for cell in row]

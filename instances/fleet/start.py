@@ -69,7 +69,8 @@ def start_case(
     found = register_sheet(sheets, sheet, given)
     theirs = register_as_text(found, given, Reader(decimal))
     proposals = propose_columns(theirs, given.rules)
-    where = " and ".join(filter(None, [given.where, *propose_filter(theirs, proposals)]))  # untranslated: a filter
+    proposed = [condition for condition in propose_filter(theirs, proposals) if condition not in given.where]
+    where = " and ".join(filter(None, [given.where, *proposed]))  # untranslated: a filter
     reader = Reader(decimal)
     note_unused_sheets([other for other in sheets if other is not found and not sheet], reader)
     assets, warnings = _as_proposed(found, proposals, replace(given, where=where), reader)

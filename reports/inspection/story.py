@@ -82,7 +82,7 @@ def summary(study: InspectionStudy) -> list[Block]:
 
 
 def _outcome(case: InspectionCase, policy: Policy) -> str:
-    rate = f"{amount(significant(policy.cost_rate))} {per_time(case.currency, case.time_unit)}"
+    rate = with_unit(significant(policy.cost_rate), per_time(case.currency, case.time_unit))
     mtbf = _time(policy.mtbf, case.time_unit)
     if case.is_standby:
         return say(
