@@ -250,6 +250,24 @@ def test_saving_the_matched_columns_as_they_are_shown_changes_nothing(planner, c
         assert fingerprint(read_fleet(planner.root / case)) == before
 
 
+def test_a_column_that_is_declined_is_not_read_by_its_header_either(planner):
+    planner.post("/example", example="mixed-fleet")
+    assets = planner.root / "mixed-fleet" / "assets.csv"
+    own = read_fleet(assets.parent).assets["failure_cost"]
+    planner.match("mixed-fleet", failure_cost="")
+    planner.match("mixed-fleet")
+    case = read_fleet(assets.parent)
+    assert own.nunique() > 1 and set(case.assets["failure_cost"]) == {sum(case.risks.values())}
+    assert "\n\n" not in (assets.parent / "columns.csv").read_text()
+
+
+def test_a_register_dropped_with_its_log_is_told_where_the_log_goes(planner):
+    files = {"rede.csv": REGISTER.encode(), "falhas.csv": b"ativo;data\nT1;2020-03-04\n"}
+    assert "give the log under More options" in words_of(planner.post("/upload", {"files": files}))
+    page = planner.post("/upload", {"log": dict([files.popitem()]), "files": files})
+    assert "In the log: the date" in words_of(page) and "in every row, failure_cost" in words_of(page)
+
+
 def test_a_long_sheet_is_shown_a_page_at_a_time(planner):
     planner.post("/example", example="wagons")
     address = "/scenario/wagons/tables?file=assets.csv&sheet=assets"

@@ -156,3 +156,8 @@ def test_only_work_that_pays_in_nearly_every_draw_is_approved(cli, tmp_path):
     assert work["share"].tolist() == [1, 1, 1, 0.5, 0.5, 0.5] and "Of the 6 jobs in 2027, 3 can be approved" in ran.out
     assert pd.read_csv(tmp_path / "out" / "reasons.csv")["approve_now"].tolist() == [True] * 3 + [False] * 3
     assert "no input is in doubt" in cli("plan", "wagons", "--doubt", 10).err
+
+
+def test_a_range_on_the_cost_of_work_is_not_said_to_widen_that_of_failures(cli, tmp_path):
+    tables = tiny(ranges=[{"input": "cost", "low_factor": 0.8, "high_factor": 1.5}])
+    assert "Only the cost of work has a range" in cli("plan", write_case(tmp_path, tables), "--points", 2).out

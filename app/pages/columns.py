@@ -12,12 +12,11 @@ from ...instances.fleet.schemas import ASSETS
 from ...instances.fleet.start import register_sheet
 from ...instances.tables.choices import ROW_NUMBER, Choices
 from ...instances.tables.confinement import is_allowed
-from ...instances.tables.kinds import as_text
 from ...instances.tables.reader import Reader
 from ...models import DraftCase, InputError
 from ...models.messages.language import say
 from ...reports.output import disk
-from ..work.cells import users_mark, with_one_reading
+from ..work.cells import shown, users_mark, with_one_reading
 from ..work.checking import check
 from ..work.directions import direct_assets, present_choices, version_of
 from ..work.sheets import OpenSheet, sheets_in, sheets_of
@@ -74,6 +73,10 @@ def match(name: str) -> Response | str:
                 return redirect(url_for("tables.tables", name=name))
         except InputError as error:
             problems = [each.replace("--where", say("The filter")) for each in error.problems]
+            problems = [
+                say("Choose the columns in the lists below.") if "`--column" in each and ";" not in each else each
+                for each in problems
+            ]
     headers = dict.fromkeys(MEANINGS, _examples(sheet) | {ROW_NUMBER: say("the row's number")})
     if log:
         in_the_log = {header: values for each in sheets_in(log) for header, values in _examples(each).items()}
@@ -116,7 +119,9 @@ def _examples(sheet: OpenSheet) -> dict[str, str]:
         table = register_as_text(sheet.sheet, Choices(), Reader())
     except InputError:
         return {}
-    values = {cells.header: dict.fromkeys(map(as_text, cells.written[:200])) for cells in table.columns.values()}
+    values = {
+        cells.header: dict.fromkeys(shown(cell, "") for cell in cells.written[:200]) for cells in table.columns.values()
+    }
     return {header: " · ".join(itertools.islice(filter(None, texts), 3))[:60] for header, texts in values.items()}
 
 

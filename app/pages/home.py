@@ -1,6 +1,7 @@
 """The list of scenarios, and the ways to begin, copy, compare and remove them."""
 
 from collections.abc import Mapping
+from itertools import chain
 from pathlib import Path
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
@@ -74,11 +75,21 @@ def upload() -> Response:
 
 
 def _is_a_register(scenario: CaseFolder, files: Mapping[str, bytes]) -> bool:
-    """One file that can be read, and has neither budgets nor interventions."""
-    sheets = sheets_in(scenario.keep(*next(iter(files.items())))) if len(files) == 1 else []
-    return bool(sheets) and not any(
-        each.schema in (BUDGET, INTERVENTIONS) or header_fit(each.sheet, BUDGET) for each in sheets
+    """One file that can be read, and has neither budgets nor interventions. Two such files raise InputError."""
+    opened = [sheets_in(scenario.keep(name, content)) for name, content in files.items()]
+    is_a_case = any(
+        each.schema in (BUDGET, INTERVENTIONS) or header_fit(each.sheet, BUDGET) for each in chain.from_iterable(opened)
     )
+    if is_a_case or not all(opened) or len(files) > 2:
+        return False
+    if len(files) == 2:
+        raise InputError(
+            say(
+                "Neither file has budgets or interventions. If they are a register and its failure log, give the log "
+                "under More options. Otherwise say there that they are the tables of a case."
+            )
+        )
+    return True
 
 
 @pages.post("/scenario/<name>/copy")

@@ -41,7 +41,9 @@ def folder_named(name: str, kind: str = "scenario") -> CaseFolder:
 def for_the_page(problems: Sequence[str]) -> list[str]:
     """Not too many, with paths from the app's folder, and with no advice that a button gives instead."""
     root = f"{workspace().root}{os.sep}"
-    return [without_advice(problem).replace(root, "") for problem in shorten(problems, _MOST_PROBLEMS)]
+    return [
+        without_advice(problem).replace(root, "").removeprefix("- ") for problem in shorten(problems, _MOST_PROBLEMS)
+    ]
 
 
 @pages.record_once

@@ -1,6 +1,7 @@
 """A case's small tables by our names for their columns: making one, and adding and removing its rows."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import itertools
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from ...instances.tables.directions import COLUMNS, SOURCES
@@ -53,10 +54,10 @@ def change_rows(
     scenario: CaseFolder,
     schema: Schema,
     table: Rows | None,
-    remove: Iterable[int] = (),
+    remove: Collection[int] = (),
     add: Sequence[Mapping[str, object]] = (),
 ) -> None:
-    """Clear some rows, by number, and add others at the end. The table, and any column that it lacks, is made."""
+    """Clear some rows, by number, and add others there or at the end. A table or column that is lacking is made."""
     names = list(dict.fromkeys(name for row in add for name in row))
     if table is None:
         return new_table(scenario, schema, [names, *([row.get(name, "") for name in names] for row in add)])
@@ -65,8 +66,8 @@ def change_rows(
     lacking = [name for name in names if name not in positions]
     for position, name in enumerate(lacking, max(map(len, grid.rows.values()))):
         positions[name], changes[table.header_row, position] = position, name
-    last = max(number for number in grid.rows if (number, 0) not in changes or number <= table.header_row)
-    for number, row in enumerate(add, last + 1):
+    free = itertools.chain(sorted(remove), itertools.count(max(grid.rows) + 1))
+    for row, number in zip(add, free, strict=False):
         changes |= {(number, positions[name]): value for name, value in row.items()}
     save(scenario, table.sheet, changes)
     return None

@@ -82,7 +82,9 @@ def propose_columns(register: Table, given: Sequence[ColumnRule]) -> list[Propos
             if best := next(_candidates(column, spare), None):
                 found[column.name] = best
     declined = {name for name, (header, _) in found.items() if not header}
-    found = {name: choice for name, choice in found.items() if name not in declined}
+    # One that the reader would find by its header needs a row, with nothing under `from`, to be left out.
+    by_header = {column.name for each in theirs if (column := ASSETS.column(each.header)) and not column.required}
+    found = {name: choice for name, choice in found.items() if name not in declined - by_header}
     repeating = [cells.header for cells in theirs if _LIKE_AN_ID.search(fold(cells.header))][:1]
     doubt = (
         say("'{header}' repeats: is each row really one asset?", header=repeating[0])

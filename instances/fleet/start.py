@@ -75,7 +75,7 @@ def start_case(
     note_unused_sheets([other for other in sheets if other is not found and not sheet], reader)
     assets, warnings = _as_proposed(found, proposals, replace(given, where=where), reader)
     types = dict(Counter(one_spelling([name or "" for name in assets["type"]])).most_common())
-    to_fill = tuple(_to_fill(proposals, theirs, len(theirs) - len(assets), log))
+    to_fill = tuple(_to_fill(proposals, theirs, len(theirs) - len(assets) if proposed else 0, log))
 
     name, copies = _copy(path, folder, "register", set())
     has_age = any(each.column in ("age", "installed") for each in proposals)
@@ -165,7 +165,7 @@ def _as_proposed(
 
 
 def _to_fill(proposals: Sequence[Proposal], register: Table, left_out: int, log: DraftLog | None) -> Iterator[str]:
-    has = {each.column for each in proposals}
+    has = {each.column for each in proposals if each.header}
     yield say("columns.csv: see that each row takes the right column of the register.")
     if left_out:
         yield (
@@ -200,7 +200,9 @@ def _to_fill(proposals: Sequence[Proposal], register: Table, left_out: int, log:
             needs.append(say("failure_rate, the failures that it has in a year for each asset (such as 2%)"))
     if "failure_cost" not in has:
         needs.append(say("failure_cost, what one failure costs"))
-    if needs:
+    if needs and log:  # no row is empty, since each says `fit`
+        yield say("types.csv: in every row, {needs}.", needs=needs[0])
+    elif needs:
         yield say(
             "types.csv: for each type, {needs}. The last row serves each type whose row is empty.",
             needs=say("; and ").join(needs),

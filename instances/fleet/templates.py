@@ -49,6 +49,8 @@ def types_table(types: Mapping[str, int], life: str = "") -> Rows:
         "A blank type serves each type whose row is empty, and {assets} with no row",
         assets=counted(rest, "asset", "assets"),
     )
+    if life:
+        help_text = say("A blank type serves {assets} with no row", assets=counted(rest, "asset", "assets"))
     rows.append(["", "", "", life, "", help_text])
     return [["type", "failure_rate", "failure_cost", "life", "untreated_probability", HELP], *rows]
 

@@ -38,7 +38,10 @@ def range_sentence(case: FleetCase, advice: Advice) -> str:
     )
     if not advice.effects:
         return say("{spread}, if every input is exact. None has a range, so the real spread is wider.", spread=spread)
-    first, *others = (effect.input for effect in advice.effects)
+    of_the_work = {each.name for each in case.ranges if each.input == "cost"}  # which moves no cost of a failure
+    if not (doubted := [effect.input for effect in advice.effects if effect.input not in of_the_work]):
+        return say("{spread}. Only the cost of work has a range, so the real spread is wider.", spread=spread)
+    first, *others = doubted
     inputs = say("{shown} and {rest:,} more", shown=first, rest=len(others)) if others else first
     return say("{spread}, with the doubt about {inputs}.", spread=spread, inputs=inputs)
 
