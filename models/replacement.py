@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..reliability import Comparison, Distribution, LifeData
-from ..reliability.distributions import parts_of
 from ..reliability.families import Floats
+from ..reliability.mixture import parts_of
 from ..reliability.renewal import Renewal
 from .present_value import Cumulative, present_value
 

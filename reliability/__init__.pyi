@@ -6,7 +6,6 @@ from .distributions import (
     Logistic,
     Loglogistic,
     Lognormal,
-    Mixture,
     Normal,
     SmallestExtremeValue,
     Weibull,
@@ -19,6 +18,7 @@ from .goodness import goodness_of_fit
 from .life_data import LifeData
 from .likelihood import FitError
 from .limited import LimitedWeibull
+from .mixture import Mixture
 from .nonparametric import survival_curve
 from .notation import parse_distribution
 from .renewal import renewal_function

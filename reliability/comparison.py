@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from .choice import CLEAR_LEAD_WITH_MORE_PARAMETERS, defensible, objection, why_not
-from .distributions import Distribution, Mixture
+from .distributions import Distribution
 from .estimate import Bounded, Fit
 from .fitting import DISTRIBUTIONS, check_choices, fit
 from .goodness import Goodness, adjusted_anderson_darling, goodness_of_fit
@@ -16,6 +16,7 @@ from .life_data import LifeData
 from .likelihood import FitError
 from .limited import LimitedWeibull
 from .messages import number, say, say_count
+from .mixture import Mixture
 from .nonparametric import SurvivalCurve, survival_curve
 from .options import require_one_of
 

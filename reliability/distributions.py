@@ -16,7 +16,7 @@ from .families import LOGISTIC, NORMAL, SEV, Family, Floats
 from .messages import say
 
 
-def _floats(values: ArrayLike) -> Floats:
+def floats(values: ArrayLike) -> Floats:
     return np.asarray(values, dtype=float)
 
 
@@ -90,7 +90,7 @@ class Distribution(ABC):
     def remaining_quantile(self, age: ArrayLike, probability: ArrayLike) -> Floats:
         """The further time by which a fraction of the units that have reached an age have failed. NaN likewise."""
         reached = self.reliability(age)
-        later = self.quantile(self.cdf(age) + reached * _floats(probability)) - _floats(age)
+        later = self.quantile(self.cdf(age) + reached * floats(probability)) - floats(age)
         return np.where(reached > 1e-9, later, np.nan)[()]
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
@@ -158,9 +158,7 @@ class LocationScale(Distribution):
     @np.errstate(divide="ignore", over="ignore")
     def standardised(self, time: ArrayLike) -> Floats:
         centre, spread = self.placement
-        return (
-            (np.log(np.maximum(_floats(time) - self.origin, 0)) if self.logged else _floats(time)) - centre
-        ) / spread
+        return ((np.log(np.maximum(floats(time) - self.origin, 0)) if self.logged else floats(time)) - centre) / spread
 
     @np.errstate(all="ignore")
     def log_pdf(self, time: ArrayLike) -> Floats:
@@ -168,7 +166,7 @@ class LocationScale(Distribution):
         value = self.family.density(z)[0] - log(spread) - (centre + spread * z if self.logged else 0)
         value = np.where(np.isinf(z), -np.inf, value)
         if self.logged and self.family is not NORMAL:  # with a spread of 1 or more, f is not 0 at the threshold
-            at_threshold = (_floats(time) == self.origin) & (spread >= 1)
+            at_threshold = (floats(time) == self.origin) & (spread >= 1)
             value = np.where(at_threshold, np.where(spread == 1, -centre, np.inf), value)
         return value[()]
 
@@ -181,7 +179,7 @@ class LocationScale(Distribution):
     @np.errstate(divide="ignore", over="ignore")
     def quantile(self, probability: ArrayLike) -> Floats:
         centre, spread = self.placement
-        value = centre + spread * self.family.quantile(_floats(probability))
+        value = centre + spread * self.family.quantile(floats(probability))
         return self.origin + np.exp(value) if self.logged else value
 
     @np.errstate(all="ignore")
@@ -315,13 +313,13 @@ class Gamma(Distribution):
     name = "gamma"
 
     def _scaled(self, time: ArrayLike) -> Floats:
-        return np.maximum(_floats(time), 0) / self.scale
+        return np.maximum(floats(time), 0) / self.scale
 
     @np.errstate(all="ignore")
     def log_pdf(self, time: ArrayLike) -> Floats:
         x = self._scaled(time)
         value = special.xlogy(self.shape - 1, x) - x - special.gammaln(self.shape) - log(self.scale)
-        return np.where((_floats(time) < 0) | np.isinf(x), -np.inf, value)[()]
+        return np.where((floats(time) < 0) | np.isinf(x), -np.inf, value)[()]
 
     @np.errstate(divide="ignore")
     def log_cdf(self, time: ArrayLike) -> Floats:
@@ -335,88 +333,8 @@ class Gamma(Distribution):
         return special.gammainc(self.shape, self._scaled(time))
 
     def quantile(self, probability: ArrayLike) -> Floats:
-        return self.scale * special.gammaincinv(self.shape, _floats(probability))
+        return self.scale * special.gammaincinv(self.shape, floats(probability))
 
     def limited_mean(self, time: ArrayLike) -> Floats:
         survivors = np.where(np.isinf(time), 0.0, time) * self.reliability(time)
         return self.shape * self.scale * special.gammainc(self.shape + 1, self._scaled(time)) + survivors
-
-
-@dataclass(frozen=True)
-class Mixture(Distribution):
-    """Several populations, such as weak and strong parts, each with its share."""
-
-    weights: tuple[float, ...]
-    parts: tuple[Distribution, ...]
-    name = "mixture"
-
-    def __post_init__(self) -> None:
-        if np.ndim(self.weights[0] if self.weights else 0):  # a stack
-            return
-        total = math.fsum(self.weights)
-        if len(self.weights) != len(self.parts) or not abs(total - 1) <= 2e-6 or min(self.weights) < 0:
-            raise ValueError(
-                say("the weights of a mixture add up to {total:.8g}, expected shares that add up to 1", total=total)
-            )
-        shares = [(weight / total, part) for weight, part in zip(self.weights, self.parts, strict=True) if weight]
-        object.__setattr__(self, "weights", tuple(weight for weight, _ in shares))
-        object.__setattr__(self, "parts", tuple(part for _, part in shares))
-
-    def _sum(self, method: str, values: ArrayLike) -> Any:
-        return sum(w * getattr(part, method)(values) for w, part in zip(self.weights, self.parts, strict=True))
-
-    def _log_sum(self, method: str, time: ArrayLike) -> Floats:
-        terms = [log(w) + getattr(part, method)(time) for w, part in zip(self.weights, self.parts, strict=True)]
-        return np.logaddexp.reduce(terms)
-
-    def log_pdf(self, time: ArrayLike) -> Floats:
-        return self._log_sum("log_pdf", time)
-
-    def log_cdf(self, time: ArrayLike) -> Floats:
-        return self._log_sum("log_cdf", time)
-
-    def log_reliability(self, time: ArrayLike) -> Floats:
-        return self._log_sum("log_reliability", time)
-
-    def pdf(self, time: ArrayLike) -> Floats:
-        return self._sum("pdf", time)
-
-    def cdf(self, time: ArrayLike) -> Floats:
-        return self._sum("cdf", time)
-
-    def reliability(self, time: ArrayLike) -> Floats:
-        return self._sum("reliability", time)
-
-    def limited_mean(self, time: ArrayLike) -> Floats:
-        return self._sum("limited_mean", time)
-
-    @np.errstate(all="ignore")
-    def quantile(self, probability: ArrayLike) -> Floats:
-        """By bisection between the parts' own quantiles, in ratios where they are positive."""
-        ends = np.array([part.quantile(probability) for part in self.parts])
-        low, high = ends.min(axis=0), ends.max(axis=0)
-        for _ in range(60):
-            middle = np.where(low > 0, np.sqrt(low) * np.sqrt(high), (low + high) / 2)
-            short = self.cdf(middle) < _floats(probability)
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return np.where(_floats(probability) == 0, ends.min(axis=0), high)[()]
-
-    def sample(self, count: int, rng: np.random.Generator) -> Floats:
-        which = rng.choice(len(self.parts), count, p=self.weights)
-        return np.array([part.sample(count, rng) for part in self.parts])[which, np.arange(count)]
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        return {
-            f"{name}_{number}": value
-            for number, (weight, part) in enumerate(zip(self.weights, self.parts, strict=True), 1)
-            for name, value in {"weight": weight, **part.parameters}.items()
-        }
-
-    def __str__(self) -> str:
-        return " + ".join(f"{weight:.6g}*{part}" for weight, part in zip(self.weights, self.parts, strict=True))
-
-
-def parts_of(life: Distribution) -> tuple[Distribution, ...]:
-    """The populations of a mixture, or else the one distribution."""
-    return life.parts if isinstance(life, Mixture) else (life,)

@@ -12,7 +12,6 @@ from .distributions import (
     Logistic,
     Loglogistic,
     Lognormal,
-    Mixture,
     Normal,
     SmallestExtremeValue,
     Weibull,
@@ -20,6 +19,7 @@ from .distributions import (
 from .gompertz import Gompertz
 from .limited import LimitedWeibull
 from .messages import say
+from .mixture import Mixture
 
 _KINDS: dict[str, Any] = {
     kind.name: kind

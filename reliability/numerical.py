@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
-from .distributions import Distribution, Gamma, Mixture, Weibull, exp
+from .distributions import Distribution, Gamma, Weibull, exp
 from .estimate import Estimate
 from .families import SEV, Floats
 from .gompertz import Gompertz
@@ -17,6 +17,7 @@ from .life_data import Counted, LifeData
 from .likelihood import FitError, Likelihood, log_likelihood
 from .limited import LimitedWeibull
 from .messages import say
+from .mixture import Mixture
 
 LEAST_MIXTURE_FAILURES = 12
 _LEAST_PER_POPULATION = 4

@@ -18,7 +18,7 @@ from maintopt.models import InfeasibleError
 from maintopt.models.inspection.case import Errors, Floors, Schedule
 from maintopt.models.inspection.rates import evaluate_schedule, rates
 from maintopt.models.inspection.simulation import simulate
-from maintopt.reliability.distributions import parts_of
+from maintopt.reliability.mixture import parts_of
 from maintopt.solvers import plan_inspection, plan_replacement
 from maintopt.solvers.inspection import search
 

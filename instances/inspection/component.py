@@ -25,8 +25,8 @@ from ...models.inspection.unknowns import Unknowns
 from ...models.messages.errors import InputError
 from ...models.messages.language import phrase, say
 from ...reliability import Distribution
-from ...reliability.distributions import parts_of
 from ...reliability.limited import LimitedWeibull
+from ...reliability.mixture import parts_of
 from ..tables.kinds import says_fit
 from ..tables.names import snake
 from ..tables.notes import gathered

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ...reliability import Distribution
-from ...reliability.distributions import parts_of
+from ...reliability.mixture import parts_of
 from .case import Floats
 
 ORDER = 8
