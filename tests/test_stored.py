@@ -10,6 +10,17 @@ from apps import planner_in, words_of
 STORED = Path(__file__).parent / "data" / "format-1-in-full"
 
 
+def test_the_page_of_a_plan_tells_of_points_that_ran_out_of_time(tmp_path):
+    file = shutil.copytree(STORED, tmp_path / "work") / "Rede" / "results" / "run.json"
+    with planner_in(tmp_path / "work") as planner:
+        assert "Time ran out" not in words_of(planner.get("/scenario/Rede/plan"))
+        run = json.loads(file.read_text())
+        for point, gap in zip(run["front"], (None, 0.057), strict=False):
+            point.update(status="time_limit", gap=gap)
+        file.write_text(json.dumps(run))
+        assert "Time ran out at 2 points, so a plan with up to 5.7%" in words_of(planner.get("/scenario/Rede/plan"))
+
+
 def test_a_stored_scenario_opens_in_the_app_and_gives_the_same_front_again(cli, tmp_path):
     scenario = shutil.copytree(STORED, tmp_path / "work") / "Rede"
     stored = json.loads((scenario / "results" / "run.json").read_text())
