@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from ..models.life import LifeRecords, LifeStudy
-from ..models.messages.errors import InputError, require, require_reliability
+from ..models.messages.errors import InputError, as_note, require, require_reliability
 from ..models.messages.language import say
 from ..models.messages.wording import amount, listed
 from ..reliability import Comparison, FitError, compare_fits
@@ -55,7 +55,7 @@ def fit_lives(
         doubts = [*groups[name].warnings, *_ages_beyond(groups[name], ages)]
         warnings += [f"{name}: {text}" if name else text for text in doubts]
     if not groups:
-        raise InputError([*failures, *(say("note: {text}", text=text) for text in warnings)])
+        raise InputError([*failures, *(as_note(text) for text in warnings)])
     return LifeStudy(records, groups, method, reliability, times, (*warnings, *failures), ages)
 
 

@@ -8,10 +8,11 @@ from typing import Any
 from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from werkzeug import Response
 
-from ...instances.fleet.schemas import COMMITMENTS
+from ...instances.fleet.schemas import COMMITMENTS, RULE
 from ...models.messages.errors import InputError
 from ...models.messages.escaping import unescape_cell
 from ...models.messages.language import say
+from ...reports.fleet.plans import point_file
 from ...reports.fleet.reasons import ESTIMATES
 from ..work.checking import check
 from ..work.results import Results, results_of
@@ -26,7 +27,6 @@ pages = Blueprint("assets", __name__, url_prefix="/scenario/<name>")
 _SHOWN = 20
 _FEW = 10  # changes, as the form offers
 _REASONS = "reasons.csv"
-_RULE = COMMITMENTS.columns[-1].kind
 
 
 def _planned(scenario: CaseFolder) -> tuple[Results, Mapping[str, Any]] | None:
@@ -46,7 +46,7 @@ def assets(name: str) -> Response | str:
         flash(say("{name} has no plan yet.", name=name))
         return redirect(url_for("plan.plan", name=name))
     results, point = planned
-    schedules = results.table(results.plan_file(point["point"]))
+    schedules = results.table(point_file(point["point"]))
     sought = request.args.get("find", "").strip()
     found = schedules[schedules.index.str.contains(sought, case=False, regex=False)] if sought else schedules
     start = min(max(request.args.get("start", 0, int), 0), max(len(found) - 1, 0))
@@ -83,9 +83,9 @@ def _asset(
     own = {at: row for at, row in table.by_number().items() if row["asset"] == asset} if table else {}
     return {
         "id": asset,
-        "work": results.table(results.plan_file(point["point"])).loc[asset].map(unescape_cell).to_dict(),
+        "work": results.table(point_file(point["point"])).loc[asset].map(unescape_cell).to_dict(),
         "reason": results.table(_REASONS).loc[asset].to_dict() if has_reason else None,
-        "commitments": {at: row | {"rule": _RULE.readings(row["rule"]).get("")} for at, row in own.items()},
+        "commitments": {at: row | {"rule": RULE.kind.readings(row["rule"]).get("")} for at, row in own.items()},
         "version": table.sheet.version if table else "",
         "interventions": found.interventions,
         "years": found.years,
@@ -135,7 +135,7 @@ def replan(name: str) -> Response:
     results, point = _as_the_user_saw_it(scenario)
     values = values_of((*plan.FEW_CHANGES, plan.COST_LIMIT))
     with workspace().changing, workspace().new_scenario(request.form["name"], like=scenario) as made:
-        write_whole(made.part(plan.BASELINE_PLAN), results.path(results.plan_file(point["point"])).read_bytes())
+        write_whole(made.part(plan.BASELINE_PLAN), results.path(point_file(point["point"])).read_bytes())
         plan.start(made, values)
     return redirect(url_for("plan.plan", name=made.name))
 

@@ -10,9 +10,10 @@ from werkzeug import Response
 from werkzeug.exceptions import HTTPException
 
 from ...models.messages.errors import InputError, shorten
-from ...models.messages.language import current_language, language_code, say, say_as
+from ...models.messages.language import current_language, language_code, say
 from ...models.messages.libraries import cause_of
 from ...models.messages.wording import about, amount, counted, percent, with_unit
+from ...reports.fleet.labels import state_labels
 from ...reports.output.page import TEMPLATES, plotly_file, prepare
 from ..guards import MOST_UPLOADED
 from ..work.doubts import answers_to, without_advice
@@ -50,7 +51,7 @@ def for_the_page(problems: Sequence[str]) -> list[str]:
 def _set_up(state: BlueprintSetupState) -> None:
     environment = state.app.jinja_env
     prepare(environment)
-    functions = (about, amount, answers_to, counted, current_language, for_the_page, percent, say_as, with_unit)
+    functions = (about, amount, answers_to, counted, current_language, for_the_page, percent, state_labels, with_unit)
     environment.globals.update({function.__name__: function for function in functions})
     environment.globals.update(MOST_UPLOADED=MOST_UPLOADED, LONGEST_NAME=LONGEST_NAME)
 

@@ -20,10 +20,10 @@ def users_mark() -> str:
     return number(0.5)[1]
 
 
-def typed_number(text: str) -> float | None:
-    """By the marks of the user's language; or by the other ones, if only those can read it, as 0.5 in Portuguese."""
+def typed_number(text: str, mark: str = "") -> float | None:
+    """By a decimal mark, or else the user's; or by the other one, if only that can read it, as 0.5 in Portuguese."""
     found = readings(text.strip())
-    return found.get(users_mark(), next(iter(found.values()), None))
+    return found.get(mark or users_mark(), next(iter(found.values()), None))
 
 
 def mark_of(cells: Iterable[object]) -> str | None:
@@ -58,10 +58,9 @@ def with_one_reading(text: str, mark: str, typed_with: str = "") -> str:
     """
 
     def respelt(digits: str) -> str:
-        found = readings(digits)
-        if not (found and re.search("[.,]", digits)):
+        value = typed_number(digits, typed_with)
+        if value is None or not re.search("[.,]", digits):
             return digits
-        value = found.get(typed_with or users_mark(), next(iter(found.values())))
         spelt = _digits(Decimal(f"{value:.15g}"), mark)
         return spelt + "0" * has_two_readings(spelt)
 

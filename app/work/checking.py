@@ -13,6 +13,7 @@ from ...models import FleetCase, InputError
 from ...models.fleet.case import fingerprint
 from ...models.fleet.compilation import compile_networks
 from ...models.fleet.feasibility import obstacles
+from ...models.messages.errors import faults_and_notes
 from ...models.messages.language import current_language, say
 from ...models.messages.reading import Reading
 from ...reports.fleet.checked import checked_blocks
@@ -46,9 +47,8 @@ def _checked(folder: Path, stamps: object, language: str) -> Check:
         case = read_fleet(folder)
         blocks, problems = _summary(case), obstacles(case, compile_networks(case))
     except InputError as error:
-        mark = say("note: {text}", text="")
-        notes = [text.removeprefix(mark) for text in error.problems if text.startswith(mark)]
-        return Check([text for text in error.problems if not text.startswith(mark)], warnings_of(notes))
+        faults, notes = faults_and_notes(error)
+        return Check(faults, warnings_of(notes))
     return Check(problems, blocks, case.reading, fingerprint(case), case.intervention_names, case.years)
 
 

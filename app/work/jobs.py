@@ -2,9 +2,7 @@
 
 import contextlib
 import json
-import os
 import subprocess
-import sys
 import threading
 import time
 from dataclasses import dataclass, field
@@ -13,6 +11,7 @@ from typing import Any, Literal
 
 from ...models.messages.errors import InputError
 from ...models.messages.language import current_language, say
+from ...solvers.engine.children import start_child
 
 MOST_RUNNING = 4
 _LONG_SECONDS = 30  # after a longer job, its process may hold much memory, and is not used again
@@ -87,7 +86,7 @@ class Jobs:
     def get_ready(self) -> None:
         with self._lock:
             if not self._is_closed and (self._spare is None or self._spare.poll() is not None):
-                self._spare = _new_process()
+                self._spare = start_child(f"{__package__}.worker", ["OPENBLAS_NUM_THREADS"], text=True)
 
     def close(self) -> None:
         with self._lock:
@@ -119,18 +118,6 @@ class Jobs:
             ending = ending or ({"state": "stopped"} if job.is_stopping else {"state": "failed", "problems": [lost]})
             job.problems, job.notes, job.state = ending.get("problems", []), ending.get("notes", []), ending["state"]
             self.get_ready()
-
-
-def _new_process() -> "subprocess.Popen[str]":
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"from {__package__}.worker import serve; serve()"],  # untranslated
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        text=True,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
-        start_new_session=True,  # out of reach of Ctrl-C. It ends when its pipe closes.
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-    )
 
 
 def _send(process: "subprocess.Popen[str]", message: object) -> None:

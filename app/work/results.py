@@ -25,7 +25,7 @@ class Results:
     folder: Path
     run: Mapping[str, Any]  # run.json
 
-    @property
+    @functools.cached_property
     def files(self) -> list[str]:
         return [name for name in self.run["files"] if is_inside(name) and self._is_there(name)]
 
@@ -47,9 +47,6 @@ class Results:
     def stamp(self) -> str:
         """It differs for each run, so a form can tell that its results have been replaced."""
         return str((self.folder / RUN).stat().st_mtime_ns)
-
-    def plan_file(self, point: int) -> str:
-        return f"plans/point_{point:02d}.csv"
 
     def path(self, name: str) -> Path:
         if name not in self.files:

@@ -1,6 +1,5 @@
 """Grids as files again, with every cell in its place, so that the reader finds in them what it found before."""
 
-import csv
 import io
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
@@ -10,6 +9,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import XlsxWriterException
 
 from ...instances.tables.files.grid import Grid, InThousands, Percentage
+from ...instances.tables.files.text import as_text_file
 from ...models.messages.errors import InputError
 from ...models.messages.language import say
 
@@ -30,11 +30,8 @@ class NamedGrid(NamedTuple):
 
 
 def text_bytes(grid: Grid, delimiter: str) -> bytes:
-    """With a BOM if there are accents, without which Excel misreads them."""
-    text = io.StringIO()
     rows = (grid.rows.get(number, ()) for number in range(1, max(grid.rows, default=0) + 1))
-    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
-    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+    return as_text_file(rows, delimiter)
 
 
 def workbook_bytes(sheets: Sequence[NamedGrid]) -> bytes:

@@ -17,7 +17,7 @@ from ...models.fleet.laws import Flags, Floats
 from ...models.fleet.limits import Limit
 from ...models.fleet.plan import when
 from ...models.fleet.scoring import ScoredPlan, starts_of
-from ...models.messages.errors import InputError, require
+from ...models.messages.errors import InputError, faults_and_notes, require
 from ...models.messages.language import in_its_cases_language, say
 from ...models.messages.reading import ASSUMED
 from ...models.messages.wording import amount
@@ -63,8 +63,8 @@ def advance_case(case: FleetCase, plan: ScoredPlan, *, budget: float | None = No
     try:
         read_fleet(tables, laws=own_laws)
     except InputError as error:  # as when no asset passes a limit's filter any more
-        note_prefix = say("note: {text}", text="")
-        for problem in (problem for problem in error.problems if not problem.startswith(note_prefix)):
+        faults, _ = faults_and_notes(error)
+        for problem in faults:
             warnings.warn(say("mend this in the new case: {problem}", problem=problem), stacklevel=2)
     return tables
 

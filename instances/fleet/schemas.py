@@ -273,13 +273,14 @@ SETTINGS = Schema(
         *HISTORY_SETTINGS,
     ),
 )
+RULE = Column("rule", Choice({"must": "must deve obrigatório", "never": "never nunca proibido"}), "regra", True)
 COMMITMENTS = Schema(
     "commitments",
     (
         Column("asset", Text(), f"id, {ASSET_NAMES}", required=True, usual=USUAL_IDS),
         Column("year", Year(), "ano"),
         Column("intervention", Text(), "intervenção"),
-        Column("rule", Choice({"must": "must deve obrigatório", "never": "never nunca proibido"}), "regra", True),
+        RULE,
     ),
     aliases="compromissos",
     required=False,

@@ -1,7 +1,5 @@
 """Beginning a fleet case from a register as its owner keeps it."""
 
-import csv
-import io
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,6 +15,7 @@ from ..bundled import write_case
 from ..history.schemas import LOG
 from ..tables.choices import Choices, ColumnRule, given_choices
 from ..tables.directions import COLUMNS, SOURCES
+from ..tables.files.text import as_text_file
 from ..tables.layout import Source
 from ..tables.lookup import one_spelling
 from ..tables.matching import HELP, no_column
@@ -223,13 +222,9 @@ def _to_fill(proposals: Sequence[Proposal], register: Table, left_out: int, log:
 
 
 def _csv_bytes(rows: templates.Rows, separator: str) -> bytes:
-    """With a BOM if there are accents, without which Excel misreads them."""
-
     def spelt(cell: object) -> object:
         if isinstance(cell, float):
             return f"{cell:.12g}".replace(".", "," if separator == ";" else ".")
         return escape_cell(cell) if isinstance(cell, str) else cell
 
-    text = io.StringIO()
-    csv.writer(text, delimiter=separator, lineterminator="\n").writerows(map(spelt, row) for row in rows)
-    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+    return as_text_file((map(spelt, row) for row in rows), separator)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ...models.messages.errors import InputError
+from ...models.messages.errors import InputError, as_note
 from ...models.messages.language import say, say_count
 from ...models.messages.reading import ASSUMED, NOT_USED, Reading, TableReading
 from ...models.messages.wording import amount
@@ -87,7 +87,7 @@ class Reader:
     def stop_if_unsound(self) -> None:
         """Raises InputError if there is any problem so far."""
         if self.problems:
-            notes = (say("note: {text}", text=text) for text in self._all_warnings())
+            notes = (as_note(text) for text in self._all_warnings())
             raise InputError([*dict.fromkeys(self.problems), *notes])
 
     def finish(self) -> Reading:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..front import relative_gap
@@ -33,3 +33,12 @@ class FrontPoint:
         if self.cost_gap is not None:
             return self.cost_gap
         return relative_gap(self.risk, self.bound) if self.plan else math.nan
+
+    @property
+    def is_redefined(self) -> bool:
+        """Whether it has a plan whose own cost or risk is not the point's."""
+        return self.plan is not None and (self.cost, self.risk) != (self.plan.cost, self.plan.risk)
+
+    def with_plan(self, plan: ScoredPlan) -> "FrontPoint":
+        """With another plan, and that plan's cost and risk."""
+        return replace(self, cost=plan.cost, risk=plan.risk, bound=min(self.bound, plan.risk), plan=plan)

@@ -64,7 +64,7 @@ class FleetFront:
         if baseline := self.case.baseline:
             counts = [int(baseline.changed(starts_of(p.plan)).sum()) if p.plan else None for p in self.points]
             table["changes"] = pd.array(counts, dtype="Int64")
-        if any(p.plan and (p.plan.cost, p.plan.risk) != (p.cost, p.risk) for p in self.points):
+        if any(point.is_redefined for point in self.points):
             table["base_cost"] = [point.plan.cost if point.plan else np.nan for point in self.points]
             table["base_risk"] = [point.plan.risk if point.plan else np.nan for point in self.points]
         if any(point.plan and point.plan.violations for point in self.points):

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...reliability import FitError
-from ..messages.errors import InputError
+from ..messages.errors import InputError, as_note
 from ..messages.language import say
 from ..messages.wording import counted
 from .covariates import with_covariates
@@ -86,7 +86,7 @@ def study_history(
         scaled, effects = with_covariates(history, replaced, end)
         fits = fit_groups(scaled, replaced, end, distributions)
     except FitError as error:
-        notes = (say("note: {text}", text=text) for text in history.reading.warnings)
+        notes = (as_note(text) for text in history.reading.warnings)
         raise InputError([f"{history.name}: {_with_what_is_shown(error, history)}", *notes]) from None
     try:
         checked, why_not = check_forecast(history, replaced, holdout, distributions), ""

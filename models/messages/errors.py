@@ -40,6 +40,18 @@ def shorten(lines: Iterable[str], most: int = SHOWN) -> list[str]:
     return lines if len(lines) <= most else [*lines[:most], say("... and {rest:,} more", rest=len(lines) - most)]
 
 
+def as_note(warning: str) -> str:
+    """A warning that is listed after an error's problems, since it may explain them."""
+    return say("note: {text}", text=warning)
+
+
+def faults_and_notes(error: InputError) -> tuple[list[str], list[str]]:
+    """An error's own problems, and the warnings that were listed with them by `as_note`."""
+    mark = as_note("")
+    notes = [text.removeprefix(mark) for text in error.problems if text.startswith(mark)]
+    return [text for text in error.problems if not text.startswith(mark)], notes
+
+
 def require(option: str, value: object, expected: str, holds: Callable[[float], bool] = math.isfinite) -> None:
     """An option is a number that meets a condition."""
     if not isinstance(value, Real) or not holds(float(value)):

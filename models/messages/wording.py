@@ -35,9 +35,9 @@ def percent(fraction: float | None) -> str:
     ) + "%"
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
+def counted(count: int, noun: str, plural: str) -> str:
     """1 asset, 985 assets."""
-    return f"{number(count, ',')} {say_count(noun, plural or noun + 's', count)}"
+    return f"{number(count, ',')} {say_count(noun, plural, count)}"
 
 
 def listed(items: Iterable[object], most: int = 8) -> str:

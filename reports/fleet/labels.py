@@ -1,6 +1,7 @@
 """What people are shown in place of the names and codes that tables hold for programs."""
 
 from ...models.fleet.case import FleetCase
+from ...models.fleet.plan import STATES
 from ...models.messages.language import phrase, say, say_as
 
 _HEADINGS = {
@@ -66,7 +67,12 @@ def status_label(status: str) -> str:
     return word(status.replace("_", " "))
 
 
+def state_labels() -> dict[str, str]:
+    """For each of `STATES`. A workbook's plans are read back, so these must be among `NO_START_WORDS`."""
+    words = say_as("plan cell", "none"), say_as("plan cell", "covered"), say_as("plan cell", "retired")
+    return dict(zip(STATES, words, strict=True))
+
+
 def shown_cell_labels(case: FleetCase) -> tuple[str, ...]:
-    """As `cell_labels`. A workbook's plans are read back, so the first three must be among `NO_START_WORDS`."""
-    states = say_as("plan cell", "none"), say_as("plan cell", "covered"), say_as("plan cell", "retired")
-    return (*states, *case.intervention_names)
+    """As `cell_labels`."""
+    return (*state_labels().values(), *case.intervention_names)

@@ -51,9 +51,13 @@ class NamedPlan:
         return cells[first], schedule_of
 
 
+def point_file(number: int) -> str:
+    return f"plans/point_{number:02d}.csv"
+
+
 def named_plans(front: FleetFront) -> list[NamedPlan]:
     plans = [
-        NamedPlan(say("Point {point}", point=point.point), f"plans/point_{point.point:02d}.csv", point.plan, point)
+        NamedPlan(say("Point {point}", point=point.point), point_file(point.point), point.plan, point)
         for point in front.points
         if point.plan
     ]

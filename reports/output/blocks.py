@@ -125,7 +125,7 @@ def table_of(title: str, rows: Sequence[Mapping[str, Any]], **options: Any) -> T
 
 def warnings_of(messages: Sequence[str]) -> list[Block]:
     """Those that begin with a topic, such as "Assumed", need no other label."""
-    return [Text(text if has_topic(text) else say("Warning: {text}", text=text), "warning") for text in messages]
+    return [Text(text if has_topic(text) else say("Warning: {warning}", warning=text), "warning") for text in messages]
 
 
 def in_unit(label: str, unit: str) -> str:

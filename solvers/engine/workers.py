@@ -31,6 +31,7 @@ import cloudpickle
 
 from ...models.messages.errors import InputError, SolverError
 from ...models.messages.language import in_language, say
+from .children import start_child
 from .problem import Problem, Request, Solution, solve_both
 
 log = logging.getLogger(__name__)
@@ -97,16 +98,10 @@ def _take_worker() -> "_Worker":
 
 class _Worker:
     def __init__(self) -> None:
-        single_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-        self.process: Any = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],  # untranslated: code
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
+        self.process: Any = start_child(
+            __name__,
+            ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"),
             stderr=subprocess.PIPE,  # not the caller's, which it may be capturing and waiting to see closed
-            env=os.environ | single_thread | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
-            # Out of reach of Ctrl-C, which is for the parent to handle.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self.is_busy = False
         self._token = ""

@@ -81,7 +81,7 @@ def _advice(
     plans, inputs = [point.plan for point in solved if point.plan], uncertain_inputs(case)
     pair = tuple(point for number in wishes.side_by_side or () for point in solved if point.point == number)
     rankings, between = _rankings_and_knee(checked_sweep, solved)
-    is_redefined = any(p.plan and (p.cost, p.risk) != (p.plan.cost, p.plan.risk) for p in solved)
+    is_redefined = any(point.is_redefined for point in solved)
     arcs, is_total = None if is_redefined else checked_sweep.base_arcs, wishes.recommend == "total" and len(solved) > 1
     return Advice(
         recommended=chosen,

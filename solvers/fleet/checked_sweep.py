@@ -232,7 +232,7 @@ class CheckedSweep:
         point = self.checked(0, found)
         # Within the gap, the solver's plan may be a shade worse than the one that it is to be measured against.
         if plan.feasible and not self.changed and getattr(point, measure) > getattr(plan, measure):
-            return replace(point, cost=plan.cost, risk=plan.risk, bound=min(point.bound, plan.risk), plan=plan)
+            return point.with_plan(plan)
         return point
 
     @property

@@ -171,7 +171,7 @@ def _warnings(points: Sequence[FrontPoint]) -> Iterable[str]:
                 message=message,
             )
         )
-    if any(point.plan and (point.cost, point.risk) != (point.plan.cost, point.plan.risk) for point in points):
+    if any(point.is_redefined for point in points):
         yield (
             say(
                 "an extension or edit has redefined cost or risk. The front shows the model's values; base_cost, "

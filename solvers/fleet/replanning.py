@@ -92,10 +92,10 @@ def with_fewest_changes(
         if found is None or found.objectives[MINIMISED] > risk * (1 + 1e-6) + found.rounding[MINIMISED]:
             return point
         plan = score_plan(case, starts)
-        is_as_scored = (point.cost, point.risk) == (point.plan.cost, point.plan.risk)
-        if not (is_as_scored and plan.feasible and plan.cost <= cost * (1 + 1e-12) and plan.risk <= risk * (1 + 1e-12)):
+        is_as_good = plan.feasible and plan.cost <= cost * (1 + 1e-12) and plan.risk <= risk * (1 + 1e-12)
+        if point.is_redefined or not is_as_good:
             return point
-        return _with_plan(point, plan)
+        return point.with_plan(plan)
 
     points = points if max_risk is not None else _no_worse_than_by_hand(checked_sweep, points)
     enough = {point.point: _as_good_as(point, slack) for point in points}
@@ -125,17 +125,13 @@ def _no_worse_than_by_hand(checked_sweep: "CheckedSweep", points: Sequence[Front
         return points
 
     def better(point: FrontPoint) -> FrontPoint:
-        is_as_scored = point.plan and (point.cost, point.risk) == (point.plan.cost, point.plan.risk)
+        is_as_scored = point.plan and not point.is_redefined
         if not (is_as_scored and plan.cost <= point.cost_limit and plan.risk < point.risk * (1 - PROVEN)):
             return point
-        point = _with_plan(point, plan)
+        point = point.with_plan(plan)
         return replace(point, status="within_gap") if point.status != "interrupted" and point.gap <= gap else point
 
     return list(map(better, points))
-
-
-def _with_plan(point: FrontPoint, plan: ScoredPlan) -> FrontPoint:
-    return replace(point, cost=plan.cost, risk=plan.risk, bound=min(point.bound, plan.risk), plan=plan)
 
 
 def _as_good_as(point: FrontPoint, gap: float) -> tuple[float, float]:
@@ -196,8 +192,8 @@ def changes_allowed(checked_sweep: "CheckedSweep", point: FrontPoint) -> tuple[t
             as_good += [plan] if count < most and plan.cost <= point.cost and plan.risk <= point.risk else []
         is_no_better = rows and rows[-1].changes is not None and not row.risk < rows[-1].risk
         rows.append(replace(rows[-1], max_changes=count, status=status) if is_no_better else row)
-    if as_good and (point.cost, point.risk) == (point.plan.cost, point.plan.risk):
-        point = _with_plan(point, as_good[0])
+    if as_good and not point.is_redefined:
+        point = point.with_plan(as_good[0])
     return tuple(rows), point
 
 

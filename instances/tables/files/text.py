@@ -2,9 +2,10 @@
 
 import codecs
 import csv
+import io
 import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from ....models.messages.errors import InputError
 from ....models.messages.language import phrase, say
@@ -124,3 +125,11 @@ def _best_header(rows: Iterator[list[str]], recognised: Callable[[Row], int]) ->
     """The most known columns in any row, and then the most cells, which shows up a header such as 'time,'."""
     head = (list(map(clean, row)) for row in itertools.islice(rows, TITLE_ROWS))
     return max(((recognised(row), len(row)) for row in head), default=(0, 0))
+
+
+def as_text_file(rows: Iterable[Iterable[object]], delimiter: str) -> bytes:
+    """With a BOM if there are accents, without which Excel misreads them."""
+    written = io.StringIO()
+    csv.writer(written, delimiter=delimiter, lineterminator="\n").writerows(rows)
+    text = written.getvalue()
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
