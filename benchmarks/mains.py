@@ -19,7 +19,7 @@ from measure import MAINTOPT, machine, measure
 from synthetic_mains import write_mains
 
 from maintopt.instances import read_fleet
-from maintopt.models.fleet.compilation import compile_networks
+from maintopt.models.fleet.network.compilation import compile_networks
 from maintopt.models.front import relative_gap
 from maintopt.solvers.engine.matrix_problem import HighsProblem
 from maintopt.solvers.engine.problem import MINIMISED

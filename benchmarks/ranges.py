@@ -14,7 +14,7 @@ import pandas as pd
 
 from maintopt.instances import read_fleet
 from maintopt.models import FleetCase, InputError, ScoredPlan
-from maintopt.models.fleet.outcomes import simulate_outcomes
+from maintopt.models.fleet.uncertainty.outcomes import simulate_outcomes
 from maintopt.solvers import plan_fleet
 
 YEARS, WATCH = range(2020, 2025), 10

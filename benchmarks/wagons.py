@@ -23,7 +23,7 @@ def plain_loop(formulation: str) -> None:
 
     from maintopt.instances import read_fleet
     from maintopt.models import build_model, build_textbook_model
-    from maintopt.models.fleet.formulation import build_compact_model
+    from maintopt.models.fleet.formulation.flows import build_compact_model
 
     case = read_fleet("wagons")
     # Wagons that do not retire within ten years are all alike, which leaves six groups.

@@ -30,7 +30,7 @@ def advance(
     from ..instances.bundled import write_case
     from ..instances.tables.shelf import case_files as tables_in
     from ..models import InputError
-    from ..models.fleet.plan import when
+    from ..models.fleet.case.plan import when
     from ..models.messages.wording import listed
     from ..reports.output.blocks import Text
     from ..reports.output.case_files import case_files

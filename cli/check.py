@@ -11,8 +11,8 @@ def check(case: options.FleetCaseArgument, decimal: options.Decimal = None, as_j
     Example: maintopt check my-fleet
     """
     from ..instances import read_fleet
-    from ..models.fleet.compilation import compile_networks
     from ..models.fleet.feasibility import obstacles
+    from ..models.fleet.network.compilation import compile_networks
     from ..models.messages.errors import InfeasibleError
     from ..reports.fleet.checked import checked_blocks, checked_document
 

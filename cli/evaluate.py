@@ -63,8 +63,8 @@ def evaluate(
     """
     from ..instances import load_extension, read_fleet, read_plan
     from ..models import InfeasibleError, part_of_horizon
-    from ..models.fleet.compilation import compile_networks
     from ..models.fleet.feasibility import obstacles
+    from ..models.fleet.network.compilation import compile_networks
     from ..reports.fleet.present import evaluation_document
     from ..reports.fleet.story import evaluation_blocks
     from ..reports.output.results import present

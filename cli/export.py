@@ -53,9 +53,9 @@ def export(
 def exported_model(fleet: Any, extensions: list[Path] | None) -> tuple[Any, list[str]]:
     """The model that `export` writes, and any warnings about it."""
     from ..instances import load_extension
-    from ..models.fleet.compilation import compile_networks
-    from ..models.fleet.extending import doubts_about_ids, extended_model
-    from ..models.fleet.formulation import build_compact_model
+    from ..models.fleet.formulation.extending import doubts_about_ids, extended_model
+    from ..models.fleet.formulation.flows import build_compact_model
+    from ..models.fleet.network.compilation import compile_networks
 
     if not extensions:
         return build_compact_model(fleet), []

@@ -1,11 +1,11 @@
 from .fleet.advancing import part_of_horizon
-from .fleet.case import FleetCase
-from .fleet.draft import DraftCase
-from .fleet.formulation import build_model
-from .fleet.laws import Law
+from .fleet.case.draft import DraftCase
+from .fleet.case.fleet import FleetCase
+from .fleet.case.laws import Law
+from .fleet.checker.scoring import ScoredPlan
+from .fleet.formulation.flows import build_model
+from .fleet.formulation.textbook import build_textbook_model
 from .fleet.result import Evaluation, FleetFront
-from .fleet.scoring import ScoredPlan
-from .fleet.textbook import build_textbook_model
 from .fmea import Fmea, FmeaCase
 from .history.records import FailureHistory
 from .history.study import HistoryStudy

@@ -15,7 +15,7 @@ from test_extensions import GUIDE, solved_by_highspy
 
 from maintopt.instances import load_extension, read_fleet, read_plan
 from maintopt.models import InfeasibleError, InputError, build_model, build_textbook_model
-from maintopt.models.fleet import outcomes as simulation
+from maintopt.models.fleet.uncertainty import outcomes as simulation
 from maintopt.solvers import evaluate_plan, pareto_front, plan_fleet
 
 SMALL = Path(__file__).parent / "data" / "small"

@@ -15,7 +15,7 @@ from maintopt.app.work import cells
 from maintopt.instances import read_fleet
 from maintopt.instances.tables.numbers import readings
 from maintopt.models import in_language
-from maintopt.models.fleet.case import fingerprint
+from maintopt.models.fleet.case.fleet import fingerprint
 
 
 @pytest.fixture

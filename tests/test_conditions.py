@@ -137,7 +137,7 @@ def test_plans_and_bounds_for_work_of_many_sizes_agree_with_the_whole_model(seed
 
 
 def test_rows_that_join_the_lp_late_give_the_same_bound(monkeypatch):
-    from maintopt.models.fleet.compilation import compile_networks
+    from maintopt.models.fleet.network.compilation import compile_networks
     from maintopt.solvers.fleet.decomposition.method import Decomposition
 
     case, bounds = case_of(stock(300, limits=[TOWNS_AND_TARGET[0] | {"max": 55}])), []

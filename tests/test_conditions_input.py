@@ -8,7 +8,7 @@ from fleets import case_of, tiny, write_case
 from test_conditions import SMALL, TOWNS_AND_TARGET, stock
 
 from maintopt.models import InputError
-from maintopt.models.fleet.case import fingerprint
+from maintopt.models.fleet.case.fleet import fingerprint
 
 CURVE = [{"age": 0, "condition": 100}, {"age": 10, "condition": 0}]
 RATINGS = [{"asset": "B0", "year": year, "condition": grade} for year, grade in ((2001, 4), (2002, 3), (2003, 0))]

@@ -10,7 +10,7 @@ from fleets import all_outcomes, best_within, case_of, random_tables
 
 from maintopt.instances import generate_fleet, read_fleet
 from maintopt.models import InputError
-from maintopt.models.fleet.compilation import compile_networks
+from maintopt.models.fleet.network.compilation import compile_networks
 from maintopt.reports import write_results
 from maintopt.reports.fleet import explorer, workbook
 from maintopt.solvers import plan_fleet

@@ -11,8 +11,8 @@ from scipy import stats
 
 from maintopt.instances import generate_fleet, read_fleet, read_plan
 from maintopt.models import InputError
-from maintopt.models.fleet import draws
-from maintopt.models.fleet.scoring import score_plan, starts_of
+from maintopt.models.fleet.checker.scoring import score_plan, starts_of
+from maintopt.models.fleet.uncertainty import draws
 from maintopt.solvers import plan_fleet
 
 MANY = [{"id": f"W{n}", "age": 1} for n in range(400)]

@@ -10,7 +10,7 @@ from workbooks import Error, Page, Percent, as_typed, save, web_page
 
 from maintopt.instances import read_fleet
 from maintopt.models import InputError
-from maintopt.models.fleet.case import ASSET_COLUMNS
+from maintopt.models.fleet.case.fleet import ASSET_COLUMNS
 
 # Other headers for a column, each with what it multiplies the numbers by.
 HEADERS = {

@@ -6,7 +6,9 @@ from ageing import ageing_outcomes
 from fleets import all_outcomes, best_within, case_of, tiny
 
 from maintopt.models import InfeasibleError, InputError, SolverError
-from maintopt.models.fleet import formulation, laws, rules
+from maintopt.models.fleet.case import laws
+from maintopt.models.fleet.formulation import flows as formulation
+from maintopt.models.fleet.math import asset as rules
 from maintopt.solvers import plan_fleet
 
 METHODS = ("model", "relaxation", "decomposition")

@@ -11,9 +11,9 @@ from fleets import all_outcomes, best_within, case_of, random_tables, tiny, writ
 
 from maintopt.instances import load_extension, read_fleet
 from maintopt.models import InfeasibleError, InputError, build_model
-from maintopt.models.fleet.compilation import compile_networks
+from maintopt.models.fleet.network.compilation import compile_networks
 from maintopt.solvers import plan_fleet
-from maintopt.solvers.fleet.methods import choose
+from maintopt.solvers.fleet.choose import choose
 
 GUIDE = Path(__file__).parents[1] / "docs" / "extensions"
 

@@ -10,7 +10,7 @@ from fleets import all_outcomes, best_within, case_of, random_tables, tiny
 
 from maintopt.instances import read_fleet
 from maintopt.models import InfeasibleError, build_model, build_textbook_model
-from maintopt.models.fleet.formulation import build_compact_model
+from maintopt.models.fleet.formulation.flows import build_compact_model
 from maintopt.solvers import pareto_front, plan_fleet
 
 REFERENCE = pd.read_csv(Path(__file__).parent / "data" / "wagons-front.csv")

@@ -7,7 +7,7 @@ from histories import WATCH, stacked, tables
 
 from maintopt.instances import read_fleet, read_history
 from maintopt.models import InputError
-from maintopt.models.fleet.case import fingerprint
+from maintopt.models.fleet.case.fleet import fingerprint
 from maintopt.reports import compare_results
 from maintopt.solvers import fit_history
 

@@ -8,7 +8,7 @@ from fleets import case_of, tiny, write_case
 
 from maintopt.instances import read_fleet, read_plan
 from maintopt.models import InputError, build_model
-from maintopt.models.fleet.case import fingerprint
+from maintopt.models.fleet.case.fleet import fingerprint
 
 DATA = Path(__file__).parent / "data" / "reading"
 IDS = ["VG-101", "VG-102", "VG-103", "TQ-201", "TQ-202"]

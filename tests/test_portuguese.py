@@ -11,7 +11,7 @@ import pytest
 
 from maintopt.instances import copy_example, read_baseline, read_fleet, read_plan, read_replacement
 from maintopt.models import InputError, in_language
-from maintopt.models.fleet.case import fingerprint
+from maintopt.models.fleet.case.fleet import fingerprint
 from maintopt.models.messages.language import say
 from maintopt.models.messages.wording import amount, counted, listed, percent, with_unit
 from maintopt.reports import write_results

@@ -14,7 +14,7 @@ from spread import METHODS, check_spread
 
 from maintopt.instances import load_extension, read_fleet
 from maintopt.models import InfeasibleError, InputError, SolverError
-from maintopt.models.fleet import formulation
+from maintopt.models.fleet.formulation import flows as formulation
 from maintopt.solvers import pareto_front, plan_fleet
 from maintopt.solvers.engine.problem import Solution
 from maintopt.solvers.engine.sweep import Sweep, SweepOptions

@@ -17,7 +17,7 @@ from maintopt.instances.tables.layout import Source
 from maintopt.instances.tables.reader import Reader
 from maintopt.instances.tables.schema import Column, Schema
 from maintopt.models import InputError
-from maintopt.models.fleet.case import fingerprint
+from maintopt.models.fleet.case.fleet import fingerprint
 
 WAGONS = fingerprint(read_fleet("wagons"))
 

@@ -13,7 +13,7 @@ from rated import random_rated, rated_schedules, rules_of
 
 from maintopt.instances import read_baseline, read_fleet, read_plan
 from maintopt.models import InfeasibleError, InputError, build_model
-from maintopt.models.fleet.baseline import Baseline
+from maintopt.models.fleet.case.baseline import Baseline
 from maintopt.solvers import plan_fleet
 
 

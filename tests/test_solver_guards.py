@@ -24,7 +24,7 @@ from maintopt.solvers.engine import highs
 from maintopt.solvers.engine.problem import Solution
 from maintopt.solvers.engine.sweep import Sweep, SweepOptions
 from maintopt.solvers.engine.translation import translate
-from maintopt.solvers.fleet import model_method
+from maintopt.solvers.fleet import extensive as model_method
 
 
 def knapsack():

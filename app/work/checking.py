@@ -10,9 +10,9 @@ from xlsxwriter.utility import xl_cell_to_rowcol
 
 from ...instances import read_fleet
 from ...models import FleetCase, InputError
-from ...models.fleet.case import fingerprint
-from ...models.fleet.compilation import compile_networks
+from ...models.fleet.case.fleet import fingerprint
 from ...models.fleet.feasibility import obstacles
+from ...models.fleet.network.compilation import compile_networks
 from ...models.messages.errors import faults_and_notes
 from ...models.messages.language import current_language, say
 from ...models.messages.reading import Reading

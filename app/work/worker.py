@@ -27,7 +27,7 @@ from .workspace import RESULTS, STOPPED
 _SOON_NEEDED = (
     "instances.fleet.case",
     "solvers.fleet.front",
-    "solvers.fleet.methods",
+    "solvers.fleet.choose",
     "solvers.fleet.decomposition.method",
     "reports.fleet.present",
     "reports.output.page",

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from ...models.fleet.advancing import a_year_on
-from ...models.fleet.case import FleetCase, own_cost_column
-from ...models.fleet.conditions import Curve, Grades
-from ...models.fleet.laws import Flags, Floats
-from ...models.fleet.limits import Limit
-from ...models.fleet.plan import when
-from ...models.fleet.scoring import ScoredPlan, starts_of
+from ...models.fleet.case.conditions import Curve, Grades
+from ...models.fleet.case.fleet import FleetCase, own_cost_column
+from ...models.fleet.case.laws import Flags, Floats
+from ...models.fleet.case.limits import Limit
+from ...models.fleet.case.plan import when
+from ...models.fleet.checker.scoring import ScoredPlan, starts_of
 from ...models.messages.errors import InputError, faults_and_notes, require
 from ...models.messages.language import in_its_cases_language, say
 from ...models.messages.reading import ASSUMED

@@ -5,8 +5,8 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...models.fleet.case import ASSET_COLUMNS
-from ...models.fleet.laws import OLDEST
+from ...models.fleet.case.fleet import ASSET_COLUMNS
+from ...models.fleet.case.laws import OLDEST
 from ...models.messages.language import say, say_count
 from ...models.messages.reading import ASSUMED, LEFT_OUT
 from ...models.messages.wording import amount, counted, listed

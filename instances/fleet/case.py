@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...models.fleet.case import ASSET_COLUMNS, FleetCase
-from ...models.fleet.conditions import Curve, Grades
-from ...models.fleet.laws import Law
+from ...models.fleet.case.conditions import Curve, Grades
+from ...models.fleet.case.fleet import ASSET_COLUMNS, FleetCase
+from ...models.fleet.case.laws import Law
 from ...models.messages.language import heeds_the_case, say
 from ...models.messages.reading import LEFT_OUT, NOT_USED
 from ..bundled import locate

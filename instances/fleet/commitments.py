@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from ...models.fleet.case import Commitment
+from ...models.fleet.case.fleet import Commitment
 from ...models.messages.language import say
 from ..tables.lookup import AssetIds, Names, one_spelling
 from ..tables.table import Table

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...models.fleet.conditions import Curve, Grades, Points
-from ...models.fleet.laws import Law
+from ...models.fleet.case.conditions import Curve, Grades, Points
+from ...models.fleet.case.laws import Law
 from ...models.messages.errors import InputError
 from ...models.messages.language import phrase, say, say_as
 from ...models.messages.reading import ASSUMED, NOT_USED

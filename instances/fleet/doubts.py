@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...models.fleet import rules
-from ...models.fleet.case import FleetCase, Intervention
-from ...models.fleet.laws import Flags, Floats
+from ...models.fleet.case.fleet import FleetCase, Intervention
+from ...models.fleet.case.laws import Flags, Floats
+from ...models.fleet.math import asset as rules
 from ...models.messages.language import say, say_count
 from ...models.messages.reading import ASSUMED, LEFT_OUT, NOT_USED, UNITS
 from ...models.messages.wording import amount, counted, listed

@@ -5,10 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from ...models.fleet import rules
-from ...models.fleet.case import FleetCase, Intervention
-from ...models.fleet.conditions import Curve, Grades
-from ...models.fleet.laws import Law
+from ...models.fleet.case.conditions import Curve, Grades
+from ...models.fleet.case.fleet import FleetCase, Intervention
+from ...models.fleet.case.laws import Law
+from ...models.fleet.math import asset as rules
 from ...models.messages.errors import InputError
 from ...models.messages.language import phrase, say
 from ...models.messages.reading import ASSUMED, NOT_USED

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...models.fleet.case import FleetCase
-from ...models.fleet.conditions import Grades
-from ...models.fleet.laws import Floats
-from ...models.fleet.limits import OF_STATE, OF_WORK, Limit, StateFilter, passes
+from ...models.fleet.case.conditions import Grades
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.laws import Floats
+from ...models.fleet.case.limits import OF_STATE, OF_WORK, Limit, StateFilter, passes
 from ...models.messages.language import say, say_count
 from ...models.messages.reading import ASSUMED, UNITS
 from ...models.messages.wording import amount, listed

@@ -8,8 +8,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ...models.fleet.case import own_cost_column
-from ...models.fleet.laws import Law
+from ...models.fleet.case.fleet import own_cost_column
+from ...models.fleet.case.laws import Law
 from ...models.messages.language import phrase, say
 from ...models.messages.reading import NOT_USED
 from ...models.messages.wording import listed

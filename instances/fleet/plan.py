@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...models.fleet.baseline import Baseline
-from ...models.fleet.case import FleetCase
-from ...models.fleet.plan import NO_START, Starts, no_starts
-from ...models.fleet.scoring import ScoredPlan, score_plan
+from ...models.fleet.case.baseline import Baseline
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.plan import NO_START, Starts, no_starts
+from ...models.fleet.checker.scoring import ScoredPlan, score_plan
 from ...models.messages.escaping import unescape_cell
 from ...models.messages.language import in_its_cases_language, say, say_count
 from ...models.messages.wording import listed

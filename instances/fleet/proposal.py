@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
-from ...models.fleet.draft import Proposal
+from ...models.fleet.case.draft import Proposal
 from ...models.messages.errors import InputError
 from ...models.messages.language import phrase, say
 from ...models.messages.wording import amount

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...models.fleet.case import FleetCase, own_cost_column
-from ...models.fleet.conditions import Curve, Grades
-from ...models.fleet.ranges import OF_WORK, Range
+from ...models.fleet.case.conditions import Curve, Grades
+from ...models.fleet.case.fleet import FleetCase, own_cost_column
+from ...models.fleet.case.ranges import OF_WORK, Range
 from ...models.messages.language import say
 from ...models.messages.wording import amount
 from ..tables.lookup import Names

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ...models.fleet.case import FleetCase, row_serving
-from ...models.fleet.rules import is_retired
+from ...models.fleet.case.fleet import FleetCase, row_serving
+from ...models.fleet.math.asset import is_retired
 from ...models.messages.language import say
 from ...models.messages.reading import ASSUMED
 from ...models.messages.wording import listed

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from ...models.fleet.conditions import Points
-from ...models.fleet.laws import LONGEST_RUN
+from ...models.fleet.case.conditions import Points
+from ...models.fleet.case.laws import LONGEST_RUN
 from ...models.messages.language import number, say, say_count
 from ...models.messages.reading import ASSUMED, LEFT_OUT
 from ...models.messages.wording import counted, listed

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...models.fleet.laws import LONGEST_RUN, OLDEST
+from ...models.fleet.case.laws import LONGEST_RUN, OLDEST
 from ...models.messages.language import phrase
 from ..life.tables import SHAPE_COLUMNS
 from ..tables.kinds import FRACTION, LARGEST, YES_OR_NO, Choice, Date, Life, Number, Text, Year, YearOfDate

@@ -6,11 +6,11 @@ from typing import Any
 
 from pyomo.core import Var
 
-from ...models.fleet.case import FleetCase
-from ...models.fleet.formulation import build_compact_model, flows_of
-from ...models.fleet.labels import Labeler
-from ...models.fleet.scoring import ScoredPlan, score_plan
-from ...models.fleet.unpacking import unpack
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.checker.scoring import ScoredPlan, score_plan
+from ...models.fleet.formulation.flows import build_compact_model, flows_of
+from ...models.fleet.formulation.labels import Labeler
+from ...models.fleet.formulation.unpacking import unpack
 from ...models.messages.errors import InputError
 from ...models.messages.language import in_its_cases_language, say
 from ..tables.files.text import decode

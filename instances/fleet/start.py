@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...models.fleet.draft import DraftCase, Proposal
+from ...models.fleet.case.draft import DraftCase, Proposal
 from ...models.messages.errors import InputError
 from ...models.messages.escaping import escape_cell
 from ...models.messages.language import say

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ...models.fleet.draft import Proposal
+from ...models.fleet.case.draft import Proposal
 from ...models.messages.language import say
 from ..history.schemas import LOG
 from ..tables.choices import Choices, ColumnRule

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...models.fleet.case import AssetType, FleetCase, row_serving
-from ...models.fleet.laws import yearly_hazard
-from ...models.fleet.rules import is_retired
+from ...models.fleet.case.fleet import AssetType, FleetCase, row_serving
+from ...models.fleet.case.laws import yearly_hazard
+from ...models.fleet.math.asset import is_retired
 from ...models.messages.language import say, say_as, say_count
 from ...models.messages.wording import amount, listed
 from ..tables.kinds import FIT

@@ -10,12 +10,12 @@ from ..messages.errors import InputError, shorten
 from ..messages.language import say
 from ..messages.wording import amount, counted
 from ..rounding import tidy
-from .case import COVERED_BY, Commitment, FleetCase, own_cost_column
-from .conditions import Curve, Grades
-from .laws import OLDEST, Floats, ReplacedOnFailure
-from .plan import Starts, as_commitments, in_year, of_year
-from .scoring import ScoredPlan, limited_totals, score_plan, starts_of
-from .walk import Walk
+from .case.conditions import Curve, Grades
+from .case.fleet import COVERED_BY, Commitment, FleetCase, own_cost_column
+from .case.laws import OLDEST, Floats, ReplacedOnFailure
+from .case.plan import Starts, as_commitments, in_year, of_year
+from .checker.scoring import ScoredPlan, limited_totals, score_plan, starts_of
+from .checker.walk import Walk
 
 
 def part_of_horizon(case: FleetCase, plan: ScoredPlan, years: Iterable[int]) -> tuple[FleetCase, ScoredPlan]:

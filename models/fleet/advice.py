@@ -10,14 +10,14 @@ import pandas as pd
 from ..messages.language import phrase, say
 from ..messages.wording import about
 from ..rounding import tidy
-from .case import FleetCase, price_levels
-from .draws import Effect
-from .laws import Floats
-from .limits import Limit
-from .network import Network
-from .outcomes import Outcomes
+from .case.fleet import FleetCase, price_levels
+from .case.laws import Floats
+from .case.limits import Limit
+from .checker.scoring import ScoredPlan, limited_totals
+from .network.arcs import Network
 from .point import FrontPoint
-from .scoring import ScoredPlan, limited_totals
+from .uncertainty.draws import Effect
+from .uncertainty.outcomes import Outcomes
 
 MORE = 0.1  # how much more of a limit is tried
 _NEARLY_ALL = 0.95

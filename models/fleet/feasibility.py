@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..messages.language import phrase, say, say_as
-from .case import FleetCase
-from .network import Network
-from .paths import rows_without_a_path
-from .plan import committed_starts, in_year
-from .scoring import TOLERANCE, limited_totals, over_limit, score_plan
+from .case.fleet import FleetCase
+from .case.plan import committed_starts, in_year
+from .checker.scoring import TOLERANCE, limited_totals, over_limit, score_plan
+from .network.arcs import Network
+from .network.commitments import rows_without_a_path
 
 _CLASHES = {
     "must": phrase("{asset} is committed to two different interventions {in_year}"),

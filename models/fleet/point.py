@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..front import relative_gap
-from .scoring import ScoredPlan
+from .checker.scoring import ScoredPlan
 
 
 @dataclass(frozen=True)

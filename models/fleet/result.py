@@ -9,10 +9,10 @@ import pandas as pd
 
 from ..messages.language import say
 from .advice import Advice, marginal_returns
-from .case import FleetCase
-from .limit_use import USE_COLUMNS
+from .case.fleet import FleetCase
+from .checker.limit_use import USE_COLUMNS
+from .checker.scoring import ScoredPlan, starts_of
 from .point import FrontPoint
-from .scoring import ScoredPlan, starts_of
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from dataclasses import asdict
 from typing import Any
 
 from ...models.fleet.advice import MORE, Advice
-from ...models.fleet.case import FleetCase
-from ...models.fleet.plan import in_year
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.plan import in_year
+from ...models.fleet.checker.scoring import ScoredPlan, cells_of
 from ...models.fleet.result import FleetFront
-from ...models.fleet.scoring import ScoredPlan, cells_of
 from ...models.messages.language import phrase, say
 from ...models.messages.wording import about, amount, counted, percent
 from ...models.rounding import rough, significant, whole

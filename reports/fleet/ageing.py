@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...models.fleet.case import FleetCase
-from ...models.fleet.plan import Starts, in_year, no_starts
-from ...models.fleet.scoring import ScoredPlan
-from ...models.fleet.walk import Walk
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.plan import Starts, in_year, no_starts
+from ...models.fleet.checker.scoring import ScoredPlan
+from ...models.fleet.checker.walk import Walk
 from ...models.messages.language import say
 from ...models.messages.wording import about, counted, percent
 from ...models.rounding import significant

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ...models.fleet.case import FleetCase, fingerprint
-from ...models.fleet.plan import no_starts
-from ...models.fleet.scoring import score_plan
+from ...models.fleet.case.fleet import FleetCase, fingerprint
+from ...models.fleet.case.plan import no_starts
+from ...models.fleet.checker.scoring import score_plan
 from ...models.messages.language import say, say_as
 from ...models.messages.reading import TableReading
 from ...models.messages.wording import listed

@@ -7,14 +7,14 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ...models.fleet.case import FleetCase
-from ...models.fleet.conditions import Curve, Grades
-from ...models.fleet.laws import Law
-from ...models.fleet.limits import StateFilter
-from ...models.fleet.plan import no_starts
+from ...models.fleet.case.conditions import Curve, Grades
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.laws import Law
+from ...models.fleet.case.limits import StateFilter
+from ...models.fleet.case.plan import no_starts
+from ...models.fleet.checker.scoring import starts_of
+from ...models.fleet.checker.walk import Walk
 from ...models.fleet.point import FrontPoint
-from ...models.fleet.scoring import starts_of
-from ...models.fleet.walk import Walk
 from ...models.messages.language import ENGLISH, in_language, phrase, say, say_as, say_count
 from ...models.messages.wording import amount, listed
 from ...models.rounding import significant, tidy

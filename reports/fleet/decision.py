@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ...models.fleet.advice import Advice
-from ...models.fleet.case import FleetCase
-from ...models.fleet.plan import in_year
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.plan import in_year
+from ...models.fleet.checker.scoring import ScoredPlan
 from ...models.fleet.result import FleetFront
-from ...models.fleet.scoring import ScoredPlan
 from ...models.messages.language import number, say
 from ...models.messages.wording import about, counted, listed, percent
 from ...models.rounding import rough

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ...models.fleet.advice import Advice, Regret
-from ...models.fleet.case import FleetCase
-from ...models.fleet.limits import in_years
-from ...models.fleet.outcomes import DRAWS, SAMPLES, assumptions
-from ...models.fleet.plan import when
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.limits import in_years
+from ...models.fleet.case.plan import when
+from ...models.fleet.uncertainty.outcomes import DRAWS, SAMPLES, assumptions
 from ...models.messages.language import phrase, say, say_count
 from ...models.messages.wording import about, percent
 from ...models.rounding import rough

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...models.fleet.draft import DraftCase
+from ...models.fleet.case.draft import DraftCase
 from ...models.messages.language import number, say
 from ...models.messages.wording import amount, counted, listed
 from ..output.blocks import Block, Heading, Text, table_of

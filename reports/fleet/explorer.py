@@ -7,11 +7,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...models.fleet.advice import Advice
-from ...models.fleet.case import FleetCase, own_cost_column
-from ...models.fleet.plan import NO_START, STATES
+from ...models.fleet.case.fleet import FleetCase, own_cost_column
+from ...models.fleet.case.plan import NO_START, STATES
+from ...models.fleet.checker.scoring import COVERED, NONE, RETIRED, ScoredPlan, cells_of, starts_in, starts_of
+from ...models.fleet.checker.walk import work_costs
 from ...models.fleet.result import FleetFront
-from ...models.fleet.scoring import COVERED, NONE, RETIRED, ScoredPlan, cells_of, starts_in, starts_of
-from ...models.fleet.walk import work_costs
 from ...models.messages.language import say, say_count
 from ...models.messages.wording import about, amount, percent
 from ...models.rounding import rough, significant, whole

@@ -14,7 +14,7 @@ from pyomo.repn.plugins.lp_writer import LPWriter
 from pyomo.repn.plugins.mps import ProblemWriter_mps
 
 from ...models.editing import require_objectives
-from ...models.fleet.labels import Labeler, plain_name
+from ...models.fleet.formulation.labels import Labeler, plain_name
 from ...models.messages.errors import InputError
 from ...models.messages.language import ENGLISH, in_language, say
 from ...models.messages.wording import counted, listed

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ...models.fleet.case import FleetCase, described_law
-from ...models.fleet.conditions import Curve, Grades
-from ...models.fleet.laws import Law
+from ...models.fleet.case.conditions import Curve, Grades
+from ...models.fleet.case.fleet import FleetCase, described_law
+from ...models.fleet.case.laws import Law
 from ...models.messages.language import ENGLISH, in_language, say, say_as, say_count
 from ...models.messages.wording import amount, counted, listed
 from ..output.blocks import cell_text

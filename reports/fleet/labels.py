@@ -1,7 +1,7 @@
 """What people are shown in place of the names and codes that tables hold for programs."""
 
-from ...models.fleet.case import FleetCase
-from ...models.fleet.plan import STATES
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.plan import STATES
 from ...models.messages.language import phrase, say, say_as
 
 _HEADINGS = {

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.fleet.advice import Advice, slack
-from ...models.fleet.case import FleetCase
-from ...models.fleet.laws import Floats
-from ...models.fleet.limit_use import uses_of_limits
-from ...models.fleet.limits import Limit
-from ...models.fleet.plan import Starts, no_starts
-from ...models.fleet.scoring import starts_of, uses_of
-from ...models.fleet.walk import Walk
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.laws import Floats
+from ...models.fleet.case.limits import Limit
+from ...models.fleet.case.plan import Starts, no_starts
+from ...models.fleet.checker.limit_use import uses_of_limits
+from ...models.fleet.checker.scoring import starts_of, uses_of
+from ...models.fleet.checker.walk import Walk
 from ...models.messages.errors import shorten
 from ...models.messages.language import phrase, say
 from ...models.messages.wording import amount, with_unit

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...models.fleet.case import FleetCase
+from ...models.fleet.case.fleet import FleetCase
 from ...models.messages.language import say
 from ..output.blocks import Block, Heading, Text
 from .story import fitted_sentence

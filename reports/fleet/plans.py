@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.fleet.case import FleetCase
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.checker.scoring import ScoredPlan, cell_labels, cells_of
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import FleetFront
-from ...models.fleet.scoring import ScoredPlan, cell_labels, cells_of
 from ...models.messages.escaping import escape_cell
 from ...models.messages.language import phrase, say
 from ..output.csv_style import current_style

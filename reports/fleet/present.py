@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from ...models.fleet.case import fingerprint
-from ...models.fleet.plan import no_starts
+from ...models.fleet.case.fleet import fingerprint
+from ...models.fleet.case.plan import no_starts
+from ...models.fleet.checker.scoring import score_plan
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation, FleetFront
-from ...models.fleet.scoring import score_plan
 from ...models.messages.language import say, say_count
 from ...models.messages.wording import percent
 from ..output.blocks import Block, Custom, Heading, NewPage, Text, warnings_of

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ...models.fleet.advice import Advice
-from ...models.fleet.case import FleetCase
+from ...models.fleet.case.fleet import FleetCase
 from ...models.messages.language import phrase, say, say_as
 from ...models.rounding import rough
 from ..output.blocks import Block, Heading, Table, Text, in_unit, table_of

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from ...models.fleet.plan import NO_START, in_year, when
+from ...models.fleet.case.plan import NO_START, in_year, when
+from ...models.fleet.checker.scoring import starts_of
 from ...models.fleet.result import FleetFront
-from ...models.fleet.scoring import starts_of
 from ...models.messages.language import phrase, say, say_as
 from ...models.messages.wording import amount, counted
 from ...models.rounding import whole

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...models.fleet.advice import Advice, Ranking
-from ...models.fleet.case import FleetCase
+from ...models.fleet.case.fleet import FleetCase
 from ...models.messages.language import phrase, say
 from ...models.messages.wording import about, percent
 from ...models.rounding import rough

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ...models.fleet.case import ASSET_COLUMNS, FleetCase
-from ...models.fleet.plan import NO_START
-from ...models.fleet.scoring import ScoredPlan, starts_of
-from ...models.fleet.walk import work_costs
+from ...models.fleet.case.fleet import ASSET_COLUMNS, FleetCase
+from ...models.fleet.case.plan import NO_START
+from ...models.fleet.checker.scoring import ScoredPlan, starts_of
+from ...models.fleet.checker.walk import work_costs
 from ...models.messages.language import say
 from ..output.blocks import Table, in_unit
 from .labels import word

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from ...models.fleet.case import FleetCase
-from ...models.fleet.plan import STATES
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.plan import STATES
+from ...models.fleet.checker.scoring import ScoredPlan, cells_of
 from ...models.fleet.result import FleetFront
-from ...models.fleet.scoring import ScoredPlan, cells_of
 from ...models.messages.language import say, say_as
 from ...models.messages.wording import listed
 from ..output.blocks import GREEN, GREY, ORANGE, RED, Block, Table, Text, in_unit, table_of

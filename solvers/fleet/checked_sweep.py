@@ -8,13 +8,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ...models.editing import Extension
-from ...models.fleet.case import FleetCase
-from ...models.fleet.compilation import compile_networks
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.plan import Starts, no_starts
+from ...models.fleet.checker.scoring import ScoredPlan, score_plan
 from ...models.fleet.feasibility import committed_work_is_least, obstacles
-from ...models.fleet.plan import Starts, no_starts
+from ...models.fleet.network.compilation import compile_networks
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation
-from ...models.fleet.scoring import ScoredPlan, score_plan
 from ...models.front import PROVEN, relative_gap
 from ...models.messages.errors import InfeasibleError, InputError, SolverError, require
 from ...models.messages.language import say
@@ -53,7 +53,7 @@ class CheckedSweep:
         """`given` is the gap and the time limit as the caller gave them: None is chosen by the case's size."""
         self.changed = model is not None or bool(extensions)
         start_workers(1 if options.executor else min(options.parallel_solves, 2))
-        from .methods import choose  # only now, so that the workers start while Pyomo loads
+        from .choose import choose  # only now, so that the workers start while Pyomo loads
 
         self.networks = compile_networks(case)
         self._obstacles = obstacles(case, self.networks)
@@ -84,7 +84,7 @@ class CheckedSweep:
     @cached_property
     def _model(self) -> Any:
         """The Pyomo model of all the assets. The decomposition has none, so then it is built only if it is needed."""
-        from .methods import whole_model
+        from .choose import whole_model
 
         case, extensions = self._as_given
         own = getattr(self.method, "model", None)

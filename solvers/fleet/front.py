@@ -8,18 +8,18 @@ from dataclasses import replace
 from typing import Any
 
 from ...models.editing import Extension, described
-from ...models.fleet.baseline import Baseline
-from ...models.fleet.case import FleetCase
-from ...models.fleet.plan import when
+from ...models.fleet.case.baseline import Baseline
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.plan import when
+from ...models.fleet.checker.scoring import ScoredPlan
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation, FleetFront
-from ...models.fleet.scoring import ScoredPlan
 from ...models.messages.errors import InfeasibleError, InputError, require_count
 from ...models.messages.language import in_its_cases_language, say
 from ...models.messages.wording import listed
 from ..engine.points import lateness
 from ..engine.sweep import DEFAULT_POINTS, MOST_POINTS, Found, Progress, SweepOptions
-from .advice import Wishes, advise
+from .advice.advise import Wishes, advise
 from .checked_sweep import CheckedSweep
 from .replanning import against, with_fewest_changes
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...models.fleet.case import FleetCase
-from ...models.fleet.limits import in_years
-from ...models.fleet.plan import in_year
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.limits import in_years
+from ...models.fleet.case.plan import in_year
 from ...models.messages.language import phrase, say
 from ...models.messages.wording import listed
 from ..engine.problem import LIMITED, MINIMISED, Request, Solution

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...models.fleet.case import FleetCase
-from ...models.fleet.formulation import flows_of
-from ...models.fleet.plan import NO_START, Starts
-from ...models.fleet.scoring import ScoredPlan, score_plan, starts_of
-from ...models.fleet.walk import Violation
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.plan import NO_START, Starts
+from ...models.fleet.checker.scoring import ScoredPlan, score_plan, starts_of
+from ...models.fleet.checker.walk import Violation
+from ...models.fleet.formulation.flows import flows_of
 from ...models.messages.errors import InputError
 from ...models.messages.language import say
 from ...models.messages.wording import listed

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.fleet.case import FleetCase
-from ...models.fleet.formulation import flows_of, formulate
-from ...models.fleet.groups import AssetGroup, group_assets
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.formulation.flows import flows_of, formulate
+from ...models.fleet.network.groups import AssetGroup, group_assets
 from ..engine.matrix_problem import HighsProblem
 from ..engine.translation import as_matrix
 

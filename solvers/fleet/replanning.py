@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...models.fleet.advice import ChangesAllowed
-from ...models.fleet.baseline import Baseline
-from ...models.fleet.case import FleetCase
-from ...models.fleet.groups import group_numbers
-from ...models.fleet.plan import NO_START, Starts, as_commitments
+from ...models.fleet.case.baseline import Baseline
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.plan import NO_START, Starts, as_commitments
+from ...models.fleet.checker.scoring import ScoredPlan, score_plan, starts_of
+from ...models.fleet.network.groups import group_numbers
 from ...models.fleet.point import FrontPoint
-from ...models.fleet.scoring import ScoredPlan, score_plan, starts_of
 from ...models.front import PROVEN
 from ...models.messages.errors import InputError, require_count
 from ...models.messages.language import number, phrase, say

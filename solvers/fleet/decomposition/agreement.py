@@ -11,8 +11,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....models.editing import Extension
-from ....models.fleet.case import FleetCase
-from ....models.fleet.network import Network
+from ....models.fleet.case.fleet import FleetCase
+from ....models.fleet.network.arcs import Network
 from ....models.messages.language import say
 from ...engine.highs import LinearOptima
 from ...engine.problem import MINIMISED, Request

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ....models.fleet.baseline import Baseline
-from ....models.fleet.plan import NO_START, Starts
+from ....models.fleet.case.baseline import Baseline
+from ....models.fleet.case.plan import NO_START, Starts
 from ...engine.problem import LIMITED, Request, Solution
 from ...engine.workers import PickledProblem
 from .additions import Indices

@@ -15,11 +15,11 @@ import numpy as np
 from pyomo.core import Constraint, Var
 
 from ....models.editing import Extension
-from ....models.fleet import formulation
-from ....models.fleet.case import FleetCase
-from ....models.fleet.groups import group_assets
-from ....models.fleet.network import Network
-from ....models.fleet.paths import open_arcs
+from ....models.fleet.case.fleet import FleetCase
+from ....models.fleet.formulation import flows as formulation
+from ....models.fleet.network.arcs import Network
+from ....models.fleet.network.commitments import open_arcs
+from ....models.fleet.network.groups import group_assets
 from ....models.messages.errors import InputError
 from ....models.messages.language import say
 from ...engine.linear import Floats, LinearProgram

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ....models.fleet import rules
-from ....models.fleet.case import FleetCase
-from ....models.fleet.limits import Limit
-from ....models.fleet.network import Arc, Network
+from ....models.fleet.case.fleet import FleetCase
+from ....models.fleet.case.limits import Limit
+from ....models.fleet.math import asset as rules
+from ....models.fleet.network.arcs import Arc, Network
 from ....models.messages.errors import InputError
 from ....models.messages.language import say
 from ...engine.linear import Floats

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ....models.editing import Extension
-from ....models.fleet.case import FleetCase
-from ....models.fleet.network import Network
-from ....models.fleet.plan import NO_START, Starts, committed_starts
+from ....models.fleet.case.fleet import FleetCase
+from ....models.fleet.case.plan import NO_START, Starts, committed_starts
+from ....models.fleet.network.arcs import Network
 from ....models.messages.language import phrase
 from ...engine.linear import LIMIT_ROUNDING, Floats
 from ...engine.problem import MINIMISED, Request, Solution

@@ -7,9 +7,9 @@ from typing import Any
 from pyomo.core import Var
 
 from ....models.editing import Extension
-from ....models.fleet.case import FleetCase
-from ....models.fleet.extending import extend
-from ....models.fleet.formulation import FleetModel
+from ....models.fleet.case.fleet import FleetCase
+from ....models.fleet.formulation.extending import extend
+from ....models.fleet.formulation.flows import FleetModel
 from ....models.messages.language import say
 
 _OF_THE_WHOLE_FLEET = frozenset(

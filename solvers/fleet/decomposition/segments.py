@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....models.fleet.baseline import Baseline
-from ....models.fleet.case import FleetCase
-from ....models.fleet.network import Arc, Network
-from ....models.fleet.paths import open_arcs
+from ....models.fleet.case.baseline import Baseline
+from ....models.fleet.case.fleet import FleetCase
+from ....models.fleet.network.arcs import Arc, Network
+from ....models.fleet.network.commitments import open_arcs
 from ...engine.linear import Floats
 from .additions import Indices
 from .limit_rows import LimitRows

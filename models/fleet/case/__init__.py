@@ -1,0 +1,1 @@
+"""The validated data of a fleet case, and a plan for it."""

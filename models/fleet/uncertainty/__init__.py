@@ -1,0 +1,1 @@
+"""What chance and the uncertain inputs do to a plan."""

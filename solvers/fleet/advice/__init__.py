@@ -1,0 +1,1 @@
+"""Advice on a solved front. Nothing that solves imports it."""
