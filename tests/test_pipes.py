@@ -6,7 +6,7 @@ import os
 import pickle
 import subprocess
 import sys
-from types import SimpleNamespace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,7 +14,7 @@ from fleets import tiny, write_case
 
 from maintopt.models import SolverError
 from maintopt.solvers.engine import workers
-from maintopt.solvers.engine.problem import Solution
+from maintopt.solvers.engine.problem import Request, Solution
 from maintopt.solvers.engine.sweep import Sweep, SweepOptions
 
 AS_ON_WINDOWS = """
@@ -27,7 +27,10 @@ class WindowsPipe(io.FileIO):
         except BrokenPipeError:
             raise OSError(errno.EINVAL, "Invalid argument") from None
 
-os.fdopen = lambda descriptor, mode: io.BufferedWriter(WindowsPipe(descriptor, "w", closefd=False))
+def fdopen(descriptor, mode):
+    return open(descriptor, mode) if "r" in mode else io.BufferedWriter(WindowsPipe(descriptor, "w", closefd=False))
+
+os.fdopen = fdopen
 sys.stdout, sys.stderr = (io.TextIOWrapper(os.fdopen(descriptor, "wb")) for descriptor in (1, 2))
 """
 SYSTEMS = pytest.mark.parametrize("system", ["", AS_ON_WINDOWS], ids=["native", "windows"])
@@ -78,12 +81,14 @@ def test_a_worker_that_died_before_its_request_is_replaced_once(monkeypatch, num
 @SYSTEMS
 @pytest.mark.parametrize("whole", [True, False], ids=["answer unread", "request cut short"])
 def test_a_worker_whose_parent_has_gone_ends_quietly(system, unread, whole):
-    asked = SimpleNamespace(language="en")
-    request = pickle.dumps((b"not a problem", asked, False))  # so it answers before it listens for the parent's end
+    task = pickle.dumps(partial(workers._solve, b"not a problem", Request(0, 0, 0, 1), False))
     script = f"{system}\nfrom {workers.__name__} import serve; serve()"
-    sent = request if whole else request[:-8]
-    ran = subprocess.run([sys.executable, "-c", script], input=sent, stdout=unread, stderr=subprocess.PIPE)
-    assert (ran.returncode, ran.stderr) == (0, b"")
+    pipes = {"stdin": subprocess.PIPE, "stdout": unread, "stderr": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script], bufsize=0, **pipes) as worker:
+        worker.stdin.write(task if whole else task[:-8])
+        if not whole:  # otherwise it stays open, so that the worker finds out by answering
+            worker.stdin.close()
+        assert (worker.wait(60), worker.stderr.read()) == (0, b"")
 
 
 def run_command(system, arguments, **streams):

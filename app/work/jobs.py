@@ -1,17 +1,17 @@
 """Long work, each job in a process of its own, so that the pages stay quick and a job can be stopped."""
 
 import contextlib
-import json
-import subprocess
 import threading
 import time
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
 from ...models.messages.errors import InputError
 from ...models.messages.language import current_language, say
-from ...solvers.engine.children import start_child
+from ...solvers.engine.children import Child
+from .worker import Ending, carry_out
 
 MOST_RUNNING = 4
 _LONG_SECONDS = 30  # after a longer job, its process may hold much memory, and is not used again
@@ -40,8 +40,8 @@ class Jobs:
         self._root = root
         self._lock = threading.RLock()
         self._latest: dict[Path, Job] = {}
-        self._running: dict[Path, subprocess.Popen[str]] = {}
-        self._spare: subprocess.Popen[str] | None = None
+        self._running: dict[Path, Child] = {}
+        self._spare: Child | None = None
         self._is_closed = False
 
     def latest(self, folder: Path) -> Job | None:
@@ -64,69 +64,52 @@ class Jobs:
             if len(self._running) >= MOST_RUNNING:
                 raise InputError(say("{count} jobs are running. Wait for one, or stop it", count=MOST_RUNNING))
             self.get_ready()
-            process, self._spare = self._spare, None
-            assert process is not None
-            self._running[folder], self._latest[folder] = process, job
-            order = {"task": job.task, "options": job.options, "language": current_language()}
-            _send(process, order | {"folder": str(folder), "root": str(self._root)})
-        lost = say("The job ended without an answer; memory may be short.")
-        threading.Thread(target=self._follow, args=(folder, job, process, lost), daemon=True).start()
+            child, self._spare = self._spare, None
+            assert child is not None
+            self._running[folder], self._latest[folder] = child, job
+            child.start(partial(carry_out, job.task, job.options, folder, self._root, current_language()))
+        lost = Ending("failed", [say("The job ended without an answer; memory may be short.")])
+        threading.Thread(target=self._follow, args=(folder, job, child, lost), daemon=True).start()
 
     def stop(self, folder: Path) -> None:
         """A plan ends with what it has found. Any other job, and a plan that is stopped twice, is killed."""
         with self._lock:
-            if process := self._running.get(folder):
+            if child := self._running.get(folder):
                 job = self._latest[folder]
                 is_gentle, job.is_stopping = job.task == "plan" and not job.is_stopping, True
                 if is_gentle:
-                    _send(process, "stop")
+                    child.ask_to_stop()
                 else:
-                    process.kill()
+                    child.kill()
 
     def get_ready(self) -> None:
         with self._lock:
-            if not self._is_closed and (self._spare is None or self._spare.poll() is not None):
-                self._spare = start_child(f"{__package__}.worker", ["OPENBLAS_NUM_THREADS"], text=True)
+            if not self._is_closed and (self._spare is None or not self._spare.is_alive()):
+                self._spare = Child(carry_out.__module__, ["OPENBLAS_NUM_THREADS"])
 
     def close(self) -> None:
         with self._lock:
             self._is_closed = True
-            for process in self._running.values():
-                process.kill()
-            if self._spare:
-                _end(self._spare)
+            for child in filter(None, [*self._running.values(), self._spare]):
+                child.kill()
 
-    def _follow(self, folder: Path, job: Job, process: "subprocess.Popen[str]", lost: str) -> None:
-        assert process.stdout is not None
-        ending: dict[str, Any] = {}
-        with contextlib.suppress(OSError, ValueError):
-            for line in process.stdout:
-                kind, content = json.loads(line)
-                if kind == "ended":
-                    ending = content
-                    break
+    def _follow(self, folder: Path, job: Job, child: Child, lost: Ending) -> None:
+        """Fill in the job from the child's messages. `lost` is its ending if the process dies unasked."""
+        ending: Ending | None = None
+        with contextlib.suppress(EOFError):
+            for kind, content in child.messages():
                 if kind == "found":
-                    job.found.append(tuple(content))
+                    job.found.append(content)
+                elif kind == "solves":
+                    job.solves = content
                 else:
-                    job.solves = tuple(content)
+                    ending = content
         with self._lock:
             del self._running[folder]
             if ending and self._spare is None and not self._is_closed and time.monotonic() - job.began < _LONG_SECONDS:
-                self._spare = process
+                self._spare = child
             else:
-                _end(process)
-            ending = ending or ({"state": "stopped"} if job.is_stopping else {"state": "failed", "problems": [lost]})
-            job.problems, job.notes, job.state = ending.get("problems", []), ending.get("notes", []), ending["state"]
+                child.kill()
+            ending = ending or (Ending("stopped") if job.is_stopping else lost)
+            job.problems, job.notes, job.state = list(ending.problems), list(ending.notes), ending.state
             self.get_ready()
-
-
-def _send(process: "subprocess.Popen[str]", message: object) -> None:
-    """If the process has gone, the thread that follows it will find out."""
-    with contextlib.suppress(OSError, ValueError):
-        print(json.dumps(message), file=process.stdin, flush=True)
-
-
-def _end(process: "subprocess.Popen[str]") -> None:
-    process.kill()
-    with contextlib.suppress(OSError, ValueError):
-        process.communicate()

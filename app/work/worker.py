@@ -1,16 +1,13 @@
-"""The process that does the app's jobs, by the same calls as the commands. It reads and writes lines of JSON."""
+"""The process that does the app's jobs, by the same calls as the commands."""
 
 import gc
-import json
-import os
-import queue
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from ... import instances, models, reports, solvers
 from ...instances.tables.confinement import allowed, confined_to
@@ -19,6 +16,7 @@ from ...models.messages.language import in_language, say
 from ...reports.output.csv_style import STANDARD
 from ...reports.output.folder import check_folder
 from ...reports.output.results import REPORT, present, write_presentation
+from ...solvers.engine.children import Tell, run_tasks
 from ...solvers.engine.workers import start_workers
 from .results import results_in
 from .workspace import RESULTS, STOPPED
@@ -35,9 +33,18 @@ _SOON_NEEDED = (
 
 
 @dataclass(frozen=True)
+class Ending:
+    """How a job ended: with `problems` if it failed, and with `notes` if it is done."""
+
+    state: Literal["done", "stopped", "failed"]
+    problems: Sequence[str] = ()
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
 class Run:
     folder: Path
-    tell: Callable[[str, object], None]
+    tell: Tell
     stop: threading.Event
 
     def progress(self, done: int, total: int) -> None:
@@ -93,65 +100,45 @@ def fmea(run: Run, scores: str | None = None, failures: str | None = None, thres
 TASKS: dict[str, Callable[..., object]] = {task.__name__: task for task in (plan, compare, fit, replace, inspect, fmea)}
 
 
-def carry_out(order: dict[str, Any], tell: Callable[[str, object], None], stop: threading.Event) -> dict[str, Any]:
-    """Do a job and write its results. Gives its `state`, with `problems` or `notes`."""
-    folder = Path(order["folder"])
-    with in_language(order["language"]), confined_to(Path(order["root"])):
+def carry_out(
+    task: str, options: dict[str, Any], folder: Path, root: Path, language: str, tell: Tell, stop: threading.Event
+) -> Ending:
+    """Do one of the `TASKS` on a folder, with its options, and write the results. No file outside `root` is used."""
+    with in_language(language), confined_to(root):
         try:
             for place in (RESULTS, STOPPED):
                 for path in allowed(folder / place).rglob("*"):  # nothing is written through a link
                     allowed(path)
             notes = check_folder(folder / RESULTS, [REPORT])
-            result = TASKS[order["task"]](Run(folder, tell, stop), **order["options"])
+            result = TASKS[task](Run(folder, tell, stop), **options)
             if result is None:
-                return {"state": "stopped"}
+                return Ending("stopped")
             is_a_stopgap = getattr(result, "interrupted", False) and _has_a_finished_run(folder / RESULTS)
             place = folder / (STOPPED if is_a_stopgap else RESULTS)
             _, more = write_presentation(present(result), place, STANDARD, only_beside=True)
         except (InputError, InfeasibleError) as error:
-            return {"state": "failed", "problems": error.problems}
+            return Ending("failed", error.problems)
         except (SolverError, OSError) as error:
-            return {"state": "failed", "problems": str(error).splitlines()}
+            return Ending("failed", str(error).splitlines())
         except Exception as error:
             traceback.print_exc()
             fault = say("A fault in maintopt: {error!r}. The window that started it has more.", error=error)
-            return {"state": "failed", "problems": [fault]}
-    return {"state": "done", "notes": [*notes, *more]}
+            return Ending("failed", [fault])
+    return Ending("done", notes=[*notes, *more])
 
 
 def _has_a_finished_run(folder: Path) -> bool:
     return (results := results_in(folder)) is not None and not results.run.get("interrupted")
 
 
+def _prepare(is_idle: Callable[[], bool]) -> None:
+    start_workers(2)
+    for module in _SOON_NEEDED:
+        if is_idle():
+            import_module(f"...{module}", __package__)
+
+
 def serve() -> None:
-    """The process's life: one job after another, until the server closes the pipe."""
-    # On Windows, a blocked read of the standard input itself would stall the loading of DLLs.
-    orders, answers = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    inbox: queue.SimpleQueue[tuple[dict[str, Any], threading.Event]] = queue.SimpleQueue()
-
-    def listen() -> None:
-        stop = threading.Event()
-        for line in orders:
-            if (message := json.loads(line)) == "stop":
-                stop.set()
-            else:
-                inbox.put((message, stop := threading.Event()))
-        os._exit(0)  # even in the middle of a job, whose earlier results then stay
-
-    def tell(kind: str, content: object) -> None:
-        try:
-            print(json.dumps([kind, content]), file=answers, flush=True)
-        except OSError:
-            os._exit(0)
-
-    threading.Thread(target=listen, daemon=True).start()
+    """The process's life. If the server ends in the middle of a job, so does this, and the earlier results stay."""
     gc.set_threshold(100_000)  # as the command does, and for its reason
-    while True:
-        start_workers(2)
-        for module in _SOON_NEEDED:
-            if inbox.empty():
-                import_module(f"...{module}", __package__)
-        order, stop = inbox.get()
-        tell("ended", carry_out(order, tell, stop))
+    run_tasks(_prepare)

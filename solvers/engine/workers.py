@@ -1,37 +1,28 @@
 """Solving in a child process, which can be stopped when a solver overruns its time or ignores Ctrl-C.
 
-The children are plain subprocesses rather than `multiprocessing` ones. They never import the caller's script,
-so it needs no `__main__` guard; they inherit no solver threads; and they may be started from any thread or
-executor. An idle one is kept for the next solve, and each ends when its parent does.
+An idle worker is kept for the next solve.
 """
-
-# Why not a library's pool? Tried on Linux with pebble 5.2 (spawning, as Windows must) and loky 3.7: pebble fails in a
-# script without a __main__ guard; in loky, killing one worker fails the others' tasks; the busy workers of both
-# outlive a killed parent; and neither has a channel for the incumbent of a task that is then killed. They are no
-# faster: the first answer took 0.9 to 1.0 s against 0.3 to 0.7 s here, and later ones about 1 ms or less in all three.
 
 import atexit
 import contextlib
 import logging
 import os
 import pickle
-import queue
 import subprocess
-import sys
 import threading
 import time
 import traceback
 import uuid
 from collections import deque
 from dataclasses import dataclass, replace
+from functools import partial
 from importlib import import_module
-from typing import IO, Any
 
 import cloudpickle
 
 from ...models.messages.errors import InputError, SolverError
 from ...models.messages.language import in_language, say
-from .children import start_child
+from .children import Child, Tell, run_tasks
 from .problem import Problem, Request, Solution, solve_both
 
 log = logging.getLogger(__name__)
@@ -39,6 +30,7 @@ solver_log = logging.getLogger("maintopt.solver")  # at DEBUG, the solvers write
 
 _GRACE_SECONDS = 1.0  # after the time limit, for the solver to stop by itself
 _idle: list["_Worker"] = []
+_problem: Problem  # in a worker, the last one that it unpacked
 
 
 @dataclass(frozen=True)
@@ -91,23 +83,19 @@ def _take_worker() -> "_Worker":
             worker = _idle.pop()
         except IndexError:
             return _Worker()
-        if worker.process.poll() is None:
+        if worker.is_alive():
             return worker
         worker.kill()
 
 
-class _Worker:
+class _Worker(Child):
+    """A child that solves. What it prints goes to the solvers' log, and the last lines to `last_words`."""
+
     def __init__(self) -> None:
-        self.process: Any = start_child(
-            __name__,
-            ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"),
-            stderr=subprocess.PIPE,  # not the caller's, which it may be capturing and waiting to see closed
-        )
-        self.is_busy = False
+        # Its stderr is not the caller's, which it may be capturing and waiting to see closed.
+        super().__init__(__name__, ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), subprocess.PIPE)
         self._token = ""
-        self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self.last_words: deque[str] = deque(maxlen=5)
-        threading.Thread(target=self._listen, daemon=True).start()
         threading.Thread(target=self._log_output, daemon=True).start()
 
     def _log_output(self) -> None:
@@ -116,114 +104,53 @@ class _Worker:
                 self.last_words.append(text := line.decode(errors="replace").rstrip())
                 solver_log.debug("[%d] %s", self.process.pid, text)
 
-    def _listen(self) -> None:
-        with contextlib.suppress(OSError), self.process.stdout as stream:
-            _forward(stream, self._inbox)
-        self._inbox.put(("ended", None))
-
     def solve(self, pickled: PickledProblem, request: Request, stop: threading.Event | None) -> Solution:
-        self.is_busy = True
+        """The answer; or, if time runs out or `stop` is set, the best solution so far, and the worker stays busy."""
         unsent = None if pickled.token == self._token else pickled.content
-        _send(self.process.stdin, (unsent, request, solver_log.isEnabledFor(logging.DEBUG)))
+        self.start(partial(_solve, unsent, request, solver_log.isEnabledFor(logging.DEBUG)))
         self._token = ""
         best, deadline = Solution("time_limit"), float("inf")
-        while time.monotonic() < deadline and not (stop is not None and stop.is_set()):
-            try:
-                kind, content = self._inbox.get(timeout=0.05)
-            except queue.Empty:
-                continue
+
+        def must_give_up() -> bool:
+            return time.monotonic() >= deadline or (stop is not None and stop.is_set())
+
+        for kind, content in self.messages(must_give_up):
             if kind == "started":
                 deadline = time.monotonic() + 1.05 * request.seconds + _GRACE_SECONDS
             elif kind == "better":
                 best = content
-            elif kind == "ended":
-                raise EOFError
+            elif isinstance(content, Exception):
+                raise content
             else:
-                self.is_busy = False
-                if kind == "failed":
-                    raise content
                 self._token = pickled.token
                 return content
-        out_of_time = time.monotonic() >= deadline
-        if out_of_time:
+        if time.monotonic() >= deadline:
             return best
         return (
             replace(best, tie_break="interrupted") if best.outcome == "solved" else replace(best, outcome="interrupted")
         )
 
-    def kill(self) -> None:
-        self.process.kill()
-        self.process.wait()
-        with contextlib.suppress(OSError):
-            self.process.stdin.close()
 
-
-def _send(stream: IO[bytes], message: object) -> None:
-    """Raises EOFError if the process at the other end is gone."""
-    try:
-        pickle.dump(message, stream, pickle.HIGHEST_PROTOCOL)
-        stream.flush()
-    except OSError as error:  # BrokenPipeError on POSIX, but EINVAL on Windows
-        raise EOFError from error
-
-
-def _receive(stream: IO[bytes]) -> Any:
-    """Raises EOFError if the process at the other end is gone, even halfway through a message."""
-    try:
-        return pickle.load(stream)
-    except (OSError, pickle.UnpicklingError) as error:
-        raise EOFError from error
-
-
-def _forward(stream: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:
-    with contextlib.suppress(EOFError):
-        while True:
-            inbox.put(_receive(stream))
+def _solve(content: bytes | None, request: Request, is_verbose: bool, tell: Tell, _: object) -> Solution | Exception:
+    """A worker's task. `content` is the pickled problem, or None to solve the last one again."""
+    global _problem
+    logging.getLogger("maintopt").setLevel(logging.DEBUG if is_verbose else logging.WARNING)
+    with in_language(request.language):
+        try:
+            if content:
+                _problem = pickle.loads(content)
+            tell("started", None)
+            return solve_both(_problem, request, partial(tell, "better"))
+        except (InputError, SolverError) as error:
+            return error
+        except Exception:
+            return SolverError(say("a solver process failed:\n{trace}", trace=traceback.format_exc()))
 
 
 def serve() -> None:
-    """The child's life: answer requests until the parent closes the pipe."""
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a solver prints goes to the parent's log, and not among the answers
+    """A worker's life. It loads at once what nearly every problem needs, since the first may be a while in coming."""
     logging.basicConfig(format="%(message)s")
-    inbox: queue.SimpleQueue[tuple[bytes | None, Request, bool]] = queue.SimpleQueue()
-
-    def listen() -> None:
-        _forward(sys.stdin.buffer, inbox)
-        os._exit(0)  # even in the middle of a solve
-
-    def tell(kind: str, content: object) -> None:
-        try:
-            _send(answers, (kind, content))
-        except EOFError:
-            os._exit(0)
-
-    import_module(
-        ".matrix_problem", __package__
-    )  # nearly every problem needs it, and the first may be a while in coming
-    problem: Any = None
-    listener = threading.Thread(target=listen, daemon=True)
-    while True:
-        try:
-            content, request, is_verbose = inbox.get() if listener.ident else _receive(sys.stdin.buffer)
-        except EOFError:
-            return
-        try:
-            logging.getLogger("maintopt").setLevel(logging.DEBUG if is_verbose else logging.WARNING)
-            problem = pickle.loads(content) if content else problem
-            if not listener.ident:  # only now: on Windows, a blocked read of stdin stalls the loading of DLLs
-                listener.start()
-            tell("started", None)
-            with in_language(request.language):
-                answer = "done", solve_both(problem, request, lambda found: tell("better", found))
-        except (InputError, SolverError) as error:
-            answer = "failed", error
-        except Exception:
-            with in_language(request.language):
-                answer = "failed", SolverError(say("a solver process failed:\n{trace}", trace=traceback.format_exc()))
-        with contextlib.suppress(OSError):
-            sys.stdout.flush()
-        tell(*answer)
+    run_tasks(prepare=lambda _: import_module(".matrix_problem", __package__))
 
 
 @atexit.register
