@@ -15,7 +15,8 @@ from scipy import integrate
 
 from maintopt.instances import copy_example, read_inspection, read_replacement
 from maintopt.models import InfeasibleError
-from maintopt.models.inspection.case import Errors, Floors, Schedule
+from maintopt.models.inspection.case import Floors, Schedule
+from maintopt.models.inspection.errors import Errors
 from maintopt.models.inspection.rates import evaluate_schedule, rates
 from maintopt.models.inspection.simulation import simulate
 from maintopt.reliability.mixture import parts_of

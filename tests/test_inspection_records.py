@@ -15,7 +15,8 @@ from scipy import integrate, stats
 from maintopt.instances import read_inspection
 from maintopt.models import InputError
 from maintopt.models.inspection import choice
-from maintopt.models.inspection.case import Errors, Schedule
+from maintopt.models.inspection.case import Schedule
+from maintopt.models.inspection.errors import Errors
 from maintopt.models.inspection.histories import FAILURE, GOOD, RESULTS, Histories
 from maintopt.models.inspection.likelihood import Likelihood, Process
 from maintopt.models.inspection.rates import evaluate_schedule

@@ -13,13 +13,13 @@ from pydantic import BeforeValidator, ConfigDict, Field, WrapValidator
 from ...models.inspection.case import (
     MOST_INSPECTIONS,
     SCHEDULES,
-    Errors,
     Fixed,
     Floors,
     HybridCosts,
     InspectionCase,
     StandbyCosts,
 )
+from ...models.inspection.errors import Errors
 from ...models.inspection.fitted import RecordsFit
 from ...models.inspection.unknowns import Unknowns
 from ...models.messages.errors import InputError

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .case import Floats
+from .arrays import Floats
 from .histories import DEFECT, FAILURE, GOOD, Histories, Indices
 from .likelihood import IMPOSSIBLE, Process, UnfoundDefects
 

@@ -2,40 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import special
 
 from ...reliability import Distribution
 from ..messages.language import say, say_as
 from ..messages.reading import ASSUMED
-
-if TYPE_CHECKING:
-    from .fitted import RecordsFit
-
-Floats = NDArray[np.floating[Any]]
+from .errors import Errors
+from .fitted import RecordsFit
 
 SCHEDULES = ("periodic", "two-phase", "free")
 ENDINGS: tuple[str, ...] = ("failure", "defect_found", "false_alarm", "reached_age")
 MOST_INSPECTIONS = 500  # also in the message for fix.inspections
-
-
-@dataclass(frozen=True)
-class Errors:
-    false_positive: float = 0.0  # a good part is replaced
-    false_negative: float = 0.0  # a defect is missed
-    induction_probability: float = 0.0  # the inspection gives a good part a defect
-    event_rate: float = 0.0  # or it does so during disturbances that arrive at this rate
-    recovery_rate: float = 0.0  # and end at this one
-
-    def induction(self, gaps: Floats) -> Floats:
-        """q = μ (exp(-μΔ) - exp(-ωΔ)) / (ω - μ) after a gap Δ, in a form that also holds when ω = μ."""
-        if not self.event_rate:
-            return np.full_like(gaps, self.induction_probability)
-        slower, faster = sorted((self.event_rate, self.recovery_rate))
-        return self.event_rate * gaps * np.exp(-slower * gaps) * special.exprel((slower - faster) * gaps)
 
 
 @dataclass(frozen=True)
@@ -83,7 +62,7 @@ class InspectionCase:
     defect: Distribution
     delay: Distribution | None  # None: a defect is a failure at once
     costs: HybridCosts | StandbyCosts
-    errors: Errors = Errors()
+    errors: Errors = field(default_factory=Errors)
     fix: Fixed = Fixed()
     floors: Floors = Floors()
     schedule: str = "periodic"
@@ -92,7 +71,7 @@ class InspectionCase:
     note: str = ""
     variants: tuple[tuple[str, Any, "InspectionCase"], ...] = field(default=(), repr=False)  # key, value, case
     defaults: tuple[str, ...] = field(default=(), repr=False, compare=False)  # keys that were left out, and so are 0
-    fit: "RecordsFit | None" = field(default=None, repr=False, compare=False)  # if anything came from records
+    fit: RecordsFit | None = field(default=None, repr=False, compare=False)  # if anything came from records
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)  # of the fit and the defaults, by topic
     language: str | None = field(default=None, repr=False, compare=False)  # of its messages and reports
 

@@ -14,7 +14,7 @@ from ...reliability import Weibull
 from ...reliability.choice import CLEAR_LEAD, CLEAR_LEAD_WITH_MORE_PARAMETERS
 from ...reliability.damped_newton import STEP
 from ..messages.language import say
-from .case import Floats
+from .arrays import Floats
 from .fitted import Candidate
 from .histories import DEFECT, FAILURE
 from .likelihood import Likelihood

@@ -18,7 +18,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
-from .case import Floats, InspectionCase
+from .arrays import Floats
+from .case import InspectionCase
 from .panels import ORDER, density_cuts, gauss, reliability_cuts
 
 _NODES, _WEIGHTS = gauss(ORDER)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from .agreement import Agreement
-from .case import Floats
+from .arrays import Floats
 from .likelihood import Process
 from .unknowns import Unknowns
 

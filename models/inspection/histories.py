@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .case import Floats
+from .arrays import Floats
 
 Indices = NDArray[np.intp]
 History = tuple[int, tuple[float, ...]]  # the last result, and the age of each event. All before the last are good.

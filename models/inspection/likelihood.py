@@ -31,7 +31,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...reliability import Distribution, Mixture
-from .case import Errors, Floats
+from .arrays import Floats
+from .errors import Errors
 from .histories import DEFECT, FAILURE, GOOD, Histories, Indices
 from .panels import density_cuts, gauss
 

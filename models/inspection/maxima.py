@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...reliability.damped_newton import LogLikelihoods, Maximum, maximise
-from .case import Floats
+from .arrays import Floats
 from .fitted import estimates
 from .histories import Histories
 from .likelihood import Likelihood

@@ -8,7 +8,7 @@ from numpy.polynomial import legendre
 
 from ...reliability import Distribution
 from ...reliability.mixture import parts_of
-from .case import Floats
+from .arrays import Floats
 
 ORDER = 8
 _TOLERANCE = 2e-6  # of the polynomial's fit. The integral of a product of two such is far more exact.

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .case import ENDINGS, Floats, HybridCosts, InspectionCase, Schedule
+from .arrays import Floats
+from .case import ENDINGS, HybridCosts, InspectionCase, Schedule
 from .cycle import Cycles, evaluate_cycles
 
 

@@ -11,7 +11,8 @@ from scipy import special
 
 from ...reliability import Distribution, Exponential, Lognormal, Mixture, Weibull
 from ..messages.language import phrase
-from .case import Errors, Floats
+from .arrays import Floats
+from .errors import Errors
 from .likelihood import Process
 
 FALSE_NEGATIVE = "errors.false_negative"

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ...models.inspection.case import MOST_INSPECTIONS, Floats, InspectionCase
+from ...models.inspection.arrays import Floats
+from ...models.inspection.case import MOST_INSPECTIONS, InspectionCase
 from ...models.inspection.rates import Policy, policies
 from .tuning import Tuner
 

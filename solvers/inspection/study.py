@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...models.inspection.case import SCHEDULES, Errors, Fixed, Floors, InspectionCase
+from ...models.inspection.case import SCHEDULES, Fixed, Floors, InspectionCase
+from ...models.inspection.errors import Errors
 from ...models.inspection.rates import Policy, evaluate_schedule, run_to_failure_rate
 from ...models.inspection.result import (
     ALL_ERRORS,

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from ...models.inspection.case import Floats, InspectionCase
+from ...models.inspection.arrays import Floats
+from ...models.inspection.case import InspectionCase
 from ...models.inspection.cycle import cells
 from ...models.inspection.rates import Policy, Rates, ages_of, policies, rates, shortfall
 
