@@ -66,6 +66,13 @@ def test_a_child_that_is_given_up_on_stays_busy_until_it_is_killed(child):
         list(child.messages())
 
 
+def test_a_task_for_a_killed_child_ends_as_if_it_had_died(child):
+    child.kill()
+    child.start(wait_for_stop)
+    with pytest.raises(EOFError):
+        list(child.messages())
+
+
 def test_a_worker_starts_without_pyomo_or_pandas(child):
     child.start(libraries_of_a_worker)
     assert list(child.messages()) == [("done", {"highspy"})]

@@ -117,10 +117,11 @@ def run_tasks(prepare: Callable[[Callable[[], bool]], object]) -> None:
 
 def _send(stream: IO[bytes], message: object, if_gone: Callable[[], object]) -> None:
     """Write a message, or call `if_gone` if the process at the other end has ended."""
+    content = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
     try:
-        stream.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))  # in one write, so that threads cannot interleave
+        stream.write(content)  # in one write, so that threads cannot interleave
         stream.flush()
-    except OSError:  # BrokenPipeError on POSIX, but EINVAL on Windows
+    except (OSError, ValueError):  # BrokenPipeError on POSIX, EINVAL on Windows, and ValueError after `kill`
         if_gone()
 
 
