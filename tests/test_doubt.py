@@ -13,6 +13,7 @@ from maintopt.instances import generate_fleet, read_fleet, read_plan
 from maintopt.models import InputError
 from maintopt.models.fleet.checker.scoring import score_plan, starts_of
 from maintopt.models.fleet.uncertainty import draws
+from maintopt.models.fleet.uncertainty.ranged_inputs import RangedInput
 from maintopt.solvers import plan_fleet
 
 MANY = [{"id": f"W{n}", "age": 1} for n in range(400)]
@@ -60,7 +61,7 @@ AGEING = {
 def test_each_kind_of_range_moves_what_it_names(row, at_most):
     case = with_ranges(row, **AGEING)
     plan = read_plan(case, pd.DataFrame({"asset": ["A"], 2027: ["line"]}))
-    highest = score_plan(case.ranges[0].at(case, np.array([9.0])), starts_of(plan))
+    highest = score_plan(RangedInput(case.ranges[0]).at(case, np.array([9.0])), starts_of(plan))
     assert highest.cost + highest.risk - plan.cost - plan.risk == pytest.approx(at_most)
 
 
@@ -72,7 +73,7 @@ def test_a_range_on_transitions_makes_grades_slip_faster():
         ranges=[{"input": "transitions", "low_factor": 0.5, "high_factor": 9}],
     )
     case = case_of(tables)
-    risks = [score_plan(case.ranges[0].at(case, [z]), np.full((1, 3), -1, np.int16)).risk for z in (-9, 9)]
+    risks = [score_plan(RangedInput(case.ranges[0]).at(case, [z]), np.full((1, 3), -1, np.int16)).risk for z in (-9, 9)]
     assert risks == pytest.approx([10 + 19, 200])
 
 
@@ -98,7 +99,9 @@ def test_a_sample_of_a_large_fleet_scores_a_draw_as_the_whole_does():
     rows = [{"input": "failure_probability", "intervention": "patch", "low_factor": 0.3, "high_factor": 2}]
     case = read_fleet(generate_fleet(8000) | {"ranges": pd.DataFrame(rows)})
     point = plan_fleet(case, cost_limits=[300_000], gap=0.01).advice
-    highest = score_plan(case.ranges[0].at(case, [stats.norm.ppf(0.95)]), starts_of(point.recommended.plan))
+    highest = score_plan(
+        RangedInput(case.ranges[0]).at(case, [stats.norm.ppf(0.95)]), starts_of(point.recommended.plan)
+    )
     assert point.effects[0].high == pytest.approx(highest.risk - point.recommended.risk, rel=0.02)
 
 

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...models.fleet.case.fleet import FleetCase, Intervention
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.intervention import Intervention
 from ...models.fleet.case.laws import Flags, Floats
 from ...models.fleet.math import asset as rules
 from ...models.messages.language import say, say_count

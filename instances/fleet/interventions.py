@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...models.fleet.case.fleet import COVERED_BY, FleetCase, Intervention, own_cost_column
+from ...models.fleet.case.fleet import COVERED_BY, FleetCase, own_cost_column
+from ...models.fleet.case.intervention import Intervention
 from ...models.messages.language import say
 from ...models.messages.reading import ASSUMED
 from ...models.messages.wording import amount, counted

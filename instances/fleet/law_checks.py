@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 
 from ...models.fleet.case.conditions import Curve, Grades
-from ...models.fleet.case.fleet import FleetCase, Intervention
+from ...models.fleet.case.fleet import FleetCase
+from ...models.fleet.case.intervention import Intervention
 from ...models.fleet.case.laws import Law
 from ...models.fleet.math import asset as rules
 from ...models.messages.errors import InputError

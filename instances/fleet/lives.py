@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from ...models.fleet.case.fleet import FittedLife, Intervention
+from ...models.fleet.case.fleet import FittedLife
+from ...models.fleet.case.intervention import Intervention
 from ...models.messages.language import say
 from ...models.messages.wording import listed
 from ..life.tables import life_data, records_of

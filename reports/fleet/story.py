@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ...models.fleet.case.fleet import FittedLife, FleetCase, Intervention, own_cost_column
+from ...models.fleet.case.fleet import FittedLife, FleetCase, own_cost_column
+from ...models.fleet.case.intervention import Intervention
 from ...models.fleet.case.plan import when
 from ...models.fleet.result import Evaluation, FleetFront
 from ...models.messages.errors import shorten

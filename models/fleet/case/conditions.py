@@ -3,14 +3,11 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .intervention import Intervention
 from .laws import LONGEST_RUN, Ages, Columns, ConditionTest, Floats, Law, State
-
-if TYPE_CHECKING:
-    from .fleet import Intervention
 
 Points = tuple[tuple[float, float], ...]
 """Of a function, by rising x. It is straight between them, and level beyond them."""
@@ -42,7 +39,7 @@ class Grades(Law):
         known = np.searchsorted(self.grades[:-1], assets["condition"])
         return np.stack([known, np.zeros_like(known)])
 
-    def after_work(self, state: State, work: "Intervention", assets: Columns) -> State:
+    def after_work(self, state: State, work: Intervention, assets: Columns) -> State:
         return state if work.condition_after is None else self.first_state(assets)
 
     def next_state(self, state: State) -> State:
@@ -99,7 +96,7 @@ class Curve(Law):
     def first_state(self, assets: Columns) -> State:
         return assets["age"]
 
-    def after_work(self, state: State, work: "Intervention", assets: Columns) -> State:
+    def after_work(self, state: State, work: Intervention, assets: Columns) -> State:
         return self.first_state(assets)
 
     def next_state(self, state: State) -> State:

@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .intervention import Intervention
+
 if TYPE_CHECKING:
     from ....reliability import Distribution
-    from .fleet import Intervention
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -45,7 +46,7 @@ class Law(ABC):
             assets: `age`, in whole years, and each of `columns`.
         """
 
-    def after_work(self, state: State, work: "Intervention", assets: Columns) -> State:
+    def after_work(self, state: State, work: Intervention, assets: Columns) -> State:
         """The state just after some work. By default, work that sets the age or the condition starts it afresh.
 
         Args:

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from ...messages.language import say
 from ..case.conditions import Curve
-from ..case.fleet import FleetCase, Intervention, own_cost_column
+from ..case.fleet import FleetCase, own_cost_column
+from ..case.intervention import Intervention
 from ..case.laws import Ages, Floats, Law, State
 from ..case.limits import StateFilter
 from ..case.plan import NO_START, Starts, in_year

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..case.conditions import Curve
-from ..case.fleet import COVERED_BY, FleetCase, Intervention, own_cost_column
+from ..case.fleet import COVERED_BY, FleetCase, own_cost_column
+from ..case.intervention import Intervention
 from ..case.laws import Ages, Columns, Flags, Floats, Law, State
 from ..case.limits import Limit, StateFilter
 

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..case.fleet import Intervention
+from ..case.intervention import Intervention
 from ..case.laws import Flags, Floats
 
 Indices = NDArray[np.intp]

@@ -10,7 +10,8 @@ import pandas as pd
 from ...messages.errors import InputError
 from ...messages.language import say
 from ...messages.wording import counted, listed
-from ..case.fleet import FleetCase, Intervention, discount_weights, price_levels
+from ..case.fleet import FleetCase, discount_weights, price_levels
+from ..case.intervention import Intervention
 from ..case.laws import Flags, Floats
 from ..case.limits import StateFilter
 from ..math import asset as rules

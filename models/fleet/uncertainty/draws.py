@@ -15,6 +15,7 @@ from ..case.plan import Starts
 from ..checker.scoring import ScoredPlan, starts_of
 from ..checker.walk import Walk
 from ..network.arcs import Indices
+from .ranged_inputs import RangedInput
 
 _Z90 = NormalDist().inv_cdf(0.95)
 _LATTICES, _SHUFFLES = 20, 4
@@ -46,11 +47,12 @@ class Effect:
 
 def uncertain_inputs(case: FleetCase) -> list[UncertainInput]:
     """The fits, and then the planner's ranges, which may multiply what a fit gives."""
+    ranged: list[UncertainInput] = list(map(RangedInput, case.ranges))
     if not case.fitted_lives and not case.history:
-        return list(case.ranges)
+        return ranged
     from .fitted_inputs import fitted_inputs  # loads scipy, which most plans do without
 
-    return [*fitted_inputs(case), *case.ranges]
+    return [*fitted_inputs(case), *ranged]
 
 
 def drawn_cases(
