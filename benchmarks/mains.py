@@ -35,7 +35,7 @@ def plain_mip(folder: Path, cost_limits: list[float], gap: float, seconds: float
     case = read_fleet(folder)
     arcs = Decomposition(case, compile_networks(case))
     fleet, committed = arcs.fleet, arcs.committed_solution()
-    everyone, every_start = np.ones(fleet.size, dtype=bool), [segment.is_open for segment in fleet.segments]
+    everyone, every_start = np.ones(fleet.size, dtype=bool), [subproblem.is_open for subproblem in fleet.subproblems]
     mip = restricted_mip(fleet, fleet.limits(MINIMISED, math.inf), committed.values, everyone, every_start)
     began = time.perf_counter()
     sweep = Sweep(

@@ -53,7 +53,7 @@ def export(
 def exported_model(fleet: Any, extensions: list[Path] | None) -> tuple[Any, list[str]]:
     """The model that `export` writes, and any warnings about it."""
     from ..instances import load_extension
-    from ..models.fleet.formulation.extending import doubts_about_ids, extended_model
+    from ..models.fleet.formulation.extending import extended_model, warnings_about_ids
     from ..models.fleet.formulation.flows import build_compact_model
     from ..models.fleet.network.compilation import compile_networks
 
@@ -61,4 +61,4 @@ def exported_model(fleet: Any, extensions: list[Path] | None) -> tuple[Any, list
         return build_compact_model(fleet), []
     with analysts_prints():
         model = extended_model(fleet, compile_networks(fleet), [load_extension(file) for file in extensions])
-    return model, doubts_about_ids(model)
+    return model, warnings_about_ids(model)

@@ -140,7 +140,7 @@ def _cheapest_work(case: FleetCase) -> Floats:
 
 
 def _may_ever_start(case: FleetCase, asset_type: str, work: Intervention, classes: Mapping[str, Any]) -> Flags:
-    standing, allowed = rules.first_standing(case, asset_type, classes), np.zeros(len(classes["age"]), bool)
+    standing, allowed = rules.first_state(case, asset_type, classes), np.zeros(len(classes["age"]), bool)
     for year in range(len(case.years)):
         cover_end = min(year + work.cover_years, len(case.years))
         after = rules.after_work(case, work, standing, classes)

@@ -64,8 +64,8 @@ def scaled(program: LinearProgram, tolerance: float) -> LinearProgram:
         return replace(program, coefficients=program.coefficients / unit[program.rows], **sides)
 
     def side(values: Floats, outwards: int) -> Floats:
-        doubt = 1e-12 * np.abs(np.where(np.isfinite(values), values / unit, 0.0))
-        return rounded(values / unit) + outwards * np.where(doubt > tolerance / 5, doubt, 0.0)
+        rounding = 1e-12 * np.abs(np.where(np.isfinite(values), values / unit, 0.0))
+        return rounded(values / unit) + outwards * np.where(rounding > tolerance / 5, rounding, 0.0)
 
     coefficients = rounded(program.coefficients / unit[program.rows])
     return replace(

@@ -71,8 +71,8 @@ class HighsProblem:
     def solution(self, values: Floats) -> Solution:
         """Some values with their objectives, and nothing proven."""
         first, second = (exact_sum(costs, values, self.constants[at]) for at, costs in enumerate(self.objectives[:2]))
-        doubts = ROUNDING * (np.abs(self.objectives[:2]) @ np.abs(values) + np.abs(self.constants[:2]))
-        return Solution("unproven", values, (first, second), rounding=(float(doubts[0]), float(doubts[1])))
+        rounding = ROUNDING * (np.abs(self.objectives[:2]) @ np.abs(values) + np.abs(self.constants[:2]))
+        return Solution("unproven", values, (first, second), rounding=(float(rounding[0]), float(rounding[1])))
 
     def weighted(self, rate: float, origin: float) -> "HighsProblem":
         """The problem whose second objective has `rate` times as much added as the first is above `origin`."""

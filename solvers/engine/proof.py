@@ -105,7 +105,7 @@ class _Search:
             if not has_finished:
                 ending = "time_limit" if time.monotonic() >= self.deadline else "unproven"
                 break
-        bound = min(branch.bound - self._doubt(branch) for branch in (*waiting, *closed))
+        bound = min(branch.bound - self._tolerance_of(branch) for branch in (*waiting, *closed))
         if self.incumbent is None and bound == math.inf:
             return Solution("infeasible")
         is_enough = self._is_enough(bound) or bound >= self.value - resolution(self.value)
@@ -226,7 +226,7 @@ class _Search:
         terms = 0.0 if self.incumbent is None else float(np.abs(self.costs) @ np.abs(self.incumbent))
         return ROUNDING * (abs(self.constant) + terms)
 
-    def _doubt(self, branch: _Branch) -> float:
+    def _tolerance_of(self, branch: _Branch) -> float:
         """The same for the difference between the incumbent and a branch that has other values fixed."""
         if self.incumbent is None or self.is_whole:
             return 0.0

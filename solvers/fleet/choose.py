@@ -9,7 +9,7 @@ import numpy as np
 
 from ...models.editing import Extension
 from ...models.fleet.case.fleet import FleetCase
-from ...models.fleet.formulation.extending import doubts_about_ids, extend, extended_model, with_the_models_limits
+from ...models.fleet.formulation.extending import extend, extended_model, warnings_about_ids, with_the_models_limits
 from ...models.fleet.formulation.flows import formulate
 from ...models.fleet.network.arcs import Network
 from ...models.fleet.network.groups import count_groups, group_assets
@@ -93,7 +93,7 @@ def choose(
     chosen = ModelMethod(case, model, solver, is_changed=changed)
     if changed:
         case, notes = with_the_models_limits(case, model)
-        warnings = (*doubts_about_ids(model), *notes)
+        warnings = (*warnings_about_ids(model), *notes)
     groups = len(chosen.pools.groups)
     chosen.is_lp_then_mip = method == "relaxation" or (method == "auto" and is_highs and groups > _MANY_GROUPS)
     return Chosen(case, chosen, *_defaults(case, networks, groups, groups_a_second=50), arcs, warnings, arcs)
@@ -133,7 +133,7 @@ def _defaults(case: FleetCase, networks: Sequence[Network], groups: int, groups_
     assets = sum(len(network.rows) for network in networks)
     gap = 2.5e-3 * (assets / 1000) ** -0.7
     if any(network.costs_differ for network in networks):
-        gap = 7e-4 * (assets / 1000) ** -0.85  # measured: work of many sizes fills a budget better than equal lumps
+        gap = 7e-4 * (assets / 1000) ** -0.85  # measured: work of many sizes fills a budget better than equal jobs
     if any(limit.for_each or limit.where for limit in case.limits if limit.is_of_work):
         gap = max(gap, 3.2e-3 * (assets / 1000) ** -0.8, 1e-3)  # each is one more budget that whole assets cannot fill
     if case.max_changes is not None:

@@ -19,7 +19,7 @@ from ...models.messages.language import in_its_cases_language, say
 from ...models.messages.wording import listed
 from ..engine.points import lateness
 from ..engine.sweep import DEFAULT_POINTS, MOST_POINTS, Found, Progress, SweepOptions
-from .advice.advise import Wishes, advise
+from .advice.advise import AdviceOptions, advise
 from .checked_sweep import CheckedSweep
 from .replanning import against, with_fewest_changes
 
@@ -81,7 +81,7 @@ def plan_fleet(
         )
     if model is not None and not (max_changes is freeze is doubt is None):
         raise InputError(say("max_changes, freeze and doubt build the model again, so give its edits as an extension"))
-    wishes = Wishes(recommend, side_by_side, resolve, doubt, seed)
+    wishes = AdviceOptions(recommend, side_by_side, resolve, doubt, seed)
     wishes.check(case, 1 if max_risk is not None else len(limits or ()) or points or DEFAULT_POINTS)
     options = SweepOptions.of(gap, time_limit, workers, executor, progress, found, stop)
     try:

@@ -102,8 +102,8 @@ def with_fewest_changes(
     points = [taking(point, point.plan and baseline.matched(starts_of(point.plan), twins)) for point in points]
     points = [taking(point, baseline.as_plan(len(case.years))) for point in points]
     # Where work comes in many sizes, the gap is what whole assets lose, and a search within it finds nothing.
-    is_searched = not gap or counting.fleet.is_in_lumps or len(case.assets) <= FEW_ASSETS
-    for has_the_same_totals in [True] * bool(gap and counting.fleet.is_in_lumps) + [False] * is_searched:
+    is_searched = not gap or counting.fleet.has_uniform_costs or len(case.assets) <= FEW_ASSETS
+    for has_the_same_totals in [True] * bool(gap and counting.fleet.has_uniform_costs) + [False] * is_searched:
         found = _searched(checked_sweep, points, enough, has_the_same_totals)
         points = [taking(point, found.get(point.point)) for point in points]
     return tuple(points)

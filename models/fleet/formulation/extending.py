@@ -70,7 +70,7 @@ def _named_in_shared_groups(groups: Iterable[AssetGroup]) -> set[str]:
     return {asset for group in groups if group.size > 1 for asset in group.ids.named}
 
 
-def doubts_about_ids(model: Model) -> list[str]:
+def warnings_about_ids(model: Model) -> list[str]:
     """A warning if a change may be about one asset, but could only reach a group of several."""
     shared = [group for group in model.group.values() if group.size > 1 and (group.ids.named or group.ids.was_read)]
     if not shared:

@@ -277,7 +277,7 @@ def over_arcs_through(model: Model, g: str, year: int, quantity: Hashable, weigh
 def yearly_risk(model: Model, year: int) -> Term:
     """risk[t] = sum of f[g,a,t] y[g,a] over the arcs that span t."""
     return quicksum(
-        term for g, group in model.group.items() for term in over_arcs_through(model, g, year, RISK, group.stake)
+        term for g, group in model.group.items() for term in over_arcs_through(model, g, year, RISK, group.consequence)
     )
 
 

@@ -68,9 +68,9 @@ def yearly_risk(model: Model, year: int) -> Term:
     """risk[t] = sum over a of its untreated risk times none[a,t], and of each cover's risk in t times x[a,s,i]."""
     terms = []
     for asset, single in model.group.items():
-        terms.append(single.stake * single.idle(year) * model.none[asset, year])
+        terms.append(single.consequence * single.idle(year) * model.none[asset, year])
         for arc in single.work_covering(year):
-            terms.append(single.stake * single.yearly(arc, year) * shared.taken(model, asset, arc))
+            terms.append(single.consequence * single.yearly(arc, year) * shared.taken(model, asset, arc))
     return quicksum(terms)
 
 

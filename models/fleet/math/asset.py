@@ -24,7 +24,7 @@ def class_columns(case: FleetCase) -> dict[str, np.ndarray]:
 
 
 @dataclass(frozen=True, eq=False)
-class Standing:
+class AssetState:
     """Where the assets stand at the start of a year."""
 
     type: str
@@ -34,9 +34,9 @@ class Standing:
     state: State
 
 
-def first_standing(case: FleetCase, asset_type: str, assets: Columns) -> Standing:
+def first_state(case: FleetCase, asset_type: str, assets: Columns) -> AssetState:
     law = case.law_of(asset_type)
-    return Standing(asset_type, law, assets["age"], assets["failure_factor"], law.first_state(assets))
+    return AssetState(asset_type, law, assets["age"], assets["failure_factor"], law.first_state(assets))
 
 
 def base_cost(case: FleetCase, work: Intervention) -> Floats:
@@ -55,7 +55,7 @@ def is_covered_by_earlier_work(year: int, assets: Columns) -> Flags:
 
 
 def may_start(
-    work: Intervention, year: int, cover_end: int, before: Standing, after: Standing, assets: Columns
+    work: Intervention, year: int, cover_end: int, before: AssetState, after: AssetState, assets: Columns
 ) -> Flags:
     """Whether work for the present type may start, apart from its filter.
 
@@ -79,7 +79,7 @@ def may_start(
     return allowed & ~is_retired(age_in_last_covered_year, assets)
 
 
-def after_work(case: FleetCase, work: Intervention, before: Standing, assets: Columns) -> Standing:
+def after_work(case: FleetCase, work: Intervention, before: AssetState, assets: Columns) -> AssetState:
     """Work changes the age, the type and the state at once. A renewal also ends the asset's own failure factor."""
     asset_type = work.becomes or before.type
     law = case.law_of(asset_type)
@@ -95,10 +95,10 @@ def after_work(case: FleetCase, work: Intervention, before: Standing, assets: Co
         now["condition"] = np.full(len(age), work.condition_after) if is_set else before.law.condition(before.state)
     factor = np.ones_like(before.failure_factor) if work.age_after == 0 else before.failure_factor
     state = law.after_work(before.state, work, now) if law == before.law else law.first_state(now)
-    return Standing(asset_type, law, age, factor, state)
+    return AssetState(asset_type, law, age, factor, state)
 
 
-def expected_failures(case: FleetCase, year: int, standing: Standing, cover: float | None, assets: Columns) -> Floats:
+def expected_failures(case: FleetCase, year: int, standing: AssetState, cover: float | None, assets: Columns) -> Floats:
     """In one year, for an exposure of 1. Retirement comes first, then earlier work, then the cover, then the law.
 
     Args:
@@ -122,7 +122,7 @@ def under_earlier_work(case: FleetCase, year: int, by_law: Floats | float, asset
     return failures
 
 
-def chance_of_passing(state: StateFilter, standing: Standing, assets: Columns) -> Floats:
+def chance_of_passing(state: StateFilter, standing: AssetState, assets: Columns) -> Floats:
     """That an asset is in service, and passes a limit's filter on its age and condition."""
     return np.where(is_retired(standing.age, assets), 0.0, state.chance(standing.law, standing.state, standing.age))
 
@@ -144,6 +144,6 @@ def counted_work(limit: Limit, work: Intervention, cost: Floats | float) -> Floa
     return work.uses[limit.measure.removeprefix("uses_")]
 
 
-def a_year_later(standing: Standing) -> Standing:
+def a_year_later(standing: AssetState) -> AssetState:
     """An asset gets older, under cover or not."""
     return replace(standing, age=standing.age + 1, state=standing.law.next_state(standing.state))

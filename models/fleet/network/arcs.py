@@ -55,7 +55,7 @@ class Network:
     arcs: tuple[Arc, ...]
     rows: Indices  # of its assets in `case.assets`
     class_of: Indices  # by asset
-    stake: Floats  # by asset: failure cost times exposure
+    consequence: Floats  # by asset: failure cost times exposure
     base_costs: Mapping[tuple[str, str], Floats]  # by a work's name and type, then by asset: in first-year money
     price_levels: Floats  # by budget year
     in_service: Flags  # budget years by classes, if nothing is done

@@ -15,7 +15,7 @@ from ..case.intervention import Intervention
 from ..case.laws import Flags, Floats
 from ..case.limits import StateFilter
 from ..math import asset as rules
-from ..math.asset import Standing
+from ..math.asset import AssetState
 from .arcs import RISK, SINK, Arc, Indices, Network
 
 MOST_ARCS = 30_000  # in one network
@@ -41,7 +41,7 @@ def _behaviour(case: FleetCase, asset_type: str) -> Hashable:
 @dataclass
 class _Node:
     year: int
-    standing: Standing
+    standing: AssetState
     reached: Flags  # by class
 
 
@@ -76,7 +76,7 @@ class _Compiler:
         self.assets = {name: values[example] for name, values in columns.items()}
         self.everyone = np.ones(len(example), dtype=bool)
         self.passes = {"": self.everyone} | {text: flags[example] for text, flags in passes.items()}
-        self.nodes = [_Node(0, rules.first_standing(case, asset_type, self.assets), self.everyone)]
+        self.nodes = [_Node(0, rules.first_state(case, asset_type, self.assets), self.everyone)]
 
     def network(self) -> Network:
         steps = self._without_dead_ends(self._explore())
@@ -95,7 +95,7 @@ class _Compiler:
             arcs=arcs,
             rows=self.rows,
             class_of=self.class_of,
-            stake=(case.assets["failure_cost"].to_numpy(float) * case.asset_numbers("exposure", 1.0))[self.rows],
+            consequence=(case.assets["failure_cost"].to_numpy(float) * case.asset_numbers("exposure", 1.0))[self.rows],
             base_costs={key: rules.base_cost(case, work)[self.rows] for key, work in works.items()},
             price_levels=self.levels[: self.horizon],
             in_service=in_service,
@@ -130,7 +130,7 @@ class _Compiler:
                 self._require_room(steps, len(steps))
         return steps
 
-    def _reach(self, known: dict[Hashable, int], year: int, standing: Standing, classes: Flags) -> int:
+    def _reach(self, known: dict[Hashable, int], year: int, standing: AssetState, classes: Flags) -> int:
         """The number of the node with this standing, which is made if it is new."""
         arrays = (standing.age, standing.failure_factor, standing.state)
         key = _behaviour(self.case, standing.type), *(array.tobytes() for array in arrays)

@@ -166,9 +166,9 @@ class AssetGroup:
         return self._idle[quantity][year - self.first_year]
 
     @cached_property
-    def stake(self) -> float:
+    def consequence(self) -> float:
         """What turns RISK into money: the failure cost times the exposure."""
-        return float(self.network.stake[self.members[0]])
+        return float(self.network.consequence[self.members[0]])
 
     @property
     def row(self) -> int:

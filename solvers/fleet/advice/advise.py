@@ -28,7 +28,7 @@ _MOST_LIMITS_PRICED = 8  # unless more is asked for
 
 
 @dataclass(frozen=True)
-class Wishes:
+class AdviceOptions:
     """What the caller asked of the advice. `plan_fleet` has each."""
 
     recommend: str | int
@@ -60,43 +60,43 @@ class Wishes:
 
 
 def advise(
-    checked_sweep: CheckedSweep, points: Sequence[FrontPoint], own_plan: ScoredPlan | None, wishes: Wishes
+    checked_sweep: CheckedSweep, points: Sequence[FrontPoint], own_plan: ScoredPlan | None, asked: AdviceOptions
 ) -> tuple[Advice | None, tuple[FrontPoint, ...]]:
     """The points come back too, since the recommended one may get a plan that is closer to the baseline."""
     solved = [point for point in points if point.plan]
     if not solved:
         return None, tuple(points)
-    changes, best = changes_allowed(checked_sweep, recommended(solved, wishes.recommend, knee(solved), "")[0])
+    changes, best = changes_allowed(checked_sweep, recommended(solved, asked.recommend, knee(solved), "")[0])
     points = tuple(best if point.point == best.point else point for point in points)
-    advice = _advice(checked_sweep, [point for point in points if point.plan], own_plan, wishes)
+    advice = _advice(checked_sweep, [point for point in points if point.plan], own_plan, asked)
     return replace(advice, changes=changes), points
 
 
 def _advice(
-    checked_sweep: CheckedSweep, solved: Sequence[FrontPoint], own_plan: ScoredPlan | None, wishes: Wishes
+    checked_sweep: CheckedSweep, solved: Sequence[FrontPoint], own_plan: ScoredPlan | None, asked: AdviceOptions
 ) -> Advice:
     case, bend = checked_sweep.case, knee(solved)
-    chosen, reason = recommended(solved, wishes.recommend, bend, case.currency)
+    chosen, reason = recommended(solved, asked.recommend, bend, case.currency)
     assert chosen.plan is not None
     plans, inputs = [point.plan for point in solved if point.plan], uncertain_inputs(case)
-    pair = tuple(point for number in wishes.side_by_side or () for point in solved if point.point == number)
+    pair = tuple(point for number in asked.side_by_side or () for point in solved if point.point == number)
     rankings, between = _rankings_and_knee(checked_sweep, solved)
     is_redefined = any(point.is_redefined for point in solved)
-    arcs, is_total = None if is_redefined else checked_sweep.base_arcs, wishes.recommend == "total" and len(solved) > 1
+    arcs, is_total = None if is_redefined else checked_sweep.base_arcs, asked.recommend == "total" and len(solved) > 1
     return Advice(
         recommended=chosen,
         reason=reason,
         knee=bend,
         pair=pair if len(pair) == 2 else (),
         ranking=next((each for each in rankings if each.rule == "ratio"), None),
-        bottlenecks=tuple(_bottlenecks(checked_sweep, chosen, wishes.resolve)),
-        outcomes=simulate_outcomes(case, inputs, [chosen.plan, own_plan], plans, wishes.seed),
-        limit_costs=_limit_costs(checked_sweep, chosen, wishes.resolve),
+        bottlenecks=tuple(_bottlenecks(checked_sweep, chosen, asked.resolve)),
+        outcomes=simulate_outcomes(case, inputs, [chosen.plan, own_plan], plans, asked.seed),
+        limit_costs=_limit_costs(checked_sweep, chosen, asked.resolve),
         knee_plan=knee(solved, between),
         rules_of_thumb=tuple(sorted((each for each in rankings if each.rule != "ratio"), key=lambda r: r.share_saved)),
         reasons=arcs and reasons(case, checked_sweep.networks, arcs, chosen, checked_sweep.has_other_rules),
         effects=effects(case, inputs, chosen.plan),
-        regret=regret(checked_sweep, inputs, chosen, is_total, wishes.doubt, wishes.seed) if wishes.doubt else None,
+        regret=regret(checked_sweep, inputs, chosen, is_total, asked.doubt, asked.seed) if asked.doubt else None,
     )
 
 

@@ -17,7 +17,7 @@ from ....models.messages.language import say
 from ...engine.linear import Floats
 from ...engine.problem import LIMITED, MINIMISED
 from ..decomposition.additions import Indices
-from ..decomposition.pricing import Segment
+from ..decomposition.pricing import Subproblem
 
 if TYPE_CHECKING:
     from ..decomposition.method import Decomposition
@@ -43,8 +43,10 @@ def reasons(
     parts = [_of_work(case, starts, np.flatnonzero(has_work))] if has_work.any() else []
     if not has_work.all():
         stops = _Stops(case, arcs, point, is_changed)
-        pairs = zip(networks, arcs.fleet.segments, strict=True)
-        parts += [stops.of(network, segment, np.flatnonzero(~has_work[segment.rows])) for network, segment in pairs]
+        pairs = zip(networks, arcs.fleet.subproblems, strict=True)
+        parts += [
+            stops.of(network, subproblem, np.flatnonzero(~has_work[subproblem.rows])) for network, subproblem in pairs
+        ]
     for rows, values in parts:
         for name, own in values.items():
             columns[name][rows] = own
@@ -119,19 +121,19 @@ class _Stops:
         if is_changed or choices is None:
             self._otherwise = say("no base rule, so perhaps one of the changed model")
 
-    def of(self, network: Network, segment: Segment, assets: Indices) -> tuple[Indices, dict[str, np.ndarray]]:
-        """For some of a segment's assets, by their positions in it."""
+    def of(self, network: Network, subproblem: Subproblem, assets: Indices) -> tuple[Indices, dict[str, np.ndarray]]:
+        """For some of a subproblem's assets, by their positions in it."""
         is_allowed = np.array([arc.allowed for arc in network.work_arcs]).reshape(-1, len(network.kin))
         best, unbarred = (
-            self._best(network, segment, assets, is_open)
-            for is_open in (segment.is_open[:, assets], is_allowed[:, segment.class_of[assets]])
+            self._best(network, subproblem, assets, is_open)
+            for is_open in (subproblem.is_open[:, assets], is_allowed[:, subproblem.class_of[assets]])
         )
         is_barred = (best.removed <= best.cost) & (unbarred.removed > unbarred.cost) | (best.arc < 0)
         arc, cost, removed = (np.where(is_barred, *pair) for pair in zip(unbarred, best, strict=True))
         has_one = arc >= 0
         assets, is_barred, arc = assets[has_one], is_barred[has_one], arc[has_one]
         cost, removed = cost[has_one], removed[has_one]
-        added = segment.additions(arc, assets)
+        added = subproblem.additions(arc, assets)
         room = self._room.copy()
         room[self._arcs.fleet.goals[LIMITED]] = np.inf  # more money in all would not help while another rule stops it
         first = added.overfill(room)
@@ -140,16 +142,16 @@ class _Stops:
         reason = np.array(list(map(self._named, measures.tolist())), dtype=object)[at]
         reason[is_barred] = say("a commitment or a frozen year bars it")
         reason[removed <= cost] = say("not worth it: it removes less risk than it costs")
-        values = {"work": segment.name[arc], "year": segment.year[arc], "cost": cost, "risk_removed": removed}
-        return segment.rows[assets], values | {"reason": reason}
+        values = {"work": subproblem.name[arc], "year": subproblem.year[arc], "cost": cost, "risk_removed": removed}
+        return subproblem.rows[assets], values | {"reason": reason}
 
-    def _best(self, network: Network, segment: Segment, assets: Indices, is_open: np.ndarray) -> _Option:
+    def _best(self, network: Network, subproblem: Subproblem, assets: Indices, is_open: np.ndarray) -> _Option:
         """`is_open` is arcs by those assets."""
         money, risk = self._arcs.fleet.goals
         best = _Option(np.full(len(assets), -1), *np.zeros((2, len(assets))))
-        for arc in np.flatnonzero(np.isin(segment.tail, [step.tail for step in network.idle_path()])).tolist():
-            cost = np.broadcast_to(segment.amounts(money, np.array([arc]), assets), len(assets))
-            removed = -segment.unit_risk[risk][arc, segment.class_of[assets]] * segment.stake[assets]
+        for arc in np.flatnonzero(np.isin(subproblem.tail, [step.tail for step in network.idle_path()])).tolist():
+            cost = np.broadcast_to(subproblem.amounts(money, np.array([arc]), assets), len(assets))
+            removed = -subproblem.unit_risk[risk][arc, subproblem.class_of[assets]] * subproblem.consequence[assets]
             is_better = (removed * best.cost > best.removed * cost * (1 + 1e-12)) | (best.arc < 0)
             at = np.flatnonzero(is_open[arc] & (removed > 0) & is_better)
             best.arc[at], best.cost[at], best.removed[at] = arc, cost[at], removed[at]

@@ -26,7 +26,9 @@ def rules_of_thumb(checked_sweep: "CheckedSweep", cheapest: ScoredPlan) -> Itera
     by_ratio = arcs.ranked_solution and arcs.ranked_solution.values
     if by_ratio is not None and (plan := score_plan(case, arcs.starts(by_ratio))).feasible:
         yield Ranking(plan, None)
-    ages = case.assets["age"].to_numpy(float)[np.concatenate([segment.rows for segment in arcs.fleet.segments])]
+    ages = case.assets["age"].to_numpy(float)[
+        np.concatenate([subproblem.rows for subproblem in arcs.fleet.subproblems])
+    ]
     worst = worst_first(arcs.fleet, list(map(_failures_by_node, checked_sweep.networks)), ages)
     for name, rule in (("incremental", by_increments), ("worst_first", worst)):
         choices = arcs.ranked(rule, arcs.committed_choices)

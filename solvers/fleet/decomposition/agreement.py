@@ -19,7 +19,7 @@ from ...engine.problem import MINIMISED, Request
 from ...engine.workers import PickledProblem, solve_in_worker
 from .coupling import NotDecomposableError, SampleModel
 from .limit_rows import LimitRows
-from .segments import idle_values, make_segment
+from .subproblems import idle_values, make_subproblem
 
 _RANDOM_TRIALS = 4
 _SECONDS = 600.0
@@ -37,9 +37,9 @@ def require_agreement(case: FleetCase, networks: Sequence[Network], sample: Samp
     by_paths = np.zeros(len(trials))
     for network in networks:
         members = np.flatnonzero(np.isin(network.rows, sample.rows))
-        segment = make_segment(case, network, measures, limit_rows, members)
+        subproblem = make_subproblem(case, network, measures, limit_rows, members)
         by_paths += prices @ np.append(idle_values(network, measures, members), limit_rows.idle(network, members))
-        by_paths += [segment.best(each)[0].sum() for each in prices]
+        by_paths += [subproblem.best(each)[0].sum() for each in prices]
     problem = LinearOptima(sample.own_rules, trials @ sample.totals)
     optima = solve_in_worker(PickledProblem.of(problem), Request(MINIMISED, math.inf, 0, _SECONDS, relaxed=True)).values
     if optima is not None and np.isnan(optima).all() and np.isposinf(by_paths).all():  # both say there is no plan

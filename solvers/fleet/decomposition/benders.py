@@ -51,9 +51,9 @@ def largest_assets(master: Master, candidates: list[NDArray[np.bool_]], count: i
     """Those whose rounding may lose most: a start's worth at a row's price, times its share of that row's room."""
     fleet, losses = master.fleet, np.zeros(master.fleet.size)
     weights = np.where(np.isfinite(master.limits), master.prices / np.maximum(np.abs(master.limits), fleet.scales), 0.0)
-    for segment, span, is_candidate in zip(fleet.segments, fleet.spans, candidates, strict=True):
+    for subproblem, span, is_candidate in zip(fleet.subproblems, fleet.spans, candidates, strict=True):
         arcs, assets = np.nonzero(is_candidate)
-        measure, start, amount = segment.additions(arcs, assets).entries()
+        measure, start, amount = subproblem.additions(arcs, assets).entries()
         np.maximum.at(losses, span.start + assets[start], weights[measure] * amount**2)
     return np.isin(np.arange(fleet.size), np.argsort(-losses, kind="stable")[:count])
 

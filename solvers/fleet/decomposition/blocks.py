@@ -11,7 +11,7 @@ from .additions import Indices
 
 @dataclass(frozen=True)
 class Blocks:
-    """No block has assets of two segments, and the blocks are in the order of the segments.
+    """No block has assets of two subproblems, and the blocks are in the order of the subproblems.
 
     Attributes:
         assets: Their positions in the fleet, block after block.

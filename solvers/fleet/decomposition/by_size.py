@@ -23,7 +23,7 @@ FEW_ASSETS = 100  # with so few there are too few ways to fill a budget, and the
 
 
 def suits(master: Master) -> bool:
-    return master.fleet.size > FEW_ASSETS and any(len(segment.own_costs) for segment in master.fleet.segments)
+    return master.fleet.size > FEW_ASSETS and any(len(subproblem.own_costs) for subproblem in master.fleet.subproblems)
 
 
 class BySize:

@@ -17,7 +17,7 @@ from ...engine.problem import LIMITED, Request, Solution
 from ...engine.workers import PickledProblem
 from .additions import Indices
 from .method import Decomposition
-from .pricing import SINK, Choices, Segment
+from .pricing import SINK, Choices, Subproblem
 from .problem import DecomposedProblem
 
 
@@ -28,9 +28,11 @@ class CountingChanges:
 
     def __init__(self, base: Decomposition, baseline: Baseline) -> None:
         self._base, self._baseline, fleet = base, baseline, base.fleet
-        self._row = len(fleet.segments[0].per_start)  # after the dense measures, and before those of the limits table
-        doubled = replace(fleet, segments=tuple(_doubled(segment, baseline) for segment in fleet.segments))
-        is_change = [(segment.name == len(baseline.names))[None, :] * 1.0 for segment in doubled.segments]
+        self._row = len(
+            fleet.subproblems[0].per_start
+        )  # after the dense measures, and before those of the limits table
+        doubled = replace(fleet, subproblems=tuple(_doubled(subproblem, baseline) for subproblem in fleet.subproblems))
+        is_change = [(subproblem.name == len(baseline.names))[None, :] * 1.0 for subproblem in doubled.subproblems]
         most = np.inf if baseline.max_changes is None else baseline.max_changes
         self.fleet = doubled.with_measures(is_change, np.array([most], dtype=float))
         self.problem = DecomposedProblem(self.fleet)
@@ -46,7 +48,7 @@ class CountingChanges:
         It also counts the starts of each intervention in each year, for `within_risk`.
         """
         fleet, (years, names) = self.fleet, self._kinds()
-        counts = [1.0 * (each.year == years[:, None] + 1) * (each.name == names[:, None]) for each in fleet.segments]
+        counts = [1.0 * (each.year == years[:, None] + 1) * (each.name == names[:, None]) for each in fleet.subproblems]
         fleet = fleet.with_measures(counts, np.full(len(years), np.inf))
         idle, room = np.array([fleet.idle_objectives[LIMITED], 0.0]), fleet.room.copy()
         room[self._row] = np.inf
@@ -55,9 +57,11 @@ class CountingChanges:
         )
 
     def _kinds(self) -> Indices:
-        """Two rows: each year with each intervention. There are none unless the work comes in equal lumps."""
+        """Two rows: each year with each intervention. There are none unless the work costs the same on every asset."""
         fleet = self._base.fleet
-        return np.indices((fleet.segments[0].horizon * fleet.is_in_lumps, len(self._baseline.names))).reshape(2, -1)
+        return np.indices((fleet.subproblems[0].horizon * fleet.has_uniform_costs, len(self._baseline.names))).reshape(
+            2, -1
+        )
 
     def within_risk(self, request: Request, risk: float, like: Starts | None) -> Request:
         """For `fewest_changes`: a request with a limit on the risk too.
@@ -111,28 +115,28 @@ class CountingChanges:
         return replace(task[0], row_limits=np.insert(others, self._row, self.fleet.room[self._row])), None
 
 
-def _doubled(segment: Segment, baseline: Baseline) -> Segment:
-    """The segment with its copy for the assets that keep to the baseline, and the first step that chooses."""
-    shared, count, is_listed = len(baseline.years), len(segment.node_year), baseline.is_listed[segment.rows]
-    may_keep, must_keep = _of_the_baseline(segment, baseline.starts[segment.rows].T)
+def _doubled(subproblem: Subproblem, baseline: Baseline) -> Subproblem:
+    """The subproblem with its copy for the assets that keep to the baseline, and the first step that chooses."""
+    shared, count, is_listed = len(baseline.years), len(subproblem.node_year), baseline.is_listed[subproblem.rows]
+    may_keep, must_keep = _of_the_baseline(subproblem, baseline.starts[subproblem.rows].T)
     may_keep &= is_listed
-    copied_arcs, copied_nodes = _reachable(segment, np.asarray(may_keep.any(axis=1)), shared)
+    copied_arcs, copied_nodes = _reachable(subproblem, np.asarray(may_keep.any(axis=1)), shared)
 
-    # The nodes: the first step's, the segment's own, and the copies; numbered by year.
+    # The nodes: the first step's, the subproblem's own, and the copies; numbered by year.
     origin = np.concatenate([np.arange(count), copied_nodes])
-    order = np.argsort(segment.node_year[origin], kind="stable")
+    order = np.argsort(subproblem.node_year[origin], kind="stable")
     number = 1 + np.argsort(order)
     own = np.append(number[:count], SINK)
     copy = own.copy()  # after the years that both plans have, the copy leads back into the network
     copy[copied_nodes] = number[count:]
-    after_waiting = np.concatenate([own[segment.after_waiting], copy[segment.after_waiting[copied_nodes]]])
-    must_start = np.vstack([segment.must_start, (segment.must_start | must_keep)[copied_nodes]])
+    after_waiting = np.concatenate([own[subproblem.after_waiting], copy[subproblem.after_waiting[copied_nodes]]])
+    must_start = np.vstack([subproblem.must_start, (subproblem.must_start | must_keep)[copied_nodes]])
 
-    # The arcs: "change", the same for a new asset, the segment's own, and the copies; in order of their tails.
-    tail = np.concatenate([own[segment.tail], copy[segment.tail[copied_arcs]]])
-    head = np.concatenate([own[segment.head], copy[segment.head[copied_arcs]]])
+    # The arcs: "change", the same for a new asset, the subproblem's own, and the copies; in order of their tails.
+    tail = np.concatenate([own[subproblem.tail], copy[subproblem.tail[copied_arcs]]])
+    head = np.concatenate([own[subproblem.head], copy[subproblem.head[copied_arcs]]])
     by_tail = np.argsort(tail, kind="stable")
-    arcs = np.concatenate([np.arange(len(segment.tail)), copied_arcs])[by_tail]
+    arcs = np.concatenate([np.arange(len(subproblem.tail)), copied_arcs])[by_tail]
 
     def by_arc(first_step: Any, values: Any) -> Any:
         """Along the last axis: the same value, or one each, for the two new arcs; then each arc's original's."""
@@ -140,26 +144,26 @@ def _doubled(segment: Segment, baseline: Baseline) -> Segment:
         return np.concatenate([first, values[..., arcs]], axis=-1).astype(values.dtype)
 
     return replace(
-        segment,
-        node_year=np.append(0, 1 + segment.node_year[origin][order]),
+        subproblem,
+        node_year=np.append(0, 1 + subproblem.node_year[origin][order]),
         after_waiting=np.append(copy[0], after_waiting[order]),
         must_start=np.vstack([~is_listed, must_start[order]]),
         tail=np.append([0, 0], tail[by_tail]),
         head=np.append([own[0], own[0]], head[by_tail]),
-        year=by_arc(0, segment.year + 1),
-        name=by_arc(len(baseline.names) + np.arange(2), segment.name),
-        kind=by_arc([0, 1], segment.kind + 2),
-        rejoins=by_arc(False, segment.rejoins),
-        is_open=np.vstack([is_listed, ~is_listed, np.vstack([segment.is_open, may_keep[copied_arcs]])[by_tail]]),
-        per_start=by_arc(0.0, segment.per_start),
-        per_cost=by_arc(0.0, segment.per_cost),
-        cost_row=by_arc(-1, segment.cost_row),
-        unit_risk={measure: by_arc(0.0, table.T).T.copy() for measure, table in segment.unit_risk.items()},
-        limit_rows=_limit_rows(segment, arcs),
+        year=by_arc(0, subproblem.year + 1),
+        name=by_arc(len(baseline.names) + np.arange(2), subproblem.name),
+        kind=by_arc([0, 1], subproblem.kind + 2),
+        rejoins=by_arc(False, subproblem.rejoins),
+        is_open=np.vstack([is_listed, ~is_listed, np.vstack([subproblem.is_open, may_keep[copied_arcs]])[by_tail]]),
+        per_start=by_arc(0.0, subproblem.per_start),
+        per_cost=by_arc(0.0, subproblem.per_cost),
+        cost_row=by_arc(-1, subproblem.cost_row),
+        unit_risk={measure: by_arc(0.0, table.T).T.copy() for measure, table in subproblem.unit_risk.items()},
+        limit_rows=_limit_rows(subproblem, arcs),
     )
 
 
-def _of_the_baseline(segment: Segment, names: Choices) -> tuple[np.ndarray, np.ndarray]:
+def _of_the_baseline(subproblem: Subproblem, names: Choices) -> tuple[np.ndarray, np.ndarray]:
     """For each asset: the open arcs that agree with its baseline, and the nodes at which it may not wait.
 
     Args:
@@ -167,33 +171,33 @@ def _of_the_baseline(segment: Segment, names: Choices) -> tuple[np.ndarray, np.n
     """
     shared = len(names)
     before = np.vstack([np.zeros(names.shape[1], dtype=np.int16), (names != NO_START).cumsum(axis=0, dtype=np.int16)])
-    year_of = np.append(segment.node_year, shared).clip(max=shared)
+    year_of = np.append(subproblem.node_year, shared).clip(max=shared)
 
     def starts_between(tails: Indices, heads: Indices) -> np.ndarray:
         return before[year_of[heads]] - before[year_of[tails]]
 
-    is_the_same_work = names[segment.year.clip(max=shared - 1)] == segment.name[:, None]
-    may_keep = segment.is_open & is_the_same_work & (starts_between(segment.tail, segment.head) == 1)
-    return may_keep, starts_between(np.arange(len(segment.node_year)), segment.after_waiting) > 0
+    is_the_same_work = names[subproblem.year.clip(max=shared - 1)] == subproblem.name[:, None]
+    may_keep = subproblem.is_open & is_the_same_work & (starts_between(subproblem.tail, subproblem.head) == 1)
+    return may_keep, starts_between(np.arange(len(subproblem.node_year)), subproblem.after_waiting) > 0
 
 
-def _reachable(segment: Segment, is_used: np.ndarray, years: int) -> tuple[Indices, Indices]:
+def _reachable(subproblem: Subproblem, is_used: np.ndarray, years: int) -> tuple[Indices, Indices]:
     """The arcs among those used, and the nodes, that can be reached from node 0 in the first years."""
-    is_reached = np.zeros(len(segment.node_year) + 1, dtype=bool)
+    is_reached = np.zeros(len(subproblem.node_year) + 1, dtype=bool)
     is_reached[0] = True
-    for node in np.flatnonzero(segment.node_year < years).tolist():
+    for node in np.flatnonzero(subproblem.node_year < years).tolist():
         if is_reached[node]:
-            is_reached[segment.after_waiting[node]] = True
-            is_reached[segment.head[is_used & (segment.tail == node)]] = True
-    is_reached = is_reached[:-1] & (segment.node_year < years)
-    return np.flatnonzero(is_used & is_reached[segment.tail]), np.flatnonzero(is_reached)
+            is_reached[subproblem.after_waiting[node]] = True
+            is_reached[subproblem.head[is_used & (subproblem.tail == node)]] = True
+    is_reached = is_reached[:-1] & (subproblem.node_year < years)
+    return np.flatnonzero(is_used & is_reached[subproblem.tail]), np.flatnonzero(is_reached)
 
 
-def _limit_rows(segment: Segment, arcs: Indices) -> Any:
+def _limit_rows(subproblem: Subproblem, arcs: Indices) -> Any:
     """Those of some arcs, after empty ones for the first step's two."""
-    if segment.limit_rows is None:
+    if subproblem.limit_rows is None:
         return None
-    assets = len(segment.rows)
-    rows = segment.limit_rows[np.add.outer(arcs * assets, np.arange(assets)).ravel()]
+    assets = len(subproblem.rows)
+    rows = subproblem.limit_rows[np.add.outer(arcs * assets, np.arange(assets)).ravel()]
     starts = np.append(np.zeros(2 * assets, dtype=rows.indptr.dtype), rows.indptr)
     return type(rows)((rows.data, rows.indices, starts), (len(starts) - 1, rows.shape[1]))

@@ -26,7 +26,7 @@ from ...engine.linear import Floats, LinearProgram
 from ...engine.translation import active_constraints, as_matrix
 from .additions import Indices
 from .on_totals import beyond_the_totals
-from .segments import Measures
+from .subproblems import Measures
 
 _RULES_OF_ONE_GROUP = (*formulation.RULES_OF_THE_NETWORK, "must_start", "never_start")
 

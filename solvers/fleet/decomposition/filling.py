@@ -31,21 +31,21 @@ class Filler:
     """Other schedules for some of a master's assets: the best one through each start that has a small reduced cost."""
 
     def __init__(self, master: Master, reduced_costs: list[Floats]) -> None:
-        """`reduced_costs` are those of each segment's starts."""
+        """`reduced_costs` are those of each subproblem's starts."""
         self._master, fleet = master, master.fleet
         count = min(_MOST_ALTERNATIVES, _MOST_CELLS // max(len(each) + 1 for each in reduced_costs))
         assets, schedules = [], []
-        for segment, span, of_work in zip(fleet.segments, fleet.spans, reduced_costs, strict=True):
-            share = count * len(segment.rows) // fleet.size + 1
-            values, best = segment.best(master.prices)
-            is_best = best[segment.year] == np.arange(len(of_work))[:, None]
+        for subproblem, span, of_work in zip(fleet.subproblems, fleet.spans, reduced_costs, strict=True):
+            share = count * len(subproblem.rows) // fleet.size + 1
+            values, best = subproblem.best(master.prices)
+            is_best = best[subproblem.year] == np.arange(len(of_work))[:, None]
             arc, asset = np.unravel_index(_least(np.where(is_best, np.inf, of_work).ravel(), share), of_work.shape)
             idlers = _least(np.where(values < 0, -values, np.inf), share // 4 + 1)
             own = np.unique(np.append(asset, idlers))
             assets += [span.start + each for each in (asset, idlers, own)]
             schedules += [
-                segment.best_through(master.prices, arc, asset),
-                segment.best(fleet.unit_prices(LIMITED), idlers)[1],
+                subproblem.best_through(master.prices, arc, asset),
+                subproblem.best(fleet.unit_prices(LIMITED), idlers)[1],
                 best[:, own],
             ]
         self._assets, self._schedules = np.concatenate(assets), np.hstack(schedules)

@@ -1,4 +1,4 @@
-"""All the segments together, with the rows that tie them and the two objectives."""
+"""All the subproblems together, with the rows that tie them and the two objectives."""
 
 import math
 import operator
@@ -14,14 +14,14 @@ from ...engine.linear import LIMIT_ROUNDING, ROUNDING, SLACK, Floats
 from ...engine.problem import LIMITED, Solution
 from .additions import Additions, Indices
 from .blocks import Blocks
-from .pricing import WAIT, Assets, Choices, Segment, as_view
+from .pricing import WAIT, Assets, Choices, Subproblem, as_view
 
 _FEW_ASSETS = 2000
 
 
 @dataclass(frozen=True)
 class Fleet:
-    """All the segments. A measure is a row that ties assets together, or an objective.
+    """All the subproblems. A measure is a row that ties assets together, or an objective.
 
     Attributes:
         room: By measure, the most that work may add to it; inf for the objectives.
@@ -30,16 +30,16 @@ class Fleet:
         families: The rows of the limits table, in sets that bear on the same assets: their measures, and those assets.
     """
 
-    segments: tuple[Segment, ...]
+    subproblems: tuple[Subproblem, ...]
     room: Floats
     goals: tuple[int, int]
     idle_objectives: Floats
     families: tuple[tuple[Indices, Indices], ...] = ()
 
     @property
-    def is_in_lumps(self) -> bool:
+    def has_uniform_costs(self) -> bool:
         """Whether each kind of work costs the same on every asset."""
-        return not any(len(segment.own_costs) for segment in self.segments)
+        return not any(len(subproblem.own_costs) for subproblem in self.subproblems)
 
     def limits(self, objective: int, limit: float) -> Floats:
         """The most that work may add to each measure, when one objective is minimised and the other has a limit."""
@@ -51,69 +51,72 @@ class Fleet:
     def within(self, objective: int, limit: float) -> "Fleet":
         """Without work that could never be afforded. The LP would use fractions of it, and its bound be far too low."""
         limits = np.where(self.can_fall, np.inf, self.limits(objective, limit))
-        segments = tuple(segment.within(limits) for segment in self.segments)
-        return self if all(map(operator.is_, segments, self.segments)) else replace(self, segments=segments)
+        subproblems = tuple(subproblem.within(limits) for subproblem in self.subproblems)
+        return self if all(map(operator.is_, subproblems, self.subproblems)) else replace(self, subproblems=subproblems)
 
     def with_measures(self, per_start: Sequence[Floats], room: Floats) -> "Fleet":
         """With more measures, which stand before those of the limits table.
 
         Args:
-            per_start: For each segment, as those measures × arcs: what a start adds.
+            per_start: For each subproblem, as those measures × arcs: what a start adds.
         """
-        segments = []
-        for segment, added in zip(self.segments, per_start, strict=True):
-            rows = segment.limit_rows
+        subproblems = []
+        for subproblem, added in zip(self.subproblems, per_start, strict=True):
+            rows = subproblem.limit_rows
             if rows is not None:
                 shape = rows.shape[0], rows.shape[1] + len(room)
                 rows = type(rows)((rows.data, rows.indices + len(room), rows.indptr), shape)
             tables = {
-                "per_start": np.vstack([segment.per_start, added]),
-                "per_cost": np.vstack([segment.per_cost, 0 * added]),
+                "per_start": np.vstack([subproblem.per_start, added]),
+                "per_cost": np.vstack([subproblem.per_cost, 0 * added]),
             }
-            segments.append(replace(segment, **tables, limit_rows=rows))
+            subproblems.append(replace(subproblem, **tables, limit_rows=rows))
         return replace(
             self,
-            segments=tuple(segments),
-            room=np.insert(self.room, len(self.segments[0].per_start), room),
+            subproblems=tuple(subproblems),
+            room=np.insert(self.room, len(self.subproblems[0].per_start), room),
             families=tuple((measures + len(room), assets) for measures, assets in self.families),
         )
 
     def weighted(self, rate: float, origin: float) -> "Fleet":
         """With risk + rate × (cost - origin) in place of the risk."""
         (cost, risk), (idle_cost, idle_risk) = self.goals, self.idle_objectives
-        mixing = np.eye(len(self.segments[0].per_start))
+        mixing = np.eye(len(self.subproblems[0].per_start))
         mixing[risk, cost] = rate
 
-        def weighted(segment: Segment) -> Segment:
-            tables = segment.unit_risk
+        def weighted(subproblem: Subproblem) -> Subproblem:
+            tables = subproblem.unit_risk
             tables = tables | {risk: tables[risk] + rate * tables[cost]} if cost in tables else tables
             return replace(
-                segment, per_start=mixing @ segment.per_start, per_cost=mixing @ segment.per_cost, unit_risk=tables
+                subproblem,
+                per_start=mixing @ subproblem.per_start,
+                per_cost=mixing @ subproblem.per_cost,
+                unit_risk=tables,
             )
 
         idle = np.array([idle_cost, idle_risk + rate * (idle_cost - origin)])
-        return replace(self, segments=tuple(map(weighted, self.segments)), idle_objectives=idle)
+        return replace(self, subproblems=tuple(map(weighted, self.subproblems)), idle_objectives=idle)
 
     @cached_property
     def can_fall(self) -> NDArray[np.bool_]:
         """By measure: whether some work may lower it, so that other work may go beyond its limit."""
         falls = np.zeros(len(self.room), dtype=bool)
-        for segment in self.segments:
-            falls[np.flatnonzero((segment.per_start < 0).any(axis=1) | (segment.per_cost < 0).any(axis=1))] = True
-            falls[list(segment.unit_risk)] = True
-            if (rows := segment.limit_rows) is not None:
+        for subproblem in self.subproblems:
+            falls[np.flatnonzero((subproblem.per_start < 0).any(axis=1) | (subproblem.per_cost < 0).any(axis=1))] = True
+            falls[list(subproblem.unit_risk)] = True
+            if (rows := subproblem.limit_rows) is not None:
                 falls[rows.indices[rows.data < 0]] = True
         return falls
 
     def has_a_path_for_all(self) -> bool:
         """Whether each asset has a schedule that keeps its commitments."""
-        committed = (segment for segment in self.segments if segment.must_start.any())
+        committed = (subproblem for subproblem in self.subproblems if subproblem.must_start.any())
         return all(np.isfinite(each.least_values(np.zeros(len(self.room)))[0][0]).all() for each in committed)
 
     @cached_property
     def spans(self) -> list[slice]:
-        """Where each segment's assets stand among all of them."""
-        edges = np.cumsum([0, *(len(segment.rows) for segment in self.segments)]).tolist()
+        """Where each subproblem's assets stand among all of them."""
+        edges = np.cumsum([0, *(len(subproblem.rows) for subproblem in self.subproblems)]).tolist()
         return [slice(*pair) for pair in pairwise(edges)]
 
     @property
@@ -124,10 +127,10 @@ class Fleet:
     def scales(self) -> Floats:
         """For each measure, about what one start adds to it."""
         samples, sums, counts = [], np.zeros(len(self.room)), np.zeros(len(self.room))
-        for segment in self.segments:
-            arcs, at = np.nonzero(segment.is_open[:, :: (step := len(segment.rows) // 50 + 1)])
-            samples.append(np.abs(segment.additions(arcs, at * step).dense))
-            if (rows := segment.limit_rows) is not None:
+        for subproblem in self.subproblems:
+            arcs, at = np.nonzero(subproblem.is_open[:, :: (step := len(subproblem.rows) // 50 + 1)])
+            samples.append(np.abs(subproblem.additions(arcs, at * step).dense))
+            if (rows := subproblem.limit_rows) is not None:
                 sums += np.bincount(rows.indices, np.abs(rows.data), len(sums))
                 counts += np.bincount(rows.indices, minlength=len(sums))
         scales = np.divide(sums, counts, out=np.ones(len(sums)), where=sums > 0)
@@ -140,8 +143,10 @@ class Fleet:
         return (np.arange(len(self.room)) == self.goals[objective]).astype(float)
 
     def best(self, prices: Floats, assets: Indices) -> tuple[Floats, Choices]:
-        """`Segment.best` for some assets, which are in the order of their segments."""
-        values, choices = zip(*(segment.best(prices, own) for segment, own, _ in self._by_segment(assets)), strict=True)
+        """`Subproblem.best` for some assets, which are in the order of their subproblems."""
+        values, choices = zip(
+            *(subproblem.best(prices, own) for subproblem, own, _ in self._by_subproblem(assets)), strict=True
+        )
         return np.concatenate(values), np.hstack(choices)
 
     def block_totals(self, choices: Choices, blocks: Blocks) -> Additions:
@@ -149,17 +154,17 @@ class Fleet:
         edges = blocks.edges
         return Additions.joined(
             [
-                segment.totals(choices[:, at], own, edges[(edges >= at.start) & (edges <= at.stop)] - at.start)
-                for segment, own, at in self._by_segment(blocks.assets)
+                subproblem.totals(choices[:, at], own, edges[(edges >= at.start) & (edges <= at.stop)] - at.start)
+                for subproblem, own, at in self._by_subproblem(blocks.assets)
             ]
         )
 
-    def _by_segment(self, assets: Indices) -> Iterator[tuple[Segment, Assets, slice]]:
-        """Each segment that has some of these assets, with their positions in it and among `assets`."""
-        for segment, span in zip(self.segments, self.spans, strict=True):
+    def _by_subproblem(self, assets: Indices) -> Iterator[tuple[Subproblem, Assets, slice]]:
+        """Each subproblem that has some of these assets, with their positions in it and among `assets`."""
+        for subproblem, span in zip(self.subproblems, self.spans, strict=True):
             at = slice(int((assets < span.start).sum()), int((assets < span.stop).sum()))
             if at.stop > at.start:
-                yield segment, as_view(assets[at] - span.start), at
+                yield subproblem, as_view(assets[at] - span.start), at
 
     def given(self, choices: Choices, is_fixed: NDArray[np.bool_]) -> "Fleet":
         """The other assets, in the room that some leave when they keep to their schedules."""
@@ -167,51 +172,55 @@ class Fleet:
         free = [np.flatnonzero(~is_fixed[span]) for span in self.spans]
         return replace(
             self,
-            segments=tuple(segment.of(own) for segment, own in zip(self.segments, free, strict=True) if len(own)),
+            subproblems=tuple(
+                subproblem.of(own) for subproblem, own in zip(self.subproblems, free, strict=True) if len(own)
+            ),
             room=self.room - taken,
             idle_objectives=self.idle_objectives + taken[list(self.goals)],
             families=tuple((measures, place[assets[~is_fixed[assets]]]) for measures, assets in self.families),
         )
 
     def start_costs(self) -> list[Floats]:
-        """For each segment, as arcs × assets: what each start adds to the cost."""
+        """For each subproblem, as arcs × assets: what each start adds to the cost."""
         return [
-            segment.amounts(self.goals[LIMITED], np.arange(len(segment.tail))[:, None], np.arange(len(segment.rows)))
-            for segment in self.segments
+            subproblem.amounts(
+                self.goals[LIMITED], np.arange(len(subproblem.tail))[:, None], np.arange(len(subproblem.rows))
+            )
+            for subproblem in self.subproblems
         ]
 
     def with_work_up_to(self, cost: float) -> "Fleet":
         """Without the starts that cost more."""
-        pairs = zip(self.segments, self.start_costs(), strict=True)
+        pairs = zip(self.subproblems, self.start_costs(), strict=True)
         return replace(
-            self, segments=tuple(replace(each, is_open=each.is_open & (costs <= cost)) for each, costs in pairs)
+            self, subproblems=tuple(replace(each, is_open=each.is_open & (costs <= cost)) for each, costs in pairs)
         )
 
     def dearest_starts(self, choices: Choices, assets: Indices | None = None) -> Floats:
         """For each asset, or for some whose schedules are given: the most that one of its starts adds to the cost."""
         dearest = np.zeros(choices.shape[1])
-        for segment, own, at in self._by_segment(np.arange(self.size) if assets is None else assets):
+        for subproblem, own, at in self._by_subproblem(np.arange(self.size) if assets is None else assets):
             year, asset = np.nonzero(choices[:, at] != WAIT)
-            starts = choices[year, at.start + asset].astype(np.intp), np.arange(len(segment.rows))[own][asset]
-            np.maximum.at(dearest, at.start + asset, segment.amounts(self.goals[LIMITED], *starts))
+            starts = choices[year, at.start + asset].astype(np.intp), np.arange(len(subproblem.rows))[own][asset]
+            np.maximum.at(dearest, at.start + asset, subproblem.amounts(self.goals[LIMITED], *starts))
         return dearest
 
     def totals(self, choices: Choices, is_counted: NDArray[np.bool_] | None = None) -> Floats:
         """What a plan adds to each measure; or only what some of its assets add."""
         choices = choices if is_counted is None else np.where(is_counted, choices, np.int16(WAIT))
-        by_segment = [each.totals(choices[:, span]) for each, span in zip(self.segments, self.spans, strict=True)]
-        return Additions.joined(by_segment).total()
+        by_subproblem = [each.totals(choices[:, span]) for each, span in zip(self.subproblems, self.spans, strict=True)]
+        return Additions.joined(by_subproblem).total()
 
     def starts(self, choices: Choices) -> Choices:
         """Schedules as a plan: for each asset in the case's order, and each year, the name of its work or WAIT."""
         starts = np.empty(choices.shape[::-1], dtype=np.int16)
-        for segment, span in zip(self.segments, self.spans, strict=True):
-            starts[segment.rows] = np.append(segment.name, WAIT).astype(np.int16)[choices[:, span].T]
+        for subproblem, span in zip(self.subproblems, self.spans, strict=True):
+            starts[subproblem.rows] = np.append(subproblem.name, WAIT).astype(np.int16)[choices[:, span].T]
         return starts
 
     def following(self, starts: Choices) -> Choices | None:
         """The way back from `starts`. None if the plan takes a step that is not open."""
-        schedules = [segment.following(starts[segment.rows].T) for segment in self.segments]
+        schedules = [subproblem.following(starts[subproblem.rows].T) for subproblem in self.subproblems]
         return None if any(each is None for each in schedules) else np.hstack(schedules)  # type: ignore[arg-type]
 
     def solution(self, choices: Choices) -> Solution:
@@ -219,14 +228,14 @@ class Fleet:
         added = self.totals(choices)[list(self.goals)]
         terms = added[:, None]
         if self.size <= _FEW_ASSETS:  # start by start, so that small terms survive where large ones cancel
-            by_segment = []
-            for segment, span in zip(self.segments, self.spans, strict=True):
+            by_subproblem = []
+            for subproblem, span in zip(self.subproblems, self.spans, strict=True):
                 year, asset = np.nonzero(choices[:, span] != WAIT)
-                by_segment.append(segment.additions(choices[year, span.start + asset].astype(np.intp), asset))
-            terms = np.array(list(map(Additions.joined(by_segment).to, self.goals)))
+                by_subproblem.append(subproblem.additions(choices[year, span.start + asset].astype(np.intp), asset))
+            terms = np.array(list(map(Additions.joined(by_subproblem).to, self.goals)))
         cost, risk = (math.fsum([idle, *each]) for idle, each in zip(self.idle_objectives, terms.tolist(), strict=True))
-        doubts = 4 * ROUNDING * (np.abs(self.idle_objectives) + np.abs(added))
-        return Solution("unproven", choices, (cost, risk), rounding=(float(doubts[0]), float(doubts[1])))
+        rounding = 4 * ROUNDING * (np.abs(self.idle_objectives) + np.abs(added))
+        return Solution("unproven", choices, (cost, risk), rounding=(float(rounding[0]), float(rounding[1])))
 
     def kept(self, starts: Choices) -> Solution | None:
         """The solution for a plan as `starts` gives it, if that keeps every rule."""
@@ -235,9 +244,11 @@ class Fleet:
 
     def few_costs(self, objective: int) -> Floats | None:
         """What each open start adds to an objective, if they are few enough for each to count in a proof."""
-        if sum(segment.is_open.size for segment in self.segments) > 10_000:
+        if sum(subproblem.is_open.size for subproblem in self.subproblems) > 10_000:
             return None
-        added = Additions.joined([segment.additions(*np.nonzero(segment.is_open)) for segment in self.segments])
+        added = Additions.joined(
+            [subproblem.additions(*np.nonzero(subproblem.is_open)) for subproblem in self.subproblems]
+        )
         return added.to(self.goals[objective])
 
     def fits(self, choices: Choices, limits: Floats | None = None) -> bool:
@@ -252,16 +263,16 @@ class Fleet:
     @cached_property
     def _unsigned(self) -> "Fleet":
         """With the size of each term in money or in starts, whatever its sign."""
-        segments = (
-            replace(each, per_start=np.abs(each.per_start), per_cost=np.abs(each.per_cost)) for each in self.segments
+        subproblems = (
+            replace(each, per_start=np.abs(each.per_start), per_cost=np.abs(each.per_cost)) for each in self.subproblems
         )
-        return replace(self, segments=tuple(segments))
+        return replace(self, subproblems=tuple(subproblems))
 
     @cached_property
     def _smallest(self) -> Floats:
         """By measure: the least that any start adds in money, in resources or to a limit, other than nothing."""
-        terms, smallest = [each.per_start for each in self.segments], np.full(len(self.room), np.inf)
-        for each in self.segments:
+        terms, smallest = [each.per_start for each in self.subproblems], np.full(len(self.room), np.inf)
+        for each in self.subproblems:
             if len(each.own_costs):
                 terms.append(
                     each.per_cost * np.where(each.own_costs > 0, each.own_costs, 1e100).min(axis=1)[each.cost_row]

@@ -53,8 +53,8 @@ class Incumbent:
 
     @cached_property
     def reduced_costs(self) -> list[tuple[Floats, Floats]]:
-        """`Segment.reduced_costs` of each segment, at the master's prices."""
-        return [segment.reduced_costs(self.master.prices) for segment in self.master.fleet.segments]
+        """`Subproblem.reduced_costs` of each subproblem, at the master's prices."""
+        return [subproblem.reduced_costs(self.master.prices) for subproblem in self.master.fleet.subproblems]
 
     def offer(self, plan: Choices, takes_ties: bool = False) -> float:
         """A plan becomes the incumbent if it keeps the limits and is better. Gives its value in any case."""

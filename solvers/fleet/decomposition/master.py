@@ -78,7 +78,7 @@ class Master:
         self._hash_weights = np.random.default_rng(0).integers(
             2**63, size=len(self.limits), dtype=np.uint64
         ) | np.uint64(1)
-        limit_rows = len(self.limits) - len(fleet.segments[0].per_start)
+        limit_rows = len(self.limits) - len(fleet.subproblems[0].per_start)
         self.is_active = (np.arange(len(self.limits)) < len(self.limits) - limit_rows) | (limit_rows <= _FEW_LIMIT_ROWS)
         self._first = self._best_at(fleet.unit_prices(LIMITED)) if start is None else lambda assets: start[:, assets]
         self._activate((self.limits < 0) | (like.is_active if like else False), [])
@@ -111,7 +111,7 @@ class Master:
     def _activate(self, is_due: NDArray[np.bool_], seeds: list[Schedules]) -> None:
         """Bring some rows into the LP with their families, and draw the blocks again, with columns from some plans."""
         fleet = self.fleet
-        part = np.repeat(np.arange(len(fleet.segments)), [len(segment.rows) for segment in fleet.segments])
+        part = np.repeat(np.arange(len(fleet.subproblems)), [len(subproblem.rows) for subproblem in fleet.subproblems])
         family_mark, wanted = np.zeros(fleet.size, dtype=np.uint64), np.full(fleet.size, _BLOCKS / fleet.size)
         for measures, assets in fleet.families:
             self.is_active[measures] |= is_due[measures].any()
@@ -207,7 +207,7 @@ class Master:
         order = np.lexsort((-shares[used], block))
         block, source = block[order], source[order]
         rank = np.arange(len(block)) - np.searchsorted(block, block)
-        options = np.zeros((rank.max() + 1, self.fleet.segments[0].horizon, self.fleet.size), dtype=np.int16)
+        options = np.zeros((rank.max() + 1, self.fleet.subproblems[0].horizon, self.fleet.size), dtype=np.int16)
         for number in np.unique(source).tolist():
             rank_of = np.full(len(self._blocks), -1)
             rank_of[block[source == number]] = rank[source == number]

@@ -24,7 +24,7 @@ from .limit_rows import LimitRows
 from .pricing import WAIT, Choices
 from .problem import DecomposedProblem
 from .ranking import Rule, by_ratio, ranked_choices
-from .segments import idle_values, make_segment
+from .subproblems import idle_values, make_subproblem
 
 
 class Decomposition:
@@ -42,17 +42,17 @@ class Decomposition:
         rows = len(coupling.upper)
         self.limit_rows = LimitRows(case, rows + 2)
         members = [np.argsort(self._place[network.rows]) for network in networks]
-        segments = tuple(
-            make_segment(case, network, coupling.measures, self.limit_rows, own)
+        subproblems = tuple(
+            make_subproblem(case, network, coupling.measures, self.limit_rows, own)
             for network, own in zip(networks, members, strict=True)
         )
         self.idle = sum(
             np.append(idle_values(network, coupling.measures), self.limit_rows.idle(network, own))
             for network, own in zip(networks, members, strict=True)
         ) + np.zeros(self.limit_rows.end)
-        families = self.limit_rows.families(np.concatenate([segment.rows for segment in segments]))
+        families = self.limit_rows.families(np.concatenate([subproblem.rows for subproblem in subproblems]))
         idle_objectives = self.idle[rows : rows + 2] + coupling.constants
-        self.fleet = Fleet(segments, self._room(coupling), (rows, rows + 1), idle_objectives, tuple(families))
+        self.fleet = Fleet(subproblems, self._room(coupling), (rows, rows + 1), idle_objectives, tuple(families))
         self.problem = DecomposedProblem(self.fleet)
 
     @property
@@ -79,12 +79,12 @@ class Decomposition:
     @cached_property
     def committed_choices(self) -> Choices | None:
         schedules, committed = [], committed_starts(self._case)
-        for segment in self.fleet.segments:
-            must = committed[segment.rows].T
+        for subproblem in self.fleet.subproblems:
+            must = committed[subproblem.rows].T
             choices = np.full(must.shape, WAIT, dtype=np.int16)
             if (must != NO_START).any():
                 only_committed = replace(
-                    segment, is_open=segment.is_open & (must[segment.year] == segment.name[:, None])
+                    subproblem, is_open=subproblem.is_open & (must[subproblem.year] == subproblem.name[:, None])
                 )
                 values, choices = only_committed.best(np.zeros(len(self.fleet.room)))
                 if not np.isfinite(values).all():
@@ -103,7 +103,7 @@ class Decomposition:
         fleet = self.fleet
         if settled is None:
             return None
-        place = self._place[np.concatenate([segment.rows for segment in fleet.segments])]
+        place = self._place[np.concatenate([subproblem.rows for subproblem in fleet.subproblems])]
         return ranked_choices(fleet, fleet.limits(MINIMISED, math.inf), settled, place, rule)
 
     def fallback_solutions(self) -> list[Solution]:
@@ -146,7 +146,7 @@ def _places(case: FleetCase, networks: Sequence[Network]) -> Indices:
         dearest = np.max([np.zeros(len(network.rows)), *network.base_costs.values()], axis=0)
         lifetime[network.rows] = network.in_service.sum(axis=0)[network.class_of]
         benefit[network.rows] = (
-            network.stake * network.idle_risk.max(axis=0)[network.class_of] / (dearest + (dearest == 0))
+            network.consequence * network.idle_risk.max(axis=0)[network.class_of] / (dearest + (dearest == 0))
         )
         detail[network.rows], costs[network.rows] = network.class_of, dearest
     promises = []

@@ -22,7 +22,7 @@ Assets = slice | Indices
 WAIT = -1
 SINK = -1  # an array by node has one more entry, its last, for the sink
 ALL = slice(None)
-_BY_ASSET = ("rows", "is_open", "must_start", "own_costs", "class_of", "stake")
+_BY_ASSET = ("rows", "is_open", "must_start", "own_costs", "class_of", "consequence")
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def as_view(indices: Indices) -> slice | Indices:
 
 
 @dataclass(frozen=True)
-class Segment:
+class Subproblem:
     """The assets of one network. Nodes are in order of their years, and arcs of work in order of their tails."""
 
     rows: Indices  # by asset: its position in the case
@@ -60,9 +60,9 @@ class Segment:
     per_cost: Floats  # measures × arcs, times own_costs[cost_row[arc], asset]
     own_costs: Floats  # a row for each work whose cost differs between the assets
     cost_row: Indices  # by arc; -1 where its cost is in `per_start`
-    unit_risk: dict[int, Floats]  # for each measure that counts risk: arcs × classes, times the asset's stake
+    unit_risk: dict[int, Floats]  # for each measure that counts risk: arcs × classes, times the asset's consequence
     class_of: Indices
-    stake: Floats
+    consequence: Floats
     limit_rows: Sparse | None = None  # for the other measures: a row for each arc and then each asset
 
     def __getstate__(self) -> dict[str, object]:
@@ -115,7 +115,7 @@ class Segment:
 
     def _priced_risk(self, prices: Floats | dict[int, float], assets: Assets) -> Floats:
         by_class = sum(prices[measure] * table for measure, table in self.unit_risk.items())
-        risk = np.take(by_class, self.class_of[assets], axis=1) * self.stake[assets]
+        risk = np.take(by_class, self.class_of[assets], axis=1) * self.consequence[assets]
         risk[~self.is_open[:, assets]] = np.inf
         return risk
 
@@ -250,7 +250,7 @@ class Segment:
                 reduced_cost += ahead[head]
         return of_work, of_waiting
 
-    def within(self, limits: Floats) -> "Segment":
+    def within(self, limits: Floats) -> "Subproblem":
         """Without the starts that alone add more to a measure than its limit; inf where that proves nothing."""
         room = limits[: len(self.per_start), None] * (1 + 1e-9) - self.per_start
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -268,7 +268,7 @@ class Segment:
         is_open[tight] &= costs[self.cost_row[tight]] <= dearest[tight, None]
         return replace(self, is_open=is_open)
 
-    def of(self, assets: Indices) -> "Segment":
+    def of(self, assets: Indices) -> "Subproblem":
         """With only some of its assets."""
         by_asset = {name: getattr(self, name)[..., assets] for name in _BY_ASSET}
         rows = None if self.limit_rows is None else self.limit_rows[self._starts(assets).ravel()]
@@ -289,7 +289,7 @@ class Segment:
         if len(self.own_costs):
             added = added + self.per_cost[:, arcs] * self.own_costs[self.cost_row[arcs], assets]
         for measure, table in self.unit_risk.items():
-            added[measure] += table[arcs, self.class_of[assets]] * self.stake[assets]
+            added[measure] += table[arcs, self.class_of[assets]] * self.consequence[assets]
         return Additions(added, None if self.limit_rows is None else self.limit_rows[arcs * len(self.rows) + assets])
 
     def totals(self, choices: Choices, assets: Assets = ALL, edges: Indices | None = None) -> Additions:
@@ -328,5 +328,5 @@ class Segment:
             starts.reshape(blocks, -1)[:, 1:] @ self.per_start.T + paid.reshape(blocks, -1)[:, 1:] @ self.per_cost.T
         )
         if count:
-            totals[:, list(self.unit_risk)] += np.add.reduceat(risk * self.stake[assets], edges[:-1], axis=1).T
+            totals[:, list(self.unit_risk)] += np.add.reduceat(risk * self.consequence[assets], edges[:-1], axis=1).T
         return totals.T

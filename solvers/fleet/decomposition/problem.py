@@ -79,7 +79,9 @@ class _Rounding:
         self.fleet = self.master.fleet
 
     def run(self, choices: Choices, undecided: Indices) -> Solution:
-        is_small = self.fleet.is_in_lumps and sum(each.is_open.sum() for each in self.fleet.segments) <= _FEW_STARTS
+        is_small = (
+            self.fleet.has_uniform_costs and sum(each.is_open.sum() for each in self.fleet.subproblems) <= _FEW_STARTS
+        )
         incumbent, each, has_totals_bound = self.incumbent, self.fleet.size if is_small else 1, is_small
         has_many_rows = self.master.is_active.sum() - 2 > _MANY_ROWS
         if has_many_rows and self.request.objective == MINIMISED and not incumbent.is_close_enough:
@@ -133,12 +135,12 @@ class _Rounding:
     def _steps_by_kind(self, choices: Choices) -> list[list[tuple[slice, Floats]]]:
         """For each work in each year, and for waiting in it: the reduced costs of the steps that are a change."""
         by_kind = defaultdict(list)
-        for segment, span, (of_work, of_waiting) in zip(
-            self.fleet.segments, self.fleet.spans, self.incumbent.reduced_costs, strict=True
+        for subproblem, span, (of_work, of_waiting) in zip(
+            self.fleet.subproblems, self.fleet.spans, self.incumbent.reduced_costs, strict=True
         ):
-            for arc, (year, kind) in enumerate(zip(segment.year.tolist(), segment.kind.tolist(), strict=True)):
+            for arc, (year, kind) in enumerate(zip(subproblem.year.tolist(), subproblem.kind.tolist(), strict=True)):
                 by_kind[year, kind].append((span, np.where(choices[year, span] == arc, np.inf, of_work[arc])))
-            for year, reduced_cost in zip(segment.node_year.tolist(), of_waiting, strict=True):
+            for year, reduced_cost in zip(subproblem.node_year.tolist(), of_waiting, strict=True):
                 waits_already = (choices[year, span] == WAIT) & (reduced_cost <= 1e-9 * self.incumbent.cutoff)
                 by_kind[year, math.inf].append((span, np.where(waits_already, np.inf, reduced_cost)))
         return [by_kind[kind] for kind in sorted(by_kind)]
@@ -193,7 +195,7 @@ class _Rounding:
 
         # Measured: on these small, tight models presolve and its restarts cost a quarter more time than they save.
         asked = replace(asking(nodes), presolve=False)
-        if is_whole and self.fleet.is_in_lumps:  # the totals get a tenth of the gap that they are given
+        if is_whole and self.fleet.has_uniform_costs:  # the totals get a tenth of the gap that they are given
             most = request.rounds and request.rounds * _FIRST_NODES
             asked = replace(asked, nodes=most, gap=9 * request.gap, only_branching=True)
         keep(minimise_totals_first(mip.program, *goal, asked, mip.kind))

@@ -53,8 +53,8 @@ def ranked_choices(fleet: Fleet, limits: Floats, committed: Choices, place: Indi
             funded = rule(replace(options, additions=added.of_measures(limited)), room[limited], node)
         year[options.asset[funded]] = options.arc[funded]
         room = room - added.take(funded).total()
-        for segment, span in zip(fleet.segments, fleet.spans, strict=True):
-            node[span] = segment.moved_on(t, node[span], year[span])
+        for subproblem, span in zip(fleet.subproblems, fleet.spans, strict=True):
+            node[span] = subproblem.moved_on(t, node[span], year[span])
     return choices if fleet.fits(choices, limits + LIMIT_ROUNDING * np.abs(limits)) else None
 
 
@@ -69,13 +69,13 @@ def worst_first(fleet: Fleet, failures: Sequence[Floats], ages: Floats) -> Rule:
     """The assets that fail most first, and among those the oldest. Each gets the most beneficial work that fits.
 
     Args:
-        failures: For each segment, as nodes × classes: the expected failures in that year without work.
+        failures: For each subproblem, as nodes × classes: the expected failures in that year without work.
         ages: By asset.
     """
 
     def rule(options: Options, room: Floats, node: Indices) -> Indices:
-        parts = zip(failures, fleet.segments, fleet.spans, strict=True)
-        rates = np.concatenate([table[node[span], segment.class_of] for table, segment, span in parts])
+        parts = zip(failures, fleet.subproblems, fleet.spans, strict=True)
+        rates = np.concatenate([table[node[span], subproblem.class_of] for table, subproblem, span in parts])
         keys = options.cost, -options.benefit, options.place, -ages[options.asset], -rates[options.asset]
         return _in_turn(options, np.lexsort(keys), room)
 
@@ -159,17 +159,17 @@ def _longest_run(starts: Additions, room: Floats) -> int:
 def _options(fleet: Fleet, t: int, node: Indices, committed: Choices, place: Indices) -> Options:
     """An asset with committed work ahead may take only arcs that leave the way to that work as it is."""
     arcs, assets, additions = [], [], []
-    for segment, span in zip(fleet.segments, fleet.spans, strict=True):
-        starting = np.flatnonzero(segment.year == t)
-        is_possible = segment.is_open[starting] & (segment.tail[starting, None] == node[span])
-        is_settled = np.vstack([committed[t:, span] != WAIT, np.ones(len(segment.rows), dtype=bool)])
+    for subproblem, span in zip(fleet.subproblems, fleet.spans, strict=True):
+        starting = np.flatnonzero(subproblem.year == t)
+        is_possible = subproblem.is_open[starting] & (subproblem.tail[starting, None] == node[span])
+        is_settled = np.vstack([committed[t:, span] != WAIT, np.ones(len(subproblem.rows), dtype=bool)])
         free_until = t + is_settled.argmax(axis=0)
-        ends = np.append(segment.node_year, len(committed))[segment.head[starting]]
-        is_possible &= np.where(segment.rejoins[starting], ends, len(committed))[:, None] <= free_until
+        ends = np.append(subproblem.node_year, len(committed))[subproblem.head[starting]]
+        is_possible &= np.where(subproblem.rejoins[starting], ends, len(committed))[:, None] <= free_until
         at, asset = np.nonzero(is_possible)
         arcs.append(starting[at])
         assets.append(span.start + asset)
-        additions.append(segment.additions(starting[at], asset))
+        additions.append(subproblem.additions(starting[at], asset))
     added = Additions.joined(additions)
     cost, added_risk = map(added.to, fleet.goals)
     useful = np.flatnonzero(added_risk < 0)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...engine.linear import ROUNDING, Floats, LinearProgram
 from .additions import Additions, Indices
 from .fleet import Fleet
-from .pricing import SINK, WAIT, Choices, Segment
+from .pricing import SINK, WAIT, Choices, Subproblem
 
 
 @dataclass(frozen=True)
@@ -41,22 +41,22 @@ def restricted_mip(
     Args:
         limits: By measure, for the whole fleet.
         choices: A schedule for every asset.
-        candidates: For each segment, as arcs × assets, the starts that are worth a variable beside those of `choices`.
+        candidates: By subproblem, as arcs × assets, the starts that are worth a variable beside those of `choices`.
     """
     outside = np.where(is_free, np.int16(WAIT), choices)
     taken, limited = fleet.totals(outside), np.flatnonzero(np.isfinite(limits))
     upper = [(limits - taken + 2 * ROUNDING * np.abs(taken))[limited]]
     lower = [np.full(len(limited), -np.inf)]
     starts, additions, entries, variables = [], [], [], 0
-    for segment, span, is_candidate in zip(fleet.segments, fleet.spans, candidates, strict=True):
+    for subproblem, span, is_candidate in zip(fleet.subproblems, fleet.spans, candidates, strict=True):
         members = np.flatnonzero(is_free[span])
-        is_chosen = choices[:, span][:, members][segment.year] == np.arange(len(segment.year))[:, None]
+        is_chosen = choices[:, span][:, members][subproblem.year] == np.arange(len(subproblem.year))[:, None]
         arc, at = np.nonzero(is_candidate[:, members] | is_chosen)
         asset = members[at]
-        kind = np.where(segment.cost_row[arc] < 0, segment.kind[arc], -1)
-        starts.append([segment.year[arc], arc, span.start + asset, kind])
-        additions.append(segment.additions(arc, asset))
-        row, column, sign, most, is_equal = _node_rows(segment, members, arc, at)
+        kind = np.where(subproblem.cost_row[arc] < 0, subproblem.kind[arc], -1)
+        starts.append([subproblem.year[arc], arc, span.start + asset, kind])
+        additions.append(subproblem.additions(arc, asset))
+        row, column, sign, most, is_equal = _node_rows(subproblem, members, arc, at)
         entries.append((sum(map(len, upper)) + row, variables + column, sign))
         upper.append(most)
         lower.append(np.where(is_equal, most, -np.inf))
@@ -80,7 +80,7 @@ def restricted_mip(
 
 
 def _node_rows(
-    segment: Segment, members: Indices, arc: Indices, at: Indices
+    subproblem: Subproblem, members: Indices, arc: Indices, at: Indices
 ) -> tuple[Indices, Indices, Floats, Floats, NDArray[np.bool_]]:
     """The flow balance of some assets, with the flow that waits eliminated.
 
@@ -97,16 +97,16 @@ def _node_rows(
     Returns:
         The row, variable and coefficient of each entry; each row's right-hand side, and whether it is an equation.
     """
-    is_needed = segment.must_start[:, members].T.copy()  # any other node's row follows from the rows before it
-    is_needed[at, segment.tail[arc]] = True
+    is_needed = subproblem.must_start[:, members].T.copy()  # any other node's row follows from the rows before it
+    is_needed[at, subproblem.tail[arc]] = True
     owner, row_node = np.nonzero(is_needed)
     row_of = np.cumsum(is_needed).reshape(is_needed.shape) - 1
-    year_of, following = np.append(segment.node_year, segment.horizon), np.append(segment.after_waiting, SINK)
+    year_of, following = np.append(subproblem.node_year, subproblem.horizon), np.append(subproblem.after_waiting, SINK)
     # Follow the idle paths from each arc's tail (+1) and head (-1), year by year, until they meet and cancel.
-    left, joined = segment.tail[arc], segment.head[arc]
+    left, joined = subproblem.tail[arc], subproblem.head[arc]
     rows, columns, signs = [], [], []
     idle_path, from_node_0 = np.zeros(len(year_of)), 0
-    for year in range(segment.horizon):
+    for year in range(subproblem.horizon):
         idle_path[from_node_0], from_node_0 = 1, following[from_node_0]
         is_apart = left != joined
         for node, sign in ((left, 1.0), (joined, -1.0)):
@@ -116,5 +116,5 @@ def _node_rows(
             columns.append(counted)
             signs.append(np.full(len(counted), sign))
             node[due] = following[node[due]]
-    is_equal = segment.must_start[row_node, members[owner]]
+    is_equal = subproblem.must_start[row_node, members[owner]]
     return np.concatenate(rows), np.concatenate(columns), np.concatenate(signs), idle_path[row_node], is_equal

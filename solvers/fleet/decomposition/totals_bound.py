@@ -6,7 +6,7 @@ At the master's prices, any plan's value is
 
 A step's excess is how much it adds to the asset's least value from its node on. However n assets are chosen for a step,
 their excess is at least that of the n for which it is least. That leaves a small model in the totals alone, which
-sees, for one, that a budget cannot be spent to the last unit when the work comes in equal lumps.
+sees, for one, that a budget cannot be spent to the last unit when the work costs the same on every asset.
 """
 
 import math
@@ -61,24 +61,24 @@ def bound_on_totals(master: Master, enough: float, seconds: float) -> float:
     """
     fleet, prices, gap = master.fleet, master.prices, enough - master.bound
     is_sum_of_totals = np.isfinite(master.limits)
-    for segment in fleet.segments:
-        is_sum_of_totals[len(segment.per_cost) :] = False
-        is_sum_of_totals[: len(segment.per_cost)] &= ~segment.per_cost.any(axis=1)
-        is_sum_of_totals[list(segment.unit_risk)] = False
+    for subproblem in fleet.subproblems:
+        is_sum_of_totals[len(subproblem.per_cost) :] = False
+        is_sum_of_totals[: len(subproblem.per_cost)] &= ~subproblem.per_cost.any(axis=1)
+        is_sum_of_totals[list(subproblem.unit_risk)] = False
     limited = np.flatnonzero(is_sum_of_totals)
-    is_small = sum(len(segment.tail) for segment in fleet.segments) <= _MOST_ARCS
+    is_small = sum(len(subproblem.tail) for subproblem in fleet.subproblems) <= _MOST_ARCS
     if not is_small or not prices[limited].any() or gap <= 100 * master.rounding:
         return master.bound
     model = _Model()
     limit_rows = [model.row(-math.inf, limit) for limit in master.limits[limited].tolist()]
-    for segment in fleet.segments:
-        ahead, size = segment.least_values(prices)[0], len(segment.rows)
-        balance = [model.row(*[size * (node == 0)] * 2) for node in range(len(segment.node_year))]
-        values = segment.arc_values(prices)
-        for node, arcs in enumerate(segment.arcs_out_of):
-            steps = [(values[arc], segment.head[arc], segment.per_start[limited, arc]) for arc in arcs]
-            waiting = np.where(segment.must_start[node], np.inf, 0.0)
-            for value, head, uses in [*steps, (waiting, segment.after_waiting[node], np.zeros(len(limited)))]:
+    for subproblem in fleet.subproblems:
+        ahead, size = subproblem.least_values(prices)[0], len(subproblem.rows)
+        balance = [model.row(*[size * (node == 0)] * 2) for node in range(len(subproblem.node_year))]
+        values = subproblem.arc_values(prices)
+        for node, arcs in enumerate(subproblem.arcs_out_of):
+            steps = [(values[arc], subproblem.head[arc], subproblem.per_start[limited, arc]) for arc in arcs]
+            waiting = np.where(subproblem.must_start[node], np.inf, 0.0)
+            for value, head, uses in [*steps, (waiting, subproblem.after_waiting[node], np.zeros(len(limited)))]:
                 with np.errstate(invalid="ignore"):  # inf - inf, where an asset cannot go on from the node
                     excess = value + ahead[head] - ahead[node]
                 terms = [*zip(limit_rows, uses.tolist(), strict=True), (balance[node], 1.0)]

@@ -12,7 +12,7 @@ from ....models.fleet.network.commitments import open_arcs
 from ...engine.linear import Floats
 from .additions import Indices
 from .limit_rows import LimitRows
-from .pricing import ALL, Assets, Segment
+from .pricing import ALL, Assets, Subproblem
 
 
 @dataclass(frozen=True)
@@ -42,16 +42,16 @@ class Measures:
 
 def idle_values(network: Network, measures: Measures, members: Assets = ALL) -> Floats:
     """What a network's assets, or some of them, give each measure if nothing is done."""
-    classes, stakes = network.class_of[members], network.stake[members]
-    order = np.argsort(stakes)  # so that the order of the rows has no part in the rounding
-    stake = np.bincount(classes[order], stakes[order], len(network.kin))
-    return measures.risk @ (network.idle_risk @ stake)
+    classes, consequences = network.class_of[members], network.consequence[members]
+    order = np.argsort(consequences)  # so that the order of the rows has no part in the rounding
+    consequence = np.bincount(classes[order], consequences[order], len(network.kin))
+    return measures.risk @ (network.idle_risk @ consequence)
 
 
-def make_segment(
+def make_subproblem(
     case: FleetCase, network: Network, measures: Measures, limit_rows: LimitRows, members: Indices
-) -> Segment:
-    """The segment of some of a network's assets, given by their positions there."""
+) -> Subproblem:
+    """The subproblem of some of a network's assets, given by their positions there."""
     arcs, waiting = network.work_arcs, list(network.waiting.values())
     is_open = open_arcs(case, network)[:, members]
     position = {(work.name, work.type): at for at, work in enumerate(case.interventions)}
@@ -79,7 +79,7 @@ def make_segment(
     def by_arc(values: list[int]) -> Indices:
         return np.array(values, dtype=np.intp)
 
-    segment = Segment(
+    subproblem = Subproblem(
         rows=network.rows[members],
         node_year=by_arc([arc.start for arc in waiting]),
         after_waiting=by_arc([arc.head for arc in waiting]),
@@ -97,11 +97,11 @@ def make_segment(
         cost_row=by_arc(cost_rows),
         unit_risk=unit_risk,
         class_of=network.class_of[members],
-        stake=network.stake[members],
+        consequence=network.consequence[members],
     )
     if measures.only_risk_rewards_work and all(side.sign > 0 and side.limit.is_of_work for side in limit_rows.sides):
-        segment = _without_useless_work(segment, case.baseline)
-    return replace(segment, limit_rows=limit_rows.matrix(network, members, segment.is_open))
+        subproblem = _without_useless_work(subproblem, case.baseline)
+    return replace(subproblem, limit_rows=limit_rows.matrix(network, members, subproblem.is_open))
 
 
 def _weighted(network: Network, arc: Arc, coefficients: Floats) -> Floats:
@@ -112,15 +112,19 @@ def _weighted(network: Network, arc: Arc, coefficients: Floats) -> Floats:
     return np.where(np.abs(total) > 1e-14 * np.abs(terms).sum(axis=0), total, 0.0)
 
 
-def _without_useless_work(segment: Segment, baseline: Baseline | None) -> Segment:
+def _without_useless_work(subproblem: Subproblem, baseline: Baseline | None) -> Subproblem:
     """Keep open only the arcs that lower the risk, are committed or in the baseline, or may lead to such work."""
-    [(measure, unit_risk)] = segment.unit_risk.items()
-    is_useful = (unit_risk < 0)[:, segment.class_of] & (segment.stake > 0) | segment.must_start[segment.tail]
-    if (lasting := ~segment.rejoins).any():
-        ahead = segment.least_values(np.eye(len(segment.per_start))[measure])[0]
-        least_risk = unit_risk[lasting][:, segment.class_of] * segment.stake + ahead[segment.head[lasting]]
-        is_useful[lasting] = (least_risk < 0) | segment.must_start.any(axis=0)
+    [(measure, unit_risk)] = subproblem.unit_risk.items()
+    is_useful = (unit_risk < 0)[:, subproblem.class_of] & (subproblem.consequence > 0) | subproblem.must_start[
+        subproblem.tail
+    ]
+    if (lasting := ~subproblem.rejoins).any():
+        ahead = subproblem.least_values(np.eye(len(subproblem.per_start))[measure])[0]
+        least_risk = (
+            unit_risk[lasting][:, subproblem.class_of] * subproblem.consequence + ahead[subproblem.head[lasting]]
+        )
+        is_useful[lasting] = (least_risk < 0) | subproblem.must_start.any(axis=0)
     if baseline:
-        names, is_shared = baseline.starts[segment.rows].T, segment.year < len(baseline.years)
-        is_useful[is_shared] |= names[segment.year[is_shared]] == segment.name[is_shared, None]
-    return replace(segment, is_open=segment.is_open & is_useful)
+        names, is_shared = baseline.starts[subproblem.rows].T, subproblem.year < len(baseline.years)
+        is_useful[is_shared] |= names[subproblem.year[is_shared]] == subproblem.name[is_shared, None]
+    return replace(subproblem, is_open=subproblem.is_open & is_useful)
