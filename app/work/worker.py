@@ -25,8 +25,8 @@ from .workspace import RESULTS, STOPPED
 _SOON_NEEDED = (
     "instances.fleet.case",
     "solvers.fleet.front",
-    "solvers.fleet.choose",
-    "solvers.fleet.decomposition.method",
+    "solvers.fleet.solving",
+    "solvers.fleet.advice.advise",
     "reports.fleet.present",
     "reports.output.page",
 )

@@ -134,7 +134,7 @@ def _cheapest_work(case: FleetCase) -> Floats:
         for work in case.interventions_for(str(name)).values():
             allowed = _may_ever_start(case, str(name), work, columns)[classes]
             allowed &= ~assets["id"].isin(work.filtered_out).to_numpy()
-            costs = np.where(allowed, rules.base_cost(case, work)[members], math.inf)
+            costs = np.where(allowed, rules.cost(case, work, 0)[members], math.inf)
             cheapest[members] = np.minimum(cheapest[members], costs)
     return cheapest
 
@@ -210,7 +210,7 @@ def _amounts_of_money(case: FleetCase, cheapest: Floats) -> Iterator[str]:
             failure_cost=amount(failure),
             cost=amount(least),
         )
-    dearest = sum(float(rules.base_cost(case, work).sum()) for work in case.interventions)
+    dearest = sum(float(rules.cost(case, work, 0).sum()) for work in case.interventions)
     if min(case.budget.values()) > 100 * dearest:
         yield say(
             "each budget would pay a hundred times for all the work on all the assets, which costs {cost}",

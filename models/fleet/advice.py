@@ -10,10 +10,11 @@ import pandas as pd
 from ..messages.language import phrase, say
 from ..messages.wording import about
 from ..rounding import tidy
-from .case.fleet import FleetCase, price_levels
+from .case.fleet import FleetCase
 from .case.laws import Floats
 from .case.limits import Limit
 from .checker.scoring import ScoredPlan, limited_totals
+from .math import asset
 from .network.arcs import Network
 from .point import FrontPoint
 from .uncertainty.draws import Effect
@@ -184,14 +185,15 @@ def slack(limit: Limit, use: Floats) -> Floats:
 
 def tight_limits(case: FleetCase, networks: Sequence[Network], plan: ScoredPlan) -> Iterator[Bottleneck]:
     """Those that are nearly used up, or that have no room left for the largest kind of work on a typical asset."""
-    costs = [float(np.median(by_asset)) for network in networks for by_asset in network.base_costs.values()]
+    costs = {
+        year: [float(np.median(asset.cost(case, work, t)[each.rows])) for each in networks for work in each.works]
+        for t, year in enumerate(case.years)
+    }
     for resource, (taken, allowed) in limited_totals(case, plan.years).items():
         own = case.resource_limits[resource] if resource else case.budget
         uses = [work.uses.get(resource, 0.0) for work in case.interventions]
-        for year, used, limit, level in zip(
-            case.years, taken.tolist(), allowed.tolist(), price_levels(case), strict=False
-        ):
-            sizes = uses if resource else [level * cost for cost in costs]
+        for year, used, limit in zip(case.years, taken.tolist(), allowed.tolist(), strict=True):
+            sizes = uses if resource else costs[year]
             largest = max((size for size in sizes if size <= (1 + MORE) * limit), default=0)
             if 0 < own[year] < math.inf and (used >= _NEARLY_ALL * limit or used + largest > limit):
                 yield Bottleneck(resource, year, used, limit, tidy(MORE * own[year]))

@@ -48,8 +48,9 @@ class FleetFront:
     interrupted: bool = False
     cost_bound: float | None = None  # with max_risk: no plan within that risk costs less
     evaluation: Evaluation | None = None
-    advice: Advice | None = None  # None when no point has a plan
+    advice: Advice | None = None  # None when no point has a plan, or none was asked for
     least_cost_bound: float | None = None  # if the rules need some work: no plan that keeps them costs less
+    method_reason: str = ""  # why the run took that method, as a sentence
 
     @property
     def table(self) -> pd.DataFrame:

@@ -7,9 +7,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pyomo.core import Binary, Constraint, Expression, Param, Set, Var, quicksum  # type: ignore[attr-defined]
+from pyomo.core import Binary, Constraint, Param, Set, Var, quicksum  # type: ignore[attr-defined]
 
-from ..editable import EditableModel
+from ..editable import EditableModel, Expression
 from .programme import ProgrammeCase
 from .rates import Policy
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
 
 ROUNDING = 2e-15  # relative: what a few operations in double precision can lose
 LIMIT_ROUNDING = 1e-13  # relative: what a limit that is given to 14 digits may be short by

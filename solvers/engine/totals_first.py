@@ -5,54 +5,17 @@ totals, with the variables left continuous, is a relaxation that wastes no nodes
 the work. Whole values that meet those totals are then easy to find, and seldom worse.
 """
 
-import math
-import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.front import relative_gap
 from .linear import Floats, LinearProgram
-from .matrix_problem import HighsProblem
-from .problem import Report, Request, Solution
+from .problem import Request, Solution
 from .proof import minimise
 
-_MOST_NODES = 20_000
 _MOST_STEPS = 20
-
-
-@dataclass(frozen=True)
-class TotalsFirstProblem(HighsProblem):
-    """Settles the totals first, and branches on the whole model only if that leaves too wide a gap."""
-
-    kinds: NDArray[np.intp]
-
-    def minimise(
-        self, program: LinearProgram, costs: Floats, constant: float, request: Request, report: Report
-    ) -> Solution:
-        if request.quick:
-            return minimise(program, costs, constant, request, report)
-        deadline = time.monotonic() + request.seconds
-        # The totals get a tenth of the gap that they are given, so this leaves them most of the request's.
-        asked = replace(request, gap=8 * request.gap, seconds=request.seconds / 2, nodes=_MOST_NODES)
-        first = minimise_totals_first(program.without_zeros(), costs, constant, asked, self.kinds)
-        if first.outcome == "infeasible":
-            return first
-        if first.values is not None:
-            if request.gap and relative_gap(first.objectives[0], first.bound) <= request.gap:
-                return replace(first, outcome="solved")
-            report(first)
-        start = request.start if first.values is None else first
-        has_target = request.gap > 0 and math.isfinite(first.bound)
-        target = first.bound + 0.999 * request.gap * abs(first.bound) if has_target else request.target
-        asked = replace(request, start=start, seconds=deadline - time.monotonic(), target=target)
-        found = minimise(program, costs, constant, asked, report)
-        if found.values is None:
-            return found if first.values is None else first
-        found = replace(found, bound=min(max(found.bound, first.bound), found.objectives[0]))
-        return replace(found, outcome="solved") if found.objectives[0] <= target else found
 
 
 def minimise_totals_first(

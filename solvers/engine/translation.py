@@ -28,8 +28,14 @@ def translate(model: Any, objectives: Sequence[Any], solver: str) -> tuple[Probl
     return problem, problem.variables
 
 
-def as_matrix(model: Any, objectives: Sequence[Any]) -> tuple[HighsProblem, list[Any]]:
-    """Workers then need numpy and highspy alone, and nothing of the analyst's code has to be pickled."""
+def as_matrix(
+    model: Any, objectives: Sequence[Any], constraints: Sequence[Any] | None = None
+) -> tuple[HighsProblem, list[Any]]:
+    """Workers then need numpy and highspy alone, and nothing of the analyst's code has to be pickled.
+
+    Args:
+        constraints: Those that become its rows. Default: all that are active.
+    """
     for kind in model.collect_ctypes(active=True) - {Block, Constraint, Objective, Suffix}:
         if issubclass(kind, ActiveComponent):
             raise InputError(
@@ -54,7 +60,7 @@ def as_matrix(model: Any, objectives: Sequence[Any]) -> tuple[HighsProblem, list
         return [position[id(variable)] for variable in form.linear_vars], form.linear_coefs, form.constant
 
     starts, columns, coefficients, row_bounds = [0], [], [], []
-    for constraint in active_constraints(model):
+    for constraint in active_constraints(model) if constraints is None else constraints:
         try:
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
         except ValueError as error:

@@ -2,34 +2,32 @@
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
-from ...models.editing import Extension
 from ...models.fleet.case.fleet import FleetCase
-from ...models.fleet.case.plan import Starts, no_starts
+from ...models.fleet.case.plan import Starts, committed_starts, no_starts
+from ...models.fleet.checker.copies import places_of
 from ...models.fleet.checker.scoring import ScoredPlan, score_plan
 from ...models.fleet.feasibility import committed_work_is_least, obstacles
+from ...models.fleet.formulation.extending import waived_rules, warnings_about_ids, with_the_models_limits
+from ...models.fleet.math.linking import Model
+from ...models.fleet.network.changes import counting_changes
 from ...models.fleet.network.compilation import compile_networks
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation
 from ...models.front import PROVEN, relative_gap
-from ...models.messages.errors import InfeasibleError, InputError, SolverError, require
+from ...models.messages.errors import InfeasibleError, SolverError
 from ...models.messages.language import say
 from ...models.messages.wording import amount, listed
 from ...models.rounding import tidy
-from ..engine.conflicts import conflict_in
 from ..engine.points import Point
 from ..engine.problem import LIMITED, MINIMISED, Request, briefly
 from ..engine.sweep import Sweep, SweepOptions
-from ..engine.workers import start_workers
-from .replanning import too_few_changes
-
-if TYPE_CHECKING:
-    from .decomposition.changes import CountingChanges
-    from .decomposition.method import Decomposition
+from .choose import SolverOptions, choose, flow_model
+from .decomposition.method import Decomposition
+from .own_plan import in_changed_model
 
 log = logging.getLogger(__name__)
 
@@ -38,170 +36,81 @@ _RISK_GAP_OF_THE_CHEAPEST = 0.01
 
 
 class CheckedSweep:
-    """Chooses a method for a case, solves points with it, and gives each with a plan that the checker has scored."""
+    """Chooses a method for a case, solves points with it, and gives each with a plan that the checker has scored.
 
-    def __init__(
-        self,
-        case: FleetCase,
-        options: SweepOptions,
-        given: tuple[float | None, float | None],
-        method: str = "auto",
-        model: Any = None,
-        extensions: Sequence[Extension] = (),
-        solver: str = "highs",
-    ) -> None:
-        """`given` is the gap and the time limit as the caller gave them: None is chosen by the case's size."""
-        self.changed = model is not None or bool(extensions)
-        start_workers(1 if options.executor else min(options.parallel_solves, 2))
-        from .choose import choose  # only now, so that the workers start while Pyomo loads
+    Attributes:
+        case: With the budgets and resource limits of a changed model.
+        rows: Every rule that ties the assets together; None if the model has some on more than the totals.
+        waived: The checker's rules that the changes to the model have named; see `waived_rules`.
+        least: The cheapest solution, where that is the committed work alone.
+    """
 
-        self.networks = compile_networks(case)
-        self._obstacles = obstacles(case, self.networks)
-        if self._obstacles and not self.changed:
-            raise InfeasibleError(self._obstacles)
-        chosen = choose(case, self.networks, method, model, extensions, solver)
-        self.case, self.method, self.arcs, self.warnings = chosen.case, chosen.method, chosen.arcs, chosen.warnings
-        self._as_given, self._whole = (case, extensions), chosen.whole
-        self._how = method, extensions, solver
-        if self.case is not case:  # a changed limit may have lifted an obstacle, or made one
-            self._obstacles = obstacles(self.case, self.networks)
+    def __init__(self, case: FleetCase, options: SweepOptions, asked: SolverOptions) -> None:
+        self.networks, self.asked, self._as_given = compile_networks(case), asked, case
+        if not asked.is_changed and (reasons := obstacles(case, self.networks)):
+            raise InfeasibleError(reasons)
+        choice = choose(case, self.networks, asked)
+        self.method, self.method_reason, self.rows = choice.method, choice.reason, choice.rows
+        self.case, self.warnings, self.waived = case, (), frozenset[str]()
+        if asked.is_changed:
+            self.case, notes = with_the_models_limits(case, self.method.model)
+            self.warnings = (*(() if self.rows else warnings_about_ids(self.method.model)), *notes)
+            self.waived = waived_rules(self.method.model)
         log.info("networks of %s arcs; method: %s", listed(len(each.arcs) for each in self.networks), self.method.name)
-        self.can_relax = solver.lower() == "highs"
-        defaults = chosen.gap, chosen.time_limit
-        gap, seconds = (default if value is None else value for value, default in zip(given, defaults, strict=True))
-        self.sweep = Sweep(
-            self.method.problem, replace(options, gap=gap, time_limit=seconds), -math.inf if self.changed else 0.0
-        )
+
+        gap = choice.gap if asked.gap is None else asked.gap
+        seconds = choice.time_limit if asked.time_limit is None else asked.time_limit
+        self.floor = 0.0 if self.rows and self.rows.objectives_stay_positive else -math.inf
+        self.sweep = Sweep(self.method.problem, replace(options, gap=gap, time_limit=seconds), self.floor)
         self.sweep.low_end_gap = _RISK_GAP_OF_THE_CHEAPEST if case.limits else 0.0
-        committed = None if self.changed else self.method.committed_solution()
-        self.sweep.known += [committed] if committed else []
-        self.sweep.known += self.method.fallback_solutions()
-        self._least = committed if committed_work_is_least(case) else None
-        if case.baseline and (counting := self.counting) and self.method is counting:  # a plan may be hard to find
-            self.sweep.known += filter(None, [counting.solution(case.baseline.as_plan(len(case.years)))])
+        committed = self.method.solution(committed_starts(case))
+        cost_only_rises = self.rows and self.rows.only_rises_with_work([self.rows.goals[LIMITED]])
+        self.least = committed if cost_only_rises and committed_work_is_least(case) else None
+        # Where the search is cut short, no point is then worse than ranking by ratio, or than keeping the baseline.
+        plans = [self.arcs.ranked_by_ratio] if self.arcs and isinstance(self.method, Decomposition) else []
+        plans += [case.baseline.as_plan(len(case.years))] if case.baseline and case.max_changes is not None else []
+        self.sweep.known += filter(None, [committed, *(self.method.solution(p) for p in plans if p is not None)])
         self._idle_risk = score_plan(case, no_starts(case)).risk
 
     @cached_property
-    def _model(self) -> Any:
+    def flow_model(self) -> Model:
         """The Pyomo model of all the assets. The decomposition has none, so then it is built only if it is needed."""
-        from .choose import whole_model
+        if not isinstance(self.method, Decomposition):
+            return self.method.model
+        return flow_model(self._as_given, self.networks, self.asked.extensions, self.method.rows.own_totals)
 
-        case, extensions = self._as_given
-        own = getattr(self.method, "model", None)
-        return whole_model(case, self.networks, extensions) if own is None else own
+    @cached_property
+    def arcs(self) -> Decomposition | None:
+        """The decomposition that counts no changes, if it can hold the model. Ranking and the advice work on it."""
+        return self._decomposition(counts_changes=False)
+
+    @cached_property
+    def counting(self) -> Decomposition | None:
+        """The decomposition that counts the changes to the baseline, if there is one and it can hold the model."""
+        return self._decomposition(counts_changes=True) if self.case.baseline else None
+
+    def _decomposition(self, counts_changes: bool) -> Decomposition | None:
+        if isinstance(self.method, Decomposition) and counts_changes == bool(self.networks[0].uncounted):
+            return self.method
+        networks = [network.uncounted or network for network in self.networks]
+        if counts_changes and self.case.baseline:
+            networks = [counting_changes(network, self.case.baseline) for network in self.networks]
+        return self.rows and Decomposition(self.case, networks, self.rows)
 
     def for_case(self, case: FleetCase) -> "CheckedSweep":
         """The same for a variant of the case."""
-        options, (method, extensions, solver) = replace(self.sweep.options, found=None), self._how
-        return CheckedSweep(case, options, (options.gap, options.time_limit), method, None, extensions, solver)
-
-    @cached_property
-    def base_arcs(self) -> "Decomposition | None":
-        """The decomposition, with as many of the model's rules as it can hold. None if it cannot hold the base's."""
-        from .decomposition.coupling import NotDecomposableError
-        from .decomposition.method import Decomposition
-
-        try:
-            return self._whole or (Decomposition(self.case, self.networks) if self.changed else None)
-        except NotDecomposableError:
-            return None
+        options = replace(self.sweep.options, found=None)
+        return CheckedSweep(case, options, replace(self.asked, gap=options.gap, time_limit=options.time_limit))
 
     @property
-    def has_other_rules(self) -> bool:
-        """Than those of `base_arcs`."""
-        return self._whole is None
-
-    @cached_property
-    def counting(self) -> "CountingChanges | None":
-        """The decomposition that counts changes to the baseline, if there is one and it holds all the rules."""
-        from .decomposition.changes import CountingChanges
-
-        if isinstance(self.method, CountingChanges):
-            return self.method
-        return CountingChanges(self._whole, self.case.baseline) if self._whole and self.case.baseline else None
-
-    def front(self, points: int | None, cost_limits: list[float] | None, spacing: str) -> list[Point]:
-        try:
-            found = self.sweep.front(points, cost_limits, self._least, spacing)
-        except InfeasibleError:
-            raise self._no_plan() from None
-        if found and all(point.status == "infeasible" for point in found):
-            if self._least:
-                limit, least = amount(found[-1].limit), amount(self._least.objectives[0])
-                raise InfeasibleError(
-                    say(
-                        "no plan fits the cost limit of {limit}: the commitments alone cost {least}",
-                        limit=limit,
-                        least=least,
-                    )
-                )
-            raise self._no_plan(found[-1].limit)
-        return found
-
-    def cheapest(self, max_risk: float) -> tuple[list[Point], float | None]:
-        require("--max-risk", max_risk, say("a finite number"))
-        cheapest, point = self.sweep.within(max_risk)
-        if point is not None:
-            return [point], tidy(cheapest.bound if self.changed else max(cheapest.bound, 0.0))
-        if cheapest.outcome in ("time_limit", "unproven"):
-            raise SolverError(say("no plan within that risk was found in the time limit; raise --time-limit"))
-        [safest] = self.sweep.run([self.sweep.request(MINIMISED, math.inf)])
-        if self.sweep.interrupted:
-            return [], None
-        if safest.outcome == "infeasible":
-            raise self._no_plan()
-        reason = say("no plan keeps risk within {max_risk}", max_risk=amount(max_risk))
-        if safest.values is not None:
-            reason += say(
-                ": the least risk found within the budgets and rules is {least}",
-                least=amount(safest.objectives[1]),
-            )
-        raise InfeasibleError(reason)
-
-    def _no_plan(self, cost_limit: float = math.inf) -> InfeasibleError:
-        within = (
-            say(" within the cost limit of {cost_limit}", cost_limit=amount(cost_limit))
-            if cost_limit < math.inf
-            else ""
-        )
-        if reason := too_few_changes(self, cost_limit):
-            return InfeasibleError(say("no plan{within} {reason}", within=within, reason=reason))
-        if not self.changed and not self.case.limits:
-            return InfeasibleError(
-                say(
-                    "no plan{within} keeps the commitments, with the work that they need, and the limits", within=within
-                )
-            )
-        if not self.changed and within:
-            [cheapest] = self.sweep.run([replace(self.sweep.request(LIMITED, math.inf), break_ties=False)])
-            if cheapest.outcome != "infeasible":
-                least = (
-                    say(": the cheapest found costs {least}", least=amount(cheapest.objectives[LIMITED]))
-                    if self.sweep.known
-                    else ""
-                )
-                return InfeasibleError(say("no plan{within} keeps the limits{least}", within=within, least=least))
-        if self.arcs:
-            from .out_of_reach import explained  # loads Pyomo
-
-            return InfeasibleError(explained(self.case, self.arcs))
-        is_explained = within or self.case.limits
-        cause = self._obstacles or (
-            [] if is_explained else [say("the case alone has plans, so the changes rule them all out")]
-        )
-        try:
-            model = self._model
-        except InputError:  # too large to build
-            conflict = []
-        else:
-            conflict = conflict_in(model, model.is_rule_of_the_network, cost_limit)
-        return InfeasibleError([say("no plan meets the changed model{within}", within=within), *cause, *conflict])
+    def is_redefined(self) -> bool:
+        """Whether the model's cost or risk may differ from the checker's."""
+        return not self.waived.isdisjoint({"cost", "risk"})
 
     def evaluate(self, plan: ScoredPlan) -> Evaluation:
-        if self.changed:
-            from .own_plan import in_changed_model  # not before the workers have started, since it loads Pyomo
-
-            plan = in_changed_model(self.case, self._model, plan)
+        """A planner's own plan, with the best plans for its money and for its risk."""
+        if self.asked.is_changed:
+            plan = in_changed_model(self.case, self.flow_model, plan)
         [same_cost], _ = self.rivals({plan: 0.0})
         return Evaluation(plan, same_cost, self._rival(plan, self.sweep.within(plan.risk)[1], "cost"))
 
@@ -231,7 +140,7 @@ class CheckedSweep:
             return None
         point = self.checked(0, found)
         # Within the gap, the solver's plan may be a shade worse than the one that it is to be measured against.
-        if plan.feasible and not self.changed and getattr(point, measure) > getattr(plan, measure):
+        if plan.feasible and self.rows and not self.is_redefined and getattr(point, measure) > getattr(plan, measure):
             return point.with_plan(plan)
         return point
 
@@ -239,7 +148,7 @@ class CheckedSweep:
     def least_cost_bound(self) -> float | None:
         """No plan that keeps the limits table costs less; None where there is none, or it needs no work."""
         low_end = self.sweep.low_end
-        return tidy(max(low_end.bound, 0.0)) if low_end and self.case.limits and not self.changed else None
+        return tidy(max(low_end.bound, 0.0)) if low_end and self.case.limits and not self.asked.is_changed else None
 
     def as_the_cheapest(self, point: FrontPoint) -> FrontPoint:
         """The first point is the cheapest plan. So it is within the gap too if its cost is, and its risk is near."""
@@ -249,60 +158,63 @@ class CheckedSweep:
         is_close = PROVEN < gap <= self.sweep.options.gap and point.gap <= _RISK_GAP_OF_THE_CHEAPEST
         return replace(point, status="within_gap", cost_gap=gap) if is_close else point
 
+    def keeps_the_rules(self, plan: ScoredPlan) -> bool:
+        """Whether the checker finds no broken rule in a plan but those that are waived."""
+        return all(violation.rule in self.waived for violation in plan.violations)
+
     def scored(self, starts: Starts, cost_limit: float) -> ScoredPlan:
         """A plan that is no point of the front, by the checker."""
         plan = score_plan(self.case, starts)
-        faults = [each.message for each in plan.violations[:3]]
-        faults += [say("it costs {cost}", cost=plan.cost)] * (plan.cost > cost_limit * (1 + 1e-9))
-        _require_no([] if self.changed else faults, cost_limit)
+        self._require_agreement(plan, cost_limit, {}, -math.inf if "cost" in self.waived else plan.cost)
         return plan
 
     def checked(self, number: int, point: Point) -> FrontPoint:
         """The point with its plan, scored and checked by code that does not use the model."""
-        floor = -math.inf if self.changed else 0.0
-        bound = point.bound if math.isnan(point.bound) else max(point.bound, floor)
-        if point.solution.values is None:
+        solution, bound = point.solution, point.bound if math.isnan(point.bound) else max(point.bound, self.floor)
+        if solution.values is None:
             return FrontPoint(number, point.limit, math.nan, math.nan, bound, point.status, None)
-        plan = score_plan(self.case, self.method.starts(point.solution.values))
-        # The model's risk is that of doing nothing, less what the work removes. More than its rounding is a change.
-        doubt = 10 * point.solution.rounding[MINIMISED] if self.changed else 1e-12 * self._idle_risk
-        cost, risk = (
-            scored if math.isclose(scored, modelled, rel_tol=1e-9, abs_tol=rounding) else tidy(modelled)
-            for scored, modelled, rounding in zip(
-                (plan.cost, plan.risk), point.solution.objectives, (0.0, doubt), strict=True
-            )
+        plan = score_plan(self.case, self.method.starts(solution.values))
+        # The model's risk is that of doing nothing, less what the work removes. More than its rounding is a difference.
+        modelled, rounding = solution.objectives[MINIMISED], solution.rounding[MINIMISED]
+        tolerance = 10 * rounding if "risk" in self.waived else 1e-12 * self._idle_risk
+        differing = {}
+        if not math.isclose(plan.cost, solution.objectives[LIMITED], rel_tol=1e-9):
+            differing["cost"] = tidy(solution.objectives[LIMITED])
+        if not math.isclose(plan.risk, modelled, rel_tol=1e-9, abs_tol=tolerance):
+            differing["risk"] = tidy(modelled)
+        cost, risk = differing.get("cost", plan.cost), differing.get("risk", plan.risk)
+        self._require_agreement(plan, point.limit, differing, cost)
+        own = self.method.own_variables(solution.values)
+        if "risk" not in self.waived and risk > 0 and modelled <= rounding:  # the model takes it for 0
+            return FrontPoint(number, point.limit, cost, risk, 0.0, "unproven", plan, own)
+        # Where large risks cancel, the model's value has lost digits that the checker's has not. The gap carries over.
+        bound = risk if bound >= modelled else min(tidy(max(bound - max(modelled - risk, 0.0), self.floor)), risk)
+        return FrontPoint(number, point.limit, cost, risk, bound, point.status, plan, own)
+
+    def _require_agreement(self, plan: ScoredPlan, cost_limit: float, differing: dict[str, float], cost: float) -> None:
+        """Raise SolverError if the checker finds a fault in a plan of the solver's that no change has waived.
+
+        Args:
+            differing: The solver's "cost" and "risk", where they are not the checker's.
+            cost: The figure that must keep the cost limit.
+        """
+        faults = [(each.rule, each.message) for each in plan.violations if each.rule not in self.waived][:3]
+        figures = say(
+            "the solver gives cost {cost} and risk {risk}, the checker {checked_cost} and {checked_risk}",
+            **{"cost": plan.cost, "risk": plan.risk} | differing,
+            checked_cost=plan.cost,
+            checked_risk=plan.risk,
         )
-        faults = [] if self.changed else [violation.message for violation in plan.violations[:3]]
-        if not self.changed and (cost, risk) != (plan.cost, plan.risk):
-            faults.append(
+        faults += [(name, figures) for name in differing if name not in self.waived]
+        if cost > cost_limit + 1e-9 * abs(cost_limit) + (1e-6 if "cost" in self.waived else 0):
+            faults.append(("cost", say("it costs {cost}", cost=cost)))
+        if faults:
+            raise SolverError(
                 say(
-                    "the solver gives cost {cost} and risk {risk}, the checker {checked_cost} and {checked_risk}",
-                    cost=cost,
-                    risk=risk,
-                    checked_cost=plan.cost,
-                    checked_risk=plan.risk,
+                    "the plan for cost limit {cost_limit} failed its check: {faults}. If the model in "
+                    "models/fleet/math was edited, make the same change in the checker, in {places}",
+                    cost_limit=amount(cost_limit),
+                    faults="; ".join(dict.fromkeys(message for _, message in faults)),
+                    places=places_of(rule for rule, _ in faults),
                 )
             )
-        if cost > point.limit + 1e-9 * abs(point.limit) + (1e-6 if self.changed else 0):
-            faults.append(say("it costs {cost}", cost=cost))
-        _require_no(faults, point.limit)
-        modelled, status = point.solution.objectives[MINIMISED], point.status
-        if not self.changed and risk > 0 and modelled <= point.solution.rounding[MINIMISED]:  # the model takes it for 0
-            return FrontPoint(number, point.limit, cost, risk, 0.0, "unproven", plan)
-        # Where large risks cancel, the model's value has lost digits that the checker's has not. The gap carries over.
-        bound = risk if bound >= modelled else min(tidy(max(bound - max(modelled - risk, 0.0), floor)), risk)
-        own = self.method.own_variables(point.solution.values) if self.changed else {}
-        return FrontPoint(number, point.limit, cost, risk, bound, status, plan, own)
-
-
-def _require_no(faults: Sequence[str], cost_limit: float) -> None:
-    if faults:
-        raise SolverError(
-            say(
-                "the plan for cost limit {cost_limit} failed its check: {faults}. If the formulation or the "
-                "network's rules were edited, make the same change in the checker (models/fleet/walk.py and "
-                "scoring.py), or make it in an extension instead",
-                cost_limit=amount(cost_limit),
-                faults="; ".join(faults),
-            )
-        )

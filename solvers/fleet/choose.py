@@ -1,6 +1,5 @@
-"""Which method suits a case, and how close and how long it should go by default."""
+"""Which method suits a case and why, and how close and how long it should go by default."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,104 +8,145 @@ import numpy as np
 
 from ...models.editing import Extension
 from ...models.fleet.case.fleet import FleetCase
-from ...models.fleet.formulation.extending import extend, extended_model, warnings_about_ids, with_the_models_limits
+from ...models.fleet.formulation.extending import extend, extended_model
 from ...models.fleet.formulation.flows import formulate
+from ...models.fleet.formulation.totals_model import BeyondTheTotalsError, totals_model
+from ...models.fleet.math.linking import Model
+from ...models.fleet.math.measures import Total
 from ...models.fleet.network.arcs import Network
 from ...models.fleet.network.groups import count_groups, group_assets
 from ...models.messages.errors import InputError
 from ...models.messages.language import say
+from ...models.messages.wording import counted
 from ..engine.sweep import DEFAULT_GAP, DEFAULT_SECONDS
-from .decomposition.changes import CountingChanges
-from .decomposition.coupling import NotDecomposableError
 from .decomposition.method import Decomposition
+from .decomposition.rows import MasterRows
 from .extensive import ModelMethod
 
-log = logging.getLogger(__name__)
-
 METHODS = ("auto", "model", "relaxation", "decomposition")
-_FEW_GROUPS = 12  # measured: with more, if they are small, the decomposition closes the gap sooner
+_FEW_GROUPS = 12  # measured: with more, the decomposition closes the gap sooner
 _MANY_GROUPS = 100  # beyond these, branching on the whole model gets nowhere
 _WIDEST_GAP = 5e-3
 _MOST_VARIABLES = 1_500_000  # that a Pyomo model is built with
 
 
 @dataclass(frozen=True)
-class Chosen:
-    case: FleetCase  # with the limits of a changed model
-    method: ModelMethod | Decomposition | CountingChanges
+class SolverOptions:
+    """What is to be solved and how, as the caller of `plan_fleet` gave it. A gap or time limit of None is chosen."""
+
+    method: str = "auto"
+    solver: str = "highs"
+    model: Any = None
+    extensions: Sequence[Extension] = ()
+    gap: float | None = None
+    time_limit: float | None = None
+
+    @property
+    def is_changed(self) -> bool:
+        """Whether the model may differ from that of math/."""
+        return self.model is not None or bool(self.extensions)
+
+    @property
+    def is_highs(self) -> bool:
+        return self.solver.lower() == "highs"
+
+
+@dataclass(frozen=True)
+class Choice:
+    """
+    Attributes:
+        reason: Why this method, as a sentence.
+        rows: All the rules that tie the assets together, unless some need more than the totals.
+        gap, time_limit: The defaults for this case; the second in seconds for each point.
+    """
+
+    method: ModelMethod | Decomposition
+    reason: str
+    rows: MasterRows | None
     gap: float
     time_limit: float
-    arcs: Decomposition | None  # for the ranking; None where the model has rules that the arcs do not hold
-    warnings: tuple[str, ...] = ()
-    whole: Decomposition | None = None  # the same, if it holds an extension's rules too
 
 
-def choose(
-    case: FleetCase, networks: Sequence[Network], method: str, model: Any, extensions: Sequence[Extension], solver: str
-) -> Chosen:
-    """The decomposition is never used where it would ignore a change, or another solver."""
-    if method not in METHODS:
+def choose(case: FleetCase, networks: tuple[Network, ...], asked: SolverOptions) -> Choice:
+    """The decomposition where it can hold the model and the groups are many; otherwise the model of the flows."""
+    if asked.method not in METHODS:
         raise InputError(
-            say("--method: found {method!r}, expected one of {methods}", method=method, methods=", ".join(METHODS))
+            say(
+                "--method: found {method!r}, expected one of {methods}", method=asked.method, methods=", ".join(METHODS)
+            )
         )
-    changed, is_highs = model is not None or bool(extensions), solver.lower() == "highs"
-    if (method == "decomposition" and model is not None) or (method not in ("auto", "model") and not is_highs):
-        obstacle = say("an edited model") if is_highs else say("another solver")
-        raise InputError(say("--method {method} cannot honour {obstacle}", method=method, obstacle=obstacle))
-
-    groups, arcs, warnings = count_groups(case, networks, pool_ages=True), None, ()
-    varied = groups > _MANY_GROUPS or (groups > _FEW_GROUPS and len(case.assets) <= 4 * groups)
-    suits_the_decomposition = method == "decomposition" or (method == "auto" and varied and is_highs)
+    is_edited = asked.model is not None
+    if (asked.method == "decomposition" and is_edited) or (
+        asked.method not in ("auto", "model") and not asked.is_highs
+    ):
+        obstacle = say("an edited model") if asked.is_highs else say("another solver")
+        raise InputError(say("--method {method} cannot honour {obstacle}", method=asked.method, obstacle=obstacle))
+    rows, beyond = None, say("was passed in, and may have been edited")
     try:
-        if not changed or (model is None and suits_the_decomposition):
-            arcs = Decomposition(case, networks, extensions)
-    except NotDecomposableError as error:
-        if method == "decomposition":
-            other_way = "" if changed else say(", or make that change in the network's rules (models/fleet/rules.py)")
+        rows = None if is_edited else MasterRows(totals_model(case, networks, asked.extensions))
+    except BeyondTheTotalsError as error:
+        beyond = str(error)
+        if asked.method == "decomposition":
             raise InputError(
                 say(
-                    "--method decomposition cannot follow the formulation, which {error}. Use --method model or "
-                    "relaxation{other_way}",
-                    error=error,
-                    other_way=other_way,
+                    "--method decomposition needs rules on the fleet's totals alone, but the model {beyond}. Use "
+                    "--method model or relaxation",
+                    beyond=beyond,
                 )
             ) from None
-        log.info("the decomposition is not used, since the formulation %s", error)
-        if not changed:
-            warnings = (
-                say(
-                    "the decomposition and the rules of thumb are not used, since the formulation {error}", error=error
-                ),
-            )
-    if arcs and suits_the_decomposition:
-        defaults = _defaults(case, networks, groups, groups_a_second=5000)
-        way = CountingChanges(arcs, case.baseline) if case.baseline and case.max_changes is not None else arcs
-        if not changed:
-            return Chosen(case, way, *defaults, arcs, whole=arcs)
-        case, notes = with_the_models_limits(case, arcs.sample_model)
-        return Chosen(case, way, *defaults, None, tuple(notes), arcs)
 
-    if model is not None:
-        extend(model, case, extensions)
-    else:  # without the arcs to vouch for it, an edit may depend on any column
-        model = whole_model(case, networks, extensions, pool_ages=arcs is not None)
-    chosen = ModelMethod(case, model, solver, is_changed=changed)
-    if changed:
-        case, notes = with_the_models_limits(case, model)
-        warnings = (*warnings_about_ids(model), *notes)
-    groups = len(chosen.pools.groups)
-    chosen.is_lp_then_mip = method == "relaxation" or (method == "auto" and is_highs and groups > _MANY_GROUPS)
-    return Chosen(case, chosen, *_defaults(case, networks, groups, groups_a_second=50), arcs, warnings, arcs)
+    if rows is not None:
+        groups = count_groups(case, networks, rows.own_totals, pool_ages=True)
+        if asked.method == "decomposition" or (asked.method == "auto" and asked.is_highs and groups > _FEW_GROUPS):
+            defaults = _defaults(case, networks, groups, groups_a_second=5000)
+            return Choice(Decomposition(case, networks, rows), _reason(asked, groups, ""), rows, *defaults)
+    if is_edited:
+        extend(model := asked.model, case, asked.extensions)
+    else:
+        model = flow_model(case, networks, asked.extensions, rows and rows.own_totals)
+    method = ModelMethod(case, model, asked.solver, is_on_totals=rows is not None)
+    groups = len(method.pools.groups)
+    is_too_large = asked.method == "auto" and asked.is_highs and groups > _MANY_GROUPS
+    method.is_lp_then_mip = asked.method == "relaxation" or is_too_large
+    defaults = _defaults(case, networks, groups, groups_a_second=50)
+    return Choice(method, _reason(asked, groups, "" if rows else beyond), rows, *defaults)
 
 
-def whole_model(
-    case: FleetCase, networks: Sequence[Network], extensions: Sequence[Extension], pool_ages: bool = False
-) -> Any:
-    """The Pyomo model of all the assets. Raises InputError if it would be too large to build."""
-    _require_room(case, networks, count_groups(case, networks, pool_ages=pool_ages))
-    if extensions:
+def _reason(asked: SolverOptions, count: int, beyond: str) -> str:
+    """`count` is that of the groups, and `beyond` says why the totals alone do not hold the model, if they do not."""
+    groups = say("The assets form {groups} that can be planned alike", groups=counted(count, "group", "groups"))
+    if asked.method != "auto":
+        reason = say("It was asked for with --method {method}.", method=asked.method)
+    elif not asked.is_highs:
+        reason = say("Only this method can use another solver than HiGHS.")
+    elif count > (most := _MANY_GROUPS if beyond else _FEW_GROUPS):
+        reason = say("{groups}, and with more than {most} this method is the quicker.", groups=groups, most=most)
+    else:
+        reason = say("{groups}, and with up to {most} this method is the quicker.", groups=groups, most=most)
+    if not beyond:
+        return reason
+    return say(
+        "The model {beyond}, so column generation and the rules of thumb cannot be used. {reason}",
+        beyond=beyond,
+        reason=reason,
+    )
+
+
+def flow_model(
+    case: FleetCase, networks: Sequence[Network], extensions: Sequence[Extension], own_totals: Sequence[Total] | None
+) -> Model:
+    """The Pyomo model of all the assets. Raises InputError if it would be too large to build.
+
+    Args:
+        own_totals: The extensions' own, if every rule is on totals. With None, a rule may depend on any column.
+    """
+    _require_room(case, networks, count_groups(case, networks, own_totals or (), pool_ages=own_totals is not None))
+    if own_totals is None:
         return extended_model(case, networks, extensions)
-    return formulate(case, group_assets(case, networks, pool_ages=pool_ages))
+    model = formulate(case, group_assets(case, networks, pool_ages=True, own_totals=own_totals))
+    if extensions:
+        extend(model, case, extensions)
+    return model
 
 
 def _require_room(case: FleetCase, networks: Sequence[Network], groups: int) -> None:

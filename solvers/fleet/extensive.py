@@ -1,8 +1,8 @@
-"""A fleet case as a Problem, by way of its Pyomo model."""
+"""A fleet case as a Problem, by way of the Pyomo model of its flows: the extensive form."""
 
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,18 +11,19 @@ from pyomo.core import Var
 
 from ...models.fleet.case.fleet import FleetCase
 from ...models.fleet.case.plan import Starts
-from ...models.fleet.formulation.flows import flows_of, lifted_limit, raised_limit
-from ...models.fleet.formulation.unpacking import unpack
+from ...models.fleet.formulation.flows import flows_of
+from ...models.fleet.formulation.unpacking import counts_of, unpack
 from ...models.messages.errors import InputError
 from ...models.messages.language import phrase, say
 from ...models.rounding import tidy
 from ..engine.lp_then_mip import by_lp_then_mip
 from ..engine.matrix_problem import HighsProblem
 from ..engine.problem import Problem, Request, Solution
-from ..engine.totals_first import TotalsFirstProblem
+from ..engine.restricted_search import TotalsFirstProblem
 from ..engine.translation import as_matrix, translate
 from ..engine.workers import PickledProblem
 from .pooling import Pools, find_pools, groups_and_kinds
+from .variants import Change, changed
 
 _MOST_TO_TRANSLATE_AGAIN = 50_000  # variables
 
@@ -47,14 +48,15 @@ class _Family:
 class ModelMethod:
     """Solves the Pyomo model, whole or by its LP and cores of groups, and turns its solutions into plans."""
 
-    def __init__(self, case: FleetCase, model: Any, solver: str, is_changed: bool) -> None:
+    def __init__(self, case: FleetCase, model: Any, solver: str, is_on_totals: bool) -> None:
+        """With `is_on_totals`, the model has no variable or rule beside those of its flows and those on its totals."""
         if sorted(asset for group in model.group.values() for asset in group.asset_ids) != sorted(case.assets["id"]):
             raise InputError(say("the model was built for another case: their assets differ"))
         self._case, self.model, self._solver = case, model, solver
         self._whole, variables = translate(model, (model.cost, model.risk), solver)
         self.pools = Pools(model.group)
-        self._is_changed, self._variables = is_changed, variables
-        if is_changed and isinstance(self._whole, HighsProblem):
+        self._is_on_totals, self._variables = is_on_totals, variables
+        if not is_on_totals and isinstance(self._whole, HighsProblem):
             self.pools = find_pools(case, model, self._whole, variables)
         self.is_lp_then_mip = False
         # A group's variables are one block. The analyst's own variables are in none, and so always in the core.
@@ -76,7 +78,7 @@ class ModelMethod:
 
     def _prepared(self, problem: Problem) -> Problem:
         if isinstance(problem, HighsProblem):
-            problem = self.pools.applied(problem) if self._is_changed else problem.without_dominated_variables()
+            problem = problem.without_dominated_variables() if self._is_on_totals else self.pools.applied(problem)
             problem = replace(problem, auxiliary=self._blocks < 0) if (self._blocks < 0).any() else problem
         if self.is_lp_then_mip:
             return by_lp_then_mip(problem, self._blocks, self._kinds)
@@ -96,27 +98,24 @@ class ModelMethod:
         are_apart |= case.max_changes is not None or (len(networks) == 1 and bool(case.assets["covered_years"].any()))
         return are_apart and len(self.pools.groups) > 1 and not any(network.costs_differ for network in networks)
 
-    def committed_solution(self) -> Solution | None:
-        """For a model that nobody has changed: the committed work and nothing else, if the model allows that."""
-        model, values = self.model, np.zeros(len(self._variables))
-        try:
-            problem = (
-                self._whole if isinstance(self._whole, HighsProblem) else as_matrix(model, (model.cost, model.risk))[0]
-            )
-        except InputError:  # not linear
+    def solution(self, starts: Starts) -> Solution | None:
+        """A plan with its objectives, if it keeps every rule. None too for a model that goes beyond the totals."""
+        if not self._is_on_totals:
             return None
-        chosen = [(model.start[key], model.group[key[0]].size) for key in model.must]
-        for label, group in model.group.items():
-            path = () if group.network.is_intervals else group.committed_path()
-            chosen += [(model.flow[label, arc.number], group.size) for arc in path]
-        for variable, count in chosen:
-            if not variable.fixed:
-                values[self._position[id(variable)]] = count
-        return problem.solution(values) if problem.program.is_met_by(values) else None
+        model, values = self.model, np.zeros(len(self._variables))
+        for variable, count in counts_of(self._case, model, starts):
+            values[self._position[id(variable)]] = count
+        for label in model.kept if self._case.max_changes is not None and "kept" in vars(model) else ():
+            keeping = model.flow[label, model.group[label].network.waiting[0].number]
+            values[self._position[id(model.kept[label])]] = values[self._position[id(keeping)]]
+        return self._matrix.solution(values) if self._matrix.program.is_met_by(values) else None
 
-    def fallback_solutions(self) -> list[Solution]:
-        """None are needed: HiGHS finds plans of the whole model at once."""
-        return []
+    @cached_property
+    def _matrix(self) -> HighsProblem:
+        whole = self._whole
+        return (
+            whole if isinstance(whole, HighsProblem) else as_matrix(self.model, (self.model.cost, self.model.risk))[0]
+        )
 
     def starts(self, values: NDArray[np.float64]) -> Starts:
         return unpack(self._case, self.pools.groups, self._starts.counts(values), self._flows.counts(values))
@@ -130,24 +129,10 @@ class ModelMethod:
             for index, entry in variable.items()
         }
 
-    def with_more(
-        self, request: Request, resource: str, year: int, extra: float
-    ) -> tuple[Request, PickledProblem | None] | None:
-        """What to solve for more money, or more of a resource, in one year. None if that cannot be had quickly."""
-        parameter = self.model.component("limit" if resource else "budget")
-        return self._variant(request, [parameter], raised_limit(self.model, resource, year, extra))
-
-    def without_limit(self, request: Request, number: int) -> tuple[Request, PickledProblem | None] | None:
-        """What to solve for the case without one row of its limits table. None likewise."""
-        sides = [self.model.component(name) for name in ("least", "most")]
-        return self._variant(request, sides, lifted_limit(self.model, number))
-
-    def _variant(
-        self, request: Request, parameters: list[Any], change: AbstractContextManager[None]
-    ) -> tuple[Request, PickledProblem] | None:
-        can_change = all(getattr(parameter, "mutable", False) for parameter in parameters)
-        if len(self._variables) > _MOST_TO_TRANSLATE_AGAIN or not can_change:
+    def variant(self, request: Request, change: Change) -> tuple[Request, PickledProblem] | None:
+        """What to solve for a change to the parameters of `model`. None if that cannot be had quickly."""
+        if len(self._variables) > _MOST_TO_TRANSLATE_AGAIN:
             return None
-        with change:
+        with changed(change):
             problem = translate(self.model, (self.model.cost, self.model.risk), self._solver)[0]
             return request, PickledProblem.of(self._prepared(problem))

@@ -19,9 +19,7 @@ from ...models.messages.language import in_its_cases_language, say
 from ...models.messages.wording import listed
 from ..engine.points import lateness
 from ..engine.sweep import DEFAULT_POINTS, MOST_POINTS, Found, Progress, SweepOptions
-from .advice.advise import AdviceOptions, advise
-from .checked_sweep import CheckedSweep
-from .replanning import against, with_fewest_changes
+from ..engine.workers import start_workers
 
 
 @in_its_cases_language
@@ -41,6 +39,7 @@ def plan_fleet(
     side_by_side: Sequence[float] | None = None,
     resolve: bool = False,
     seed: int = 0,
+    advice: bool = True,
     model: Any = None,
     extensions: Sequence[Extension] = (),
     method: str = "auto",
@@ -65,6 +64,7 @@ def plan_fleet(
         max_changes: The most assets that may differ from it.
         freeze: The last year in which the work is exactly the baseline's.
         doubt: A number of draws of the uncertain inputs, to find the best plan for each.
+        advice: With False the run ends with the checked front, and the result's `advice` is None.
         found: Is called with the cost and risk of each plan as it is solved, before the checker has seen it.
         stop: Set it from another thread to end the run as Ctrl-C does.
     """
@@ -81,33 +81,42 @@ def plan_fleet(
         )
     if model is not None and not (max_changes is freeze is doubt is None):
         raise InputError(say("max_changes, freeze and doubt build the model again, so give its edits as an extension"))
-    wishes = AdviceOptions(recommend, side_by_side, resolve, doubt, seed)
-    wishes.check(case, 1 if max_risk is not None else len(limits or ()) or points or DEFAULT_POINTS)
-    options = SweepOptions.of(gap, time_limit, workers, executor, progress, found, stop)
+    options = _started(SweepOptions.of(gap, time_limit, workers, executor, progress, found, stop))
+    from .advice.advise import AdviceOptions, advise
+    from .checked_sweep import CheckedSweep
+    from .choose import SolverOptions
+    from .replanning import against, with_fewest_changes
+    from .solving import solve_cheapest, solve_front
+
+    wanted = AdviceOptions(recommend, side_by_side, resolve, doubt, seed)
+    wanted.check(case, 1 if max_risk is not None else len(limits or ()) or points or DEFAULT_POINTS)
+    if not advice and wanted != AdviceOptions():
+        raise InputError(say("advice=False does not go with recommend, side_by_side, resolve, doubt or seed"))
     try:
         planned = against(case, baseline, max_changes, freeze)
-        checked_sweep = CheckedSweep(planned, options, (gap, time_limit), method, model, extensions, solver)
-        placing = "knee" if (spacing, recommend) == ("even", "knee") else spacing
-        solved, cost_bound = (
-            (checked_sweep.front(points, limits, placing), None)
-            if max_risk is None
-            else checked_sweep.cheapest(max_risk)
+        checked_sweep = CheckedSweep(
+            planned, options, SolverOptions(method, solver, model, extensions, gap, time_limit)
         )
+        if max_risk is None:
+            placing = "knee" if (spacing, recommend) == ("even", "knee") else spacing
+            solved, cost_bound = solve_front(checked_sweep, points, limits, placing), None
+        else:
+            solved, cost_bound = solve_cheapest(checked_sweep, max_risk)
     except InfeasibleError as error:
-        frozen = [
-            say("with --freeze, the baseline up to {freeze} counts among the commitments", freeze=when(freeze))
-        ] * bool(freeze)
-        raise InfeasibleError([*error.problems, *frozen]) from None
+        frozen = say("with --freeze, the baseline up to {freeze} counts among the commitments", freeze=when(freeze))
+        raise InfeasibleError([*error.problems, frozen] if freeze else error.problems) from None
     checked = tuple(checked_sweep.checked(number, point) for number, point in enumerate(solved, 1))
     checked = (*map(checked_sweep.as_the_cheapest, checked[:1]), *checked[1:])
     checked = with_fewest_changes(checked_sweep, checked, max_risk)
     evaluation = checked_sweep.evaluate(own_plan) if own_plan else None
-    advice, checked = advise(checked_sweep, checked, evaluation and evaluation.plan, wishes)
+    given = None
+    if advice:
+        given, checked = advise(checked_sweep, checked, evaluation and evaluation.plan, wanted)
     warnings = [*(baseline.warnings if baseline else ()), *checked_sweep.warnings, *_warnings(checked)]
-    if recommend == "knee" and advice and advice.recommended is not advice.knee_plan:
-        where = say("the front has none") if advice.knee_plan is None else say("it lies between these points")
+    if recommend == "knee" and given and given.recommended is not given.knee_plan:
+        where = say("the front has none") if given.knee_plan is None else say("it lies between these points")
         warnings.append(say("--recommend knee: the recommended point is not the knee, since {where}", where=where))
-    options = checked_sweep.sweep.options
+    options, is_changed = checked_sweep.sweep.options, checked_sweep.asked.is_changed
     asked = {"points": points, "cost_limits": limits and list(map(float, limits)), "max_risk": max_risk}
     asked |= {"spacing": spacing, "max_changes": max_changes, "freeze": freeze, "doubt": doubt}
     used = {"gap": options.gap, "time_limit": options.time_limit, "workers": workers, "solver": solver, "seed": seed}
@@ -115,15 +124,22 @@ def plan_fleet(
         case=replace(checked_sweep.case, commitments=case.commitments) if freeze else checked_sweep.case,
         points=checked,
         method=checked_sweep.method.name,
-        options=asked | used | described(extensions) | {"recommend": recommend, "model_changed": checked_sweep.changed},
+        options=asked | used | described(extensions) | {"recommend": recommend, "model_changed": is_changed},
         seconds=time.perf_counter() - began,
         warnings=tuple(warnings),
         interrupted=checked_sweep.sweep.interrupted,
         cost_bound=cost_bound,
         evaluation=evaluation,
-        advice=advice,
+        advice=given,
         least_cost_bound=checked_sweep.least_cost_bound,
+        method_reason=checked_sweep.method_reason,
     )
+
+
+def _started(options: SweepOptions) -> SweepOptions:
+    """Start the first workers. What solves is imported only after this, so that they start while Pyomo loads."""
+    start_workers(1 if options.executor else min(options.parallel_solves, 2))
+    return options
 
 
 @in_its_cases_language
@@ -141,9 +157,14 @@ def evaluate_plan(
 
     With `extensions`, the plan and its rivals are held to the changed model.
     """
-    options = SweepOptions.of(gap, time_limit, workers, None, progress)
+    options = _started(SweepOptions.of(gap, time_limit, workers, None, progress))
+    from .checked_sweep import CheckedSweep
+    from .choose import SolverOptions
+
     try:
-        checked_sweep = CheckedSweep(case, options, (gap, time_limit), extensions=extensions)
+        checked_sweep = CheckedSweep(
+            case, options, SolverOptions(extensions=extensions, gap=gap, time_limit=time_limit)
+        )
     except InfeasibleError as error:
         return Evaluation(
             plan, None, None, tuple(say("no plan can keep the rules: {why}", why=why) for why in error.problems)
@@ -175,7 +196,7 @@ def _warnings(points: Sequence[FrontPoint]) -> Iterable[str]:
         yield (
             say(
                 "an extension or edit has redefined cost or risk. The front shows the model's values; base_cost, "
-                "base_risk and the yearly figures follow the base rules, and assets get no reasons"
+                "base_risk and the yearly figures follow the base rules, and there are no rules of thumb or reasons"
             )
         )
     yield from lateness(points)

@@ -1,17 +1,15 @@
 """A planner's own plan in a changed model: the analyst's rules that it breaks, and its cost and risk there."""
 
 import math
-from collections import Counter
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...models.fleet.case.fleet import FleetCase
-from ...models.fleet.case.plan import NO_START, Starts
 from ...models.fleet.checker.scoring import ScoredPlan, score_plan, starts_of
 from ...models.fleet.checker.walk import Violation
-from ...models.fleet.formulation.flows import flows_of
+from ...models.fleet.formulation.unpacking import counts_of
 from ...models.messages.errors import InputError
 from ...models.messages.language import say
 from ...models.messages.wording import listed
@@ -34,7 +32,7 @@ def in_changed_model(case: FleetCase, model: Any, plan: ScoredPlan) -> ScoredPla
     plan = replace(score_plan(case, starts), warnings=plan.warnings)
     if any(broken.asset and broken.rule not in ("must", "never") for broken in plan.violations):
         return _unchecked(plan, say("it has work that no asset may take"))
-    counts = _counts(case, model, starts)
+    counts = {id(entry): (entry, count) for entry, count in counts_of(case, model, starts)}
     broken = [
         say(
             "the changed model bounds or fixes {variable} (of {assets}), and the plan makes it {count}",
@@ -97,14 +95,3 @@ def _allows(variable: Any, count: int) -> bool:
 def _unchecked(plan: ScoredPlan, reason: str) -> ScoredPlan:
     note = say("your plan is scored by the base rules alone, since {reason}", reason=reason)
     return replace(plan, warnings=(*plan.warnings, note))
-
-
-def _counts(case: FleetCase, model: Any, starts: Starts) -> dict[int, tuple[Any, int]]:
-    """By the id of each start and flow of the model: that variable, and its value in a plan that keeps to the arcs."""
-    names, counts = case.intervention_names, Counter()
-    for label, group in model.group.items():
-        for schedule in starts[group.network.rows[list(group.members)]].tolist():
-            work = {t: names[code] for t, code in enumerate(schedule) if code != NO_START}
-            counts.update((label, case.years[t], name) for t, name in work.items())
-            counts.update((label, arc.number) for arc in (() if group.network.is_intervals else group.path(work)))
-    return {id(entry): (entry, counts[key]) for key, entry in (*model.start.items(), *flows_of(model).items())}

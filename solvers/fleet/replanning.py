@@ -1,37 +1,32 @@
-"""Planning against a baseline: frozen years, the plans that change least, and what each further change buys."""
+"""Planning against a baseline: frozen years, and the plans that change least."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...models.fleet.advice import ChangesAllowed
 from ...models.fleet.case.baseline import Baseline
 from ...models.fleet.case.fleet import FleetCase
 from ...models.fleet.case.plan import NO_START, Starts, as_commitments
-from ...models.fleet.checker.scoring import ScoredPlan, score_plan, starts_of
+from ...models.fleet.checker.scoring import score_plan, starts_of
 from ...models.fleet.network.groups import group_numbers
 from ...models.fleet.point import FrontPoint
 from ...models.front import PROVEN
 from ...models.messages.errors import InputError, require_count
 from ...models.messages.language import number, phrase, say
 from ...models.messages.wording import counted
-from ..engine.problem import MINIMISED, Request, briefly
+from ..engine.problem import MINIMISED, briefly
 from ..engine.workers import PickledProblem
+from .checked_sweep import CheckedSweep
 from .decomposition.by_size import FEW_ASSETS
+from .decomposition.fewest_changes import FewestChanges
 
-if TYPE_CHECKING:
-    from .checked_sweep import CheckedSweep
-
-_SHARES_OF_THE_CHANGES = (0, 0.05, 0.1, 0.25, 0.5, 0.75, 1)
 _GAP_IN_CHANGES = 0.05
 _NOT_SOUGHT = phrase(
     "plans with fewer changes to the baseline were not sought, since the model has rules on more than the yearly "
     "totals; --max-changes holds them down"
 )
-_GAP_OF_THE_CURVE = 5e-3
 
 
 def against(case: FleetCase, baseline: Baseline | None, max_changes: int | None, freeze: int | None) -> FleetCase:
@@ -66,7 +61,7 @@ def against(case: FleetCase, baseline: Baseline | None, max_changes: int | None,
 
 
 def with_fewest_changes(
-    checked_sweep: "CheckedSweep", points: Sequence[FrontPoint], max_risk: float | None
+    checked_sweep: CheckedSweep, points: Sequence[FrontPoint], max_risk: float | None
 ) -> tuple[FrontPoint, ...]:
     """Each point with the plan that changes fewest assets, of those found that are as good as its own.
 
@@ -92,7 +87,9 @@ def with_fewest_changes(
         if found is None or found.objectives[MINIMISED] > risk * (1 + 1e-6) + found.rounding[MINIMISED]:
             return point
         plan = score_plan(case, starts)
-        is_as_good = plan.feasible and plan.cost <= cost * (1 + 1e-12) and plan.risk <= risk * (1 + 1e-12)
+        is_as_good = (
+            checked_sweep.keeps_the_rules(plan) and plan.cost <= cost * (1 + 1e-12) and plan.risk <= risk * (1 + 1e-12)
+        )
         if point.is_redefined or not is_as_good:
             return point
         return point.with_plan(plan)
@@ -103,13 +100,14 @@ def with_fewest_changes(
     points = [taking(point, baseline.as_plan(len(case.years))) for point in points]
     # Where work comes in many sizes, the gap is what whole assets lose, and a search within it finds nothing.
     is_searched = not gap or counting.fleet.has_uniform_costs or len(case.assets) <= FEW_ASSETS
-    for has_the_same_totals in [True] * bool(gap and counting.fleet.has_uniform_costs) + [False] * is_searched:
+    searches = [True] if gap and counting.fleet.has_uniform_costs else []
+    for has_the_same_totals in [*searches, False] if is_searched else searches:
         found = _searched(checked_sweep, points, enough, has_the_same_totals)
         points = [taking(point, found.get(point.point)) for point in points]
     return tuple(points)
 
 
-def _no_worse_than_by_hand(checked_sweep: "CheckedSweep", points: Sequence[FrontPoint]) -> Sequence[FrontPoint]:
+def _no_worse_than_by_hand(checked_sweep: CheckedSweep, points: Sequence[FrontPoint]) -> Sequence[FrontPoint]:
     """A solve may stop at a plan that is worse than the baseline with its barred work struck out and its pinned work
     written in. If that keeps every rule, it takes the place of each such plan whose cost limit it fits.
     """
@@ -121,7 +119,7 @@ def _no_worse_than_by_hand(checked_sweep: "CheckedSweep", points: Sequence[Front
     starts[asset[is_barred], year[is_barred]] = NO_START
     asset, year, work = case.commitment_cells["must"].T
     starts[asset, year] = work
-    if counting.solution(starts) is None or not (plan := score_plan(case, starts)).feasible:
+    if counting.solution(starts) is None or not checked_sweep.keeps_the_rules(plan := score_plan(case, starts)):
         return points
 
     def better(point: FrontPoint) -> FrontPoint:
@@ -142,7 +140,7 @@ def _as_good_as(point: FrontPoint, gap: float) -> tuple[float, float]:
 
 
 def _searched(
-    checked_sweep: "CheckedSweep",
+    checked_sweep: CheckedSweep,
     points: Sequence[FrontPoint],
     enough: Mapping[int, tuple[float, float]],
     has_the_same_totals: bool,
@@ -150,61 +148,26 @@ def _searched(
     """By the number of a point: the plan with the fewest changes that is found within a cost and a risk."""
     counting, sweep, asked = checked_sweep.counting, checked_sweep.sweep, {}
     assert counting is not None
+    fewest = FewestChanges(counting)
     for point in points:
         starts, (cost, risk) = point.plan and starts_of(point.plan), enough[point.point]
-        start = None if starts is None else counting.solution(starts, counting.fewest_changes)
+        start = None if starts is None else fewest.problem.fleet.kept(starts)
         if start and start.objectives[MINIMISED]:
             request = replace(sweep.request(MINIMISED, cost), start=start, break_ties=False, floor=0.0)
             request = briefly(request, _GAP_IN_CHANGES)
-            asked[point.point] = counting.within_risk(request, risk, starts if has_the_same_totals else None)
-    found = sweep.run_variants(list(asked.values()), [PickledProblem.of(counting.fewest_changes)] * len(asked))
+            asked[point.point] = fewest.within_risk(request, risk, starts if has_the_same_totals else None)
+    found = sweep.run_variants(list(asked.values()), [PickledProblem.of(fewest.problem)] * len(asked))
     return {at: counting.starts(each.values) for at, each in zip(asked, found, strict=True) if each.values is not None}
 
 
-def changes_allowed(checked_sweep: "CheckedSweep", point: FrontPoint) -> tuple[tuple[ChangesAllowed, ...], FrontPoint]:
-    """The least risk with some shares of a point's changes, for its money or the baseline's if that is more.
-
-    The point comes back too, with the first of those plans that has no more cost and no more risk than its own.
-    """
-    counting, sweep, case = checked_sweep.counting, checked_sweep.sweep, checked_sweep.case
-    if counting is None or case.baseline is None or case.max_changes is not None or point.plan is None:
-        return (), point
-    baseline, own = case.baseline, starts_of(point.plan)
-    kept = baseline.as_plan(len(case.years))
-    cost_limit, most = max(point.cost_limit, score_plan(case, kept).cost), int(baseline.changed(own).sum())
-    counts = sorted({math.ceil(share * most) for share in _SHARES_OF_THE_CHANGES}) if most else []
-    known = {int(baseline.changed(each).sum()): counting.solution(each) for each in (own, kept)}
-    request = briefly(replace(sweep.request(MINIMISED, cost_limit), break_ties=False), _GAP_OF_THE_CURVE)
-
-    def asking(count: int) -> Request:
-        start = next((solution for changes, solution in known.items() if solution and changes <= count), None)
-        return counting.with_changes(replace(request, start=start), count)
-
-    found = sweep.run_variants(list(map(asking, counts)), [PickledProblem.of(counting.problem)] * len(counts))
-    rows: list[ChangesAllowed] = []
-    as_good: list[ScoredPlan] = []
-    for count, solution in zip(counts, found, strict=True):
-        status = "within_gap" if solution.outcome == "solved" else solution.outcome
-        row = ChangesAllowed(count, cost_limit, None, math.nan, math.nan, status)
-        if solution.values is not None:
-            plan = checked_sweep.scored(counting.starts(solution.values), cost_limit)
-            row = replace(row, changes=int(baseline.changed(starts_of(plan)).sum()), cost=plan.cost, risk=plan.risk)
-            as_good += [plan] if count < most and plan.cost <= point.cost and plan.risk <= point.risk else []
-        is_no_better = rows and rows[-1].changes is not None and not row.risk < rows[-1].risk
-        rows.append(replace(rows[-1], max_changes=count, status=status) if is_no_better else row)
-    if as_good and not point.is_redefined:
-        point = point.with_plan(as_good[0])
-    return tuple(rows), point
-
-
-def too_few_changes(checked_sweep: "CheckedSweep", cost_limit: float) -> str:
+def too_few_changes(checked_sweep: CheckedSweep, cost_limit: float) -> str:
     """If the limit on changes is why there is no plan: how many it takes. Otherwise a blank."""
     counting, sweep, most = checked_sweep.counting, checked_sweep.sweep, checked_sweep.case.max_changes
     if counting is None or most is None:
         return ""
     request = replace(sweep.request(MINIMISED, cost_limit), start=None, break_ties=False, floor=0.0)
     request = replace(request, gap=request.gap and _GAP_IN_CHANGES)
-    [found] = sweep.run_variants([request], [PickledProblem.of(counting.fewest_changes)])
+    [found] = sweep.run_variants([request], [PickledProblem.of(FewestChanges(counting).problem)])
     if found.values is None or found.objectives[MINIMISED] <= most:
         return ""
     least, enough = max(math.ceil(found.bound - 1e-6), most + 1), round(found.objectives[MINIMISED])

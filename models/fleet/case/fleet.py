@@ -136,6 +136,12 @@ class FleetCase:
         position = {work.label: at for at, work in enumerate(self.interventions)}
         return np.array([position.get(label, -1) for label in self.assets[COVERED_BY].tolist()], dtype=np.intp)
 
+    @cached_property
+    def passes_only_if(self) -> dict[str, NDArray[np.bool_]]:
+        """For the `only_if` of each intervention, and by asset: whether it passes. All pass a blank one."""
+        filtered_out = {work.only_if: work.filtered_out for work in self.interventions}
+        return {text: ~self.assets["id"].isin(ids).to_numpy() for text, ids in filtered_out.items()}
+
     def interventions_for(self, asset_type: str) -> dict[str, Intervention]:
         """The work that applies to a type of asset, by name."""
         return {work.name: work for work in self.interventions if work.type in ("", asset_type)}

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 Ages = NDArray[np.intp]  # whole years, at the start of a year
 Columns = Mapping[str, NDArray[Any]]
 ConditionTest = Callable[[Floats], Flags]

@@ -2,7 +2,7 @@
 
 import operator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,12 +84,7 @@ class Limit:
     def is_of_work(self) -> bool:
         return self.measure.startswith(OF_WORK)
 
-    @property
-    def quantity(self) -> "str | StateFilter":
-        """What an arc must hold for each year, if the measure is not one of work."""
-        return self.state if self.measure in OF_STATE else self.measure
-
-    @property
+    @cached_property
     def sides(self) -> dict[str, Floats]:
         """Those that it has, as "min" and "max"."""
         return {name: side for name, side in (("min", self.least), ("max", self.most)) if np.isfinite(side).any()}

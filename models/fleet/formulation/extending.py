@@ -11,13 +11,45 @@ from ...messages.language import say
 from ...messages.wording import amount, listed
 from ..case.fleet import FleetCase, limits_of
 from ..case.plan import in_year
+from ..math.linking import Model
 from ..network.arcs import Network
 from ..network.groups import AssetGroup, group_assets
-from .flows import Model, formulate
+from .flows import formulate
+
+_OF_ONE_ASSET = ("overlap", "retirement", "type", "age", "condition", "only_if")
+_OF_THE_TOTALS = ("budget", "resource", "limit", "changes", "cost", "risk")
+_RULES_BEHIND = {  # for each component of the base model, the checker's rules that an edit to it may lift
+    **dict.fromkeys(("budget", "limit"), ()),  # the checker takes the new values; see `with_the_models_limits`
+    "weight": ("cost", "risk"),
+    "spend": ("budget", "cost"),
+    "annual_budget": ("budget",),
+    **dict.fromkeys(("resource_use", "resource_limit"), ("resource",)),
+    **dict.fromkeys(("yearly_risk", "outlook_risk"), ("risk",)),
+    **dict.fromkeys(("measure", "least", "most", "at_least", "at_most"), ("limit",)),
+    **dict.fromkeys(("max_changes", "few_changes", "kept", "keep_to_the_baseline"), ("changes",)),
+    "must_start": ("must",),
+    "never_start": ("never",),
+    **dict.fromkeys(("covered", "one_cover_at_a_time"), ("overlap", "retirement", "limit", "risk")),
+    **dict.fromkeys(
+        (
+            *("start", "flow", "flow_balance", "starts_are_flows"),
+            *("none", "one_state", "covered_by_earlier_start", "nothing_else_starts", "out_of_service"),
+        ),
+        (*_OF_ONE_ASSET, *_OF_THE_TOTALS),
+    ),
+}
+
+
+def waived_rules(model: Model) -> frozenset[str]:
+    """The checker's rules that a model's edits have named, by switching off, replacing or changing their components.
+
+    "cost" and "risk" stand for the checker's own figures. Any other component names the rule that it is called after.
+    """
+    return frozenset(rule for name in model.edited_names() for rule in _RULES_BEHIND.get(name, (name,)))
 
 
 def extended_model(case: FleetCase, networks: Sequence[Network], extensions: Sequence[Extension]) -> Model:
-    """The model with the extensions applied.
+    """The model with the extensions applied, whose groups agree in every column.
 
     Which assets an extension names shows only once it runs. If any of them shares a group, the model is built again
     with each of those in a group of its own, and the extensions run again.
@@ -39,7 +71,8 @@ def extended_model(case: FleetCase, networks: Sequence[Network], extensions: Seq
 
 def extend(model: Model, case: FleetCase, extensions: Sequence[Extension]) -> None:
     """Apply extensions to a model that is built already. It is too late for them to change the case."""
-    apply_extensions(model, case, list(map(_guarded, extensions)), "cost", "risk", "start")
+    needed = ("cost", "risk", "start") if "group" in vars(model) else ("cost", "risk")
+    apply_extensions(model, case, list(map(_guarded, extensions)), *needed)
 
 
 def _guarded(extension: Extension) -> Extension:

@@ -6,16 +6,36 @@ the limits are the very rules of the grouped model.
 """
 
 from dataclasses import replace
+from typing import Any
 
-from pyomo.core import Binary, Constraint, Expression, Var, quicksum  # type: ignore[attr-defined]
+from pyomo.core import Binary, Constraint, Var, quicksum  # type: ignore[attr-defined]
 
 from ...messages.errors import InputError
 from ...messages.language import say
 from ..case.fleet import FleetCase
+from ..math import linking
+from ..math.linking import Model, Term
+from ..math.measures import Total
+from ..network.arcs import Arc
 from ..network.compilation import compile_networks
 from ..network.groups import group_assets
-from . import flows as shared
-from .flows import Model, Term
+from . import flows
+
+
+class TextbookModel(flows.FlowModel):
+    def _sum_of(self: Any, total: Total, period: int, part: int) -> Term:
+        """risk[t] = sum over a of its untreated risk times none[a,t], and of each cover's risk in t times x[a,s,i]."""
+        if total is not self._networks[0].totals["risk"] or total.per_start or period == len(self.years):
+            return super()._sum_of(total, period, part)
+        terms = []
+        for asset, single in self.group.items():
+            weight = float(single.network.weights(total)[single.members[0]])
+            untreated = float(single.network.idle(total)[period, single.classes[0]])
+            terms.append(weight * untreated * self.none[asset, self.years.first() + period])
+            for arc in single.work_covering(period):
+                under_cover = float(arc.yearly[total.quantity][period - arc.start, single.stand_in])
+                terms.append(weight * under_cover * flows.taken(self, asset, arc))
+        return quicksum(terms)
 
 
 def build_textbook_model(case: FleetCase) -> Model:
@@ -33,28 +53,20 @@ def build_textbook_model(case: FleetCase) -> Model:
         for group in group_assets(case, networks).values()
         for asset, member in zip(group.asset_ids, group.members, strict=True)
     }
-    model: Model = shared.FleetModel(name=case.name)
-    shared.add_data(model, case, {asset: singles[asset] for asset in case.assets["id"]})
+    model: Model = TextbookModel(name=case.name)
+    flows.declare_groups(model, case, {asset: singles[asset] for asset in case.assets["id"]})
     assets, years = model.groups, model.years
 
-    model.start = Var(assets, years, model.interventions, domain=Binary, bounds=shared.most_starts)
+    model.start = Var(assets, years, model.interventions, domain=Binary, bounds=flows.start_bounds)
     model.none = Var(assets, years, domain=Binary)
     model.covered = Var(assets, years, domain=Binary)
-
-    model.spend = Expression(years, rule=shared.spend)
-    model.resource_use = Expression(model.resources, years, rule=shared.resource_use)
-    model.yearly_risk = Expression(years, rule=yearly_risk)
-    model.outlook_risk = Expression(rule=shared.outlook_risk)
-    model.cost = Expression(rule=shared.cost)
-    model.risk = Expression(rule=shared.risk)
 
     model.one_state = Constraint(assets, years, rule=one_state)
     model.covered_by_earlier_start = Constraint(assets, years, rule=covered_by_earlier_start)
     model.nothing_else_starts = Constraint(assets, years, model.interventions, rule=nothing_else_starts)
     model.out_of_service = Constraint(assets, years, rule=out_of_service)
-    shared.add_limits(model, case)
-    model.must_start = Constraint(model.must, rule=shared.must_start)
-    model.never_start = Constraint(model.never, rule=shared.never_start)
+    linking.link(model, case)
+    flows.add_commitments(model)
     model.seal()
     return model
 
@@ -64,16 +76,6 @@ def not_covered(model: Model, asset: str, year: int) -> Term:
     return model.none[asset, year] + quicksum(model.start[asset, year, name] for name in model.interventions)
 
 
-def yearly_risk(model: Model, year: int) -> Term:
-    """risk[t] = sum over a of its untreated risk times none[a,t], and of each cover's risk in t times x[a,s,i]."""
-    terms = []
-    for asset, single in model.group.items():
-        terms.append(single.consequence * single.idle(year) * model.none[asset, year])
-        for arc in single.work_covering(year):
-            terms.append(single.consequence * single.yearly(arc, year) * shared.taken(model, asset, arc))
-    return quicksum(terms)
-
-
 def one_state(model: Model, asset: str, year: int) -> Term:
     """none[a,t] + sum of x[a,t,i] + covered[a,t] = 1."""
     return not_covered(model, asset, year) + model.covered[asset, year] == 1
@@ -81,13 +83,16 @@ def one_state(model: Model, asset: str, year: int) -> Term:
 
 def covered_by_earlier_start(model: Model, asset: str, year: int) -> Term:
     """covered[a,t] <= sum of x[a,s,i] over t - d[i] < s < t."""
-    covering = [shared.taken(model, asset, arc) for arc in model.group[asset].work_covering(year)]
-    return model.covered[asset, year] <= quicksum(start for start in covering if start.index()[1] < year)
+    t = year - model.years.first()
+    earlier = [arc for arc in model.group[asset].work_covering(t) if arc.start < t]
+    return model.covered[asset, year] <= quicksum(flows.taken(model, asset, arc) for arc in earlier)
 
 
 def nothing_else_starts(model: Model, asset: str, year: int, name: str) -> Term:
     """The states other than covered, over years t..t+d-1, sum to at most (d - 1)(1 - x[a,t,i]) + 1."""
-    work = next((arc.work for arc in model.group[asset].work_starting(year) if arc.work.name == name), None)
+    t = year - model.years.first()
+    arcs: list[Arc] = model.group[asset].work_covering(t)
+    work = next((arc.work for arc in arcs if arc.work and (arc.start, arc.work.name) == (t, name)), None)
     if work is None or work.cover_years == 1:
         return Constraint.Skip
     cover = [later for later in model.years if year <= later < year + work.cover_years]
@@ -97,4 +102,4 @@ def nothing_else_starts(model: Model, asset: str, year: int, name: str) -> Term:
 
 def out_of_service(model: Model, asset: str, year: int) -> Term:
     """none[a,t] = 1 once retired, and while earlier work covers the asset."""
-    return Constraint.Skip if shared.available(model, asset, year) else model.none[asset, year] == 1
+    return Constraint.Skip if flows.available(model, asset, year) else model.none[asset, year] == 1

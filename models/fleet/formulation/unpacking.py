@@ -1,7 +1,8 @@
-"""The way from a solution of the grouped model back to a plan for each asset."""
+"""The way from a solution of the grouped model to a plan for each asset, and back."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,21 @@ from ...messages.errors import InputError
 from ...messages.language import say
 from ..case.fleet import FleetCase
 from ..case.plan import NO_START, Starts, no_starts
+from ..math.linking import Model
 from ..network.groups import AssetGroup
+from .flows import flows_of
+
+
+def counts_of(case: FleetCase, model: Model, starts: Starts) -> list[tuple[Any, int]]:
+    """Each start and flow of a model, with its value in a plan. A schedule that leaves the arcs has no flow."""
+    names, counts = case.intervention_names, Counter()
+    for label, group in model.group.items():
+        for schedule, count in Counter(map(tuple, starts[group.rows].tolist())).items():
+            work = {t: names[code] for t, code in enumerate(schedule) if code != NO_START}
+            path = None if group.network.is_intervals else group.path(work)
+            counts.update({(label, case.years[t], name): count for t, name in work.items()})
+            counts.update({(label, arc.number): count for arc in path or ()})
+    return [(entry, counts[key]) for key, entry in (*model.start.items(), *flows_of(model).items())]
 
 
 def unpack(
@@ -32,9 +47,7 @@ def unpack(
         flowing[label][number] = count
     for label, own in started.items():
         group = groups[label]
-        if group.network.is_intervals and group.baseline_path:  # the flows give the kept assets their schedule
-            schedules = _follow_flows(case, label, group, _as_flows(case, group, own))
-        elif group.network.is_intervals:
+        if group.network.is_intervals:
             schedules = _hand_out_covers(case, label, group, own)
         else:
             schedules = _follow_flows(case, label, group, flowing[label])
@@ -45,7 +58,7 @@ def unpack(
                         group=label,
                     )
                 )
-        starts[group.network.rows[list(group.members)]] = schedules
+        starts[group.rows] = schedules
     return starts
 
 
@@ -61,7 +74,7 @@ def _hand_out_covers(case: FleetCase, label: str, group: AssetGroup, counts: Map
     ends = {(arc.start, names.index(arc.work.name)): arc.end for arc in group.network.arcs if arc.work}
     covers = [(ends.get((t, work), t + 1), t, work, count) for (t, work), count in counts.items()]
     schedules = np.full((group.size, len(case.years)), NO_START, dtype=np.int16)
-    free_until = group.network.in_service[:, group.classes].sum(axis=0)
+    free_until = group.network.available_until[group.classes]
     for end, t, work, count in sorted(covers, reverse=True):
         open_cells = np.flatnonzero(schedules[:, t] == NO_START)
         if not 0 <= count <= len(open_cells):
@@ -79,23 +92,11 @@ def _hand_out_covers(case: FleetCase, label: str, group: AssetGroup, counts: Map
     return schedules
 
 
-def _as_flows(case: FleetCase, group: AssetGroup, counts: Mapping[tuple[int, int], int]) -> dict[int, int]:
-    """The starts of a group in the compact form, whose assets all retire in one year, as a number for each arc."""
-    names = case.intervention_names
-    flows = {arc: counts.get((arc.start, names.index(arc.work.name)), 0) for arc in group.network.arcs if arc.work}
-    waiting = {
-        arc: group.size - sum(count for work, count in flows.items() if work.start <= arc.start < work.end)
-        for arc in group.network.waiting.values()
-    }
-    return {arc.number: count for arc, count in (flows | waiting).items()}
-
-
 def _follow_flows(case: FleetCase, label: str, group: AssetGroup, flows: Mapping[int, int]) -> Starts:
-    """Each arc in turn takes its number of the assets that stand at its tail. The baseline's arc is the first there."""
+    """Each arc in turn takes its number of the assets that stand at its tail."""
     schedules = np.full((group.size, len(case.years)), NO_START, dtype=np.int16)
     node = np.zeros(group.size, dtype=np.intp)
-    arcs, kept = (group.network.arcs[number] for number in sorted(flows)), group.baseline_path or ()
-    for arc in sorted(arcs, key=lambda arc: (arc.tail, arc not in kept)):
+    for arc in (group.network.arcs[number] for number in sorted(flows)):
         count = flows[arc.number]
         at_tail = np.flatnonzero(node == arc.tail)
         if not 0 <= count <= len(at_tail):
@@ -103,7 +104,7 @@ def _follow_flows(case: FleetCase, label: str, group: AssetGroup, flows: Mapping
                 say(
                     "the changed model moves more assets of group {group} in year {year} than there are",
                     group=label,
-                    year=case.years[arc.start],
+                    year=case.years[max(arc.start, 0)],
                 )
             )
         node[at_tail[:count]] = arc.head

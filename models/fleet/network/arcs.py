@@ -2,111 +2,125 @@
 
 A schedule of one asset is a path from node 0 to the sink. Assets that follow the same law and can get the same work
 share their nodes and arcs. Among them, those that agree in all that the rules ask about form a class, and an arc holds
-its numbers for each class. Years are counted from 0. rules.py says which arcs there are.
+its numbers for each class. Years are counted from 0, and a period is a budget year or, after those, the whole outlook.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Container, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..case.intervention import Intervention
-from ..case.laws import Flags, Floats
-
-Indices = NDArray[np.intp]
+from ..case.laws import Flags, Floats, Indices
+from ..math.measures import Total
+from .amounts import Amount, StartAmounts
 
 SINK = -1
-RISK = "risk"
 
 
 @dataclass(frozen=True, eq=False)
 class Arc:
-    """Work and its cover, or one year of waiting. Where no work can follow, it runs on to the sink."""
+    """Work and its cover, or one year of waiting. Where no work can follow, it runs on to the sink.
 
-    number: int  # its position in the network
-    tail: int
-    head: int
-    start: int  # the year of its tail
-    end: int  # the year of its head, or the number of budget years
-    work: Intervention | None
-    allowed: Flags = field(repr=False)  # by class
-    yearly: Mapping[Hashable, Floats] = field(repr=False)
-    """Periods by classes, of RISK and of each other `Limit.quantity` of the case, for an asset that weighs 1.
-
-    The periods are the years from `start` up to `end`. The risk of an arc into the sink has one more, the discounted
-    outlook.
+    Attributes:
+        number: Its position in the network.
+        start: The year of its tail.
+        end: The year of its head, or the number of budget years.
+        allowed: By class, whether the rules allow it.
+        yearly: For each `Total.quantity`, as periods by classes: what an asset that weighs 1 adds on this arc. The
+            periods run from `start` up to `end`. On an arc into the sink, a total that counts the outlook has one more.
+        open_to: By asset, if it is only for those that keep to a baseline by taking it.
+        is_change: It is the step by which an asset leaves its baseline; see changes.py.
     """
 
+    number: int
+    tail: int
+    head: int
+    start: int
+    end: int
+    work: Intervention | None
+    allowed: Flags = field(repr=False)
+    yearly: Mapping[Hashable, Floats] = field(repr=False)
+    open_to: Flags | None = field(default=None, repr=False)
+    is_change: bool = False
+
     @property
-    def unit_risk(self) -> Floats:
-        """Expected failures times the price level, for an exposure and a failure cost of 1."""
-        return self.yearly[RISK]
+    def is_waiting(self) -> bool:
+        return self.work is None and not self.is_change
 
     def spans(self, period: int) -> bool:
-        return self.start <= period < self.start + len(self.unit_risk)
+        return self.start <= period < self.end + (self.head == SINK)
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """The arcs of some assets, in order of their tails, and what sets those assets apart."""
+    """The arcs of some assets, in order of their tails, and what sets those assets apart.
+
+    Attributes:
+        rows: The positions of its assets in `case.assets`.
+        class_of: By asset.
+        kin: By class: equal for classes that differ at most in age and service life.
+        available: Budget years by classes: whether an asset that has had no work is in service and free to get some.
+        totals: Those of measures.py, by name.
+        uncounted: If this network counts changes to a baseline, the one that it was made from.
+    """
 
     arcs: tuple[Arc, ...]
-    rows: Indices  # of its assets in `case.assets`
-    class_of: Indices  # by asset
-    consequence: Floats  # by asset: failure cost times exposure
-    base_costs: Mapping[tuple[str, str], Floats]  # by a work's name and type, then by asset: in first-year money
-    price_levels: Floats  # by budget year
-    in_service: Flags  # budget years by classes, if nothing is done
-    available: Flags  # the same, less the years that earlier work covers
-    kin: Indices  # by class: equal for classes that differ at most in age and service life
+    rows: Indices
+    class_of: Indices
+    kin: Indices
+    available: Flags
+    totals: Mapping[Hashable, Total]
+    start_amounts: StartAmounts
+    uncounted: "Network | None" = None
 
     @property
     def horizon(self) -> int:
-        return len(self.price_levels)
+        return len(self.available)
+
+    @cached_property
+    def available_until(self) -> Indices:
+        """By class: the year after the last in which it is available."""
+        return (self.available * np.arange(1, self.horizon + 1)[:, None]).max(axis=0)
 
     @cached_property
     def waiting(self) -> dict[int, Arc]:
-        """For each node, its arc without work."""
-        return {arc.tail: arc for arc in self.arcs if arc.work is None}
+        """For each node, the arc that an asset takes if nothing is done."""
+        return {arc.tail: arc for arc in self.arcs if arc.is_waiting}
 
     @cached_property
-    def work_arcs(self) -> tuple[Arc, ...]:
-        return tuple(arc for arc in self.arcs if arc.work is not None)
+    def decisions(self) -> tuple[Arc, ...]:
+        """The other arcs: work, and leaving the baseline."""
+        return tuple(arc for arc in self.arcs if not arc.is_waiting)
+
+    @cached_property
+    def works(self) -> tuple[Intervention, ...]:
+        """Each kind of work that has an arc."""
+        return tuple({id(arc.work): arc.work for arc in self.arcs if arc.work}.values())
 
     @cached_property
     def is_intervals(self) -> bool:
         """Whether work leaves no trace after its cover, so that there is one node for each year."""
-        return not any(arc.work and arc.work.outlasts_its_cover for arc in self.arcs)
+        return len(self.waiting) == self.horizon and not any(work.outlasts_its_cover for work in self.works)
 
     @cached_property
     def costs_differ(self) -> bool:
         """Whether some work costs more on one of its assets than on another."""
-        return any(costs.min() < costs.max() for costs in self.base_costs.values())
+        spend = self.totals["spend"]
+        return any(each.by_asset is not None for arc in self.decisions for each in self.amounts(spend, arc))
 
     @cached_property
     def spanning(self) -> list[list[Arc]]:
-        """The arcs that span each period: each budget year, then the outlook."""
+        """The arcs that span each period."""
         return [[arc for arc in self.arcs if arc.spans(period)] for period in range(self.horizon + 1)]
 
-    def idle_path(self, node: int = 0) -> list[Arc]:
-        """The arcs from a node to the sink if nothing more is done."""
-        path = []
-        while node != SINK:
-            path.append(self.waiting[node])
-            node = path[-1].head
+    def idle_path(self) -> list[Arc]:
+        """The arcs from node 0 to the sink if nothing is done."""
+        path = [self.waiting[0]]
+        while path[-1].head != SINK:
+            path.append(self.waiting[path[-1].head])
         return path
-
-    @cached_property
-    def idle(self) -> dict[Hashable, Floats]:
-        """Each quantity of `Arc.yearly` if nothing at all is done, as periods by classes."""
-        path = self.idle_path()
-        return {quantity: np.concatenate([arc.yearly[quantity] for arc in path]) for quantity in path[0].yearly}
-
-    @property
-    def idle_risk(self) -> Floats:
-        return self.idle[RISK]
 
     def detour(self, arc: Arc) -> tuple[list[Arc], list[Arc]]:
         """Two paths from an arc's tail up to where they meet: the arc and then nothing more, and nothing at all."""
@@ -120,26 +134,61 @@ class Network:
         """Whether an arc ends where the asset would have been without its work."""
         return len(self.detour(arc)[0]) == 1
 
-    def added(self, arc: Arc, quantity: Hashable = RISK) -> Floats:
-        """What an arc's work adds to a quantity of `Arc.yearly`, if nothing more is done after it.
+    # What the arcs add to a total
 
-        The quantity of any path is that of doing nothing plus this for each of its works.
+    def weights(self, total: Total) -> Floats:
+        """By asset: what multiplies the total's numbers in `Arc.yearly`."""
+        return np.ones(len(self.rows)) if total.weight is None else total.weight[self.rows]
 
-        Returns:
-            Periods by classes, from the arc's start up to where the work makes no more difference.
-        """
-        with_work, without = (np.concatenate([each.yearly[quantity] for each in path]) for path in self.detour(arc))
-        added = with_work - without
-        return np.where(
-            np.abs(added) > 1e-12 * np.abs(without), added, 0.0
-        )  # less is the rounding of a constant hazard
+    def parts(self, total: Total) -> Indices:
+        """By asset: the part of the total that it counts in, or -1."""
+        return np.zeros(len(self.rows), dtype=np.intp) if total.part_of is None else total.part_of[self.rows]
+
+    def amounts(self, total: Total, arc: Arc) -> tuple[Amount, ...]:
+        """What taking an arc adds to a total at once, apart from the years that it spans."""
+        if arc.work:
+            return self.start_amounts.of(total, arc.work, arc.start)
+        return (Amount(0, total.per_change),) if arc.is_change and total.per_change else ()
+
+    def idle(self, total: Total) -> Floats:
+        """Periods by classes: what an asset that weighs 1 adds to a total of each year, if nothing is done."""
+        return self._idle[total.quantity]
 
     @cached_property
-    def all_added(self) -> dict[tuple[int, Hashable], Floats]:
-        """`added` for every arc of work, by its number, and every quantity."""
-        return {(arc.number, quantity): self.added(arc, quantity) for arc in self.work_arcs for quantity in arc.yearly}
+    def _idle(self) -> dict[Hashable, Floats]:
+        path = self.idle_path()
+        return {quantity: np.concatenate([arc.yearly[quantity] for arc in path]) for quantity in path[0].yearly}
 
-    def costs(self, arc: Arc, assets: int | slice | Indices = slice(None)) -> Floats:
-        """What an arc's work costs on each of some assets, in money of its year."""
-        assert arc.work is not None
-        return self.base_costs[arc.work.name, arc.work.type][assets] * self.price_levels[arc.start]
+    def added(self, total: Total, arc: Arc) -> Floats:
+        """What an arc's work adds to a total of each year, if nothing more is done after it.
+
+        The total of any path is that of doing nothing, plus this for each of its works.
+
+        Returns:
+            Periods by classes, for an asset that weighs 1, from the arc's start up to where it makes no difference.
+        """
+        with_work, without = (np.concatenate([a.yearly[total.quantity] for a in path]) for path in self.detour(arc))
+        added = with_work - without
+        is_rounding = np.abs(added) <= 1e-12 * np.abs(without)  # as under a constant hazard
+        return np.where(is_rounding, 0.0, added)
+
+    def additions(
+        self, total: Total, arc: Arc, assets: Indices, periods: Container[int]
+    ) -> Iterator[tuple[int, Floats]]:
+        """`amounts` and `added` together, in the total's own unit.
+
+        Args:
+            assets: Their positions in the network.
+            periods: Those that are wanted.
+
+        Yields:
+            A period, and what the arc adds then for each of the assets.
+        """
+        for amount in self.amounts(total, arc):
+            if amount.period in periods:
+                yield amount.period, np.broadcast_to(amount.of(assets), len(assets))
+        if total.per_year:
+            weights, classes = self.weights(total)[assets], self.class_of[assets]
+            for period, by_class in enumerate(self.added(total, arc), arc.start):
+                if period in periods:
+                    yield period, weights * by_class[classes]

@@ -1,4 +1,4 @@
-"""From a case to its networks, by following the rules from each state that the assets can reach."""
+"""From a case to its networks, by following math/asset.py from each state that the assets can reach."""
 
 from collections import defaultdict
 from collections.abc import Hashable
@@ -12,42 +12,49 @@ from ...messages.language import say
 from ...messages.wording import counted, listed
 from ..case.fleet import FleetCase, discount_weights, price_levels
 from ..case.intervention import Intervention
-from ..case.laws import Flags, Floats
-from ..case.limits import StateFilter
-from ..math import asset as rules
-from ..math.asset import AssetState
-from .arcs import RISK, SINK, Arc, Indices, Network
+from ..case.laws import Flags, Floats, Indices, Law
+from ..math import asset, measures
+from .amounts import StartAmounts
+from .arcs import SINK, Arc, Network
+from .changes import counting_changes
 
 MOST_ARCS = 30_000  # in one network
 MOST_NUMBERS = 200_000_000  # in one network: arcs × their years × classes
 
 
 def compile_networks(case: FleetCase) -> tuple[Network, ...]:
-    """One network for the types that share a law and a choice of work. Raises InputError if one would be too large."""
+    """One network for the types that share a law and a choice of work. Where changes are limited, each counts them.
+
+    Raises:
+        InputError: If one would be too large.
+    """
     types_by_behaviour = defaultdict(list)
     members = {str(name): np.asarray(rows) for name, rows in case.assets.groupby("type").indices.items()}
-    for asset_type in sorted(members):
-        types_by_behaviour[_behaviour(case, asset_type)].append(asset_type)
-    return tuple(
-        _Compiler(case, types[0], np.sort(np.concatenate([members[name] for name in types]))).network()
-        for types in types_by_behaviour.values()
-    )
+    for name in sorted(members):
+        types_by_behaviour[_behaviour(case.law_of(name), *case.interventions_for(name).values())].append(name)
+    totals, networks = measures.totals(case), []
+    for types in types_by_behaviour.values():
+        rows = np.sort(np.concatenate([members[name] for name in types]))
+        networks.append(_Compiler(case, types[0], rows, totals).network())
+    if case.baseline and case.max_changes is not None:
+        return tuple(counting_changes(network, case.baseline) for network in networks)
+    return tuple(networks)
 
 
-def _behaviour(case: FleetCase, asset_type: str) -> Hashable:
-    return case.law_of(asset_type), tuple(work.type in ("", asset_type) for work in case.interventions)
+def _behaviour(law: Law, *works: Intervention) -> Hashable:
+    return law, *((work.name, work.type) for work in works)
 
 
 @dataclass
 class _Node:
     year: int
-    standing: AssetState
+    state: asset.AssetState
     reached: Flags  # by class
 
 
 @dataclass(frozen=True)
 class _Step:
-    """An arc before its risk is worked out."""
+    """An arc before its numbers are worked out."""
 
     tail: int
     head: int
@@ -56,27 +63,28 @@ class _Step:
 
 
 class _Compiler:
-    """Finds the nodes and arcs first, which is cheap and shows the network's size, and then their risks."""
+    """Finds the nodes and arcs first, which is cheap and shows the network's size, and then their numbers."""
 
-    def __init__(self, case: FleetCase, asset_type: str, rows: Indices) -> None:
-        self.case, self.rows, self.horizon = case, rows, len(case.years)
+    def __init__(self, case: FleetCase, asset_type: str, rows: Indices, totals: dict[Hashable, measures.Total]) -> None:
+        """`rows` are the positions in the case of the assets that behave like `asset_type`."""
+        self.case, self.type, self.rows, self.totals, self.horizon = case, asset_type, rows, totals, len(case.years)
         self.levels, self.weights = price_levels(case), discount_weights(case)
-        passes = {
-            work.only_if: ~case.assets["id"].iloc[rows].isin(work.filtered_out).to_numpy()
+        self.quantities = {total.quantity: total for total in totals.values() if total.per_year}
+        eligible = {
+            (work.name, work.type, year): asset.is_eligible(case, work, year)[rows]
             for work in case.interventions
-            if work.only_if
+            for year in range(self.horizon)
         }
-        columns = {name: values[rows] for name, values in rules.class_columns(case).items()}
-        self.quantities = [RISK, *{limit.quantity for limit in case.limits if not limit.is_of_work} - {RISK}]
+        distinct = {flags.tobytes(): flags for flags in eligible.values()}
+        columns = {name: values[rows] for name, values in asset.class_columns(case).items()}
         ageless = [values for name, values in columns.items() if name not in ("age", "service_life")]
-        kin = _number_alike([*passes.values(), *ageless])
-        self.class_of = _number_alike([kin, columns["age"], columns["service_life"]])
+        kin = number_alike([*distinct.values(), *ageless])
+        self.class_of = number_alike([kin, columns["age"], columns["service_life"]])
         example = np.unique(self.class_of, return_index=True)[1]
         self.kin = kin[example]
         self.assets = {name: values[example] for name, values in columns.items()}
-        self.everyone = np.ones(len(example), dtype=bool)
-        self.passes = {"": self.everyone} | {text: flags[example] for text, flags in passes.items()}
-        self.nodes = [_Node(0, rules.first_state(case, asset_type, self.assets), self.everyone)]
+        self.eligible = {key: flags[example] for key, flags in eligible.items()}
+        self.nodes = [_Node(0, asset.first_state(case, asset_type, self.assets), np.ones(len(example), dtype=bool))]
 
     def network(self) -> Network:
         steps = self._without_dead_ends(self._explore())
@@ -87,56 +95,49 @@ class _Compiler:
             Arc(at, number[step.tail], number[step.head], *span, step.work, step.allowed, self._yearly(step))
             for at, (step, span) in enumerate(zip(steps, spans, strict=True))
         )
-        case, years = self.case, range(self.horizon)
-        works = {(step.work.name, step.work.type): step.work for step in steps if step.work}
-        in_service = np.array([~rules.is_retired(self.assets["age"] + year, self.assets) for year in years])
-        covered = np.array([rules.is_covered_by_earlier_work(year, self.assets) for year in years])
-        return Network(
-            arcs=arcs,
-            rows=self.rows,
-            class_of=self.class_of,
-            consequence=(case.assets["failure_cost"].to_numpy(float) * case.asset_numbers("exposure", 1.0))[self.rows],
-            base_costs={key: rules.base_cost(case, work)[self.rows] for key, work in works.items()},
-            price_levels=self.levels[: self.horizon],
-            in_service=in_service,
-            available=in_service & ~covered,
-            kin=self.kin,
-        )
+        assets, years = self.assets, range(self.horizon)
+        is_retired = np.array([asset.is_retired(assets["age"] + year, assets) for year in years])
+        available = ~is_retired & ~np.array([asset.is_covered_by_earlier_work(year, assets) for year in years])
+        amounts = StartAmounts(self.case, self.rows)
+        network = Network(arcs, self.rows, self.class_of, self.kin, available, self.totals, amounts)
+        for arc in network.decisions if network.is_intervals else ():  # the rules have the last word
+            available[arc.start : arc.end] |= arc.allowed
+        return network
 
     def _explore(self) -> list[_Step]:
-        """Every step from every node, year by year. Paths that reach the same standing in the same year meet."""
+        """Every step from every node, year by year. Paths that reach the same state in the same year meet."""
         steps: list[_Step] = []
-        first_works = self.case.interventions_for(self.nodes[0].standing.type).values()
-        is_intervals = not any(work.outlasts_its_cover for work in first_works)
+        # The compact form keeps a barred arc, with a bound of 0 that an analyst may lift.
+        keeps_barred_arcs = not any(work.outlasts_its_cover for work in self.nodes[0].state.works)
         by_year: list[dict[Hashable, int]] = [{None: 0}, *({} for _ in range(self.horizon - 1))]
         for year, nodes in enumerate(by_year):
             for tail in nodes.values():
                 node = self.nodes[tail]
-                for work in (None, *self.case.interventions_for(node.standing.type).values()):
+                for work in (None, *node.state.works):
                     end = min(year + (work.cover_years if work else 1), self.horizon)
-                    standing, allowed = node.standing, node.reached
+                    state, allowed = node.state, node.reached
                     if work:
-                        standing = rules.after_work(self.case, work, node.standing, self.assets)
-                        allowed = allowed & self.passes[work.only_if]
-                        allowed &= rules.may_start(work, year, end, node.standing, standing, self.assets)
-                    if not allowed.any() and not is_intervals:  # the compact form bars such an arc by its rows
+                        state = asset.after_work(self.case, work, node.state, self.assets)
+                        allowed = allowed & self.eligible[work.name, work.type, year]
+                        allowed &= asset.may_start(work, year, end, node.state, state, self.assets)
+                    if not allowed.any() and not keeps_barred_arcs:
                         continue
                     head = SINK
                     if end < self.horizon:
                         for _ in range(year, end):
-                            standing = rules.a_year_later(standing)
-                        head = self._reach(by_year[end], end, standing, allowed)
+                            state = asset.a_year_later(state)
+                        head = self._reach(by_year[end], end, state, allowed)
                     steps.append(_Step(tail, head, work, allowed))
                 self._require_room(steps, len(steps))
         return steps
 
-    def _reach(self, known: dict[Hashable, int], year: int, standing: AssetState, classes: Flags) -> int:
-        """The number of the node with this standing, which is made if it is new."""
-        arrays = (standing.age, standing.failure_factor, standing.state)
-        key = _behaviour(self.case, standing.type), *(array.tobytes() for array in arrays)
+    def _reach(self, known: dict[Hashable, int], year: int, state: asset.AssetState, classes: Flags) -> int:
+        """The number of the node with this state, which is made if it is new."""
+        arrays = (values.tobytes() for values in vars(state).values() if isinstance(values, np.ndarray))
+        key = _behaviour(state.law, *state.works), *arrays
         if key not in known:
             known[key] = len(self.nodes)
-            self.nodes.append(_Node(year, standing, classes))
+            self.nodes.append(_Node(year, state, classes))
         node = self.nodes[known[key]]
         node.reached = node.reached | classes
         return known[key]
@@ -159,32 +160,32 @@ class _Compiler:
 
     def _yearly(self, step: _Step) -> dict[Hashable, Floats]:
         """See `Arc.yearly`."""
-        case, node, levels, weights = self.case, self.nodes[step.tail], self.levels, self.weights
-        standing = rules.after_work(case, step.work, node.standing, self.assets) if step.work else node.standing
+        case, node, years = self.case, self.nodes[step.tail], []
+        state = asset.after_work(case, step.work, node.state, self.assets) if step.work else node.state
         covers = iter(step.work.yearly_probabilities if step.work else ())
-        periods, outlook = {quantity: [] for quantity in self.quantities}, np.zeros(len(self.kin))
-        for year in range(node.year, len(levels) if step.head == SINK else self._year_of(step.head)):
-            failures = rules.expected_failures(case, year, standing, next(covers, None), self.assets)
-            if year >= self.horizon:
-                outlook += weights[year] * (levels[year] * failures)
-            for quantity, values in periods.items() if year < self.horizon else ():
-                if isinstance(quantity, StateFilter):
-                    values.append(rules.chance_of_passing(quantity, standing, self.assets))
-                else:
-                    values.append(levels[year] * failures if quantity == RISK else failures)
-            standing = rules.a_year_later(standing)
-        periods[RISK] += [outlook] if step.head == SINK else []
-        yearly = {quantity: np.array(values) for quantity, values in periods.items()}
+        for year in range(node.year, len(self.levels) if step.head == SINK else self._year_of(step.head)):
+            failures = asset.expected_failures(case, year, state, next(covers, None), self.assets)
+            years.append(measures.AssetYear(state, failures, self.levels[year], self.assets))
+            state = asset.a_year_later(state)
+        within, outlook = years[: self.horizon - node.year], years[self.horizon - node.year :]
+        yearly = {}
+        for quantity, total in self.quantities.items():
+            assert total.per_year is not None
+            periods = list(map(total.per_year, within))
+            if total.in_the_outlook and step.head == SINK:
+                pairs = zip(self.weights[self.horizon :], map(total.per_year, outlook), strict=True)
+                periods.append(sum((weight * values for weight, values in pairs), np.zeros(len(self.kin))))
+            yearly[quantity] = np.array(periods, dtype=float)
         if not all((values[:, step.allowed] >= 0).all() for values in yearly.values()):
-            raise InputError(_unsound_law(standing.type, type(standing.law).__name__, step.work))
+            asset_type = next(name for name in (self.type, *case.type_names) if case.law_of(name) == state.law)
+            raise InputError(_unsound_law(asset_type, type(state.law).__name__, step.work))
         return yearly
 
     def _require_room(self, steps: list[_Step], periods: int) -> None:
         """Refuse a network of too many arcs, or with too many periods over all its arcs for its classes."""
         if len(steps) <= MOST_ARCS and periods * len(self.kin) * len(self.quantities) <= MOST_NUMBERS:
             return
-        asset_type = self.nodes[0].standing.type
-        network = say("the network of type {type}", type=asset_type) if asset_type else say("the network of the assets")
+        network = say("the network of type {type}", type=self.type) if self.type else say("the network of the assets")
         if len(steps) <= MOST_ARCS:
             raise InputError(
                 say(
@@ -210,7 +211,7 @@ class _Compiler:
         )
 
 
-def _number_alike(columns: list[np.ndarray]) -> Indices:
+def number_alike(columns: list[np.ndarray]) -> Indices:
     """Equal numbers for the entries that agree in every column, in an order that depends on their values alone."""
     frame = pd.DataFrame(dict(enumerate(columns)))
     return np.asarray(frame.groupby(list(frame.columns), dropna=False).ngroup(), dtype=np.intp)

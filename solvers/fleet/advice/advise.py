@@ -17,7 +17,8 @@ from ....models.messages.language import phrase, say
 from ....models.rounding import tidy
 from ...engine.problem import LIMITED, MINIMISED
 from ..checked_sweep import CheckedSweep
-from ..replanning import changes_allowed
+from ..variants import with_more, without_limit
+from .changes import changes_allowed
 from .reasons import reasons
 from .regret import regret
 from .rules_of_thumb import rules_of_thumb
@@ -31,11 +32,11 @@ _MOST_LIMITS_PRICED = 8  # unless more is asked for
 class AdviceOptions:
     """What the caller asked of the advice. `plan_fleet` has each."""
 
-    recommend: str | int
-    side_by_side: Sequence[float] | None
-    resolve: bool
-    doubt: int | None
-    seed: int
+    recommend: str | int = "total"
+    side_by_side: Sequence[float] | None = None
+    resolve: bool = False
+    doubt: int | None = None
+    seed: int = 0
 
     def check(self, case: FleetCase, count: int) -> None:
         """Before the solve, against the number of points that it will give."""
@@ -80,9 +81,9 @@ def _advice(
     assert chosen.plan is not None
     plans, inputs = [point.plan for point in solved if point.plan], uncertain_inputs(case)
     pair = tuple(point for number in asked.side_by_side or () for point in solved if point.point == number)
-    rankings, between = _rankings_and_knee(checked_sweep, solved)
     is_redefined = any(point.is_redefined for point in solved)
-    arcs, is_total = None if is_redefined else checked_sweep.base_arcs, asked.recommend == "total" and len(solved) > 1
+    rankings, between = _rankings_and_knee(checked_sweep, solved)
+    is_total = asked.recommend == "total" and len(solved) > 1
     return Advice(
         recommended=chosen,
         reason=reason,
@@ -94,7 +95,7 @@ def _advice(
         limit_costs=_limit_costs(checked_sweep, chosen, asked.resolve),
         knee_plan=knee(solved, between),
         rules_of_thumb=tuple(sorted((each for each in rankings if each.rule != "ratio"), key=lambda r: r.share_saved)),
-        reasons=arcs and reasons(case, checked_sweep.networks, arcs, chosen, checked_sweep.has_other_rules),
+        reasons=None if is_redefined else reasons(checked_sweep, chosen),
         effects=effects(case, inputs, chosen.plan),
         regret=regret(checked_sweep, inputs, chosen, is_total, asked.doubt, asked.seed) if asked.doubt else None,
     )
@@ -106,7 +107,7 @@ def _rankings_and_knee(
     """Each rule of thumb with its rival, and the plan furthest below the line between the front's ends."""
     sweep, low, high = checked_sweep.sweep, solved[0], solved[-1]
     assert low.plan is not None
-    rankings = list(rules_of_thumb(checked_sweep, low.plan))
+    rankings = [] if any(p.is_redefined for p in solved) else list(rules_of_thumb(checked_sweep, low.plan))
     request = None if sweep.has_the_knee else sweep.knee_request((low.cost, low.risk), (high.cost, high.risk))
 
     def gap(plan: ScoredPlan) -> float:
@@ -123,7 +124,7 @@ def _limit_costs(checked_sweep: CheckedSweep, point: FrontPoint, resolve: bool) 
     plan within the limit has it.
     """
     assert point.plan is not None
-    limits, sweep = checked_sweep.case.limits, checked_sweep.sweep
+    limits, sweep, method = checked_sweep.case.limits, checked_sweep.sweep, checked_sweep.method
     least_slack = {limit: slack(limit, use).min() for limit, use in zip(limits, uses_of(point.plan), strict=True)}
     bases = {"risk": sweep.request(MINIMISED, point.cost_limit)}
     if sweep.low_end and sweep.low_end.values is not None:
@@ -134,7 +135,7 @@ def _limit_costs(checked_sweep: CheckedSweep, point: FrontPoint, resolve: bool) 
         (limit.number, name): task
         for limit in sorted(limits, key=least_slack.__getitem__)[: None if resolve else _MOST_LIMITS_PRICED]
         for name, base in bases.items()
-        if (task := checked_sweep.method.without_limit(base, limit.number))
+        if (change := without_limit(method.model, limit.number)) and (task := method.variant(base, change))
     }
     solutions = sweep.run_variants([each[0] for each in asked.values()], [each[1] for each in asked.values()])
     savings: dict[int, dict[str, float]] = {limit.number: {} for limit in limits}
@@ -151,14 +152,15 @@ def _bottlenecks(checked_sweep: CheckedSweep, point: FrontPoint, resolve: bool) 
     """Solve again with more of each tight limit in turn. More money also raises the cost limit by as much."""
     assert point.plan is not None
     case, sweep = checked_sweep.case, checked_sweep.sweep
-    resolve = resolve or not checked_sweep.can_relax
+    resolve = resolve or not checked_sweep.asked.is_highs
     tight = list(tight_limits(case, checked_sweep.networks, point.plan))
     base = replace(sweep.request(MINIMISED, point.cost_limit), relaxed=not resolve)
     asked = {}
     for index, limit in enumerate(tight):
         money = 0.0 if limit.resource else limit.extra * discount_weights(case)[limit.year - case.years[0]]
         request = replace(base, limit=base.limit + money)
-        if task := checked_sweep.method.with_more(request, limit.resource, limit.year, limit.extra):
+        change = with_more(checked_sweep.method.model, limit.resource, limit.year, limit.extra)
+        if change and (task := checked_sweep.method.variant(request, change)):
             asked[index] = task
     requests, variants = [each[0] for each in asked.values()], [each[1] for each in asked.values()]
     reference = [] if resolve or not asked else [base]

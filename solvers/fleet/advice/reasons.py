@@ -1,7 +1,7 @@
 """A reason for each asset: what its work is worth, or what stops the best work that it could get."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,28 +10,30 @@ from ....models.fleet.case.fleet import FleetCase
 from ....models.fleet.case.plan import NO_START, Starts, in_year, of_year
 from ....models.fleet.checker.scoring import starts_of
 from ....models.fleet.checker.walk import Walk
+from ....models.fleet.formulation.totals_model import BeyondTheTotalsError, totals_model
 from ....models.fleet.network.arcs import Network
 from ....models.fleet.point import FrontPoint
 from ....models.fleet.uncertainty.draws import by_asset
 from ....models.messages.language import say
-from ...engine.linear import Floats
+from ...engine.linear import Floats, Indices
 from ...engine.problem import LIMITED, MINIMISED
-from ..decomposition.additions import Indices
+from ..checked_sweep import CheckedSweep
+from ..decomposition.method import Decomposition
 from ..decomposition.pricing import Subproblem
-
-if TYPE_CHECKING:
-    from ..decomposition.method import Decomposition
+from ..decomposition.rows import MasterRows
 
 
-def reasons(
-    case: FleetCase, networks: tuple[Network, ...], arcs: "Decomposition", point: FrontPoint, is_changed: bool
-) -> pd.DataFrame:
+def reasons(checked_sweep: CheckedSweep, point: FrontPoint) -> pd.DataFrame | None:
     """The rows of reasons.csv. Money is discounted as in the front, and each asset is looked at on its own.
 
-    Args:
-        is_changed: The model has rules that `arcs` does not hold.
+    Where the changes to a model go beyond its totals, the reasons are those of the base rules. None if those do too.
     """
     assert point.plan is not None
+    case, networks = checked_sweep.case, tuple(network.uncounted or network for network in checked_sweep.networks)
+    try:
+        arcs = checked_sweep.arcs or Decomposition(case, networks, MasterRows(totals_model(case, networks)))
+    except BeyondTheTotalsError:
+        return None
     starts, count = starts_of(point.plan), len(case.assets)
     has_work = (starts != NO_START).any(axis=1)
     columns = {
@@ -42,11 +44,9 @@ def reasons(
     }
     parts = [_of_work(case, starts, np.flatnonzero(has_work))] if has_work.any() else []
     if not has_work.all():
-        stops = _Stops(case, arcs, point, is_changed)
-        pairs = zip(networks, arcs.fleet.subproblems, strict=True)
-        parts += [
-            stops.of(network, subproblem, np.flatnonzero(~has_work[subproblem.rows])) for network, subproblem in pairs
-        ]
+        stops = _Stops(case, arcs, point, is_changed=checked_sweep.arcs is None)
+        pairs = zip(networks, arcs.members, arcs.fleet.subproblems, strict=True)
+        parts += [stops.of(*pair, np.flatnonzero(~has_work[pair[-1].rows])) for pair in pairs]
     for rows, values in parts:
         for name, own in values.items():
             columns[name][rows] = own
@@ -109,7 +109,7 @@ class _Option(NamedTuple):
 class _Stops:
     """Why an asset has no work: the first rule that its best option would break if it were added to the plan."""
 
-    def __init__(self, case: FleetCase, arcs: "Decomposition", point: FrontPoint, is_changed: bool) -> None:
+    def __init__(self, case: FleetCase, arcs: Decomposition, point: FrontPoint, is_changed: bool) -> None:
         assert point.plan is not None
         self._arcs, fleet, starts = arcs, arcs.fleet, starts_of(point.plan)
         choices = fleet.following(starts)  # None if an extension has lifted a rule
@@ -121,12 +121,14 @@ class _Stops:
         if is_changed or choices is None:
             self._otherwise = say("no base rule, so perhaps one of the changed model")
 
-    def of(self, network: Network, subproblem: Subproblem, assets: Indices) -> tuple[Indices, dict[str, np.ndarray]]:
-        """For some of a subproblem's assets, by their positions in it."""
-        is_allowed = np.array([arc.allowed for arc in network.work_arcs]).reshape(-1, len(network.kin))
+    def of(
+        self, network: Network, members: Indices, subproblem: Subproblem, assets: Indices
+    ) -> tuple[Indices, dict[str, np.ndarray]]:
+        """For some of a subproblem's assets, by their positions in it. `members` are their positions in the network."""
+        is_allowed = np.array([arc.allowed for arc in network.decisions]).reshape(-1, len(network.kin))
         best, unbarred = (
             self._best(network, subproblem, assets, is_open)
-            for is_open in (subproblem.is_open[:, assets], is_allowed[:, subproblem.class_of[assets]])
+            for is_open in (subproblem.is_open[:, assets], is_allowed[:, network.class_of[members[assets]]])
         )
         is_barred = (best.removed <= best.cost) & (unbarred.removed > unbarred.cost) | (best.arc < 0)
         arc, cost, removed = (np.where(is_barred, *pair) for pair in zip(unbarred, best, strict=True))
@@ -147,34 +149,29 @@ class _Stops:
 
     def _best(self, network: Network, subproblem: Subproblem, assets: Indices, is_open: np.ndarray) -> _Option:
         """`is_open` is arcs by those assets."""
-        money, risk = self._arcs.fleet.goals
+        goals = self._arcs.fleet.goals
         best = _Option(np.full(len(assets), -1), *np.zeros((2, len(assets))))
         for arc in np.flatnonzero(np.isin(subproblem.tail, [step.tail for step in network.idle_path()])).tolist():
-            cost = np.broadcast_to(subproblem.amounts(money, np.array([arc]), assets), len(assets))
-            removed = -subproblem.unit_risk[risk][arc, subproblem.class_of[assets]] * subproblem.consequence[assets]
+            cost, added = (np.broadcast_to(subproblem.amounts(m, np.array([arc]), assets), len(assets)) for m in goals)
+            removed = -added
             is_better = (removed * best.cost > best.removed * cost * (1 + 1e-12)) | (best.arc < 0)
             at = np.flatnonzero(is_open[arc] & (removed > 0) & is_better)
             best.arc[at], best.cost[at], best.removed[at] = arc, cost[at], removed[at]
         return best
 
     def _named(self, measure: int) -> str:
-        arcs = self._arcs
         if measure < 0:
             return self._otherwise
-        if measure == arcs.fleet.goals[LIMITED]:
+        if (side := self._arcs.rows.sides[measure]) is None:
             return say("the cost limit of this point")
-        if measure >= len(arcs.row_names):
-            side, part, year = arcs.limit_rows.meaning(measure)
-            return say(
-                "limit {limit}, on {subject}, {in_year}",
-                limit=side.limit.number,
-                subject=side.limit.subject(part),
-                in_year=in_year(year),
-            )
-        name, index = arcs.row_names[measure]
-        if name == "annual_budget":
+        if side.limit:
+            limit, part, year = side.limit
+            subject, when = limit.subject(part), in_year(year)
+            return say("limit {limit}, on {subject}, {in_year}", limit=limit.number, subject=subject, in_year=when)
+        name, index = side.name, side.constraint.index()
+        if name == "annual_budget" and index in self._arcs.case.years:
             return say("the budget {of_year}", of_year=of_year(index))
-        if name == "resource_limit":
+        if name == "resource_limit" and isinstance(index, tuple):
             return say("the limit on {resource} {in_year}", resource=index[0], in_year=in_year(index[1]))
         if index is None:
             return say("the rule {name}", name=name)

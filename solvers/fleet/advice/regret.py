@@ -1,10 +1,9 @@
-"""What doubt about the inputs does to the recommended plan: the best plan for each draw, and the work that all have."""
+"""What uncertain inputs do to the recommended plan: the best plan for each draw, and the work that all of them have."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -22,9 +21,7 @@ from ....models.messages.language import phrase
 from ....models.rounding import tidy
 from ...engine.problem import MINIMISED
 from ...engine.workers import PickledProblem
-
-if TYPE_CHECKING:
-    from ..checked_sweep import CheckedSweep
+from ..checked_sweep import CheckedSweep
 
 FIRST_YEARS = 2
 NEARLY_ALL = 0.9
@@ -32,7 +29,7 @@ _GAP = 1e-3
 
 
 def regret(
-    checked_sweep: "CheckedSweep",
+    checked_sweep: CheckedSweep,
     inputs: Sequence[UncertainInput],
     point: FrontPoint,
     by_total: bool,
@@ -81,7 +78,7 @@ def _with_room_for(case: FleetCase, plan: ScoredPlan) -> FleetCase:
     return replace(with_budgets_for(case, spent - allowed), limits=tuple(limits))
 
 
-def _first_work(checked_sweep: "CheckedSweep", starts: Starts, best_plans: Sequence[Starts]) -> pd.DataFrame:
+def _first_work(checked_sweep: CheckedSweep, starts: Starts, best_plans: Sequence[Starts]) -> pd.DataFrame:
     """See `Regret.work`. Which of several interchangeable assets gets some work is chance, so those are counted: the
     n-th of them to get it is in a plan if at least n get it there.
     """

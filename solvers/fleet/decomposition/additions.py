@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.linear import Floats
+from ...engine.linear import Floats, Indices
 
-Indices = NDArray[np.intp]
-Sparse = Any  # a scipy.sparse.csr_array. Only a case with a limits table loads scipy.
+Sparse = Any  # a scipy.sparse.csr_array. Only a model with sparse rows loads scipy.
 
 
 @dataclass(frozen=True)
@@ -19,7 +18,7 @@ class Additions:
 
     Attributes:
         dense: The first measures by columns. They are few: the budgets, the resources and the objectives.
-        sparse: Columns by all the measures, with entries for the rest, which are those of the limits table.
+        sparse: Columns by all the measures, with entries for the rest, which are the rows on a part of the fleet.
     """
 
     dense: Floats

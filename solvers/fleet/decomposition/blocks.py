@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .additions import Indices
+from ...engine.linear import Indices
 
 
 @dataclass(frozen=True)

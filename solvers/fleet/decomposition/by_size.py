@@ -13,7 +13,7 @@ import numpy as np
 from .benders import largest_assets, proposals
 from .diving import dive
 from .filling import Filler
-from .incumbent import Incumbent
+from .incumbent import BestPlan
 from .master import Master
 from .pricing import Choices
 from .separation import Mix, separate
@@ -27,7 +27,7 @@ def suits(master: Master) -> bool:
 
 
 class BySize:
-    def __init__(self, incumbent: Incumbent, tolerance: float) -> None:
+    def __init__(self, incumbent: BestPlan, tolerance: float) -> None:
         """`tolerance` is that of each LP."""
         self.incumbent, self.master, self.tolerance = incumbent, incumbent.master, tolerance
         self.allowed = incumbent.request.gap * abs(self.master.bound)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...engine.conflicts import deletion_filter
+from ...engine.linear import Indices
 from ...engine.problem import MINIMISED, Report, Request, Solution
-from .additions import Indices
 from .fleet import Fleet
 from .master import Master
 from .problem import DecomposedProblem

@@ -8,9 +8,9 @@ stay relaxed at their prices, so that each step is a knapsack with a single row;
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.linear import Floats
+from ...engine.linear import Floats, Indices
 from ...engine.problem import LIMITED
-from .additions import Additions, Indices
+from .additions import Additions
 from .blocks import Blocks
 from .master import Master
 from .pricing import Choices

@@ -10,9 +10,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.linear import LIMIT_ROUNDING, ROUNDING, SLACK, Floats
+from ...engine.linear import LIMIT_ROUNDING, ROUNDING, SLACK, Floats, Indices
 from ...engine.problem import LIMITED, Solution
-from .additions import Additions, Indices
+from .additions import Additions
 from .blocks import Blocks
 from .pricing import WAIT, Assets, Choices, Subproblem, as_view
 
@@ -27,7 +27,7 @@ class Fleet:
         room: By measure, the most that work may add to it; inf for the objectives.
         goals: The measures that are the two objectives: cost and risk, unless a row's own least value is sought.
         idle_objectives: Their values if nothing is done.
-        families: The rows of the limits table, in sets that bear on the same assets: their measures, and those assets.
+        families: The sparse rows, in sets that bear on the same assets: their measures, and those assets.
     """
 
     subproblems: tuple[Subproblem, ...]
@@ -55,14 +55,14 @@ class Fleet:
         return self if all(map(operator.is_, subproblems, self.subproblems)) else replace(self, subproblems=subproblems)
 
     def with_measures(self, per_start: Sequence[Floats], room: Floats) -> "Fleet":
-        """With more measures, which stand before those of the limits table.
+        """With more measures, which are the last of the dense ones.
 
         Args:
             per_start: For each subproblem, as those measures × arcs: what a start adds.
         """
         subproblems = []
         for subproblem, added in zip(self.subproblems, per_start, strict=True):
-            rows = subproblem.limit_rows
+            rows = subproblem.sparse
             if rows is not None:
                 shape = rows.shape[0], rows.shape[1] + len(room)
                 rows = type(rows)((rows.data, rows.indices + len(room), rows.indptr), shape)
@@ -70,7 +70,7 @@ class Fleet:
                 "per_start": np.vstack([subproblem.per_start, added]),
                 "per_cost": np.vstack([subproblem.per_cost, 0 * added]),
             }
-            subproblems.append(replace(subproblem, **tables, limit_rows=rows))
+            subproblems.append(replace(subproblem, **tables, sparse=rows))
         return replace(
             self,
             subproblems=tuple(subproblems),
@@ -85,13 +85,13 @@ class Fleet:
         mixing[risk, cost] = rate
 
         def weighted(subproblem: Subproblem) -> Subproblem:
-            tables = subproblem.unit_risk
+            tables = subproblem.per_year
             tables = tables | {risk: tables[risk] + rate * tables[cost]} if cost in tables else tables
             return replace(
                 subproblem,
                 per_start=mixing @ subproblem.per_start,
                 per_cost=mixing @ subproblem.per_cost,
-                unit_risk=tables,
+                per_year=tables,
             )
 
         idle = np.array([idle_cost, idle_risk + rate * (idle_cost - origin)])
@@ -103,8 +103,8 @@ class Fleet:
         falls = np.zeros(len(self.room), dtype=bool)
         for subproblem in self.subproblems:
             falls[np.flatnonzero((subproblem.per_start < 0).any(axis=1) | (subproblem.per_cost < 0).any(axis=1))] = True
-            falls[list(subproblem.unit_risk)] = True
-            if (rows := subproblem.limit_rows) is not None:
+            falls[list(subproblem.per_year)] = True
+            if (rows := subproblem.sparse) is not None:
                 falls[rows.indices[rows.data < 0]] = True
         return falls
 
@@ -130,7 +130,7 @@ class Fleet:
         for subproblem in self.subproblems:
             arcs, at = np.nonzero(subproblem.is_open[:, :: (step := len(subproblem.rows) // 50 + 1)])
             samples.append(np.abs(subproblem.additions(arcs, at * step).dense))
-            if (rows := subproblem.limit_rows) is not None:
+            if (rows := subproblem.sparse) is not None:
                 sums += np.bincount(rows.indices, np.abs(rows.data), len(sums))
                 counts += np.bincount(rows.indices, minlength=len(sums))
         scales = np.divide(sums, counts, out=np.ones(len(sums)), where=sums > 0)
@@ -211,17 +211,30 @@ class Fleet:
         by_subproblem = [each.totals(choices[:, span]) for each, span in zip(self.subproblems, self.spans, strict=True)]
         return Additions.joined(by_subproblem).total()
 
-    def starts(self, choices: Choices) -> Choices:
-        """Schedules as a plan: for each asset in the case's order, and each year, the name of its work or WAIT."""
-        starts = np.empty(choices.shape[::-1], dtype=np.int16)
+    def starts(self, choices: Choices, years: int) -> Choices:
+        """Schedules as a plan: for each asset in the case's order, and each budget year, its work's name or WAIT."""
+        starts = np.empty((self.size, years), dtype=np.int16)
         for subproblem, span in zip(self.subproblems, self.spans, strict=True):
-            starts[subproblem.rows] = np.append(subproblem.name, WAIT).astype(np.int16)[choices[:, span].T]
+            starts[subproblem.rows] = np.append(subproblem.name, WAIT).astype(np.int16)[choices[-years:, span].T]
         return starts
 
     def following(self, starts: Choices) -> Choices | None:
-        """The way back from `starts`. None if the plan takes a step that is not open."""
-        schedules = [subproblem.following(starts[subproblem.rows].T) for subproblem in self.subproblems]
-        return None if any(each is None for each in schedules) else np.hstack(schedules)  # type: ignore[arg-type]
+        """The way back from `starts`. None if the plan takes a step that is not open.
+
+        Where there is a step before the first year, an asset waits there if it can, and otherwise takes its one arc.
+        """
+        schedules = []
+        for subproblem in self.subproblems:
+            names = np.full((subproblem.horizon, len(subproblem.rows)), WAIT, dtype=np.int16)
+            names[-starts.shape[1] :] = starts[subproblem.rows].T
+            choices, is_open = subproblem.following(names)
+            if len(names) > starts.shape[1]:
+                names[0, ~is_open] = subproblem.name[0]
+                choices, is_open = subproblem.following(names)
+            if not is_open.all():
+                return None
+            schedules.append(choices)
+        return np.hstack(schedules)
 
     def solution(self, choices: Choices) -> Solution:
         """A plan with its objectives, and nothing proven."""
@@ -277,7 +290,7 @@ class Fleet:
                 terms.append(
                     each.per_cost * np.where(each.own_costs > 0, each.own_costs, 1e100).min(axis=1)[each.cost_row]
                 )
-            if (rows := each.limit_rows) is not None:
+            if (rows := each.sparse) is not None:
                 np.minimum.at(smallest, rows.indices, np.abs(rows.data))
         sizes = np.abs(np.hstack(terms))
         smallest[: len(sizes)] = np.where(sizes > 0, sizes, np.inf).min(axis=1, initial=np.inf)

@@ -6,8 +6,8 @@ A column gives each asset of a block its best schedule at one set of prices. For
 
 is a lower bound on every plan, so the bound is valid whenever the search is stopped.
 
-A limits table can have thousands of rows, of which few bind. So those join the LP only once its solution comes near to
-breaking them, and only their assets are then divided into finer blocks.
+A limits table can have thousands of sparse rows, of which few bind. So those join the LP only once its solution comes
+near to breaking them, and only their assets are then divided into finer blocks.
 """
 
 import copy
@@ -21,17 +21,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.highs import ChoiceLP
-from ...engine.linear import ROUNDING, Floats
+from ...engine.linear import ROUNDING, Floats, Indices
 from ...engine.problem import LIMITED
-from .additions import Additions, Indices
+from .additions import Additions
 from .blocks import Blocks
 from .fleet import Fleet
 from .pricing import Choices
 from .separation import Mix
 
 _BLOCKS = 48
-_BLOCKS_A_ROW = 2  # more for the assets under each row of the limits table that is in the LP
-_FEW_LIMIT_ROWS = 50  # so few are all in the LP from the start
+_BLOCKS_A_ROW = 2  # more for the assets under each sparse row that is in the LP
+_FEW_SPARSE_ROWS = 50  # so few are all in the LP from the start
 _NEAR = 0.8  # of a row's room
 _SEEDS = 6  # plans that are carried over when the blocks are drawn again
 _SMOOTHING = 0.6  # prices are drawn this far towards the best so far, or they swing from one extreme to the other
@@ -78,8 +78,10 @@ class Master:
         self._hash_weights = np.random.default_rng(0).integers(
             2**63, size=len(self.limits), dtype=np.uint64
         ) | np.uint64(1)
-        limit_rows = len(self.limits) - len(fleet.subproblems[0].per_start)
-        self.is_active = (np.arange(len(self.limits)) < len(self.limits) - limit_rows) | (limit_rows <= _FEW_LIMIT_ROWS)
+        sparse_rows = len(self.limits) - len(fleet.subproblems[0].per_start)
+        self.is_active = (np.arange(len(self.limits)) < len(self.limits) - sparse_rows) | (
+            sparse_rows <= _FEW_SPARSE_ROWS
+        )
         self._first = self._best_at(fleet.unit_prices(LIMITED)) if start is None else lambda assets: start[:, assets]
         self._activate((self.limits < 0) | (like.is_active if like else False), [])
         if like:

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.linear import Floats
-from .additions import Additions, Indices, Sparse
+from ...engine.linear import Floats, Indices
+from .additions import Additions, Sparse
 
 Choices = NDArray[np.int16]  # years × assets: the arc of work that starts, or WAIT
 Assets = slice | Indices
@@ -41,29 +41,49 @@ def as_view(indices: Indices) -> slice | Indices:
 
 @dataclass(frozen=True)
 class Subproblem:
-    """The assets of one network. Nodes are in order of their years, and arcs of work in order of their tails."""
+    """The shortest-path problems of one network's assets.
 
-    rows: Indices  # by asset: its position in the case
+    Its arcs are the network's decisions, in order of their tails, and its nodes are in order of their years. Where
+    the network counts changes, the step before the first year is year 0 here.
+
+    What an arc adds to a dense measure m for an asset is the sum of three parts:
+
+        per_start[m, arc] + per_cost[m, arc] × own_costs[cost_row[arc], asset]
+            + per_year[m][arc, class_of[asset]] × consequence[asset]
+
+    Attributes:
+        rows: By asset, its position in the case.
+        after_waiting: By node, the next one if nothing starts.
+        name: By arc, its position among the case's intervention names. The arc "change" has the one after the last.
+        kind: By arc, its year and its row of the interventions table, as one number.
+        rejoins: By arc, whether it ends where the asset would have been without the work.
+        is_open: Arcs × assets.
+        must_start: Nodes × assets: waiting is barred.
+        own_costs: A row for each work whose cost differs between the assets.
+        cost_row: By arc; -1 where all its cost is in `per_start`.
+        per_year: For the risk, and any other measure of the years that pass: arcs × classes.
+        sparse: What is added to the other measures, with a row for each arc and then each asset.
+    """
+
+    rows: Indices
     node_year: Indices
-    after_waiting: Indices  # by node: the next one if nothing starts
-    tail: Indices  # by arc, as are the next five
+    after_waiting: Indices
+    tail: Indices
     head: Indices
     year: Indices
-    name: Indices  # among the case's intervention names
-    kind: Indices  # its year and its row of the interventions table, as one number
-    rejoins: NDArray[np.bool_]  # it ends where the asset would have been without the work
-    is_open: NDArray[np.bool_]  # arcs × assets
-    must_start: NDArray[np.bool_]  # nodes × assets: waiting is barred
-
-    # What an arc adds to measure m for an asset is the sum of three parts, if m is among the first few.
-    per_start: Floats  # measures × arcs
-    per_cost: Floats  # measures × arcs, times own_costs[cost_row[arc], asset]
-    own_costs: Floats  # a row for each work whose cost differs between the assets
-    cost_row: Indices  # by arc; -1 where its cost is in `per_start`
-    unit_risk: dict[int, Floats]  # for each measure that counts risk: arcs × classes, times the asset's consequence
+    name: Indices
+    kind: Indices
+    rejoins: NDArray[np.bool_]
+    is_open: NDArray[np.bool_]
+    must_start: NDArray[np.bool_]
+    per_start: Floats
+    per_cost: Floats
+    own_costs: Floats
+    cost_row: Indices
+    per_year: dict[int, Floats]
     class_of: Indices
     consequence: Floats
-    limit_rows: Sparse | None = None  # for the other measures: a row for each arc and then each asset
+    sparse: Sparse | None = None
 
     def __getstate__(self) -> dict[str, object]:
         return {each.name: getattr(self, each.name) for each in fields(self)}  # what is cached is large, and cheap
@@ -110,24 +130,24 @@ class Subproblem:
         return None if (rows < 0).all() else as_view(rows[:1]) if (rows == rows[0]).all() else rows
 
     @cached_property
-    def _risk_at_unit_price(self) -> Floats:
-        return self._priced_risk(dict.fromkeys(self.unit_risk, 1.0), ALL)
+    def _years_at_unit_price(self) -> Floats:
+        return self._priced_years(dict.fromkeys(self.per_year, 1.0), ALL)
 
-    def _priced_risk(self, prices: Floats | dict[int, float], assets: Assets) -> Floats:
-        by_class = sum(prices[measure] * table for measure, table in self.unit_risk.items())
+    def _priced_years(self, prices: Floats | dict[int, float], assets: Assets) -> Floats:
+        by_class = sum(prices[measure] * table for measure, table in self.per_year.items())
         risk = np.take(by_class, self.class_of[assets], axis=1) * self.consequence[assets]
         risk[~self.is_open[:, assets]] = np.inf
         return risk
 
-    def _risk_values(self, prices: Floats, assets: Assets) -> Floats:
-        """Arcs × assets: the part of each value that comes from risk and from the limits table."""
-        is_usual = all(prices[measure] == 1 for measure in self.unit_risk)
-        values = self._risk_at_unit_price[:, assets] if is_usual else self._priced_risk(prices, assets)
-        if self.limit_rows is None or not prices[len(self.per_start) :].any():
+    def _other_values(self, prices: Floats, assets: Assets) -> Floats:
+        """Arcs × assets: the part of each value that comes from `per_year` and `sparse`."""
+        is_usual = all(prices[measure] == 1 for measure in self.per_year)
+        values = self._years_at_unit_price[:, assets] if is_usual else self._priced_years(prices, assets)
+        if self.sparse is None or not prices[len(self.per_start) :].any():
             return values
         if 10 * values.size > self.is_open.size:
-            return values + (self.limit_rows @ prices).reshape(self.is_open.shape)[:, assets]
-        return values + (self.limit_rows[self._starts(assets).ravel()] @ prices).reshape(values.shape)
+            return values + (self.sparse @ prices).reshape(self.is_open.shape)[:, assets]
+        return values + (self.sparse[self._starts(assets).ravel()] @ prices).reshape(values.shape)
 
     def _priced(self, prices: Floats, table: Floats) -> Floats:
         """A column: by arc, the value of its entries in `per_start` or `per_cost`."""
@@ -139,7 +159,7 @@ class Subproblem:
         Args:
             prices: Of one unit of each measure.
         """
-        values = self._risk_values(prices, ALL) + self._priced(prices, self.per_start)
+        values = self._other_values(prices, ALL) + self._priced(prices, self.per_start)
         if len(self.own_costs):
             values += self._priced(prices, self.per_cost) * self.own_costs[self.cost_row]
         return values
@@ -152,7 +172,7 @@ class Subproblem:
         Returns:
             Nodes × assets: the least value from each node to the sink, and the step from there that has it.
         """
-        risk, own_costs = self._risk_values(prices, assets), self.own_costs[:, assets]
+        risk, own_costs = self._other_values(prices, assets), self.own_costs[:, assets]
         flat, by_cost = self._priced(prices, self.per_start), self._priced(prices, self.per_cost)
         nodes, count = len(self.node_year), risk.shape[1]
         ahead, picked = np.empty((nodes + 1, count)), np.full((nodes, count), WAIT, dtype=np.int16)
@@ -196,22 +216,21 @@ class Subproblem:
         following = np.where(started == WAIT, self.after_waiting[node], np.append(self.head, 0)[started])
         return np.where(is_due, following, node)
 
-    def following(self, names: Choices) -> Choices | None:
-        """The schedules that start some work, given by name as years × assets. None if that is not open to one."""
+    def following(self, names: Choices) -> tuple[Choices, NDArray[np.bool_]]:
+        """The schedules that start some work, given by name as years × assets; and by asset, whether that is open."""
         arc_of = np.full((len(self.node_year) + 1, max(names.max(), self.name.max(initial=0)) + 2), WAIT, np.int16)
         arc_of[self.tail, self.name] = np.arange(len(self.tail))
         choices, node, year_of = np.empty_like(names), np.zeros(len(self.rows), np.intp), np.append(self.node_year, -1)
+        is_open = np.ones(len(self.rows), dtype=bool)
         for year, wanted in enumerate(names):
             is_due = year_of[node] == year
             choices[year] = np.where(is_due, arc_of[node, wanted], WAIT)
-            starting, waiting = np.flatnonzero(wanted != WAIT), np.flatnonzero(is_due & (wanted == WAIT))
-            arcs = choices[year, starting]
-            if (arcs == WAIT).any() or not self.is_open[arcs, starting].all():
-                return None
-            if self.must_start[node[waiting], waiting].any():
-                return None
+            starting, waiting = np.flatnonzero(choices[year] != WAIT), np.flatnonzero(is_due & (wanted == WAIT))
+            is_open &= (wanted == WAIT) == (choices[year] == WAIT)
+            is_open[starting] &= self.is_open[choices[year, starting], starting]
+            is_open[waiting] &= ~self.must_start[node[waiting], waiting]
             node = self.moved_on(year, node, choices[year])
-        return choices
+        return choices, is_open
 
     def best_through(self, prices: Floats, arcs: Indices, assets: Indices) -> Choices:
         """For each of some starts, its asset's best schedule that has it."""
@@ -258,7 +277,7 @@ class Subproblem:
         costs = self.own_costs if len(self.own_costs) else np.zeros((1, 1))
         tight = np.flatnonzero(costs.max(axis=1)[self.cost_row] > dearest)
         too_much = np.zeros(0, dtype=np.intp)
-        if (rows := self.limit_rows) is not None:
+        if (rows := self.sparse) is not None:
             entries = np.flatnonzero(rows.data > limits[rows.indices] * (1 + 1e-9))
             too_much = np.searchsorted(rows.indptr, entries, side="right") - 1
         if not len(tight) + len(too_much):
@@ -271,26 +290,29 @@ class Subproblem:
     def of(self, assets: Indices) -> "Subproblem":
         """With only some of its assets."""
         by_asset = {name: getattr(self, name)[..., assets] for name in _BY_ASSET}
-        rows = None if self.limit_rows is None else self.limit_rows[self._starts(assets).ravel()]
-        return replace(self, **by_asset, limit_rows=rows)
+        rows = None if self.sparse is None else self.sparse[self._starts(assets).ravel()]
+        return replace(self, **by_asset, sparse=rows)
 
     def _starts(self, assets: Assets) -> Indices:
-        """Arcs by some assets: their rows in `limit_rows`."""
+        """Arcs by some assets: their rows in `sparse`."""
         return np.add.outer(np.arange(len(self.tail)) * len(self.rows), np.arange(len(self.rows))[assets])
 
     def amounts(self, measure: int, arcs: Indices, assets: Indices) -> Floats:
-        """What some starts add to a measure of money. The two indices are broadcast against each other."""
+        """What some starts add to a dense measure. The two indices are broadcast against each other."""
         own = self.own_costs[self.cost_row[arcs], assets] if len(self.own_costs) else 0.0
-        return self.per_start[measure, arcs] + self.per_cost[measure, arcs] * own
+        added = self.per_start[measure, arcs] + self.per_cost[measure, arcs] * own
+        if measure in self.per_year:
+            return added + self.per_year[measure][arcs, self.class_of[assets]] * self.consequence[assets]
+        return added
 
     def additions(self, arcs: Indices, assets: Indices) -> Additions:
         """What each of some starts, given by its arc and its asset, adds to each measure."""
         added = self.per_start[:, arcs]
         if len(self.own_costs):
             added = added + self.per_cost[:, arcs] * self.own_costs[self.cost_row[arcs], assets]
-        for measure, table in self.unit_risk.items():
+        for measure, table in self.per_year.items():
             added[measure] += table[arcs, self.class_of[assets]] * self.consequence[assets]
-        return Additions(added, None if self.limit_rows is None else self.limit_rows[arcs * len(self.rows) + assets])
+        return Additions(added, None if self.sparse is None else self.sparse[arcs * len(self.rows) + assets])
 
     def totals(self, choices: Choices, assets: Assets = ALL, edges: Indices | None = None) -> Additions:
         """What the schedules of some assets add to each measure, block by block.
@@ -303,7 +325,7 @@ class Subproblem:
         edges = np.array([0, count]) if edges is None else edges
         blocks, width = len(edges) - 1, len(self.tail) + 1
         few = np.count_nonzero(choices != WAIT) * len(self.per_start) < 5000 + len(choices) * blocks * width
-        if not few and self.limit_rows is None:
+        if not few and self.sparse is None:
             return Additions(self._dense_totals(choices, assets, edges))
         at, year = np.nonzero(choices.T != WAIT)  # add the starts up one by one
         added = self.additions(choices[year, at].astype(np.intp), np.arange(len(self.rows))[assets][at])
@@ -314,7 +336,7 @@ class Subproblem:
         count, blocks, width = choices.shape[1], len(edges) - 1, len(self.tail) + 1
         first_cell = np.repeat(np.arange(blocks) * width + 1, np.diff(edges))
         class_of, own_costs = self.class_of[assets], self.own_costs[:, assets]
-        starts, paid, risk = np.zeros(blocks * width), np.zeros(blocks * width), np.zeros((len(self.unit_risk), count))
+        starts, paid, risk = np.zeros(blocks * width), np.zeros(blocks * width), np.zeros((len(self.per_year), count))
         for year in choices:
             at = np.flatnonzero(year != WAIT)
             arcs = year[at].astype(np.intp)
@@ -322,11 +344,11 @@ class Subproblem:
             starts += np.bincount(cells, minlength=len(starts))
             if len(own_costs):
                 paid += np.bincount(cells, own_costs[self.cost_row[arcs], at], len(paid))
-            for so_far, table in zip(risk, self.unit_risk.values(), strict=True):
+            for so_far, table in zip(risk, self.per_year.values(), strict=True):
                 so_far[at] += table.take(arcs * table.shape[1] + class_of[at])
         totals = (
             starts.reshape(blocks, -1)[:, 1:] @ self.per_start.T + paid.reshape(blocks, -1)[:, 1:] @ self.per_cost.T
         )
         if count:
-            totals[:, list(self.unit_risk)] += np.add.reduceat(risk * self.consequence[assets], edges[:-1], axis=1).T
+            totals[:, list(self.per_year)] += np.add.reduceat(risk * self.consequence[assets], edges[:-1], axis=1).T
         return totals.T

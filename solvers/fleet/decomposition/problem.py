@@ -10,19 +10,18 @@ until the gap is met; once every asset is free, the MIP's own bound is valid too
 import math
 import time
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.linear import Floats
-from ...engine.problem import LIMITED, MINIMISED, Outcome, Report, Request, Solution
-from ...engine.proof import minimise
-from ...engine.totals_first import minimise_totals_first
+from ...engine.linear import Floats, Indices
+from ...engine.problem import LIMITED, MINIMISED, Report, Request, Solution
+from ...engine.restricted_search import FIRST_NODES, Restriction, search
 from . import by_size
-from .additions import Indices
 from .fleet import Fleet
-from .incumbent import Incumbent
+from .incumbent import BestPlan
 from .master import Master
 from .pricing import WAIT, Choices
 from .ranking import by_ratio, ranked_choices
@@ -32,7 +31,6 @@ from .totals_bound import bound_on_totals
 
 _MANY_ROWS = 20  # measured: with more, the first MIP can take longer than a point has to find any plan
 _FEW_STARTS = 5000  # measured: with no more, freeing every asset at once is quickest
-_FIRST_NODES = 200
 _FIRST_ARCS = 40  # for each free asset, of those with the least reduced costs
 
 
@@ -51,9 +49,8 @@ class DecomposedProblem:
             return request.start
         deadline = time.monotonic() + request.seconds
         fleet = self.fleet if request.row_limits is None else replace(self.fleet, room=request.row_limits)
-        if (
-            not request.relaxed
-        ):  # the LP estimates what more money buys, and must not jump when some work comes in reach
+        # The LP estimates what more money buys, and must not jump when some work comes in reach.
+        if not request.relaxed:
             fleet = fleet.within(request.objective, request.limit)
             if not fleet.has_a_path_for_all():
                 return Solution("infeasible")
@@ -64,7 +61,7 @@ class DecomposedProblem:
             return Solution("infeasible")
         if request.relaxed:
             return Solution("unproven" if mix is None else "solved", bound=master.bound)
-        incumbent = Incumbent(master, request, report, deadline)
+        incumbent = BestPlan(master, request, report, deadline)
         if mix is None:
             return _Rounding(incumbent).run(master.without_the_lp(), np.zeros(0, dtype=np.intp))
         choices, undecided = separate(fleet, master.limits, master.goal, mix)
@@ -74,39 +71,58 @@ class DecomposedProblem:
 
 
 class _Rounding:
-    def __init__(self, incumbent: Incumbent) -> None:
+    """Chooses the restricted MIPs that lead from the LP's schedules to a whole plan."""
+
+    def __init__(self, incumbent: BestPlan) -> None:
         self.incumbent, self.master, self.request = incumbent, incumbent.master, incumbent.request
         self.fleet = self.master.fleet
 
     def run(self, choices: Choices, undecided: Indices) -> Solution:
-        is_small = (
-            self.fleet.has_uniform_costs and sum(each.is_open.sum() for each in self.fleet.subproblems) <= _FEW_STARTS
-        )
-        incumbent, each, has_totals_bound = self.incumbent, self.fleet.size if is_small else 1, is_small
-        has_many_rows = self.master.is_active.sum() - 2 > _MANY_ROWS
-        if has_many_rows and self.request.objective == MINIMISED and not incumbent.is_close_enough:
+        """From the LP's schedule for each asset, and the assets for which it mixes several."""
+        has_many_rows = self.master.is_active.sum() - 3 > _MANY_ROWS
+        if has_many_rows and self.request.objective == MINIMISED and not self.incumbent.is_close_enough:
             self._fill_greedily(choices, undecided)
-        while not incumbent.is_close_enough:
-            if incumbent.seconds_left <= 0:
-                return incumbent.solution
+        return search(self.incumbent, self._restrictions(choices, undecided))
+
+    def _restrictions(self, choices: Choices, undecided: Indices) -> Iterator[Restriction]:
+        incumbent, fleet, rounds = self.incumbent, self.fleet, self.request.rounds
+        is_small = fleet.has_uniform_costs and sum(each.is_open.sum() for each in fleet.subproblems) <= _FEW_STARTS
+        each, has_totals_bound = fleet.size if is_small else 1, is_small
+        while True:
             if each > 1 and incumbent.plan is not None and not has_totals_bound:
                 incumbent.raise_bound(bound_on_totals(self.master, incumbent.value, incumbent.seconds_left / 3))
                 has_totals_bound = True
-                continue
-            is_free, before = self._free_assets(choices, undecided, each), incumbent.plan
-            candidates, is_whole = self._candidates(is_free, each * _FIRST_ARCS)
-            outcome = self._improve(choices, is_free, candidates, is_whole, each * _FIRST_NODES)
-            if outcome == "infeasible" and incumbent.plan is None:
-                return Solution("infeasible")
-            if is_whole and not incumbent.is_close_enough:
-                return replace(incumbent.solution, outcome="time_limit" if outcome == "time_limit" else "unproven")
+                if incumbent.is_close_enough:
+                    return
+            before = incumbent.plan
+            yield self._restriction(choices, self._free_assets(choices, undecided, each), each)
             if (better := incumbent.plan) is not None and better is not before:
                 undecided = np.union1d(undecided, np.flatnonzero((better != choices).any(axis=0)))
                 choices = better
             each *= 2
-            if self.request.rounds and each >= 2**self.request.rounds and not incumbent.is_close_enough:
-                return replace(incumbent.solution, outcome="unproven")
-        return replace(incumbent.solution, outcome="solved", bound=min(incumbent.bound, incumbent.value))
+            if rounds and each >= 2**rounds:
+                return
+
+    def _restriction(self, choices: Choices, is_free: NDArray[np.bool_], each: int) -> Restriction:
+        """The MIP in which some assets are free. Its arcs and its nodes grow with `each`."""
+        request = self.request
+        candidates, is_whole = self._candidates(is_free, each * _FIRST_ARCS)
+        mip = restricted_mip(self.fleet, self.master.limits, choices, is_free, candidates)
+        # Measured: on these small, tight models presolve and its restarts cost a quarter more time than they save.
+        first_look = {"nodes": each * FIRST_NODES, "presolve": False}
+        if is_whole and self.fleet.has_uniform_costs:  # the totals get a tenth of the gap that they are given
+            nodes = request.rounds and request.rounds * FIRST_NODES
+            first_look |= {"nodes": nodes, "gap": 9 * request.gap, "only_branching": True}
+        return Restriction(
+            program=mip.program,
+            costs=mip.additions.to(self.master.goal),
+            constant=float(mip.constants[request.objective]),
+            kinds=mip.kind,
+            start=mip.values(choices) if self.incumbent.plan is choices else None,
+            completed=mip.choices,
+            outside=math.inf if is_whole else -math.inf,
+            first_look=first_look,
+        )
 
     def _fill_greedily(self, choices: Choices, undecided: Indices) -> None:
         """A plan to fall back on: leave out the undecided assets' work, and spend what is left by ranking."""
@@ -156,51 +172,3 @@ class _Rounding:
                 is_whole &= not (candidates[-1][:, members] & ~is_near).any()
                 candidates[-1][:, members] &= is_near
         return candidates, is_whole
-
-    def _improve(
-        self,
-        choices: Choices,
-        is_free: NDArray[np.bool_],
-        candidates: list[NDArray[np.bool_]],
-        is_whole: bool,
-        nodes: int,
-    ) -> Outcome:
-        """Solve one restricted MIP. Only if it `is_whole` do its bound and its outcome hold for the fleet."""
-        request, incumbent = self.request, self.incumbent
-        mip = restricted_mip(self.fleet, self.master.limits, choices, is_free, candidates)
-        goal = mip.additions.to(self.master.goal), float(mip.constants[request.objective])
-
-        def keep(found: Solution) -> None:
-            # The MIP may hold only dear starts, beside which its rows hide what a cheap one would overfill. So the
-            # incumbent checks the plan again.
-            own = incumbent.value if found.values is None else incumbent.offer(mip.choices(found.values), is_whole)
-            if is_whole:  # the MIP sums the same terms in another order, so its gap carries over rather than its bound
-                is_measured = found.values is not None
-                incumbent.raise_bound(own - (found.objectives[0] - found.bound) if is_measured else found.bound)
-
-        def asking(nodes: int | None) -> Request:
-            start = Solution("time_limit", mip.values(choices)) if incumbent.plan is choices else None
-            bound = incumbent.bound
-            target = bound + 0.99 * request.gap * abs(bound) if request.gap else -math.inf
-            return Request(
-                0,
-                math.inf,
-                request.gap,
-                incumbent.seconds_left,
-                start,
-                nodes=nodes,
-                target=target,
-                floor=request.floor,
-            )
-
-        # Measured: on these small, tight models presolve and its restarts cost a quarter more time than they save.
-        asked = replace(asking(nodes), presolve=False)
-        if is_whole and self.fleet.has_uniform_costs:  # the totals get a tenth of the gap that they are given
-            most = request.rounds and request.rounds * _FIRST_NODES
-            asked = replace(asked, nodes=most, gap=9 * request.gap, only_branching=True)
-        keep(minimise_totals_first(mip.program, *goal, asked, mip.kind))
-        if not is_whole or incumbent.is_close_enough:
-            return "unproven"
-        found = minimise(mip.program, *goal, asking(request.rounds and request.rounds * _FIRST_NODES), keep)
-        keep(replace(found, bound=math.inf) if found.outcome == "infeasible" else found)
-        return found.outcome

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...engine.linear import LIMIT_ROUNDING, Floats
-from .additions import Additions, Indices
+from ...engine.linear import LIMIT_ROUNDING, Floats, Indices
+from .additions import Additions
 from .fleet import Fleet
 from .pricing import WAIT, Choices
 
@@ -65,17 +65,18 @@ def by_ratio(options: Options, room: Floats, node: Indices) -> Indices:
     return _in_turn(options, np.lexsort((options.arc, options.place, -ratio)), room)
 
 
-def worst_first(fleet: Fleet, failures: Sequence[Floats], ages: Floats) -> Rule:
+def worst_first(fleet: Fleet, failures: Sequence[Floats], classes: Sequence[Indices], ages: Floats) -> Rule:
     """The assets that fail most first, and among those the oldest. Each gets the most beneficial work that fits.
 
     Args:
         failures: For each subproblem, as nodes × classes: the expected failures in that year without work.
+        classes: For each subproblem, by asset.
         ages: By asset.
     """
 
     def rule(options: Options, room: Floats, node: Indices) -> Indices:
-        parts = zip(failures, fleet.subproblems, fleet.spans, strict=True)
-        rates = np.concatenate([table[node[span], subproblem.class_of] for table, subproblem, span in parts])
+        parts = zip(failures, classes, fleet.spans, strict=True)
+        rates = np.concatenate([table[node[span], class_of] for table, class_of, span in parts])
         keys = options.cost, -options.benefit, options.place, -ages[options.asset], -rates[options.asset]
         return _in_turn(options, np.lexsort(keys), room)
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.linear import ROUNDING, Floats, LinearProgram
-from .additions import Additions, Indices
+from ...engine.linear import ROUNDING, Floats, Indices, LinearProgram
+from .additions import Additions
 from .fleet import Fleet
 from .pricing import SINK, WAIT, Choices, Subproblem
 

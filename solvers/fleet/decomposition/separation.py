@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...engine.highs import ChoiceLP
-from ...engine.linear import Floats
-from .additions import Indices
+from ...engine.linear import Floats, Indices
 from .blocks import Blocks
 from .fleet import Fleet
 from .pricing import Choices

@@ -64,13 +64,13 @@ def bound_on_totals(master: Master, enough: float, seconds: float) -> float:
     for subproblem in fleet.subproblems:
         is_sum_of_totals[len(subproblem.per_cost) :] = False
         is_sum_of_totals[: len(subproblem.per_cost)] &= ~subproblem.per_cost.any(axis=1)
-        is_sum_of_totals[list(subproblem.unit_risk)] = False
+        is_sum_of_totals[list(subproblem.per_year)] = False
     limited = np.flatnonzero(is_sum_of_totals)
     is_small = sum(len(subproblem.tail) for subproblem in fleet.subproblems) <= _MOST_ARCS
     if not is_small or not prices[limited].any() or gap <= 100 * master.rounding:
         return master.bound
     model = _Model()
-    limit_rows = [model.row(-math.inf, limit) for limit in master.limits[limited].tolist()]
+    sparse = [model.row(-math.inf, limit) for limit in master.limits[limited].tolist()]
     for subproblem in fleet.subproblems:
         ahead, size = subproblem.least_values(prices)[0], len(subproblem.rows)
         balance = [model.row(*[size * (node == 0)] * 2) for node in range(len(subproblem.node_year))]
@@ -81,7 +81,7 @@ def bound_on_totals(master: Master, enough: float, seconds: float) -> float:
             for value, head, uses in [*steps, (waiting, subproblem.after_waiting[node], np.zeros(len(limited)))]:
                 with np.errstate(invalid="ignore"):  # inf - inf, where an asset cannot go on from the node
                     excess = value + ahead[head] - ahead[node]
-                terms = [*zip(limit_rows, uses.tolist(), strict=True), (balance[node], 1.0)]
+                terms = [*zip(sparse, uses.tolist(), strict=True), (balance[node], 1.0)]
                 terms += [] if head == SINK else [(balance[head], -1.0)]
                 _add_step(model, excess, gap, -float(prices[limited] @ uses), terms)
     constant = master.bound + float(prices[limited] @ master.limits[limited])

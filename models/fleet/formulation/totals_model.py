@@ -1,0 +1,126 @@
+"""The model with a variable in place of each total, and nothing about single assets: the decomposition's master."""
+
+from collections.abc import Sequence
+from functools import wraps
+from typing import Any, NoReturn
+
+import numpy as np
+from pyomo.core import Var, VarList
+
+from ...editing import Extension
+from ...messages.errors import InputError
+from ...messages.language import say
+from ..case.fleet import FleetCase
+from ..case.laws import Floats
+from ..math import linking
+from ..math.linking import Model, Term
+from ..math.measures import Total
+from ..network.arcs import Network
+from .extending import extend
+from .fleet_model import FleetModel
+
+_OF_THE_ASSETS = frozenset(  # what only the model of flows.py has
+    {
+        *("groups", "arcs", "nodes", "must", "never", "group", "group_of", "start", "flow", "kept", "covered"),
+        *("one_cover_at_a_time", "flow_balance", "starts_are_flows", "keep_to_the_baseline"),
+        *("must_start", "never_start"),
+    }
+)
+_OF_THE_WHOLE_MODEL = (  # methods that would miss those
+    *("component_map", "component_objects", "component_data_objects", "component_data_iterindex", "find_component"),
+    *("nvariables", "nconstraints", "clone", "write", "pprint", "display"),
+)
+
+
+class BeyondTheTotalsError(InputError):
+    """The model needs more than the fleet's totals. Its text completes 'the model...'."""
+
+
+class TotalsModel(FleetModel):
+    """Each total is its value if nothing is done, plus a variable for what the plan's work adds."""
+
+    _refusal = ""  # the first thing asked for that it does not have
+
+    def _sum_of(self: Any, total: Total, period: int, part: int) -> Term:
+        if total not in self._idle_by_total:
+            self._idle_by_total[total] = idle_totals(total, self._networks)
+        idle = self._idle_by_total[total]
+        key = total, period, part
+        if key not in self._entries:
+            self._entries[key] = float(idle[period, part]) if period < len(idle) else 0.0, self._added.add()
+        return sum(self._entries[key])
+
+    def _refuse(self, name: str) -> NoReturn:
+        self._refusal = self._refusal or say("uses model.{name}", name=name)
+        raise BeyondTheTotalsError(self._refusal)
+
+    def __getattr__(self, val: str) -> Any:
+        return self._refuse(val) if val in _OF_THE_ASSETS else super().__getattr__(val)
+
+    def component(self, name_or_object: Any) -> Any:
+        is_missing = isinstance(name_or_object, str) and name_or_object in _OF_THE_ASSETS
+        return self._refuse(name_or_object) if is_missing else super().component(name_or_object)
+
+    def add_component(self, name: str, val: Any) -> None:
+        return self._refuse(name) if name in _OF_THE_ASSETS else super().add_component(name, val)
+
+
+def entries_of(model: Model) -> dict[tuple[Total, int, int], float]:
+    """For each variable of a TotalsModel in turn: its total, period and part, and that value if nothing is done."""
+    return {key: idle for key, (idle, _) in model._entries.items()}
+
+
+def idle_totals(total: Total, networks: Sequence[Network]) -> Floats:
+    """Periods by parts: the value of a total if nothing is done. One that counts only work has no periods."""
+    parts = 1 if total.part_of is None else total.part_of.max() + 1
+    by_network = []
+    for network in networks if total.per_year else ():
+        weights, part_of = network.weights(total), network.parts(total)
+        order = np.argsort(weights)  # so that the order of the rows has no part in the rounding
+        order = order[part_of[order] >= 0]
+        by_asset = network.idle(total)[:, network.class_of[order]] * weights[order]
+        if parts == 1:
+            by_network.append(np.sort(by_asset, axis=1).sum(axis=1, keepdims=True))
+        else:
+            by_network.append(np.array([np.bincount(part_of[order], each, parts) for each in by_asset]))
+    return np.sum(by_network, axis=0) if by_network else np.zeros((0, parts))
+
+
+def totals_model(case: FleetCase, networks: tuple[Network, ...], extensions: Sequence[Extension] = ()) -> Model:
+    """The rules of math/linking.py, and those of some extensions, over the totals of the whole fleet.
+
+    Raises:
+        BeyondTheTotalsError: If they need anything else, or an extension fails. If the fault is the extension's own,
+            the model of the flows raises it again.
+    """
+    model: Model = TotalsModel(name=case.name)
+    model.declare_sets(case, networks)
+    model._added, model._entries, model._idle_by_total = VarList(), {}, {}
+    linking.link(model, case)
+    model.seal(unguarded=[] if case.outlook_years else ["outlook_risk"])
+    try:
+        if extensions:
+            extend(model, case, list(map(_on_totals_alone, extensions)))
+    except Exception as error:
+        raise BeyondTheTotalsError(model._refusal or say("fails on the totals alone: {error}", error=error)) from None
+    if model._refusal:  # the extension has caught it
+        raise BeyondTheTotalsError(model._refusal)
+    is_bound = any(each.fixed or each.bounds != (None, None) for _, each in model._entries.values())
+    if is_bound or len(list(model.component_objects(Var))) > 1:
+        raise BeyondTheTotalsError(say("has variables of its own"))
+    return model
+
+
+def _on_totals_alone(extension: Extension) -> Extension:
+    """The same extension, which is stopped if it looks through the whole model."""
+
+    @wraps(extension)
+    def run(model: Model, case: FleetCase) -> object:
+        vars(model).update({name: lambda *_, name=name, **__: model._refuse(name) for name in _OF_THE_WHOLE_MODEL})
+        try:
+            return extension(model, case)
+        finally:
+            for name in _OF_THE_WHOLE_MODEL:
+                del vars(model)[name]
+
+    return run
