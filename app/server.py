@@ -14,7 +14,7 @@ from waitress.server import create_server
 
 from ..instances.tables.confinement import confined_to
 from ..models.messages.errors import InputError, require_count
-from ..models.messages.language import asked_language, in_language, say
+from ..models.messages.language import Option, asked_language, in_language, say
 from ..models.messages.libraries import cause_of
 from ..reports.output import disk
 from .guards import HOST, MOST_UPLOADED, guard
@@ -46,7 +46,14 @@ def serve(
         )
     except OSError as error:
         cause = cause_of(error)
-        raise InputError(say("port: {port} cannot be used ({cause}); choose another", port=port, cause=cause)) from None
+        raise InputError(
+            say(
+                "{option}: {port} cannot be used ({cause}); choose another",
+                option=Option("port"),
+                port=port,
+                cause=cause,
+            )
+        ) from None
     site = make_site(workspace, jobs, key, int(server.effective_port))
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page's files do queue, and that is no fault
     with contextlib.closing(server), contextlib.closing(jobs), _temporary_files_in(workspace.root):

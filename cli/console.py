@@ -142,19 +142,19 @@ def deliver(shown: Presentation, out: Path | None, as_json: bool, csv: str, full
 
 @contextlib.contextmanager
 def flags_for_arguments(context: Context, **others: str) -> Iterator[None]:
-    """A problem that begins with a Python argument begins with its flag instead.
+    """A problem that names a Python argument names its flag instead.
 
     Args:
         others: The flag for each argument that is not named as the command's parameter is.
     """
     from ..models.messages.errors import InputError
+    from ..models.messages.parts import with_options_as
 
     flags = {each.name: each.opts[0] for each in context.command.params if each.opts[0].startswith("--")} | others
     try:
         yield
     except InputError as error:
-        parts = (problem.partition(": ") for problem in error.problems)
-        raise InputError(flags.get(name, name) + colon + rest for name, colon, rest in parts) from None
+        raise InputError(with_options_as(problem, flags) for problem in error.problems) from None
 
 
 @contextlib.contextmanager

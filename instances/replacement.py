@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from datetime import date
 from fractions import Fraction
+from pathlib import Path
 from typing import Annotated, Any
 
 import pandas as pd
@@ -11,6 +12,7 @@ from pydantic import PlainValidator, StrictBool
 from ..models.life import LifeRecords, unit_label
 from ..models.messages.errors import InputError
 from ..models.messages.language import heeds_the_case, phrase, say
+from ..models.messages.parts import Place, places_in
 from ..models.replacement import Component, ReplacementCase
 from ..reliability import Distribution, LifeData
 from ..reliability.comparison import RANKS
@@ -22,7 +24,7 @@ from .tables.names import fold
 from .tables.notes import gathered
 from .tables.shelf import PathLike
 from .tables.units import TIME, parse_unit
-from .toml_case import Cost, Document, Labels, Name, Number, Positive, Section, as_life, open_document, ranged, word
+from .toml_case import Cost, Labels, Name, Number, Positive, Section, as_life, open_document, ranged, word
 
 MOST_COMPONENTS = 500
 _HOUR, _HOURS = Fraction(1, 8766), ("h", "hour", "hours", "hora", "horas")  # of the calendar, in years
@@ -95,8 +97,10 @@ def read_replacement(
             faults.append(say(", name: already used by an earlier component"))
         try:
             life, notes, unit = given.life, [], case.time_unit
-            if records := _records(given, document, decimal, dates):
-                life, notes = _in_the_cases_unit(records, unit, "data" if given.records is None else "records")
+            key = "data" if given.records is None else "records"
+            place = where.narrowed(key, key=key)
+            if records := _records(given, document.folder, place, decimal, dates):
+                life, notes = _in_the_cases_unit(records, unit, place)
                 notes, unit = [*records.reading.warnings, *notes], unit or unit_label(records.unit)
             settings = given.model_dump(exclude={"life", "data", "records", *_FOR_READING}, exclude_none=True)
             if isinstance(given.life, ToFit) and given.life.distribution:
@@ -105,14 +109,14 @@ def read_replacement(
             warnings += notes
         except InputError as error:
             faults += error.problems
-        problems += [where + fault for fault in faults]
+        problems += [fault if where in places_in(fault) else where + fault for fault in faults]
     if problems:
         raise InputError(problems)
     return ReplacementCase(document.name, tuple(components), warnings=tuple(gathered(warnings)), **case.labels())
 
 
 def _conflicts(given: _Component) -> Iterator[str]:
-    """Each problem here and below follows the component's place, and so begins with a comma or a colon."""
+    """Here and below, a problem that lacks the component's place follows it, so it begins with a comma or a colon."""
     if given.data is None and given.records is None:
         unused = (*_FOR_FITTING, *_FOR_READING)
         yield from (say(", {key}: goes only with data", key=key) for key in unused if getattr(given, key) is not None)
@@ -131,9 +135,16 @@ def _conflicts(given: _Component) -> Iterator[str]:
         yield f", {error}"
 
 
-def _records(given: _Component, document: Document, decimal: str | None, dates: str | None) -> LifeRecords | None:
-    """None if the component has a life instead."""
-    key, data = ("data", given.data) if given.records is None else ("records", given.records)
+def _records(
+    given: _Component, folder: Path, place: Place, decimal: str | None, dates: str | None
+) -> LifeRecords | None:
+    """None if the component has a life instead.
+
+    Args:
+        folder: That of the case.
+        place: That of the key which names the records.
+    """
+    data = given.data if given.records is None else given.records
     if given.records is not None and given.data is not None:
         raise InputError(say(": data and records are two names for one key, so give only one"))
     if isinstance(given.life, Distribution) != (data is None):
@@ -141,15 +152,17 @@ def _records(given: _Component, document: Document, decimal: str | None, dates: 
     if data is None:
         return None
     if not isinstance(data, str | pd.DataFrame):
-        raise InputError(say(", {key}: found {data!r}, expected a file's name in quotation marks", key=key, data=data))
-    table = document.folder / data.strip().replace("\\", "/") if isinstance(data, str) else data
+        raise InputError(
+            say("{place}: found {data!r}, expected a file's name in quotation marks", place=place, data=data)
+        )
+    table = folder / data.strip().replace("\\", "/") if isinstance(data, str) else data
     try:
         choices, cumulative = given_choices(given.columns, given.where, in_toml=True), bool(given.cumulative)
         return life_records(
             table, None, given.drop_below, given.sheet, choices, decimal, dates, cumulative, given.until
         )
     except InputError as error:
-        raise InputError(f", {key}: {problem}" for problem in error.problems) from None
+        raise InputError(place + ": " + problem for problem in error.problems) from None
 
 
 def _years_in(unit: str) -> Fraction | None:
@@ -158,7 +171,7 @@ def _years_in(unit: str) -> Fraction | None:
     return parsed.size if parsed and parsed.dimension == TIME and not parsed.per else None
 
 
-def _in_the_cases_unit(records: LifeRecords, time_unit: str, key: str) -> tuple[LifeData, list[str]]:
+def _in_the_cases_unit(records: LifeRecords, time_unit: str, place: Place) -> tuple[LifeData, list[str]]:
     """With a note, if the records name another unit than the case does."""
     data, own, wanted = records.groups[""], parse_unit(records.unit), parse_unit(time_unit)
     if records.unit and not time_unit:
@@ -176,8 +189,8 @@ def _in_the_cases_unit(records: LifeRecords, time_unit: str, key: str) -> tuple[
     if own.dimension != wanted.dimension or not sizes[0] or not sizes[1]:
         raise InputError(
             say(
-                ", {key}: its times are in {unit}, which cannot be turned into the time_unit, {time_unit}",
-                key=key,
+                "{place}: its times are in {unit}, which cannot be turned into the time_unit, {time_unit}",
+                place=place,
                 unit=unit_label(records.unit),
                 time_unit=time_unit,
             )

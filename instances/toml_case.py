@@ -10,9 +10,10 @@ from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 
-from ..models.messages.errors import InputError
-from ..models.messages.language import LOCALES, case_asks_for, known_language, phrase, say, say_as
+from ..models.messages.errors import ExpectedError, InputError
+from ..models.messages.language import LOCALES, case_asks_for, known_language, message_of, phrase, say, say_as
 from ..models.messages.libraries import reworded
+from ..models.messages.parts import Place
 from ..models.messages.wording import listed
 from ..reliability import Distribution, parse_distribution
 from .bundled import locate
@@ -20,6 +21,7 @@ from .tables import numbers
 from .tables.files.grid import clean
 from .tables.files.text import decode
 from .tables.names import fold, suggestion
+from .tables.places import file_place
 from .tables.sheets import read_bytes
 from .tables.shelf import PathLike
 
@@ -37,7 +39,7 @@ def _number(value: object) -> float:
     if isinstance(value, str) and len(readings := set(numbers.readings(value.strip()).values())) == 1:
         value = readings.pop()
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= _LARGEST:
-        raise ValueError(say("expected a finite number, with a decimal point and no quotation marks"))
+        raise ExpectedError(say("expected a finite number, with a decimal point and no quotation marks"))
     return float(value)
 
 
@@ -50,7 +52,7 @@ def ranged(expected: str, least: float = 0, most: float = math.inf, above: bool 
 
     def check(value: float) -> float:
         if not least <= value <= most or (above and value == least):
-            raise ValueError(_expected(say(expected)))
+            raise ExpectedError(_expected(say(expected)))
         return value
 
     return AfterValidator(check)
@@ -58,14 +60,16 @@ def ranged(expected: str, least: float = 0, most: float = math.inf, above: bool 
 
 def _whole(value: object) -> int:
     if not (number := _number(value)).is_integer():
-        raise ValueError(say("expected a whole number"))
+        raise ExpectedError(say("expected a whole number"))
     return int(number)
 
 
 def _summed(value: object) -> float:
     parts = [_number(part) for part in value.values()] if isinstance(value, Mapping) else [_number(value)]
     if not parts or min(parts) < 0:
-        raise ValueError(say("expected a number of 0 or more, or parts such as { labour = 78.33, material = 42.25 }"))
+        raise ExpectedError(
+            say("expected a number of 0 or more, or parts such as { labour = 78.33, material = 42.25 }")
+        )
     return math.fsum(parts)
 
 
@@ -73,7 +77,7 @@ def as_life(value: object) -> Distribution:
     if isinstance(value, Distribution):
         return value
     if not isinstance(value, str):
-        raise ValueError(say('expected a distribution in quotation marks, such as "weibull(shape=2.5, scale=30)"'))
+        raise ExpectedError(say('expected a distribution in quotation marks, such as "weibull(shape=2.5, scale=30)"'))
     return parse_distribution(value)
 
 
@@ -81,7 +85,7 @@ def word(*choices: str) -> BeforeValidator:
     def choose(value: object) -> str:
         matches = [choice for choice in choices if fold(choice) == fold(str(value))]
         if not matches:
-            raise ValueError(_expected(say("one of {names}", names=listed(choices, most=20))))
+            raise ExpectedError(_expected(say("one of {names}", names=listed(choices, most=20))))
         return matches[0]
 
     return BeforeValidator(choose)
@@ -99,7 +103,7 @@ Name = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(val
 
 def _language(value: object) -> str:
     if (code := known_language(value)) is None:
-        raise ValueError(say("expected one of {choices}", choices=listed(LOCALES)))
+        raise ExpectedError(say("expected one of {choices}", choices=listed(LOCALES)))
     return code
 
 
@@ -124,7 +128,7 @@ class Document:
 
     content: Mapping[str, Any]
     name: str
-    place: str
+    place: Place
     folder: Path
 
     def parse(self, section: type[SectionT]) -> SectionT:
@@ -138,17 +142,20 @@ class Document:
         """For a reader that `heeds_the_case`."""
         case_asks_for(known_language(self.content.get("language")))
 
-    def where(self, *keys: str | int) -> str:
+    def where(self, *keys: str | int) -> Place:
         """case.toml, component 2 (spindle), preventive_cost"""
-        text: str = self.place
+        steps: list[str] = []
         node: Any = self.content
         for depth, key in enumerate(keys):
             node = node[key] if isinstance(key, int) else node.get(key) if isinstance(node, Mapping) else None
             if isinstance(key, int):
-                text += f" {key + 1}" + (f" ({node['name']})" if isinstance(node, Mapping) and "name" in node else "")
+                name = f" ({node['name']})" if isinstance(node, Mapping) and "name" in node else ""
+                steps[-1:] = [f"{''.join(steps[-1:])} {key + 1}{name}"]
+            elif depth and isinstance(keys[depth - 1], str):
+                steps[-1] += f".{key}"
             else:
-                text += f".{key}" if depth and isinstance(keys[depth - 1], str) else f", {key}"
-        return text
+                steps.append(key)
+        return self.place.narrowed(", ".join(steps), key=steps[-1]) if steps else self.place
 
     def _explain(self, section: type[Section], problem: Any) -> str:
         where, kind = self.where(*problem["loc"]), problem["type"]
@@ -165,10 +172,13 @@ class Document:
             "tuple_type": say("a list"),
             "list_type": say("a list, or [[double brackets]]"),
         }
-        message = problem["msg"].removeprefix("Value error, ")  # untranslated: pydantic's words
-        cause = _expected(shapes[kind]) if kind in shapes else reworded(message)
         found = say("{place}: found {found}", place=where, found=repr(problem["input"])[:80])
-        return found + (", " if cause.startswith(_expected("").strip()) else ": ") + cause
+        if kind in shapes:
+            return found + ", " + _expected(shapes[kind])
+        if kind != "value_error":
+            return found + ": " + reworded(problem["msg"])
+        error = problem["ctx"]["error"]
+        return found + (", " if isinstance(error, ExpectedError) else ": ") + message_of(error)
 
 
 def _keys(annotation: Any) -> list[str]:
@@ -181,7 +191,7 @@ def _keys(annotation: Any) -> list[str]:
 def open_document(source: PathLike | Mapping[str, Any], command: str) -> Document:
     """A TOML file, a folder that holds one, a bundled case, or the same content as a mapping."""
     if isinstance(source, Mapping):
-        return Document(source, "case", say("the case"), Path())
+        return Document(source, "case", Place.named(say("the case")), Path())
     path = locate(source, command)
     name = path.resolve().stem
     if path.is_dir():
@@ -194,7 +204,7 @@ def open_document(source: PathLike | Mapping[str, Any], command: str) -> Documen
         path = files[0]
     text = re.sub(r"\r\n?", "\n", decode(read_bytes(path), path.name)[0]).rstrip("\x1a").replace("\xa0", " ")
     try:
-        return Document(tomllib.loads(text), name, path.name, path.parent)
+        return Document(tomllib.loads(text), name, file_place(path.name), path.parent)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
         number = re.search(r"at line (\d+)", str(error))  # untranslated: tomllib's words
         line = text.split("\n")[int(number[1]) - 1].strip() if number else ""

@@ -18,7 +18,7 @@ from .distributions import (
 from .estimate import BOUNDS, Estimate, Fit
 from .life_data import LifeData
 from .likelihood import FitError, Likelihood, log_likelihood
-from .messages import say
+from .messages import Option, say
 from .numerical import fit_gamma, fit_gompertz, fit_limited, fit_weibull_mixture
 from .options import require_one_of
 from .ranks import fit_by_ranks
@@ -105,15 +105,23 @@ def check_choices(distributions: list[str], method: str, shape: float | None = N
     if bounds not in BOUNDS or (bounds, method) == ("likelihood", "rank"):
         raise ValueError(
             say(
-                "bounds: found {bounds!r}, expected one of {choices}, and not likelihood with rank",
+                "{option}: found {bounds!r}, expected one of {choices}, and not likelihood with rank",
+                option=Option("bounds"),
                 bounds=bounds,
                 choices=", ".join(BOUNDS),
             )
         )
     if shape is not None and not 0.01 <= shape <= 1000:
-        raise ValueError(say("shape: found {shape!r}, expected a number from 0.01 to 1,000", shape=shape))
+        raise ValueError(
+            say("{option}: found {shape!r}, expected a number from 0.01 to 1,000", option=Option("shape"), shape=shape)
+        )
     if shape is not None and (set(distributions) - {"weibull"} or method == "rank"):
-        raise ValueError(say("shape: a known shape goes only with the distribution weibull, by maximum likelihood"))
+        raise ValueError(
+            say(
+                "{option}: a known shape goes only with the distribution weibull, by maximum likelihood",
+                option=Option("shape"),
+            )
+        )
 
 
 def _check_records(data: LifeData, name: str) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from .families import Floats
-from .messages import number, say
+from .messages import Option, number, say
 from .options import require_one_of
 
 SIDES = ("two", "lower", "upper")
@@ -30,7 +30,8 @@ class Level:
         if not 0.5 < self.confidence < 1:
             raise ValueError(
                 say(
-                    "confidence: found {confidence!r}, expected a fraction between 0.5 and 1, as 0.9",
+                    "{option}: found {confidence!r}, expected a fraction between 0.5 and 1, as 0.9",
+                    option=Option("confidence"),
                     confidence=self.confidence,
                 )
             )

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from ..models.history.records import FailureHistory
 from ..models.history.study import HistoryStudy, study_history
 from ..models.messages.errors import InputError
-from ..models.messages.language import say
+from ..models.messages.language import Option, message_of, say
 from ..reliability.fitting import check_choices
 
 
@@ -29,18 +29,29 @@ def fit_history(
     names = [name.strip().lower() for name in distributions or ()]
     if after_failure not in ("repaired", "replaced"):
         raise InputError(
-            say("after_failure: found {after_failure!r}, expected repaired or replaced", after_failure=after_failure)
+            say(
+                "{option}: found {after_failure!r}, expected repaired or replaced",
+                option=Option("after_failure"),
+                after_failure=after_failure,
+            )
         )
     is_replaced = after_failure == "replaced"
     if names and not is_replaced:
-        raise InputError(say("distributions: only for assets that are replaced; repaired ones follow a power law"))
+        raise InputError(
+            say(
+                "{option}: only for assets that are replaced; repaired ones follow a power law",
+                option=Option("distributions"),
+            )
+        )
     try:
         check_choices(names, "mle")
     except ValueError as error:
-        raise InputError(str(error)) from None
+        raise InputError(message_of(error)) from None
     if is_replaced and (why := history.why_not_lives(history.group >= 0)):
-        raise InputError(say("after_failure: found 'replaced', expected repaired, since {why}", why=why))
-    return study_history(history, [is_replaced] * len(history.groups), _first_moment(holdout), "holdout", names)
+        raise InputError(
+            say("{option}: found 'replaced', expected repaired, since {why}", option=Option("after_failure"), why=why)
+        )
+    return study_history(history, [is_replaced] * len(history.groups), _first_moment(holdout), Option("holdout"), names)
 
 
 def _first_moment(day: date | str | int | None) -> datetime | None:
@@ -51,5 +62,9 @@ def _first_moment(day: date | str | int | None) -> datetime | None:
         return datetime.fromisoformat(f"{text}-01-01" if len(text) == 4 else text).replace(tzinfo=None)
     except ValueError:
         raise InputError(
-            say("{place}: found {found!r}, expected a year, or a date such as 2016-01-31", place="holdout", found=day)
+            say(
+                "{place}: found {found!r}, expected a year, or a date such as 2016-01-31",
+                place=Option("holdout"),
+                found=day,
+            )
         ) from None

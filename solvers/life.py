@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from ..models.life import LifeRecords, LifeStudy
 from ..models.messages.errors import InputError, as_note, require, require_reliability
-from ..models.messages.language import say
+from ..models.messages.language import message_of, say
 from ..models.messages.wording import amount, listed
 from ..reliability import Comparison, FitError, compare_fits
 
@@ -51,7 +51,7 @@ def fit_lives(
             failures.append(f"{name or records.name}: {error}")
             continue
         except ValueError as error:  # an option
-            raise InputError(str(error)) from None
+            raise InputError(message_of(error)) from None
         doubts = [*groups[name].warnings, *_ages_beyond(groups[name], ages)]
         warnings += [f"{name}: {text}" if name else text for text in doubts]
     if not groups:

@@ -8,7 +8,8 @@ from babel.messages import Catalog
 from babel.messages.extract import extract_from_file
 from babel.messages.pofile import read_po, write_po
 
-from maintopt.models.messages.language import ENGLISH, LOCALES, catalogue_file
+from maintopt.models.messages.language import ENGLISH, LOCALES
+from maintopt.models.messages.translation import catalogue_file
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = ("app", "cli", "instances", "models", "reliability", "reports", "solvers")

@@ -14,6 +14,7 @@ from maintopt.models import InputError, in_language
 from maintopt.models.fleet.case.fleet import fingerprint
 from maintopt.models.messages.language import say
 from maintopt.models.messages.wording import amount, counted, listed, percent, with_unit
+from maintopt.reliability.messages import FLAG
 from maintopt.reports import write_results
 from maintopt.solvers import plan_fleet, plan_replacement
 
@@ -28,7 +29,9 @@ def forms(text):
 
 
 def fields(texts):
-    return {part[1:] for text in forms(texts) for part in Formatter().parse(text) if part[1] is not None}
+    """Its {fields} and --flags."""
+    found = {part[1:] for text in forms(texts) for part in Formatter().parse(text) if part[1] is not None}
+    return found | {flag for text in forms(texts) for flag in FLAG.findall(text)}
 
 
 @pytest.mark.parametrize("language", catalogue.TRANSLATED)

@@ -10,11 +10,12 @@ from ...instances import start_case
 from ...instances.fleet.proposal import register_as_text
 from ...instances.fleet.schemas import ASSETS
 from ...instances.fleet.start import register_sheet
-from ...instances.tables.choices import ROW_NUMBER, Choices
+from ...instances.tables.choices import HOW_TO_MAP, ROW_NUMBER, Choices
 from ...instances.tables.confinement import is_allowed
 from ...instances.tables.reader import Reader
 from ...models import DraftCase, InputError
 from ...models.messages.language import say
+from ...models.messages.parts import code_of, rewritten, with_options_as
 from ...reports.output import disk
 from ..work.cells import shown, users_mark, with_one_reading
 from ..work.checking import check
@@ -72,11 +73,7 @@ def match(name: str) -> Response | str:
                 _accept(scenario, sheet, draft, is_new=bool(register))
                 return redirect(url_for("tables.tables", name=name))
         except InputError as error:
-            problems = [each.replace("--where", say("The filter")) for each in error.problems]
-            problems = [
-                say("Choose the columns in the lists below.") if "`--column" in each and ";" not in each else each
-                for each in problems
-            ]
+            problems = [_in_the_pages_words(each) for each in error.problems]
     headers = dict.fromkeys(MEANINGS, _examples(sheet) | {ROW_NUMBER: say("the row's number")})
     if log:
         in_the_log = {header: values for each in sheets_in(log) for header, values in _examples(each).items()}
@@ -137,3 +134,10 @@ def _accept(scenario: CaseFolder, sheet: OpenSheet, draft: DraftCase, is_new: bo
         else:
             direct_assets(scenario, sheet, draft, MEANINGS)
             flash(say("Saved in {name}.", name=scenario.name))
+
+
+def _in_the_pages_words(problem: str) -> str:
+    """The page has a field in place of --where, and lists in place of --column."""
+    advice = say("choose the columns in the lists below")
+    problem = rewritten(problem, lambda part: advice if code_of(part) == HOW_TO_MAP else None)
+    return with_options_as(problem, {"--where": say("The filter")})

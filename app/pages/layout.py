@@ -9,9 +9,10 @@ from flask.sansio.blueprints import BlueprintSetupState
 from werkzeug import Response
 from werkzeug.exceptions import HTTPException
 
-from ...models.messages.errors import InputError, shorten
+from ...models.messages.errors import InputError, shorten, without_dash
 from ...models.messages.language import current_language, language_code, say
 from ...models.messages.libraries import cause_of
+from ...models.messages.parts import Message, rewritten
 from ...models.messages.wording import about, amount, counted, percent, with_unit
 from ...reports.fleet.labels import state_labels
 from ...reports.output.page import TEMPLATES, plotly_file, prepare
@@ -42,9 +43,11 @@ def folder_named(name: str, kind: str = "scenario") -> CaseFolder:
 def for_the_page(problems: Sequence[str]) -> list[str]:
     """Not too many, with paths from the app's folder, and with no advice that a button gives instead."""
     root = f"{workspace().root}{os.sep}"
-    return [
-        without_advice(problem).replace(root, "").removeprefix("- ") for problem in shorten(problems, _MOST_PROBLEMS)
-    ]
+
+    def from_the_root(part: str) -> str | None:  # a path is a value, or is in the text of a library's error
+        return None if isinstance(part, Message) else part.replace(root, "")
+
+    return [rewritten(without_advice(without_dash(each)), from_the_root) for each in shorten(problems, _MOST_PROBLEMS)]
 
 
 @pages.record_once

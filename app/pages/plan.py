@@ -7,6 +7,7 @@ from flask import Blueprint, redirect, render_template, url_for
 from werkzeug import Response
 
 from ...models.messages.language import phrase, say
+from ...models.messages.parts import with_options_as
 from ..work.jobs import Job
 from ..work.results import results_of
 from ..work.workspace import BASELINE, STOPPED, CaseFolder
@@ -37,10 +38,8 @@ def plan(name: str) -> str:
     job = jobs().latest(scenario.path)
     is_running = job is not None and job.state == "running"
     fields, results = _fields(scenario), None if is_running else results_of(scenario)
-    problems = job.problems if job else []
-    for field in fields:  # they speak of the command's flags
-        flag = "--" + field.name.replace("_", "-")
-        problems = [problem.replace(flag, f"“{say(field.label)}”") for problem in problems]
+    labels = {"--" + field.name.replace("_", "-"): f"“{say(field.label)}”" for field in fields}
+    problems = [with_options_as(problem, labels) for problem in (job.problems if job else ())]
     return render_template(
         "plan.html",
         scenario=scenario,

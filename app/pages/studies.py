@@ -1,6 +1,5 @@
 """Fitting, replacement, inspection and the FMEA: a file or a short form in, the report out."""
 
-import re
 from collections.abc import Sequence
 from http import HTTPStatus
 
@@ -11,6 +10,7 @@ from ...instances import copy_example, list_examples
 from ...instances.tables.sheets import SUFFIXES
 from ...models.messages.errors import InputError
 from ...models.messages.language import phrase, say
+from ...models.messages.parts import Place, rewritten
 from ..work.jobs import Job
 from ..work.results import results_of
 from ..work.workspace import CaseFolder, file_name, write_whole
@@ -105,7 +105,7 @@ def study(name: str) -> str:
 
 def _in_the_forms_words(problem: str, study: StudyForm | None) -> str:
     """A problem of a key of the case is that of its field."""
-    for field in study.fields if study else ():
-        if found := re.match(rf".*?\.toml, (?:.*?, )?{re.escape(field.name)}(?=: )", problem):  # untranslated
-            return say(field.label) + problem[found.end() :]
-    return problem
+    labels = {field.name: field.label for field in study.fields} if study else {}
+    return rewritten(
+        problem, lambda part: say(labels[part.key]) if isinstance(part, Place) and part.key in labels else None
+    )

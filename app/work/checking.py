@@ -1,12 +1,9 @@
 """What `maintopt check` says of a scenario, kept until its files change."""
 
 import functools
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-
-from xlsxwriter.utility import xl_cell_to_rowcol
 
 from ...instances import read_fleet
 from ...models import FleetCase, InputError
@@ -15,6 +12,7 @@ from ...models.fleet.feasibility import obstacles
 from ...models.fleet.network.compilation import compile_networks
 from ...models.messages.errors import faults_and_notes
 from ...models.messages.language import current_language, say
+from ...models.messages.parts import places_in
 from ...models.messages.reading import Reading
 from ...reports.fleet.checked import checked_blocks
 from ...reports.output.blocks import Block, Table, warnings_of
@@ -65,12 +63,8 @@ def _summary(case: FleetCase) -> list[Block]:
 
 def cell_of(problem: str, sheets: Sequence[OpenSheet]) -> tuple[OpenSheet, int | None, int | None] | None:
     """The sheet that a problem is about, and its row (from 1) and column (from 0) if it names them."""
-    row, column = say("row {row}", row="([0-9]+)"), say("column {column}", column="([A-Z]{1,3})")
-    for sheet in sheets:
-        if found := re.search(rf"(?:^|: ){re.escape(sheet.sheet.place)}(?:, {row})?(?:, {column}\b)?[ ,:]", problem):
-            return (
-                sheet,
-                int(found[1]) if found[1] else None,
-                xl_cell_to_rowcol(f"{found[2]}1")[1] if found[2] else None,
-            )
+    for place in places_in(problem):
+        for sheet in sheets:
+            if place.is_in(sheet.sheet.place):
+                return sheet, place.row, place.column
     return None

@@ -1,13 +1,13 @@
 """Numbers and dates that could be read in two ways. The commands take an option for that, and the app asks."""
 
-import re
 from collections.abc import Sequence
 
-from ...instances.tables.dates import ORDERS
+from ...instances.tables.conversion import HOW_TO_SETTLE
 from ...instances.tables.files.grid import cell_at
 from ...instances.tables.kinds import Date
 from ...instances.tables.numbers import MARKS
 from ...models.messages.language import phrase, say
+from ...models.messages.parts import code_of, find, rewritten
 from . import cells
 from .checking import cell_of
 from .sheets import Place, save, sheets_of
@@ -19,23 +19,19 @@ ANSWERS = {
     "day-first": phrase("The day comes first"),
     "month-first": phrase("The month comes first"),
 }
-# The reader's advice is the last clause of such a problem, and names these words in any language.
-_ADVICE = {
-    re.compile(r";[^;]*--decimal point[^;]*$"): tuple(MARKS),
-    re.compile(r";[^;]*day-first[^;]*$"): tuple(ORDERS),
-}
 
 
 def answers_to(problems: Sequence[str]) -> dict[str, str]:
     """Those that would settle any of these problems, each with its words."""
-    asked = {answer for advice, answers in _ADVICE.items() if any(map(advice.search, problems)) for answer in answers}
+    asked = {
+        answer for each in problems if (advice := find(each, HOW_TO_SETTLE)) for answer in advice.values["answers"]
+    }
     return {answer: say(words) for answer, words in ANSWERS.items() if answer in asked}
 
 
 def without_advice(problem: str) -> str:
-    for advice in _ADVICE:
-        problem = advice.sub("", problem)
-    return problem
+    """A problem without the reader's advice on how to settle it, for which the app has buttons."""
+    return rewritten(problem, lambda part: "" if code_of(part) == HOW_TO_SETTLE else None)
 
 
 def settle(folder: CaseFolder, problems: Sequence[str], answer: str) -> None:

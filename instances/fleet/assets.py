@@ -14,7 +14,7 @@ from ..tables.kinds import Number, Text, as_text
 from ..tables.reader import Reader
 from ..tables.table import Cells, Table
 from ..tables.units import AREA, LENGTH, parse_unit
-from .schemas import AGE, MOST_ASSETS
+from .schemas import AGE, MOST_ASSETS, RISKS
 
 _PLACEHOLDER_YEARS = (1899.0, 1900.0)  # what spreadsheets and databases show for a date of zero
 
@@ -144,7 +144,7 @@ def asset_columns(
     unpriced = [
         at for at, costs in enumerate(own_costs) if costs == (None, None) and not assets.is_filled(at, "failure_cost")
     ]
-    if unpriced and not risks and not any("risks" in problem for problem in reader.problems):
+    if unpriced and not risks and RISKS.name not in reader.lost:
         types = listed(map(repr, dict.fromkeys(assets["type"][at] or "" for at in unpriced)))
         which = say(" for {types}", types=types) if "type" in assets else ""
         reader.problems.append(

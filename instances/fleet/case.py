@@ -11,6 +11,7 @@ from ...models.fleet.case.conditions import Curve, Grades
 from ...models.fleet.case.fleet import ASSET_COLUMNS, FleetCase
 from ...models.fleet.case.laws import Law
 from ...models.messages.language import heeds_the_case, say
+from ...models.messages.parts import Place
 from ...models.messages.reading import LEFT_OUT, NOT_USED
 from ..bundled import locate
 from ..history.schemas import LOG
@@ -68,7 +69,7 @@ def _read(name: str, shelf: Shelf, own_laws: Mapping[str, Law], reader: Reader) 
     sources, unused = settle_options(found, own_laws, reader)
     tables = {table.name: table for table in reader.read(sources)}
     # A table that could not be read is already a problem. The rest is still checked, to report all at once.
-    missing = Table("", "", "", "", [], [])
+    missing = Table("", Place(), "", "", [], [])
     assets, kinds, works, risks, budget, given, promises, failures = (
         tables.get(each.name, missing) for each in SCHEMAS
     )

@@ -11,6 +11,7 @@ from dataclasses import replace
 from ...models.fleet.case.fleet import own_cost_column
 from ...models.fleet.case.laws import Law
 from ...models.messages.language import phrase, say
+from ...models.messages.parts import Place
 from ...models.messages.reading import NOT_USED
 from ...models.messages.wording import listed
 from ..history.schemas import LOG, REMOVED
@@ -58,7 +59,7 @@ def settle_options(
     """The tables to read, each with its schema; and the optional asset columns that do not count, with the reason."""
     found = {source.schema.name: source for source in sources}
     works = (INTERVENTIONS.name in found and reader.first_look(found[INTERVENTIONS.name])) or Table(
-        "", "", "", "", [], []
+        "", Place(), "", "", [], []
     )
     rows = range(len(works))
     filled = {name for name in works.columns if any(works.is_filled(at, name) for at in rows)}

@@ -10,6 +10,7 @@ from ...models.fleet.case.draft import DraftCase, Proposal
 from ...models.messages.errors import InputError
 from ...models.messages.escaping import escape_cell
 from ...models.messages.language import say
+from ...models.messages.parts import find, is_about_an_option
 from ...models.messages.wording import counted, listed
 from ..bundled import write_case
 from ..history.schemas import LOG
@@ -18,7 +19,7 @@ from ..tables.directions import COLUMNS, SOURCES
 from ..tables.files.text import as_text_file
 from ..tables.layout import Source
 from ..tables.lookup import one_spelling
-from ..tables.matching import HELP, no_column
+from ..tables.matching import HELP, NO_COLUMN
 from ..tables.names import fold
 from ..tables.reader import Reader
 from ..tables.sheets import WORKBOOK, Sheet, read_bytes
@@ -146,10 +147,9 @@ def _as_proposed(
         ColumnRule(places.get(each.header, sheet.place), each.column, each.header, each.times) for each in proposals
     )
     tables = reader.read([Source(sheet, REGISTER, replace(given, route="tables", rules=rules))])
-    if not tables or any(problem.startswith("--") for problem in reader.problems):
+    if not tables or any(map(is_about_an_option, reader.problems)):
         reader.stop_if_unsound()
-    no_age = no_column("age", "installed")  # which is among the steps still to do
-    faults = [problem for problem in dict.fromkeys(reader.problems) if no_age not in problem]
+    faults = [problem for problem in dict.fromkeys(reader.problems) if not _says_no_age(problem)]
     reader.problems.clear()
     tables[0].unused = dict.fromkeys(tables[0].unused, "")  # the proposals have weighed them
     note_statuses(tables[0], reader.notes)
@@ -161,6 +161,12 @@ def _as_proposed(
             *warnings,
         )
     return tables[0], warnings
+
+
+def _says_no_age(problem: str) -> bool:
+    """The lack of a column of ages is no fault, since it is among the steps still to do."""
+    part = find(problem, NO_COLUMN)
+    return part is not None and "age" in part.values["names"]
 
 
 def _to_fill(proposals: Sequence[Proposal], register: Table, left_out: int, log: DraftLog | None) -> Iterator[str]:

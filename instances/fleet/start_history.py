@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from ...models.fleet.case.draft import Proposal
 from ...models.messages.language import say
+from ...models.messages.parts import coded
 from ..history.schemas import LOG
-from ..tables.choices import Choices, ColumnRule
+from ..tables.choices import HOW_TO_MAP, Choices, ColumnRule
 from ..tables.reader import Reader
 from ..tables.sheets import WORKBOOK
 from ..tables.sources import one_table, open_table
@@ -37,7 +38,8 @@ def draft_log(path: Path, rules: Sequence[ColumnRule]) -> DraftLog:
     source = one_table(open_table(path, LOG.name), LOG, reader, None, Choices("options", tuple(rules)))
     tables = reader.read([source])
     if not tables or not all(name in tables[0] and tables[0].columns[name].header for name in LOG_COLUMNS):
-        reader.warn(say("name the log's columns with `--column asset=THEIRS` and `--column date=THEIRS`"))
+        advice = say("name the log's columns with `--column asset=THEIRS` and `--column date=THEIRS`")
+        reader.warn(coded(HOW_TO_MAP, advice))
         reader.stop_if_unsound()
     [log] = tables
     columns = [

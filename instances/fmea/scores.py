@@ -68,7 +68,7 @@ def score_array(
             twice = say(
                 "expert {expert} scored mode {mode} twice (also in {first})", expert=expert, mode=mode, first=first
             )
-            problems.append(f"{table.where(index, 'mode')}: {twice}{hint}")
+            problems.append(table.where(index, "mode") + ": " + twice + hint)
         rows[expert_at[expert], mode_at[mode]] = row
     for row, column in np.argwhere(np.isnan(values)).tolist():
         table, index = places[row]
@@ -78,7 +78,7 @@ def score_array(
     for expert, row in zip(experts, rows, strict=True):
         if unscored := [modes[at] for at in np.flatnonzero(row < 0)]:
             lack = say("expert {expert} has no scores for mode {modes}", expert=expert, modes=listed(unscored))
-            problems.append(f"{places[row.max()][0].place}: {lack}")
+            problems.append(places[row.max()][0].place + ": " + lack)
     return tuple(experts), described(modes, [table for table, _ in tables]), values[rows] if len(values) else values
 
 

@@ -10,7 +10,8 @@ import pandas as pd
 
 from ...models.history.records import NO_GROUP, FailureHistory
 from ...models.messages.errors import InputError, require
-from ...models.messages.language import phrase, say
+from ...models.messages.language import Option, phrase, say
+from ...models.messages.parts import find
 from ...models.messages.reading import ASSUMED, NOT_USED
 from ...models.messages.wording import counted, listed
 from ..life.records import MOST_GROUPS
@@ -19,7 +20,7 @@ from ..tables.guesses import with_guesses
 from ..tables.kinds import Text, as_text
 from ..tables.layout import Source
 from ..tables.lookup import one_spelling
-from ..tables.matching import no_column
+from ..tables.matching import NO_COLUMN
 from ..tables.reader import Reader
 from ..tables.schema import Column
 from ..tables.shelf import PathLike
@@ -63,10 +64,13 @@ def read_history(
         where: A filter, on the log's headers, for the rows to keep. `register_where` is the same for the register.
         sheet: The log's sheet, in a workbook. `register_sheet` is the register's.
     """
-    watch = watch_of(start, end, ("start", "end"))
+    watch = watch_of(start, end, (Option("start"), Option("end")))
     of_log, of_register = _choices(columns, exposure_times, by, where, register_where)
     headers = [covariates] if isinstance(covariates, str) else covariates or ()
-    rules = [ColumnRule("covariates", f"{_COVARIATE}{at}", header) for at, header in enumerate(dict.fromkeys(headers))]
+    rules = [
+        ColumnRule(Option("covariates"), f"{_COVARIATE}{at}", header)
+        for at, header in enumerate(dict.fromkeys(headers))
+    ]
     of_register = replace(of_register, rules=(*of_register.rules, *rules))
     added = [Column(rule.column, Text()) for rule in rules] + ([GROUP] if by else [])
     schema = replace(REGISTER, columns=(*REGISTER.columns, *added))
@@ -111,23 +115,27 @@ def _choices(
     if times is not None:
         require("exposure_times", times, say("a number above 0, such as 0.001"), lambda value: 0 < value < np.inf)
         if not any(rule.column == "exposure" for rule in rules):
-            raise InputError(say("exposure_times: name the column that it multiplies too, as exposure=HEADER"))
+            raise InputError(
+                say(
+                    "{option}: name the column that it multiplies too, as exposure=HEADER",
+                    option=Option("exposure_times"),
+                )
+            )
         rules = [replace(rule, times=float(times)) if rule.column == "exposure" else rule for rule in rules]
-    rules += [ColumnRule("by", GROUP.name, by)] if by else []
+    rules += [ColumnRule(Option("by"), GROUP.name, by)] if by else []
     return (
         replace(of_log, rules=tuple(rule for rule in rules if rule.column in _OF_THE_LOG)),
         replace(
             of_register,
             rules=tuple(rule for rule in rules if rule.column not in _OF_THE_LOG),
-            where_place="register_where",
+            where_place=Option("register_where"),
         ),
     )
 
 
 def _read(name: str, sources: list[Source], watch: tuple[datetime, datetime], reader: Reader) -> FailureHistory:
     tables = reader.read(sources)
-    absences = [f": {no_column(column.name)}" for source in sources for column in source.schema.columns]
-    if any(absence in problem for absence in absences for problem in reader.problems):
+    if any(find(problem, NO_COLUMN) for problem in reader.problems):
         reader.warn(say("to say which of your columns is one of ours, add `--column OURS=THEIRS`"))
     reader.stop_if_unsound()
     assets, log = tables
@@ -136,7 +144,8 @@ def _read(name: str, sources: list[Source], watch: tuple[datetime, datetime], re
     if len(groups) > MOST_GROUPS:
         raise InputError(
             say(
-                "by: the column has {count:,} different values, more than the limit of {most}",
+                "{option}: the column has {count:,} different values, more than the limit of {most}",
+                option=Option("by"),
                 count=len(groups),
                 most=MOST_GROUPS,
             )

@@ -13,7 +13,8 @@ from ...models.inspection.case import (
 from ...models.inspection.programme import RISKS, AssetClass, ProgrammeCase
 from ...models.messages.errors import InputError
 from ...models.messages.language import heeds_the_case, phrase, say
-from ...models.messages.reading import NOT_USED, UNITS, has_topic
+from ...models.messages.parts import places_in
+from ...models.messages.reading import NOT_USED, UNITS, has_topic, under_topic
 from ..tables.confinement import allowed
 from ..tables.notes import gathered
 from ..tables.shelf import PathLike
@@ -101,35 +102,32 @@ def _fit_notes(given: _Programme, classes: list[AssetClass]) -> list[str]:
     for keys in (SPELLINGS, ("sheet",), ("where",)):
         is_taken = any(not {"case", *keys} & set(own) for own in fitted)
         unused = [f"defaults.{key}" for key in keys if key in given.defaults and not is_taken]
-        notes += [f"{say(NOT_USED)}: {key}." for key in unused]
+        notes += [under_topic(NOT_USED, key) for key in unused]
     return notes
 
 
 def _class_notes(given: _Programme, classes: list[AssetClass]) -> Iterator[str]:
     """Warnings of what the classes say and a programme cannot honour."""
     if "sensitivity" in given.defaults:
-        yield say("{topic}: defaults.sensitivity, which is only for one component.", topic=say(NOT_USED))
+        yield under_topic(NOT_USED, say("defaults.sensitivity, which is only for one component"))
     for own, each in zip(given.classes, classes, strict=True):
         if "sensitivity" in (own.model_extra or {}):
-            yield say(
-                "{topic}: the sensitivity of class {name}, which is only for one component.",
-                topic=say(NOT_USED),
-                name=each.name,
-            )
+            clause = say("the sensitivity of class {name}, which is only for one component", name=each.name)
+            yield under_topic(NOT_USED, clause)
     named = {say("the programme"): given.time_unit}
     named |= {say("class {name}", name=each.name): each.case.time_unit for each in classes}
     units = [(owner, text, unit) for owner, text in named.items() if (unit := parse_unit(text))]
     for owner, text, unit in units[1:]:
         first_owner, first_text, first_unit = units[0]
         if (unit.dimension, unit.size) != (first_unit.dimension, first_unit.size):
-            yield say(
-                "{topic}: {owner} is in {unit} and {other} in {other_unit}, but nothing is converted.",
-                topic=say(UNITS),
+            clause = say(
+                "{owner} is in {unit} and {other} in {other_unit}, but nothing is converted",
                 owner=owner,
                 unit=text,
                 other=first_owner,
                 other_unit=first_text,
             )
+            yield under_topic(UNITS, clause)
 
 
 def _programme(document: Document, fitter: Fitter) -> ProgrammeCase:
@@ -143,10 +141,8 @@ def _programme(document: Document, fitter: Fitter) -> ProgrammeCase:
                 content = {"time_unit": given.time_unit, "currency": given.currency} | content
             case = component_case(Document(content, each.name, where, document.folder), fitter)
         except InputError as error:
-            in_case = f"{where}, case"  # untranslated: a key
-            problems += [
-                problem if problem.startswith(where) else f"{in_case}: {problem}" for problem in error.problems
-            ]
+            in_case = document.where("class", index, "case")
+            problems += [text if where in places_in(text) else in_case + ": " + text for text in error.problems]
             continue
         if case.schedule != "periodic" or case.fix.times:
             problems.append(

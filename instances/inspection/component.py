@@ -22,7 +22,7 @@ from ...models.inspection.case import (
 from ...models.inspection.errors import Errors
 from ...models.inspection.fitted import RecordsFit
 from ...models.inspection.unknowns import Unknowns
-from ...models.messages.errors import InputError
+from ...models.messages.errors import ExpectedError, InputError
 from ...models.messages.language import phrase, say
 from ...reliability import Distribution
 from ...reliability.limited import LimitedWeibull
@@ -60,7 +60,7 @@ def _or_fit(key: str) -> WrapValidator:
         if key in ("defect", "delay"):
             return family_named(key, value)
         if key != "false_negative" or "_" in snake(value):
-            raise ValueError(
+            raise ExpectedError(
                 say('expected a probability from 0 to 1; of the error rates, only false_negative may be "fit"')
             )
         return FIT
@@ -146,7 +146,7 @@ def component_case(document: Document, fitter: Fitter) -> InspectionCase:
     if policy == "programme":
         raise InputError(say("{where}: expected hybrid or standby", where=document.where("policy")))
     given = document.parse(_Standby if policy == "standby" else _Hybrid)
-    if problems := [f"{document.place}, {problem}" for problem in (*_conflicts(given), *_records_conflicts(given))]:
+    if problems := [document.place + ", " + problem for problem in (*_conflicts(given), *_records_conflicts(given))]:
         raise InputError(problems)
     if isinstance(given, _Standby):
         downtimes = {f"{name}_downtime": value for name, value in given.downtimes}
@@ -189,7 +189,7 @@ def _fit(document: Document, given: _Component, errors: Errors, fitter: Fitter) 
     try:
         return fitter.fit(source, unknowns)
     except InputError as error:
-        raise InputError(f"{document.place}, {key}: {problem}" for problem in error.problems) from None
+        raise InputError(document.where(key) + ": " + problem for problem in error.problems) from None
 
 
 def _records_conflicts(given: _Component) -> Iterator[str]:

@@ -13,7 +13,7 @@ from ...models.inspection.fitting import ImpossibleHistories, fit_records
 from ...models.inspection.histories import DEFECT, FAILURE, Histories, History
 from ...models.inspection.unknowns import FAMILIES, Unknowns
 from ...models.messages.errors import InputError
-from ...models.messages.language import say, say_count
+from ...models.messages.language import message_of, say, say_count
 from ...models.messages.reading import ASSUMED
 from ...reliability import FitError
 from ..tables.choices import given_choices
@@ -95,7 +95,7 @@ def _fitted(records: Records, unknowns: Unknowns) -> RecordsFit:
             'give a delay, or delay = "fit"'
         )
         if rows := [row for (result, _), row in records.parts if result == DEFECT]:
-            raise InputError(f"{table.where(row, 'result')}: {problem}" for row in rows)
+            raise InputError(table.where(row, "result") + ": " + problem for row in rows)
     histories, notes = [history for history, _ in records.parts], []
     if unknowns.delay is not None:
         histories, notes = _without_ties(histories, table.place)
@@ -114,7 +114,7 @@ def _fitted(records: Records, unknowns: Unknowns) -> RecordsFit:
             if history in impossible
         ) from None
     except FitError as error:
-        raise InputError(f"{table.place}: {error}") from None
+        raise InputError(table.place + ": " + message_of(error)) from None
     return replace(fit, source=table.place, warnings=(*fit.warnings, *records.warnings, *notes))
 
 

@@ -174,7 +174,7 @@ def _check_life(table: Table, rows: list[int], ages: list[float], results: list[
             )
         else:
             continue
-        table.problems.append(f"{table.where(later, 'age')}: {fault}")
+        table.problems.append(table.where(later, "age") + ": " + fault)
         return
 
 

@@ -37,7 +37,7 @@ def variants_of(
             continue
         for value in values:
             try:
-                place = f"{document.place}, sensitivity"  # untranslated: a key
+                place = document.where("sensitivity")
                 variants.append(
                     (key, value, read(replace(document, content=_varied(base, case, key, value), place=place)))
                 )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...models.life import LifeRecords
 from ...models.messages.errors import InputError
-from ...models.messages.language import say, say_count
+from ...models.messages.language import Option, say, say_count
 from ...models.messages.reading import ASSUMED
 from ...models.messages.wording import amount
 from ..tables.choices import Choices, given_choices
@@ -98,7 +98,9 @@ def _end_of_watch(until: str | date | None, order: str | None) -> datetime | Non
     found = Date().readings(f"{until}-12-31" if re.fullmatch("[0-9]{4}", str(until)) else until)
     moments = {found[order]} if order and order in found else set(found.values())
     if len(moments) != 1 or not isinstance(moment := moments.pop(), datetime):
-        raise InputError(say("until: found {until!r}, expected a date such as 2026-12-31", until=until))
+        raise InputError(
+            say("{option}: found {until!r}, expected a date such as 2026-12-31", option=Option("until"), until=until)
+        )
     return moment
 
 
@@ -119,7 +121,7 @@ def _grouped(
         )
     groups = {}
     for group, rows in parts.items():
-        place = f"{table.place}, {by} {group}" if by else table.place
+        place = table.place.narrowed(f"{by} {group}") if by else table.place
         groups[group], dropped = life_data(records, rows, drop_below, place, reader)
         if dropped:
             reader.warn(

@@ -98,10 +98,10 @@ def records_of(table: Table, drop_below: float | None) -> Records:
     if dated + ("time" in table) + has_interval != 1 or has_interval != ("lower" in table and "upper" in table):
         table.problems.append(
             say(
-                "{place}, row {header_row}: expected one of four shapes: a column time (tempo) with an optional "
+                "{place}, row {row}: expected one of four shapes: a column time (tempo) with an optional "
                 "status; the two columns lower and upper; a column date (data); or installed and date",
                 place=table.place,
-                header_row=table.header_row,
+                row=table.header_row,
             )
         )
     if has_interval and ("status" in table or "censored" in table):
@@ -168,10 +168,10 @@ def _failed(table: Table) -> NDArray[np.bool_]:
     if fold(cells.header) == "censura" and any(as_text(cell)[:1].isdigit() for cell in set(cells.written)):
         table.problems.append(
             say(
-                "{place}, row {header_row}: in a column named '{header}', 1 means a failure to some and a "
+                "{place}, row {row}: in a column named '{header}', 1 means a failure to some and a "
                 "survivor to others; rename it 'falha' if 1 is a failure, or 'censurado' if 1 is a survivor",
                 place=table.place,
-                header_row=table.header_row,
+                row=table.header_row,
                 header=cells.header,
             )
         )

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...models.messages.errors import InputError
-from ...models.messages.language import say, say_count
+from ...models.messages.errors import InputError, shorten
+from ...models.messages.language import joined, say, say_count
 from ...models.messages.reading import ASSUMED, NOT_USED
 from ...models.messages.wording import listed
 from .choices import Choices
@@ -99,9 +99,10 @@ class CaseTables:
             except InputError as error:
                 found[schema.name] = None
                 if schema.may_be_a_stray and schema.name not in told and len(self._named(schema)) == 1:
-                    self._reader.unreadable[schema.name] = str(error)
+                    self._reader.unreadable[schema.name] = joined(shorten(error.problems), "\n")
                 else:
                     self._reader.problems.extend(error.problems)
+                    self._reader.lost.add(schema.name)
         sources = []
         for schema in schemas:
             direction = told.get(schema.name, Direction())
@@ -111,6 +112,7 @@ class CaseTables:
             if sheet:
                 sources.append(Source(sheet, schema, direction.choices))
             elif schema.name not in found and (schema.required or direction.place):
+                self._reader.lost.add(schema.name)
                 self._reader.problems.append(
                     say(
                         "{place}: no {table} table; expected a file or sheet named {names}, "
@@ -171,7 +173,7 @@ class CaseTables:
                 raise InputError(empty if direction.file else say("give the sheet's file"))
             return pick_sheet(sheets, schema, direction.sheet, direction.choices)
         except InputError as error:
-            raise InputError(f"{direction.place}: {problem}" for problem in error.problems) from None
+            raise InputError(direction.place + ": " + problem for problem in error.problems) from None
 
     def _path(self, file: str) -> Path:
         """From the case's folder. As on Windows, where most are typed, the case of the name does not matter."""

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ...models.messages.errors import InputError
-from ...models.messages.language import say, say_as
+from ...models.messages.language import Option, say, say_as
+from ...models.messages.parts import coded
 
 ROW_NUMBER = "#row"  # in place of a header, for a register that has no ids
+HOW_TO_MAP = "how_to_map"  # the code of advice to use --column
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Choices:
         if self.route == "keys":
             return say("add `{text}`", text=f'columns.{column} = "{header}"')
         if self.route:
-            return say("add `{text}`", text=f'--column "{column}={header}"')  # untranslated: an option
+            return coded(HOW_TO_MAP, say("add `{text}`", text=f'--column "{column}={header}"'))  # untranslated: a flag
         return say("rename it '{column}'", column=column)
 
     def how_to_filter(self, table: str, condition: str) -> str:
@@ -55,7 +57,7 @@ class Choices:
         if self.route == "tables":
             return say("put `{whole}` under where, for {table}, in the sources table", whole=whole, table=table)
         if self.route:
-            option = "--where" if self.route == "options" else "where"
+            option = Option("--where") if self.route == "options" else "where"
             return say("give the filter `{whole}` to {option}", whole=whole, option=option)
         return say_as("rows", "delete them")
 
@@ -69,12 +71,18 @@ def given_choices(columns: Mapping[str, str] | None, where: str | None, in_toml:
     """
     if not isinstance(columns or {}, Mapping) or not all(isinstance(v, str) for v in (columns or {}).values()):
         raise InputError(
-            say("columns: found {columns!r}, expected their header for each of our columns", columns=columns)
+            say(
+                "{option}: found {columns!r}, expected their header for each of our columns",
+                option=Option("columns"),
+                columns=columns,
+            )
         )
     if not isinstance(where or "", str):
-        raise InputError(say("where: found {where!r}, expected a filter as text", where=where))
-    names = ("columns.", "where") if in_toml else ("--column ", "--where")  # untranslated: options
-    rules = tuple(ColumnRule(f"{names[0]}{ours}", ours, theirs.strip()) for ours, theirs in (columns or {}).items())
+        raise InputError(
+            say("{option}: found {where!r}, expected a filter as text", option=Option("where"), where=where)
+        )
+    names = ("columns.", "where") if in_toml else (Option("--column") + " ", Option("--where"))
+    rules = tuple(ColumnRule(names[0] + str(ours), ours, theirs.strip()) for ours, theirs in (columns or {}).items())
     return Choices("keys" if in_toml else "options", rules, (where or "").strip(), names[1])
 
 

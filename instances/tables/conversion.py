@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 
-from ...models.messages.language import phrase, say, say_as, say_count
+from ...models.messages.language import joined, phrase, say, say_as, say_count
+from ...models.messages.parts import coded
 from ...models.messages.reading import ASSUMED, UNITS
 from ...models.messages.wording import amount, counted
+from .dates import ORDERS
 from .filters import as_filter_word
 from .kinds import DASHES, Number, as_text, either
 from .notes import Notes
@@ -17,19 +19,15 @@ Readings = dict[Key, Mapping[str, object]]
 
 _LONG = 200  # rows
 _FEW_BLANKS = 3  # more than these in a column are one problem
+HOW_TO_SETTLE = "how_to_settle"  # the code of advice on a cell with two readings. Its value `answers` has the choices.
+_UNSHOWN = {
+    "decimal": phrase("nothing shows whether the decimal mark is a point or a comma"),
+    "dates": phrase("nothing in the column shows whether the day or the month comes first"),
+}
 _ADVICE = {
-    "decimal": phrase(
-        "nothing shows whether the decimal mark is a point or a comma; "
-        "say which with --decimal point or --decimal comma"
-    ),
-    "dates": phrase(
-        "nothing in the column shows whether the day or the month comes first; "
-        "say which with --dates day-first or --dates month-first"
-    ),
-    "dates_in_a_case": phrase(
-        "nothing in the column shows whether the day or the month comes first; "
-        "put day-first or month-first under dates, for this table, in the sources table"
-    ),
+    "decimal": phrase("say which with --decimal point or --decimal comma"),
+    "dates": phrase("say which with --dates day-first or --dates month-first"),
+    "dates_in_a_case": phrase("put day-first or month-first under dates, for this table, in the sources table"),
 }
 _WRITTEN = {"day-first": phrase("written day-first"), "month-first": phrase("written month-first")}
 
@@ -119,6 +117,13 @@ def _borrowed_mark(
     return mark
 
 
+def _why_unsettled(table: Table, convention: str) -> str:
+    """What a table does not show of its "decimal" or "dates" convention, and how the user can say it."""
+    is_dated = convention == "dates"
+    advice = say(_ADVICE["dates_in_a_case" if is_dated and table.choices.route == "tables" else convention])
+    return say(_UNSHOWN[convention]) + coded(HOW_TO_SETTLE, "; " + advice, answers=ORDERS if is_dated else tuple(MARKS))
+
+
 def _reject_bad_cells(table: Table, name: str, readings: Readings, unsettled: set[Key], chosen: str) -> None:
     cells = table.columns[name]
     kind, blanks, told = cells.column.kind, [], False
@@ -130,9 +135,8 @@ def _reject_bad_cells(table: Table, name: str, readings: Readings, unsettled: se
         elif (type(cell), cell) in unsettled:
             if not told:
                 doubt = say("{cell!r} may be {readings}", cell=cell, readings=either(found.values()))
-                is_in_a_case = kind.convention == "dates" and table.choices.route == "tables"
-                advice = say(_ADVICE["dates_in_a_case" if is_in_a_case else kind.convention])
-                table.problems.append(f"{table.where(index, name)}: {doubt}: {advice}")
+                why = _why_unsettled(table, kind.convention)
+                table.problems.append(joined([table.where(index, name), doubt, why], ": "))
                 cells.first_problem = cells.first_problem or doubt
             told = True
         elif found and chosen and not {chosen, ""} & found.keys():

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from ...models.messages.language import phrase, say
+from ...models.messages.language import message_of, phrase, say
 from ...models.messages.wording import listed
 from .files.grid import FAULT
 from .kinds import LARGEST, Date, Number, Text, as_shown, as_text, either
@@ -142,7 +142,7 @@ def passing_rows(text: str, table: Table, decimal: str, warn: Callable[[str], No
                 results[cell] = test(cell)
             except FilterError as error:
                 place = table.where(cells.index(cell), name)
-                raise FilterError(f"{error}, {within(place)}") from None
+                raise FilterError(message_of(error) + ", " + within(place)) from None
         for value in comparison.values if comparison.sign not in _ORDERS else ():
             if not _has_value(cells, _test(Comparison(name, "=", (value,)), decimal, table.decimal or decimal)):
                 warn(

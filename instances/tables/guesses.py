@@ -9,7 +9,8 @@ from typing import Protocol, TypeVar
 
 from ...models.messages.errors import InputError
 from ...models.messages.language import say
-from .table import Table
+from ...models.messages.parts import Place, is_about, rewritten
+from .table import Cells, Table
 
 Guess = tuple[str, str]  # a sheet's place, and a header or "" for the sheet itself
 Result = TypeVar("Result")  # untranslated: a type
@@ -25,7 +26,7 @@ class Guesses:
 
     def __init__(self, declined: Mapping[Guess, str] | None = None) -> None:
         self.declined = dict(declined or {})
-        self.sheets: list[str] = []
+        self.sheets: list[Place] = []
         self.tables: list[Table] = []
 
     def why_not(self, sheet: Placed, header: str = "") -> str:
@@ -36,12 +37,19 @@ class Guesses:
         """Those that have a problem of their own, and all of them, each with the reason to decline it."""
         blame = say("that fails: {problem}", problem=error.problems[0])
         columns = [(table, cells) for table in self.tables for cells in table.columns.values() if cells.is_guess]
-        optional = {(table.place, cells.header): cells for table, cells in columns if not cells.column.required}
+        optional: dict[Guess, Cells] = {
+            (table.place, cells.header): cells for table, cells in columns if not cells.column.required
+        }
         refuted = {guess: cells.first_problem for guess, cells in optional.items() if cells.first_problem}
         for place in self.sheets:
-            if own := [problem for problem in error.problems if problem.startswith(place)]:
-                refuted[place, ""] = say("that fails: {problem}", problem=own[0].removeprefix(place).lstrip(",: "))
+            if own := [problem for problem in error.problems if is_about(problem, place)]:
+                refuted[place, ""] = say("that fails: {problem}", problem=rewritten(own[0], _within_its_sheet))
         return refuted, dict.fromkeys([*optional, *((place, "") for place in self.sheets)], blame) | refuted
+
+
+def _within_its_sheet(part: str) -> str | None:
+    """A row or a cell without the name of its sheet, which the sentence has given already."""
+    return part.fields[-1] if isinstance(part, Place) and (part.row, part.column) != (None, None) else None
 
 
 def with_guesses(read: Callable[[Guesses], Result]) -> Result:

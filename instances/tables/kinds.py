@@ -9,6 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import ClassVar, Protocol
 
+from ...models.messages.errors import ExpectedError
 from ...models.messages.language import number, phrase, say, say_as
 from ...models.messages.wording import amount, listed
 from . import dates, numbers
@@ -299,7 +300,7 @@ def to_fit(text: str, distributions: Iterable[str]) -> ToFit:
     name = _SYNONYMS.get(name, name)
     if name and name not in known:
         names = listed(known.values(), most=20)
-        raise ValueError(say('expected "fit", alone or before one of {names}', names=names))
+        raise ExpectedError(say('expected "fit", alone or before one of {names}', names=names))
     return ToFit(known.get(name, ""))
 
 

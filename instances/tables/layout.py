@@ -176,7 +176,7 @@ def _check_strays(table: Table, layout: Layout, body: Numbered, used: dict[int, 
                     say(
                         "{place}: found {found!r} beyond the last column; give it a header, "
                         "or put quotation marks round a cell that contains {delimiters}",
-                        place=f"{table.place}, {table.cell_name(number, position)}",
+                        place=table.cell_place(number, position),
                         found=as_text(row[position])[:80],
                         delimiters=say(table.delimiter),
                     )

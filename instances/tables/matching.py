@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from ...models.messages.language import say
+from ...models.messages.language import message_of, say
+from ...models.messages.parts import coded
 from ...models.messages.wording import listed
 from .choices import ROW_NUMBER, Choices, ColumnRule
 from .files.grid import Row
@@ -17,6 +18,8 @@ from .table import Cells, Table
 from .units import EACH, PERCENT, Unit, scale_in, unit_of
 
 HELP = "help"  # a column for people, which any table may have
+
+NO_COLUMN = "no_column"  # a code. Its value `names` has the columns of which any one would do.
 
 
 def namer(schema: Schema, choices: Choices) -> Namer:
@@ -67,19 +70,19 @@ def name_columns(table: Table, schema: Schema, header: Row, guesses: Guesses) ->
             say(
                 "{place}: {no_column} among {headers}",
                 place=_header_place(table),
-                no_column=no_column(*names),
+                no_column=_no_column(*names),
                 headers=listed(texts.values(), most=12),
             )
         )
 
 
-def no_column(*names: str) -> str:
-    """The words by which to know the problem of a table that has none of these columns."""
-    return say("no column {names}", names=either(map(repr, names)))
+def _no_column(*names: str) -> str:
+    """The part of a problem that says that a table has none of these columns."""
+    return coded(NO_COLUMN, say("no column {names}", names=either(map(repr, names))), names=names)
 
 
 def _header_place(table: Table) -> str:
-    return f"{table.place}, " + say("row {row}", row=table.header_row)
+    return table.place.narrowed(say("row {row}", row=table.header_row), row=table.header_row)
 
 
 def _missing(table: Table, schema: Schema, resembled: set[str | None]) -> Iterator[list[str]]:
@@ -185,7 +188,7 @@ def _follow_rule(table: Table, schema: Schema, rule: ColumnRule, texts: dict[int
             cells.default = _default(column, rule)
             table.columns[column.name] = cells
     except ValueError as error:
-        table.problems.append(f"{rule.place}: {error}")
+        table.problems.append(rule.place + ": " + message_of(error))
         if column and column.name not in table:  # so that it is not reported as missing too
             table.columns[column.name] = Cells(replace(column, may_be_blank=True), "", -1, [], [])
     return column.name if column else ""

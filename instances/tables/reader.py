@@ -40,6 +40,7 @@ class Reader:
         self.guesses = guesses or Guesses()
         self.notes = Notes()
         self.problems: list[str] = []
+        self.lost: set[str] = set()  # the names of the tables that a problem kept from being read
         self.unreadable: dict[str, str] = {}  # by table, for files that may be strays: the caller judges those
 
     def warn(self, message: str) -> None:
@@ -64,6 +65,7 @@ class Reader:
                 table = find_table(source, self.problems, self.notes, self.guesses, self._decimal)
             except InputError as error:
                 self.problems.extend(error.problems)
+                self.lost.add(source.schema.name)
                 continue
             found.append((table, {name: first_readings(cells) for name, cells in table.columns.items()}))
         for table, readings in found:

@@ -15,6 +15,7 @@ import pandas as pd
 from ...models.messages.errors import InputError
 from ...models.messages.language import phrase, say
 from ...models.messages.libraries import cause_of, reworded
+from ...models.messages.parts import Place
 from .confinement import allowed
 from .files import ods, xlsx
 from .files.archive import Archive
@@ -22,7 +23,7 @@ from .files.binary import PasswordError, calamine_tabs, xls_tabs
 from .files.grid import Grid, GridIsFullError, Row, Spans, Tab, TooLargeError, clean
 from .files.text import TITLE_ROWS, decode, fill_from_text
 from .files.web_page import fill_from_page, is_web_page, unwrapped
-from .places import frame_place, sheet_place
+from .places import file_place, frame_place, sheet_place
 
 MOST_BYTES = 200_000_000
 MOST_ROWS = 2_000_000
@@ -41,7 +42,7 @@ class Sheet:
     """Where one table may be: a sheet of a workbook, a text file or a DataFrame."""
 
     name: str  # the file's stem, or the sheet's name
-    place: str  # how messages refer to it
+    place: Place  # how messages refer to it
     form: str  # how it is stored, for people
     fill: Callable[[Grid, Recogniser], None]
     is_hidden: bool = False
@@ -97,7 +98,7 @@ def read_bytes(path: Path) -> bytes:
 
 def open_file(path: Path) -> list[Sheet]:
     """The sheets that hold anything. The content tells the format, since exports are often named .xls wrongly."""
-    content, place = read_bytes(path), path.name
+    content, place = read_bytes(path), file_place(path.name)
     if content.startswith((_ZIP, _COMPOUND_FILE)):
         with _explained(place):
             tabs = _tabs(content, place)

@@ -15,7 +15,7 @@ from .layout import Source, locate_header
 from .matching import namer
 from .names import fold
 from .notes import quoted
-from .places import sheet_place
+from .places import file_place
 from .reader import Reader
 from .schema import Schema
 from .sheets import Sheet, from_frame, open_file
@@ -82,9 +82,7 @@ def header_fit(sheet: Sheet, schema: Schema, choices: Choices | None = None) -> 
 
 
 def file_of(sheet: Sheet) -> str:
-    return (
-        say("the tables given") if sheet.form == "DataFrame" else sheet.place.removesuffix(sheet_place("", sheet.name))
-    )
+    return file_place(sheet.place.file) if sheet.place.file else say("the tables given")
 
 
 def note_unused_sheets(sheets: Sequence[Sheet], reader: Reader) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from xlsxwriter.utility import xl_col_to_name
 
 from ...models.messages.language import phrase, say
+from ...models.messages.parts import Place
 from .choices import Choices
 from .files.grid import GARBLED, UNCALCULATED
 from .kinds import as_shown
@@ -41,7 +42,7 @@ class Table:
     """Values by column name. Faults that a caller finds go, with their place, to `problems`."""
 
     name: str
-    place: str
+    place: Place
     form: str
     delimiter: str
     rows: list[int]
@@ -104,11 +105,24 @@ class Table:
             return say("row {row}", row=self.across[position]) + f", {self.row_name(number)}"
         return f"{self.row_name(number)}, {_column_name(position)}"
 
-    def where(self, index: int, name: str) -> str:
-        cells = self.columns.get(name)
-        if cells is None or cells.position < 0:
-            return f"{self.place}, {self.row_name(self.rows[index])}"
-        return f"{self.place}, {self.cell_name(cells.rows[index], cells.position)} ({cells.header})"
+    def cell_place(self, number: int, position: int, header: str | None = None) -> Place:
+        """assets.csv, row 2, column B (age)
+
+        Args:
+            number: One of `rows`.
+            position: That of one of the columns.
+        """
+        row, column = (self.across[position], number - 1) if self.across else (number, position)
+        name = self.cell_name(number, position) + ("" if header is None else f" ({header})")
+        return self.place.narrowed(name, row=row, column=column)
+
+    def where(self, index: int, name: str) -> Place:
+        """The cell of a column in one of the table's rows; or the whole row, if no column of the sheet feeds it."""
+        cells, number = self.columns.get(name), self.rows[index]
+        if cells is not None and cells.position >= 0:
+            return self.cell_place(cells.rows[index], cells.position, cells.header)
+        line = {"column": number - 1} if self.across else {"row": number}
+        return self.place.narrowed(self.row_name(number), **line)
 
     def reject(self, index: int, name: str, expected: str) -> None:
         """Record that a cell does not hold what is expected."""

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...reliability import FitError
 from ..messages.errors import InputError, as_note
-from ..messages.language import say
+from ..messages.language import message_of, say
 from ..messages.wording import counted
 from .covariates import with_covariates
 from .doubts import doubts_about
@@ -92,7 +92,7 @@ def study_history(
         checked, why_not = check_forecast(history, replaced, holdout, distributions), ""
     except FitError as error:
         if holdout:
-            raise InputError(f"{holdout_place}: {error}") from None
+            raise InputError(holdout_place + ": " + message_of(error)) from None
         checked, why_not = None, str(error)
     factors = failure_factors(history, fits)
     forecast = pd.DataFrame(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...reliability import Distribution
 from ..messages.language import say, say_as
-from ..messages.reading import ASSUMED
+from ..messages.reading import ASSUMED, under_topic
 from .errors import Errors
 from .fitted import RecordsFit
 
@@ -86,7 +86,7 @@ class InspectionCase:
 
 def told_defaults(keys: Sequence[str]) -> list[str]:
     """The warning, if any, that errors or downtimes were taken to be 0."""
-    return [say("{topic}: by default, 0 for {keys}.", topic=say(ASSUMED), keys=", ".join(keys))] if keys else []
+    return [under_topic(ASSUMED, say("by default, 0 for {keys}", keys=", ".join(keys)))] if keys else []
 
 
 def schedule_label(schedule: str) -> str:

@@ -4,9 +4,13 @@ import math
 from collections.abc import Callable, Iterable
 from numbers import Integral, Real
 
-from .language import current_language, in_language, say
+from ...reliability.messages import Option, phrase, say
+from .parts import code_of, coded, values_in
+from .translation import asked, current_language, setting
 
 SHOWN = 20
+_NOTE = phrase("note: {text}")
+_ITEM = "item"
 
 
 class _ListedError(Exception):
@@ -18,7 +22,7 @@ class _ListedError(Exception):
         super().__init__(self.problems)
 
     def __str__(self) -> str:
-        with in_language(self.language):
+        with setting(asked, self.language):
             return "\n".join(shorten(self.problems))
 
 
@@ -34,6 +38,10 @@ class SolverError(RuntimeError):
     """The solver failed, or gave an answer that did not pass the checks."""
 
 
+class ExpectedError(ValueError):
+    """One value is refused. The text says what was expected, so it can follow "found 3,"."""
+
+
 def shorten(lines: Iterable[str], most: int = SHOWN) -> list[str]:
     """The first lines, then a count of the rest."""
     lines = list(lines)
@@ -42,21 +50,30 @@ def shorten(lines: Iterable[str], most: int = SHOWN) -> list[str]:
 
 def as_note(warning: str) -> str:
     """A warning that is listed after an error's problems, since it may explain them."""
-    return say("note: {text}", text=warning)
+    return say(_NOTE, text=warning)
 
 
 def faults_and_notes(error: InputError) -> tuple[list[str], list[str]]:
     """An error's own problems, and the warnings that were listed with them by `as_note`."""
-    mark = as_note("")
-    notes = [text.removeprefix(mark) for text in error.problems if text.startswith(mark)]
-    return [text for text in error.problems if not text.startswith(mark)], notes
+    notes = [values_in(text)["text"] for text in error.problems if code_of(text) == _NOTE]
+    return [text for text in error.problems if code_of(text) != _NOTE], notes
+
+
+def as_item(problem: str) -> str:
+    """A problem that is listed, after a dash, under the one before it."""
+    return coded(_ITEM, "- " + problem, problem=problem)
+
+
+def without_dash(problem: str) -> str:
+    """Undo `as_item`, for a list that has its own bullets."""
+    return values_in(problem)["problem"] if code_of(problem) == _ITEM else problem
 
 
 def require(option: str, value: object, expected: str, holds: Callable[[float], bool] = math.isfinite) -> None:
     """An option is a number that meets a condition."""
     if not isinstance(value, Real) or not holds(float(value)):
         raise InputError(
-            say("{option}: found {value!r}, expected {expected}", option=option, value=value, expected=expected)
+            say("{option}: found {value!r}, expected {expected}", option=Option(option), value=value, expected=expected)
         )
 
 

@@ -1,24 +1,29 @@
-"""The language that the user is spoken to in, and its gettext catalogue (see docs/architecture.md)."""
+"""The choice of the language that the user is spoken to in, and the functions that speak it."""
 
 import contextlib
 import functools
-from collections.abc import Callable, Iterator
-from contextvars import ContextVar
-from numbers import Real
-from pathlib import Path
-from string import Formatter
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar
 
-from ...reliability import messages
-from ...reliability.messages import number, phrase, say, say_as, say_count
+from ...reliability.messages import Option, joined, message_of, number, phrase, say, say_as, say_count
+from .errors import InputError
+from .translation import ENGLISH, LOCALES, asked, asked_language, current_language, of_case, setting
 
-if TYPE_CHECKING:
-    from babel.messages import Catalog
+__all__ = [
+    "ENGLISH",
+    "LOCALES",
+    "Option",
+    "asked_language",
+    "current_language",
+    "joined",
+    "message_of",
+    "number",
+    "phrase",
+    "say",
+    "say_as",
+    "say_count",
+]
 
-__all__ = ["number", "phrase", "say", "say_as", "say_count"]
-
-ENGLISH = "en"
-LOCALES = {ENGLISH: "en_US", "pt": "pt_BR"}
 LANGUAGE_NAMES = {  # untranslated: as users may type them
     ENGLISH: "en en-US en-GB English inglês ingles",
     "pt": "pt pt-BR Portuguese português portugues",
@@ -26,18 +31,6 @@ LANGUAGE_NAMES = {  # untranslated: as users may type them
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
-_asked: ContextVar[str | None] = ContextVar("language_asked", default=None)
-_of_case: ContextVar[str | None] = ContextVar("language_of_case", default=None)
-
-
-def current_language() -> str:
-    """The one that was asked for, or else the case's, or else English."""
-    return _asked.get() or _of_case.get() or ENGLISH
-
-
-def asked_language() -> str | None:
-    """That of `in_language`, if any."""
-    return _asked.get()
 
 
 def known_language(name: object) -> str | None:
@@ -48,8 +41,6 @@ def known_language(name: object) -> str | None:
 
 def language_code(name: object, argument: str = "language") -> str:
     """As `known_language`, or else InputError. `argument` is what that calls the setting."""
-    from .errors import InputError  # which itself speaks through this module
-
     if (code := known_language(name)) is None:
         raise InputError(say("{argument}: found {name!r}, expected en or pt", argument=argument, name=name))
     return code
@@ -61,17 +52,17 @@ def in_language(language: str | None) -> contextlib.AbstractContextManager[None]
     Args:
         language: "en" or "pt". None changes nothing.
     """
-    return _set(_asked, None if language is None else language_code(language))
+    return setting(asked, None if language is None else language_code(language))
 
 
 def in_language_of_case(language: str | None) -> contextlib.AbstractContextManager[None]:
     """As `in_language`, for a case's setting, which gives way to a language that was asked for."""
-    return _set(_of_case, language)
+    return setting(of_case, language)
 
 
 def follow_case(language: str | None) -> None:
     """As `in_language_of_case`, from now until the enclosing one ends."""
-    _of_case.set(language or _of_case.get())
+    of_case.set(language or of_case.get())
 
 
 def in_its_cases_language(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
@@ -92,7 +83,7 @@ class _OtherLanguage(Exception):
 
 def case_asks_for(language: str | None) -> None:
     """A reader calls this as soon as it has found the setting. See `heeds_the_case`."""
-    if language and not _asked.get() and language != current_language():
+    if language and not asked.get() and language != current_language():
         raise _OtherLanguage(language)
 
 
@@ -109,64 +100,3 @@ def heeds_the_case(read: Callable[_Arguments, _Result]) -> Callable[_Arguments, 
             return read(*arguments, **named)
 
     return reading
-
-
-@contextlib.contextmanager
-def _set(variable: ContextVar[str | None], language: str | None) -> Iterator[None]:
-    token = variable.set(language or variable.get())
-    try:
-        yield
-    finally:
-        variable.reset(token)
-
-
-def catalogue_file(language: str) -> Path:
-    return Path(__file__).parent / "locale" / LOCALES[language] / "LC_MESSAGES" / "maintopt.po"
-
-
-@functools.cache
-def _catalogue(language: str) -> "Catalog":
-    """Read from the .po file itself, so that there is no compiled copy to fall out of step."""
-    from babel.messages.pofile import read_po
-
-    with catalogue_file(language).open("rb") as file:
-        return read_po(file)
-
-
-def script_language() -> dict[str, Any]:
-    """What page.js needs in order to speak the current language: the locale, its marks, and the scripts' messages."""
-    language = current_language()
-    known = [] if language == ENGLISH else _catalogue(language)
-    in_scripts = [each for each in known if any(file.endswith(".js") for file, _ in each.locations)]
-    said = {text: say(text) for each in in_scripts for text in [each.id if isinstance(each.id, str) else each.id[0]]}
-    return {"locale": LOCALES[language].replace("_", "-"), "separators": ".,".translate(_marks(language)), "said": said}
-
-
-@functools.cache
-def _marks(language: str) -> dict[int, str]:
-    """For `str.translate`: the language's decimal and thousands marks, in place of Python's."""
-    if language == ENGLISH:
-        return {}
-    from babel.numbers import get_decimal_symbol, get_group_symbol
-
-    return {ord("."): get_decimal_symbol(LOCALES[language]), ord(","): get_group_symbol(LOCALES[language])}
-
-
-class _Translator(messages.Speaker, Formatter):
-    def words(self, message: str, plural: str = "", count: float = 1, context: str = "") -> str:
-        language = current_language()
-        found = _catalogue(language).get(message, context or None) if message and language != ENGLISH else None
-        forms = found.string if found else None
-        if isinstance(forms, tuple | list):
-            forms = forms[count != 1]
-        return forms or super().words(message, plural, count)
-
-    def fill(self, template: str, values: dict[str, Any]) -> str:
-        return template.format(**values) if current_language() == ENGLISH else self.vformat(template, (), values)
-
-    def format_field(self, value: Any, format_spec: str) -> str:
-        text = format(value, format_spec)
-        return text.translate(_marks(current_language())) if isinstance(value, Real) else text
-
-
-messages.speaker = _Translator()

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from ..rounding import rough
-from .language import current_language, number, say, say_count
+from .language import current_language, joined, number, say, say_count
 
 
 def amount(value: float | None) -> str:
@@ -42,9 +42,9 @@ def counted(count: int, noun: str, plural: str) -> str:
 
 def listed(items: Iterable[object], most: int = 8) -> str:
     """a, b, c and 12 more."""
-    names = [str(item) for item in items]
+    names = [item if isinstance(item, str) else str(item) for item in items]
     has_decimal_commas = number(0.5) == "0,5" and any(re.search(r"\d,\d", name) for name in names[:most])
-    shown = ("; " if has_decimal_commas else ", ").join(names[:most])
+    shown = joined(names[:most], "; " if has_decimal_commas else ", ")
     return say("{shown} and {rest:,} more", shown=shown, rest=len(names) - most) if len(names) > most else shown
 
 

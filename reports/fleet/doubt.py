@@ -1,6 +1,5 @@
 """How bad it can get: by chance, and by doubt about the inputs."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,24 @@ from ...models.fleet.case.limits import in_years
 from ...models.fleet.case.plan import when
 from ...models.fleet.uncertainty.outcomes import DRAWS, SAMPLES, assumptions
 from ...models.messages.language import phrase, say, say_count
+from ...models.messages.parts import code_of, find, rewritten, values_in
 from ...models.messages.wording import about, percent
 from ...models.rounding import rough
 from ..output.blocks import BLUE, Block, Chart, Heading, Text, in_unit, table_of
 from .plans import NamedPlan
 
 _MOST_BARS = 12
-_ARTICLE = re.compile(r"^(the|[oa]s?) ")  # in English and Portuguese
+_AS_LABEL = {  # each input as a table or a chart names it, by the code of its name in a sentence
+    phrase("the cost"): phrase("cost"),
+    phrase("the failure probability"): phrase("failure probability"),
+    phrase("the failure cost"): phrase("failure cost"),
+    phrase("the untreated probability"): phrase("untreated probability"),
+    phrase("the failure rate"): phrase("failure rate"),
+    phrase("the transitions"): phrase("transitions"),
+    phrase("the fitted life of {name}"): phrase("fitted life of {name}"),
+    phrase("the fitted life of the assets"): phrase("fitted life of the assets"),
+}
+_COST_OF_WORK = phrase("the cost")  # which moves no cost of a failure
 _SPREAD = {
     phrase("Simulated mean"): "mean",
     phrase("5th percentile"): "p5",
@@ -38,8 +48,7 @@ def range_sentence(case: FleetCase, advice: Advice) -> str:
     )
     if not advice.effects:
         return say("{spread}, if every input is exact. None has a range, so the real spread is wider.", spread=spread)
-    of_the_work = {each.name for each in case.ranges if each.input == "cost"}  # which moves no cost of a failure
-    if not (doubted := [effect.input for effect in advice.effects if effect.input not in of_the_work]):
+    if not (doubted := [effect.input for effect in advice.effects if not find(effect.input, _COST_OF_WORK)]):
         return say("{spread}. Only the cost of work has a range, so the real spread is wider.", spread=spread)
     first, *others = doubted
     inputs = say("{shown} and {rest:,} more", shown=first, rest=len(others)) if others else first
@@ -104,10 +113,16 @@ def blocks(case: FleetCase, advice: Advice, plans: list[NamedPlan]) -> list[Bloc
     ]
 
 
+def _as_label(part: str) -> str | None:
+    """The name of an input without its article; None for any other part of a message."""
+    label = _AS_LABEL.get(code_of(part))
+    return say(label, **values_in(part)) if label else None
+
+
 def _effects(case: FleetCase, advice: Advice) -> list[Block]:
     if not advice.effects:
         return []
-    names = [_ARTICLE.sub("", each.input) for each in advice.effects]
+    names = [rewritten(each.input, _as_label) for each in advice.effects]
     rows = [
         {say("Input"): name, say("At best"): rough(each.low), say("At worst"): rough(each.high)}
         for name, each in zip(names, advice.effects, strict=True)

@@ -9,7 +9,8 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from ...models.messages.language import say, script_language
+from ...models.messages.language import say
+from ...models.messages.translation import script_language
 from .blocks import Block, Chart
 from .formats import json_text
 

@@ -42,7 +42,7 @@ class Range:
         text = say(_INPUT_NAMES[self.input])
         if self.intervention:
             text = say("{input} of {intervention}", input=text, intervention=self.intervention)
-        return f"{text} ({self.type})" if self.type else text
+        return text + f" ({self.type})" if self.type else text
 
     def __str__(self) -> str:
         ends = say("{input}, from {low} to {high}", input=self.name, low=amount(self.low), high=amount(self.high))
