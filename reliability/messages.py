@@ -58,7 +58,7 @@ class Option(Message):
 def joined(texts: Iterable[str], separator: str = "") -> str:
     """As `separator.join(texts)`, but each text keeps its data."""
     fields = tuple(texts)
-    return Message.of(("", *[separator] * (len(fields) - 1), ""), fields) if fields else ""
+    return Message.of(("", *[str(separator)] * (len(fields) - 1), ""), fields) if fields else ""
 
 
 def _added(*terms: str) -> str:

@@ -11,7 +11,7 @@ from ...models.fleet.case.fleet import FleetCase
 from ...models.fleet.case.intervention import Intervention
 from ...models.fleet.case.laws import Flags, Floats
 from ...models.fleet.math import asset as rules
-from ...models.messages.language import say, say_count
+from ...models.messages.language import joined, say, say_count
 from ...models.messages.reading import ASSUMED, LEFT_OUT, NOT_USED, UNITS
 from ...models.messages.wording import amount, counted, listed
 from ..tables.notes import Notes
@@ -243,7 +243,8 @@ def _currencies(case: FleetCase, tables: Sequence[Table]) -> Iterator[str]:
     if "$" in first and first.keys() & {"BRL", "USD", "CAD", "AUD", "NZD", "MXN"}:
         del first["$"]
     if len(first) > 1:
-        found = say(" and ").join(
-            say("{currency} in {place}", currency=currency, place=place) for currency, place in first.items()
+        found = joined(
+            (say("{currency} in {place}", currency=currency, place=place) for currency, place in first.items()),
+            say(" and "),
         )
         yield say("there are {count} currencies, and nothing is converted: {found}", count=len(first), found=found)

@@ -12,7 +12,7 @@ from .translation import ENGLISH, LOCALES, asked, asked_language, current_langua
 __all__ = [
     "ENGLISH",
     "LOCALES",
-    "Option",
+    "Option",  # untranslated: a class
     "asked_language",
     "current_language",
     "joined",
