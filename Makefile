@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 
-.PHONY: app plan messages test test-lowest lint benchmark
+.PHONY: app plan messages test test-all test-lowest lint benchmark
 
 app: $(VENV)/.product
 	$(BIN)/maintopt app
@@ -12,13 +12,17 @@ plan: $(VENV)/.product
 	$(BIN)/maintopt plan wagons --out results/wagons
 
 test: $(VENV)/.dev
+	$(BIN)/pytest -n 2 -m "not slow"
+
+# Also the rest of each seeded sweep, and the larger cases.
+test-all: $(VENV)/.dev
 	$(BIN)/pytest -n 2
 
 # Adds new messages to the catalogues, to be translated there, and drops those that are gone.
 messages: $(VENV)/.dev
 	$(BIN)/python tests/catalogue.py
 
-# The tests again, with each dependency at the lower bound that pyproject.toml gives it.
+# All the tests again, with each dependency at the lower bound that pyproject.toml gives it.
 test-lowest: $(LOWEST)/.dev
 	$(LOWEST)/bin/pytest -n 2
 

@@ -9,6 +9,7 @@ import pytest
 from ageing import ageing_schedules, random_ageing
 from fleets import case_of, tiny, write_case
 from rated import random_rated, rated_schedules
+from sweeps import seeds
 
 from maintopt.instances import advance_case, read_fleet, read_plan
 from maintopt.models import InputError, part_of_horizon
@@ -28,7 +29,7 @@ def advanced(case, plan, **options):
     return read_fleet(tables), " ".join(str(each.message) for each in caught)
 
 
-@pytest.mark.parametrize("seed", range(45))
+@pytest.mark.parametrize("seed", seeds(9, range(45)))
 def test_the_rest_of_a_plan_has_the_same_yearly_figures_or_the_assumption_is_told(seed):
     case, table = any_plan(seed)
     plan = read_plan(case, table)
@@ -121,7 +122,7 @@ def test_years_outside_the_budget_are_refused(cli, tmp_path):
         part_of_horizon(read_fleet(folder), read_plan(read_fleet(folder), tmp_path / "plan.csv"), [2027, 2029])
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", seeds(3, range(9)))
 def test_later_years_alone_have_the_figures_that_they_have_in_the_whole_plan(seed):
     case, table = any_plan(seed)
     plan = read_plan(case, table)

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from fleets import all_outcomes, best_within, case_of, random_tables, tiny, write_case
 from scipy import stats
+from sweeps import seeds
 
 from maintopt.instances import generate_fleet, read_fleet
 from maintopt.reports import compare_results
@@ -33,7 +34,7 @@ def test_the_recommended_point_the_knee_and_the_returns():
         assert plan_fleet(case, cost_limits=[0, 10, 15, 30, 60], recommend=rule).advice.recommended.point == point
 
 
-@pytest.mark.parametrize("seed", range(500, 530))
+@pytest.mark.parametrize("seed", seeds(4, range(500, 530)))
 def test_what_more_of_a_limit_buys_equals_brute_force(seed):
     tables = random_tables(seed) | {"commitments": []}
     tables["budget"] = [
@@ -95,7 +96,7 @@ def by_hand(tables):
     return starts
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(2, range(8)))
 def test_the_spreadsheet_method_is_what_a_planner_would_do(seed):
     rng = np.random.default_rng(seed)
     works = [
@@ -114,7 +115,7 @@ def test_the_spreadsheet_method_is_what_a_planner_would_do(seed):
     assert ranking.same_cost.cost <= ranking.plan.cost and ranking.same_cost.risk <= ranking.plan.risk
 
 
-@pytest.mark.parametrize("seed", range(600, 630))
+@pytest.mark.parametrize("seed", seeds(4, range(600, 630)))
 def test_the_spreadsheet_method_keeps_every_rule(seed):
     tables = random_tables(seed)
     tables = tables if all_outcomes(tables) else tables | {"commitments": []}

@@ -11,6 +11,7 @@ import pytest
 from ageing import ageing_outcomes, ageing_schedules, random_ageing
 from fleets import best_within, case_of, tiny, write_case
 from scipy import stats
+from sweeps import seeds
 from test_extensions import GUIDE, solved_by_highspy
 
 from maintopt.instances import load_extension, read_fleet, read_plan
@@ -51,12 +52,12 @@ def check_against_brute_force(seed, method):
     assert cheapest == pytest.approx(min(cost for cost, risk in outcomes if risk <= most))
 
 
-@pytest.mark.parametrize("seed", range(90))
+@pytest.mark.parametrize("seed", seeds(10, range(90)))
 def test_random_mixes_of_all_features_equal_brute_force(seed):
     check_against_brute_force(seed, METHODS[(0, 1, 0, 1, 2)[seed % 5]])
 
 
-@pytest.mark.parametrize("seed", range(100, 160))
+@pytest.mark.parametrize("seed", seeds(12, range(100, 160)))
 def test_the_checker_agrees_with_brute_force_on_any_schedule(seed):
     tables, rng = random_ageing(seed), random.Random(seed)
     case = case_of(tables)
@@ -77,7 +78,7 @@ def test_the_checker_agrees_with_brute_force_on_any_schedule(seed):
                 assert plan.years[column].tolist() == pytest.approx(by_year.tolist())
 
 
-@pytest.mark.parametrize("seed", range(200, 230))
+@pytest.mark.parametrize("seed", seeds(2, range(200, 230)))
 def test_extensions_and_exports_equal_brute_force(seed, cli, tmp_path):
     tables = random_ageing(seed) | {"commitments": []}
     outcomes = ageing_outcomes(
@@ -91,7 +92,7 @@ def test_extensions_and_exports_equal_brute_force(seed, cli, tmp_path):
     assert solved_by_highspy(path) == pytest.approx(best_within(ageing_outcomes(tables), 9)[1])
 
 
-@pytest.mark.parametrize("seed", range(300, 315))
+@pytest.mark.parametrize("seed", seeds(2, range(300, 315)))
 def test_the_textbook_model_takes_ageing_but_refuses_renewal(seed):
     tables = random_ageing(seed) | {"commitments": []}
     covers = {"age_after": None, "years_gained": None, "becomes": None, "failure_probability": 0.1}
@@ -153,7 +154,7 @@ def test_a_repaired_type_has_poisson_percentiles():
     assert (found.median, found.p90, found.p99) == pytest.approx(exact, abs=100)
 
 
-@pytest.mark.parametrize("seed", range(400, 412))
+@pytest.mark.parametrize("seed", seeds(2, range(400, 412)))
 def test_the_simulated_mean_is_the_risk(seed):
     for plan, found in plan_fleet(case_of(random_ageing(seed) | {"commitments": []}), points=2).advice.outcomes.items():
         assert abs(found.mean - plan.risk) <= 4.5 * found.standard_error + 1e-9 * plan.risk

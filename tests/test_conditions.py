@@ -10,6 +10,7 @@ import pytest
 from fleets import case_of, frames, tiny, write_case
 from rated import MOVES, all_plans, random_rated, rated_schedules, rules_of
 from scipy import optimize
+from sweeps import seeds
 from test_extensions import solved_by_highspy
 
 from maintopt.instances import read_fleet, read_plan
@@ -60,12 +61,12 @@ def check_against_brute_force(seed, method):
         assert not cost.min() or found.cost == pytest.approx(cost.min() - others[:, 0].min(), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", seeds(6, range(50)))
 def test_random_mixes_of_laws_and_limits_equal_brute_force(seed):
     check_against_brute_force(seed, METHODS[(0, 1, 1, 1, 2)[seed % 5]])
 
 
-@pytest.mark.parametrize("seed", range(100, 130))
+@pytest.mark.parametrize("seed", seeds(8, range(100, 130)))
 def test_the_checker_agrees_with_brute_force_on_any_schedule(seed):
     tables, rng = random_rated(seed), random.Random(seed)
     case, allowed = case_of(tables), [rated_schedules(tables, asset) for asset in tables["assets"]]

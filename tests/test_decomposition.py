@@ -7,6 +7,7 @@ import pandas as pd
 import pyomo.environ as pyo
 import pytest
 from fleets import all_outcomes, best_within, case_of, random_tables
+from sweeps import seeds
 
 from maintopt.instances import generate_fleet, read_fleet
 from maintopt.models import InputError
@@ -28,7 +29,7 @@ def master_of(case, cost_limit):
 FEASIBLE = [seed for seed in range(400, 480) if all_outcomes(random_tables(seed))]
 
 
-@pytest.mark.parametrize("seed", FEASIBLE)
+@pytest.mark.parametrize("seed", seeds(6, FEASIBLE))
 def test_bound_and_plan_bracket_the_optimum_and_meet_it_with_no_gap(seed):
     tables = random_tables(seed)
     case, outcomes = case_of(tables), all_outcomes(tables)
@@ -43,7 +44,7 @@ def test_bound_and_plan_bracket_the_optimum_and_meet_it_with_no_gap(seed):
     assert front.cost_bound - 1e-7 <= cheapest <= front.points[0].cost + 1e-7 and front.points[0].risk <= most + 1e-7
 
 
-@pytest.mark.parametrize("seed", FEASIBLE)
+@pytest.mark.parametrize("seed", seeds(8, FEASIBLE))
 def test_each_bound_is_valid_even_when_its_search_is_cut_short(seed):
     tables = random_tables(seed)
     outcomes = all_outcomes(tables)

@@ -6,6 +6,7 @@ from datetime import date
 
 import pytest
 from fleets import case_of, random_tables
+from sweeps import seeds
 from workbooks import Error, Page, Percent, as_typed, save, web_page
 
 from maintopt.instances import read_fleet
@@ -149,7 +150,7 @@ def check_dressed(seed, folder):
     return True
 
 
-@pytest.mark.parametrize("batch", range(10))
+@pytest.mark.parametrize("batch", seeds(1, range(10)))
 def test_any_mix_of_layouts_gives_the_same_case(tmp_path_factory, batch):
     read = [check_dressed(seed, tmp_path_factory.mktemp(f"seed{seed}-")) for seed in range(30 * batch, 30 * batch + 30)]
     assert sum(read) >= 28

@@ -5,6 +5,7 @@ import random
 import pandas as pd
 import pytest
 from fleets import all_outcomes, best_within, case_of, random_tables, schedules, tiny, write_case
+from sweeps import seeds
 
 from maintopt.instances import read_plan
 from maintopt.models import InputError
@@ -38,7 +39,7 @@ def test_the_studys_first_year_table(cli, wagons, tmp_path, counts, cost, printe
     assert ran.json["risk_saved"] >= (150_000 if over else 0)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(15, range(60)))
 def test_the_checker_agrees_with_brute_force_on_any_schedule(seed):
     tables, rng = random_tables(seed), random.Random(seed)
     tables["budget"] = [

@@ -8,6 +8,7 @@ import pandas as pd
 import pyomo.environ as pyo
 import pytest
 from fleets import all_outcomes, best_within, case_of, random_tables, tiny, write_case
+from sweeps import seeds
 
 from maintopt.instances import load_extension, read_fleet
 from maintopt.models import InfeasibleError, InputError, build_model
@@ -213,7 +214,7 @@ def test_groups_that_an_extension_treats_alike_are_pooled_and_no_others():
     assert front.points[0].risk == 2185612
 
 
-@pytest.mark.parametrize("seed", range(700, 760))
+@pytest.mark.parametrize("seed", seeds(6, range(700, 760)))
 def test_an_extension_that_bars_work_on_some_assets_equals_brute_force(seed):
     tables = random_tables(seed)
     tables["assets"] = [

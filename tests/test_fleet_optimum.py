@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from fleets import all_outcomes, best_within, case_of, random_tables, tiny
+from sweeps import seeds
 
 from maintopt.instances import read_fleet
 from maintopt.models import InfeasibleError, build_model, build_textbook_model
@@ -32,7 +33,7 @@ def test_model_sizes():
     assert len(editable.groups) == case.assets.age.nunique()
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", seeds(12, range(120)))
 def test_front_equals_brute_force(seed):
     tables = random_tables(seed)
     outcomes = all_outcomes(tables)
@@ -48,7 +49,7 @@ def test_front_equals_brute_force(seed):
         assert (row.status, row.bound) == ("optimal", row.risk)
 
 
-@pytest.mark.parametrize("seed", range(200, 240))
+@pytest.mark.parametrize("seed", seeds(5, range(200, 240)))
 def test_textbook_and_editable_models_equal_brute_force(seed):
     tables = random_tables(seed)
     outcomes, case = all_outcomes(tables), case_of(tables)
@@ -62,7 +63,7 @@ def test_textbook_and_editable_models_equal_brute_force(seed):
                 assert row.status == "infeasible"
 
 
-@pytest.mark.parametrize("seed", range(300, 325))
+@pytest.mark.parametrize("seed", seeds(4, range(300, 325)))
 def test_cheapest_plan_within_a_risk_equals_brute_force(seed):
     tables = random_tables(seed) | {"commitments": []}
     outcomes = all_outcomes(tables)

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import integrate
+from sweeps import seeds
 
 from maintopt.instances import copy_example, read_inspection, read_replacement
 from maintopt.models import InfeasibleError
@@ -207,7 +208,7 @@ def cheapest_on_a_grid(case, counts, allowed=lambda found: True):
     return min(costs)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(2, range(8)))
 def test_no_point_of_a_grid_beats_the_search(seed):
     rng = random.Random(seed)
     make = [hybrid, standby][seed % 2]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
+from sweeps import seeds
 
 from maintopt.instances import read_inspection
 from maintopt.models import InfeasibleError, InputError
@@ -85,7 +86,7 @@ def test_the_charts_of_the_bundled_network_are_drawn(bundled, open_report, read_
     assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(2, range(10)))
 def test_cores_give_valid_bounds_and_with_no_gap_the_optimum(seed):
     rng = np.random.default_rng(seed)
     cost, risk, hours = rng.integers(1, 60, (3, 8, 20)).tolist()

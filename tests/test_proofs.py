@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 import pytest
 from fleets import case_of, tiny
 from spread import METHODS, check_spread
+from sweeps import seeds
 
 from maintopt.instances import load_extension, read_fleet
 from maintopt.models import InfeasibleError, InputError, SolverError
@@ -33,7 +34,7 @@ def ends(front):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(54), 274, 389, 791, 1687, 1959, 3009, 3721, 4193, 4197, 4568, 7291, 7893, 8836]
+    "seed", [*seeds(2, range(54)), 274, 389, 791, 1687, 1959, 3009, 3721, 4193, 4197, 4568, 7291, 7893, 8836]
 )
 def test_money_over_twelve_orders_of_magnitude_gives_no_wrong_optimum_and_no_invalid_bound(seed):
     assert "optimal" in check_spread(seed)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from ageing import ageing_outcomes, random_ageing
 from fleets import all_outcomes, case_of, random_tables, tiny, write_case
+from sweeps import seeds
 
 from maintopt.instances import read_plan
 from maintopt.solvers import plan_fleet
@@ -14,7 +15,7 @@ from maintopt.solvers import plan_fleet
 RULES = {"budget": "the budget of", "resource": "the limit on shop", "never": "bars it"}
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(4, range(24)))
 def test_each_figure_is_what_scoring_that_change_gives(seed):
     tables = (random_ageing if seed % 2 else random_tables)(seed)
     tables |= {} if (ageing_outcomes if seed % 2 else all_outcomes)(tables) else {"commitments": []}

@@ -10,6 +10,7 @@ import pytest
 from ageing import ageing_schedules, random_ageing
 from fleets import case_of, random_tables, schedules, tiny, write_case
 from rated import random_rated, rated_schedules, rules_of
+from sweeps import seeds
 
 from maintopt.instances import read_baseline, read_fleet, read_plan
 from maintopt.models import InfeasibleError, InputError, build_model
@@ -94,7 +95,7 @@ def best(plans, cost_limit):
     return plans[plans[:, 2].argmin()].tolist()
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(8, range(60)))
 def test_the_front_is_that_of_brute_force_and_ties_keep_to_the_baseline(seed):
     case, table, freeze, plans = replanned(seed)
     most = random.Random(seed).choice([None, 0, 1, 1, 2])

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from ageing import ageing_outcomes, random_ageing
 from fleets import all_outcomes, case_of, random_tables, tiny
+from sweeps import seeds
 
 from maintopt.instances import read_fleet, read_plan
 from maintopt.reports.fleet.plans import curve, named_plans
@@ -49,7 +50,7 @@ def test_worst_first_takes_the_asset_that_fails_most_before_the_oldest():
     assert found["worst_first"].plan.table[1].tolist() == ["none", "line"]
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(3, range(10)))
 def test_increments_are_taken_as_one_at_a_time_by_hand(seed):
     rng = np.random.default_rng(seed)
     works = [
@@ -73,7 +74,7 @@ def test_increments_are_taken_as_one_at_a_time_by_hand(seed):
     assert by_rule(tables)["incremental"].plan.table[1].tolist() == [work["name"] for work in held]
 
 
-@pytest.mark.parametrize("seed", range(700, 716))
+@pytest.mark.parametrize("seed", seeds(2, range(700, 716)))
 def test_each_keeps_the_rules_and_leaves_no_useful_work_that_fits(seed):
     tables = (random_ageing if seed % 2 else random_tables)(seed) | {"commitments": []}
     case, found = case_of(tables), by_rule(tables)
@@ -96,7 +97,7 @@ def test_a_rule_that_cannot_meet_a_target_starts_from_the_cheapest_plan_that_doe
     assert found["worst_first"].had_a_start and all(each.plan.feasible for each in found.values())
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", seeds(4, range(16)))
 def test_the_knee_is_that_of_all_plans_and_no_known_plan_is_below_the_curve(seed):
     tables = (random_ageing if seed % 2 else random_tables)(seed) | {"commitments": []}
     cost, risk = np.transpose((ageing_outcomes if seed % 2 else all_outcomes)(tables))

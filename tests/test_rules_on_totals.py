@@ -9,6 +9,7 @@ import pytest
 from ageing import ageing_outcomes, random_ageing
 from fleets import all_outcomes, best_within, case_of, random_tables, tiny
 from pyomo.repn import generate_standard_repn
+from sweeps import seeds
 
 from maintopt.instances import read_plan
 from maintopt.models import InfeasibleError, InputError
@@ -23,7 +24,7 @@ def rule(expression):
     return lambda model, case: model.add_component("own_rule", pyo.Constraint(expr=expression(model, case.years)))
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(4, range(24)))
 def test_rules_on_spend_equal_brute_force(seed):
     make, enumerate_all = ((random_tables, all_outcomes), (random_ageing, ageing_outcomes))[seed % 2]
     tables, (step, least) = make(seed), np.random.default_rng(seed).uniform(0, [9, 4])
