@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -18,8 +19,13 @@ from typer.testing import CliRunner
 from maintopt.cli.app import app
 from maintopt.instances import copy_example
 
+gc.set_threshold(100_000)  # as the command does
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries and the tests live to the end, so no collection need go through them
 
 
 @dataclass

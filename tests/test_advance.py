@@ -9,7 +9,7 @@ import pytest
 from ageing import ageing_schedules, random_ageing
 from fleets import case_of, tiny, write_case
 from rated import random_rated, rated_schedules
-from sweeps import seeds
+from sweeps import seeds, slow
 
 from maintopt.instances import advance_case, read_fleet, read_plan
 from maintopt.models import InputError, part_of_horizon
@@ -79,7 +79,7 @@ def test_money_left_is_carried_over_and_a_bar_for_good_stays():
     assert [each.year for each in later.commitments] == [2028, 2029, 2030]
 
 
-@pytest.mark.parametrize("name", ["wagons", "mixed-fleet", "fitted-lives", "water-network", "bridge-stock"])
+@pytest.mark.parametrize("name", ["wagons", "mixed-fleet", slow("fitted-lives"), "water-network", "bridge-stock"])
 def test_each_bundled_case_reads_back_from_its_files(cli, tmp_path, name):
     case = read_fleet(name)
     (tmp_path / "plan.csv").write_text(f"asset,{case.years[0]}\n{case.assets['id'][0]},\n")

@@ -11,7 +11,7 @@ import pytest
 from ageing import ageing_outcomes, ageing_schedules, random_ageing
 from fleets import best_within, case_of, tiny, write_case
 from scipy import stats
-from sweeps import seeds
+from sweeps import seeds, slow
 from test_extensions import GUIDE, solved_by_highspy
 
 from maintopt.instances import load_extension, read_fleet, read_plan
@@ -25,7 +25,7 @@ METHODS = ("model", "decomposition", "relaxation")
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("name", ["ageing-1", "ageing-2"])
+@pytest.mark.parametrize("name", [slow("ageing-1"), "ageing-2"])
 def test_the_small_cases_equal_their_reference_optima(name, method):
     optima = pd.read_csv(SMALL / "optima.csv").query("case == @name")
     table = plan_fleet(read_fleet(SMALL / name), cost_limits=optima.cost_limit, gap=0, method=method).table

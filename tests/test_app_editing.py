@@ -9,6 +9,7 @@ import pytest
 from apps import as_fields, planner_in, planners_sheets, value_in, words_of
 from hypothesis import given
 from hypothesis import strategies as st
+from sweeps import slow
 from workbooks import Page, save
 
 from maintopt.app.work import cells
@@ -238,7 +239,7 @@ def test_the_columns_of_a_whole_case_can_be_matched_too(planner, tmp_path):
     assert (case.assets["age"][0], case.assets["failure_cost"][0], case.budget[2027]) == (6, 550, 61)
 
 
-@pytest.mark.parametrize("case", ["wagons", "vagoes", "water-network", "bridge-stock", "stored"])
+@pytest.mark.parametrize("case", [slow("wagons"), "vagoes", slow("water-network"), slow("bridge-stock"), "stored"])
 def test_saving_the_matched_columns_as_they_are_shown_changes_nothing(planner, case):
     if case == "stored":  # with a filter and a factor
         shutil.copytree(Path(__file__).parent / "data" / "format-1-in-full" / "Rede", planner.root / case)

@@ -10,7 +10,7 @@ import pytest
 from fleets import case_of, frames, tiny, write_case
 from rated import MOVES, all_plans, random_rated, rated_schedules, rules_of
 from scipy import optimize
-from sweeps import seeds
+from sweeps import seeds, slow
 from test_extensions import solved_by_highspy
 
 from maintopt.instances import read_fleet, read_plan
@@ -26,7 +26,7 @@ needs_the_bridges = pytest.mark.skipif(not BRIDGES.is_dir(), reason="the Massach
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("name", ["condition-1", "condition-2"])
+@pytest.mark.parametrize("name", ["condition-1", slow("condition-2")])
 def test_the_small_cases_equal_their_reference_optima(name, method):
     optima = pd.read_csv(SMALL / "optima.csv").query("case == @name")
     table = plan_fleet(read_fleet(SMALL / name), cost_limits=optima.cost_limit, gap=0, method=method).table
@@ -126,7 +126,9 @@ TOWNS_AND_TARGET = [
 ]
 
 
-@pytest.mark.parametrize(("seed", "limits"), [(0, []), (1, []), (2, TOWNS_AND_TARGET), (3, TOWNS_AND_TARGET[1:])])
+@pytest.mark.parametrize(
+    ("seed", "limits"), [slow(0, []), slow(1, []), slow(2, TOWNS_AND_TARGET), (3, TOWNS_AND_TARGET[1:])]
+)
 def test_plans_and_bounds_for_work_of_many_sizes_agree_with_the_whole_model(seed, limits):
     """The dive, the filler and Benders' bound, against HiGHS on the Pyomo model."""
     case = case_of(stock(120, seed, limits=limits))

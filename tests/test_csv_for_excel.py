@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 from fleets import case_of, tiny, write_case
+from sweeps import slow
 
 from maintopt.instances import read_plan
 from maintopt.models import InputError
@@ -100,8 +101,8 @@ def test_on_windows_the_marks_follow_the_regional_settings(monkeypatch, settings
         "compare base other",
         "fit times.csv --dist weibull",
         "replace metro-doors --bootstrap 0",
-        "inspect induced-defects --schedule periodic",
-        "inspect switch-network --points 2",
+        slow("inspect induced-defects --schedule periodic"),
+        slow("inspect switch-network --points 2"),
         "fmea stacker-reclaimer",
     ],
 )

@@ -56,6 +56,7 @@ def test_each_bound_is_valid_even_when_its_search_is_cut_short(seed):
         assert master.bound <= bound_on_totals(master, 1.5 * least + 1, 9) <= least + 1e-6
 
 
+@pytest.mark.slow
 def test_on_the_wagons_it_brackets_the_proven_optimum():
     case = read_fleet("wagons")
     table = plan_fleet(case, cost_limits=[38100, 60960], method="decomposition", gap=0.002).table

@@ -6,11 +6,15 @@ import shutil
 from pathlib import Path
 
 import pytest
+from sweeps import slow
 
 from maintopt.instances.fleet.schemas import BY_HEADER, CONDITION_OPTIONS, SCHEMAS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+# Each of these plans a bundled case of hundreds of assets, or plans several times.
+SLOW_PAGES = {"ageing.md", "condition.md", "doubt.md", "inspect.md", "planner.md", "replanning.md"}
 
 
 def examples(page):
@@ -18,7 +22,11 @@ def examples(page):
     return re.findall(r"^```(sh|python|toml|csv)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
-@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [slow(page) if page.name in SLOW_PAGES else page for page in PAGES if examples(page)],
+    ids=lambda page: page.name,
+)
 def test_examples_run(page, cli, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "docs" / "extensions", tmp_path / "docs" / "extensions")
     monkeypatch.chdir(tmp_path)

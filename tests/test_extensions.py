@@ -8,7 +8,7 @@ import pandas as pd
 import pyomo.environ as pyo
 import pytest
 from fleets import all_outcomes, best_within, case_of, random_tables, tiny, write_case
-from sweeps import seeds
+from sweeps import seeds, slow
 
 from maintopt.instances import load_extension, read_fleet
 from maintopt.models import InfeasibleError, InputError, build_model
@@ -155,7 +155,7 @@ def solved_by_highspy(path):
     return solver.getObjectiveValue() if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
 
 
-@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize("suffix", ["lp", slow("mps")])
 def test_an_exported_file_gives_the_same_optimum(cli, tmp_path, suffix):
     path = tmp_path / f"model.{suffix}"
     assert cli("export", "wagons", path, "--cost-limit", 38100).code == 0
@@ -179,7 +179,7 @@ def test_export_with_an_extension_and_awkward_names(cli, tmp_path, suffix):
     assert solved_by_highspy(path) == pytest.approx(cli("plan", case, "--json", *options).json["front"][0]["cost"])
 
 
-@pytest.mark.parametrize("solver", ["scip", "appsi_highs"])
+@pytest.mark.parametrize("solver", [slow("scip"), "appsi_highs"])
 def test_another_solver_gives_the_same_front(solver):
     must = [{"asset": "A", "year": 2027, "intervention": "patch", "rule": "must"}]
     case = case_of(tiny(commitments=must, settings={"service_life": 10, "discount_rate": 0.1}))

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
+from sweeps import slow
 
 from maintopt.instances import read_life_data
 from maintopt.reliability import (
@@ -184,7 +185,7 @@ def test_bounds_cover_and_tests_reject_at_their_stated_rates():
     assert goodness_of_fit(fit(LifeData.from_times(truth.sample(3000, rng)), "gamma")).anderson_darling.p_value < 0.01
 
 
-@pytest.mark.parametrize("unit", [1e-6, 1e6])
+@pytest.mark.parametrize("unit", [1e-6, slow(1e6)])
 def test_unit_order_and_grouping_change_nothing(unit):
     lower, upper, entry = (np.ceil(column) for column in messy_records(8))
     rows, counts = np.unique(np.column_stack([lower, upper, entry]) * unit, axis=0, return_counts=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from fleets import all_outcomes, best_within, case_of, random_tables, tiny
-from sweeps import seeds
+from sweeps import seeds, slow
 
 from maintopt.instances import read_fleet
 from maintopt.models import InfeasibleError, build_model, build_textbook_model
@@ -17,11 +17,13 @@ from maintopt.solvers import pareto_front, plan_fleet
 REFERENCE = pd.read_csv(Path(__file__).parent / "data" / "wagons-front.csv")
 
 
+@pytest.mark.parametrize("step", [10, slow(1)])
 @pytest.mark.parametrize(("gap", "tolerance"), [(None, 1e-4), (0, 1e-13)])
-def test_wagons_match_the_proven_front(gap, tolerance):
-    table = plan_fleet(read_fleet("wagons"), cost_limits=REFERENCE.cost_limit, gap=gap).table
-    assert table.risk.tolist() == pytest.approx(REFERENCE.least_risk.tolist(), rel=tolerance)
-    assert (table.bound <= REFERENCE.least_risk).all() and (table.risk >= REFERENCE.least_risk).all()
+def test_wagons_match_the_proven_front(gap, tolerance, step):
+    proven = REFERENCE[::step].reset_index()
+    table = plan_fleet(read_fleet("wagons"), cost_limits=proven.cost_limit, gap=gap).table
+    assert table.risk.tolist() == pytest.approx(proven.least_risk.tolist(), rel=tolerance)
+    assert (table.bound <= proven.least_risk).all() and (table.risk >= proven.least_risk).all()
     assert (table.cost <= table.cost_limit).all()
     assert set(table.status) <= ({"optimal"} if gap == 0 else {"optimal", "within_gap"})
 
@@ -80,7 +82,7 @@ def mixed_frames():
     return {path.stem: pd.read_csv(path) for path in folder.glob("*.csv")}
 
 
-@pytest.mark.parametrize("factor", [1, 1e6, 1e-3])
+@pytest.mark.parametrize("factor", [slow(1), 1e6, slow(1e-3)])
 def test_names_order_and_currency_do_not_change_the_front(factor):
     tables = mixed_frames()
     before = plan_fleet(read_fleet(tables), points=6).table

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import integrate
-from sweeps import seeds
+from sweeps import seeds, slow
 
 from maintopt.instances import copy_example, read_inspection, read_replacement
 from maintopt.models import InfeasibleError
@@ -178,7 +178,7 @@ def test_the_chance_of_failure_agrees_with_adaptive_quadrature(defect, delay):
     assert evaluate_schedule(case, Schedule((), 4.1)).endings["failure"] == pytest.approx(expected, abs=1e-6)
 
 
-@pytest.mark.parametrize(("make", "schedule"), [(hybrid, None), (standby, None), (hybrid, "free")])
+@pytest.mark.parametrize(("make", "schedule"), [(hybrid, None), (standby, None), slow(hybrid, "free")])
 def test_hours_and_years_give_the_same_policy(make, schedule):
     years, hours = best(make(), schedule), best(make(unit=8760), schedule)
     assert np.divide(hours.schedule.times, 8760) == pytest.approx(years.schedule.times, rel=1e-4)

@@ -1,5 +1,6 @@
 """GLPK, CBC and SCIP: their statuses, the files that they read, and the solutions that they write."""
 
+import functools
 import os
 import shutil
 import subprocess
@@ -8,6 +9,7 @@ import highspy
 import pandas as pd
 import pytest
 from fleets import case_of, tiny, write_case
+from sweeps import slow
 from test_ageing import SMALL
 from test_extensions import GUIDE, solved_by_highspy
 from test_proofs import FAULTS
@@ -64,9 +66,14 @@ def test_the_statuses_and_the_front_are_those_of_highs(solver):
     pd.testing.assert_frame_equal(table, plan_fleet(case, **options).table)
 
 
+@functools.cache
+def mixed_fleets_point(**options):
+    [point] = plan_fleet(read_fleet("mixed-fleet"), cost_limits=[100_000], time_limit=40, **options).points
+    return point
+
+
 def test_a_gap_that_is_reached_is_within_gap_with_a_true_bound(solver):
-    case, options = read_fleet("mixed-fleet"), {"cost_limits": [100_000], "time_limit": 40}
-    [point], [best] = plan_fleet(case, solver=solver, gap=0.01, **options).points, plan_fleet(case, **options).points
+    point, best = mixed_fleets_point(solver=solver, gap=0.01), mixed_fleets_point()
     assert point.status in ("within_gap", "optimal") and point.gap <= 0.01
     assert point.bound <= best.risk * (1 + 1e-9) and best.bound <= point.risk
 
@@ -79,8 +86,40 @@ def test_unbounded_is_not_taken_for_infeasible(solver):
         plan_fleet(case, points=2, extensions=[lambda model, _: model.budget.__setitem__(2027, -1)], solver=solver)
 
 
-@pytest.mark.parametrize("suffix", ["lp", "mps"])
-def test_each_solver_reads_each_export_and_its_solution_maps_back_to_assets(cli, tmp_path, solver, suffix):
+@pytest.fixture(scope="module")
+def least_risk(cli):
+    """What `plan` finds within a cost limit, solved once for all solvers and formats."""
+
+    @functools.cache
+    def solve(case, limit, *extensions):
+        [best] = cli("plan", case, "--cost-limits", limit, "--gap", 0, *extensions, "--json").json["front"]
+        return best["risk"]
+
+    return solve
+
+
+@pytest.fixture(scope="module")
+def tiny_folder(tmp_path_factory):
+    return write_case(tmp_path_factory.mktemp("tiny"), tiny())
+
+
+@pytest.mark.parametrize(
+    ("solver", "suffix"),
+    [
+        ("glpk", "lp"),
+        slow("glpk", "mps"),
+        slow("cbc", "lp"),
+        ("cbc", "mps"),
+        ("scip", "lp"),
+        slow("scip", "mps"),
+        slow("highs", "lp"),
+        ("highs", "mps"),
+    ],
+    indirect=["solver"],
+)
+def test_each_solver_reads_each_export_and_its_solution_maps_back_to_assets(
+    cli, tmp_path, tiny_folder, least_risk, solver, suffix
+):
     path, keyword = tmp_path / f"model.{suffix}", FAULTS / "export-lp-keyword"
     blank_limit = FAULTS / "limit-blank-year" / "case"
     for case, extensions, limit in (
@@ -89,12 +128,12 @@ def test_each_solver_reads_each_export_and_its_solution_maps_back_to_assets(cli,
         (keyword / "case", ("--extension", keyword / "ext.py"), 100),
         (blank_limit, (), 100),
         (SMALL / "ageing-1", (), 200),
-        (write_case(tmp_path / "tiny", tiny()), ("--extension", GUIDE / "smooth_spend.py"), 14),
+        (tiny_folder, ("--extension", GUIDE / "smooth_spend.py"), 14),
     ):
         assert cli("export", case, path, "--cost-limit", limit, *extensions).code == 0
         found = cli("evaluate", case, solve_file(solver, path), *extensions, "--gap", 0, "--json").json
-        [best] = cli("plan", case, "--cost-limits", limit, "--gap", 0, *extensions, "--json").json["front"]
-        assert found["feasible"] and found["cost"] <= limit and found["risk"] == pytest.approx(best["risk"]), case
+        assert found["feasible"] and found["cost"] <= limit, case
+        assert found["risk"] == pytest.approx(least_risk(case, limit, *extensions)), case
 
 
 def test_a_variable_named_like_a_word_of_the_lp_format_is_exported(cli, tmp_path):

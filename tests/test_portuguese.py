@@ -8,6 +8,7 @@ from string import Formatter
 import catalogue
 import pandas as pd
 import pytest
+from sweeps import slow
 
 from maintopt.instances import copy_example, read_baseline, read_fleet, read_plan, read_replacement
 from maintopt.models import InputError, in_language
@@ -87,7 +88,7 @@ def numbers_in(value):
     "command",
     [
         "plan mixed-fleet --points 3",
-        "plan fitted-lives --points 2",
+        slow("plan fitted-lives --points 2"),
         "fit metro-doors/motor.csv --at 1000",
         "replace metro-doors --bootstrap 0",
         "inspect railway-switch",

@@ -113,6 +113,16 @@ def test_the_knee_is_that_of_all_plans_and_no_known_plan_is_below_the_curve(seed
     assert all(np.interp(named.cost, *line) <= named.risk + 1e-9 for named in plans)
 
 
+def test_adaptive_points_take_in_the_knee_and_it_can_be_recommended():
+    case, options = case_of(tiny()), {"points": 4, "gap": 0}
+    knee = plan_fleet(case, **options).advice.knee_plan
+    adaptive = plan_fleet(case, spacing="adaptive", recommend="knee", **options)
+    assert len(adaptive.points) == 4 and adaptive.advice.knee_plan.point
+    for front in (adaptive, plan_fleet(case, recommend="knee", **options)):
+        assert (front.advice.recommended.cost, front.advice.recommended.risk) == pytest.approx((knee.cost, knee.risk))
+
+
+@pytest.mark.slow
 def test_the_wagons_knee_is_their_corner_and_adaptive_points_follow_the_front_more_closely():
     case, options = read_fleet("wagons"), {"points": 7, "gap": 0.002}
     even, adaptive = plan_fleet(case, **options), plan_fleet(case, spacing="adaptive", **options)

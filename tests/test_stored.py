@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from apps import planner_in, words_of
+from sweeps import slow
 from test_extensions import solved_by_highspy
 
 STORED = Path(__file__).parent / "data" / "format-1-in-full"
@@ -81,7 +82,9 @@ def test_a_case_of_the_release_means_the_same_and_gives_the_same_front(cli, tmp_
             pd.testing.assert_frame_equal(now[then.columns], then, rtol=1e-4)
 
 
-@pytest.mark.parametrize("name", OPTIONS)
+@pytest.mark.parametrize(
+    "name", ["mains", slow("mains-next"), slow("roads"), slow("roads-next"), slow("wagons"), "wagons-limited"]
+)
 def test_a_plan_of_the_release_keeps_the_rules_and_its_figures(cli, name):
     best = run_in(results := RELEASE / name / "results")["recommended"]
     sheet = f"{'Ponto' if name.startswith('wagons') else 'Point'} {best['point']}"

@@ -111,10 +111,10 @@ def test_the_limit_on_cells_holds_in_the_other_formats(tmp_path, monkeypatch, su
         read_fleet(save(tmp_path / f"a.{suffix}", {name: [[1] * 8] * 8 for name in "ab"}))
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="caps the memory as Linux does")
-def test_no_oversize_input_needs_a_gigabyte(tmp_path):
-    far = save(tmp_path / "far.xls", {name: [*[[]] * 65_535, [*[None] * 255, 1]] for name in "ab"})
-    inputs = [*oversize_inputs(tmp_path), DATA / "span-guard" / "near.xlsx", far]
+def read_within_a_gigabyte(*inputs):
+    """One line for each input: how many assets it has, or why it is refused."""
+    if sys.platform != "linux":
+        pytest.skip("caps the memory as Linux does")
     script = """
 import os, resource, sys
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -128,6 +128,17 @@ for path in sys.argv[1:]:
         print(repr(str(error)))
 """
     ran = subprocess.run([sys.executable, "-c", script, *inputs], capture_output=True, text=True, check=True)
-    *refusals, near, far = ran.stdout.splitlines()
+    return ran.stdout.splitlines()
+
+
+def test_no_oversize_input_needs_a_gigabyte(tmp_path):
+    *refusals, near = read_within_a_gigabyte(*oversize_inputs(tmp_path), DATA / "span-guard" / "near.xlsx")
     assert [line for line in refusals if " than the limit" not in line] == [] and len(refusals) == 7
-    assert near == "4 assets" and "no assets table" in far
+    assert near == "4 assets"
+
+
+@pytest.mark.slow
+def test_an_xls_with_a_cell_in_each_last_corner_needs_no_gigabyte(tmp_path):
+    far = save(tmp_path / "far.xls", {name: [*[[]] * 65_535, [*[None] * 255, 1]] for name in "ab"})
+    [refusal] = read_within_a_gigabyte(far)
+    assert "no assets table" in refusal
