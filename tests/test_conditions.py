@@ -10,6 +10,7 @@ import pytest
 from fleets import case_of, frames, tiny, write_case
 from rated import MOVES, all_plans, random_rated, rated_schedules, rules_of
 from scipy import optimize
+from sweeps import seeds, slow
 from test_extensions import solved_by_highspy
 
 from maintopt.instances import read_fleet, read_plan
@@ -25,7 +26,7 @@ needs_the_bridges = pytest.mark.skipif(not BRIDGES.is_dir(), reason="the Massach
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("name", ["condition-1", "condition-2"])
+@pytest.mark.parametrize("name", ["condition-1", slow("condition-2")])
 def test_the_small_cases_equal_their_reference_optima(name, method):
     optima = pd.read_csv(SMALL / "optima.csv").query("case == @name")
     table = plan_fleet(read_fleet(SMALL / name), cost_limits=optima.cost_limit, gap=0, method=method).table
@@ -60,12 +61,12 @@ def check_against_brute_force(seed, method):
         assert not cost.min() or found.cost == pytest.approx(cost.min() - others[:, 0].min(), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(50))
+@pytest.mark.parametrize("seed", seeds(6, range(50)))
 def test_random_mixes_of_laws_and_limits_equal_brute_force(seed):
     check_against_brute_force(seed, METHODS[(0, 1, 1, 1, 2)[seed % 5]])
 
 
-@pytest.mark.parametrize("seed", range(100, 130))
+@pytest.mark.parametrize("seed", seeds(8, range(100, 130)))
 def test_the_checker_agrees_with_brute_force_on_any_schedule(seed):
     tables, rng = random_rated(seed), random.Random(seed)
     case, allowed = case_of(tables), [rated_schedules(tables, asset) for asset in tables["assets"]]
@@ -125,7 +126,9 @@ TOWNS_AND_TARGET = [
 ]
 
 
-@pytest.mark.parametrize(("seed", "limits"), [(0, []), (1, []), (2, TOWNS_AND_TARGET), (3, TOWNS_AND_TARGET[1:])])
+@pytest.mark.parametrize(
+    ("seed", "limits"), [slow(0, []), slow(1, []), slow(2, TOWNS_AND_TARGET), (3, TOWNS_AND_TARGET[1:])]
+)
 def test_plans_and_bounds_for_work_of_many_sizes_agree_with_the_whole_model(seed, limits):
     """The dive, the filler and Benders' bound, against HiGHS on the Pyomo model."""
     case = case_of(stock(120, seed, limits=limits))

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from fleets import all_outcomes, best_within, case_of, random_tables, tiny
+from sweeps import seeds, slow
 
 from maintopt.instances import read_fleet
 from maintopt.models import InfeasibleError, build_model, build_textbook_model
@@ -16,11 +17,13 @@ from maintopt.solvers import pareto_front, plan_fleet
 REFERENCE = pd.read_csv(Path(__file__).parent / "data" / "wagons-front.csv")
 
 
+@pytest.mark.parametrize("step", [10, slow(1)])
 @pytest.mark.parametrize(("gap", "tolerance"), [(None, 1e-4), (0, 1e-13)])
-def test_wagons_match_the_proven_front(gap, tolerance):
-    table = plan_fleet(read_fleet("wagons"), cost_limits=REFERENCE.cost_limit, gap=gap).table
-    assert table.risk.tolist() == pytest.approx(REFERENCE.least_risk.tolist(), rel=tolerance)
-    assert (table.bound <= REFERENCE.least_risk).all() and (table.risk >= REFERENCE.least_risk).all()
+def test_wagons_match_the_proven_front(gap, tolerance, step):
+    proven = REFERENCE[::step].reset_index()
+    table = plan_fleet(read_fleet("wagons"), cost_limits=proven.cost_limit, gap=gap).table
+    assert table.risk.tolist() == pytest.approx(proven.least_risk.tolist(), rel=tolerance)
+    assert (table.bound <= proven.least_risk).all() and (table.risk >= proven.least_risk).all()
     assert (table.cost <= table.cost_limit).all()
     assert set(table.status) <= ({"optimal"} if gap == 0 else {"optimal", "within_gap"})
 
@@ -32,7 +35,7 @@ def test_model_sizes():
     assert len(editable.groups) == case.assets.age.nunique()
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", seeds(12, range(120)))
 def test_front_equals_brute_force(seed):
     tables = random_tables(seed)
     outcomes = all_outcomes(tables)
@@ -48,7 +51,7 @@ def test_front_equals_brute_force(seed):
         assert (row.status, row.bound) == ("optimal", row.risk)
 
 
-@pytest.mark.parametrize("seed", range(200, 240))
+@pytest.mark.parametrize("seed", seeds(5, range(200, 240)))
 def test_textbook_and_editable_models_equal_brute_force(seed):
     tables = random_tables(seed)
     outcomes, case = all_outcomes(tables), case_of(tables)
@@ -62,7 +65,7 @@ def test_textbook_and_editable_models_equal_brute_force(seed):
                 assert row.status == "infeasible"
 
 
-@pytest.mark.parametrize("seed", range(300, 325))
+@pytest.mark.parametrize("seed", seeds(4, range(300, 325)))
 def test_cheapest_plan_within_a_risk_equals_brute_force(seed):
     tables = random_tables(seed) | {"commitments": []}
     outcomes = all_outcomes(tables)
@@ -79,7 +82,7 @@ def mixed_frames():
     return {path.stem: pd.read_csv(path) for path in folder.glob("*.csv")}
 
 
-@pytest.mark.parametrize("factor", [1, 1e6, 1e-3])
+@pytest.mark.parametrize("factor", [slow(1), 1e6, slow(1e-3)])
 def test_names_order_and_currency_do_not_change_the_front(factor):
     tables = mixed_frames()
     before = plan_fleet(read_fleet(tables), points=6).table
