@@ -19,6 +19,7 @@ from measure import MAINTOPT, machine, measure
 from synthetic_mains import write_mains
 
 from maintopt.instances import read_fleet
+from maintopt.models.fleet.case.plan import committed_starts
 from maintopt.models.fleet.network.compilation import compile_networks
 from maintopt.models.front import relative_gap
 from maintopt.solvers.engine.matrix_problem import HighsProblem
@@ -33,8 +34,8 @@ MAINS = 15_768
 
 def plain_mip(folder: Path, cost_limits: list[float], gap: float, seconds: float) -> None:
     case = read_fleet(folder)
-    arcs = Decomposition(case, compile_networks(case))
-    fleet, committed = arcs.fleet, arcs.committed_solution()
+    arcs = Decomposition.of(case, compile_networks(case))
+    fleet, committed = arcs.fleet, arcs.solution(committed_starts(case))
     everyone, every_start = np.ones(fleet.size, dtype=bool), [subproblem.is_open for subproblem in fleet.subproblems]
     mip = restricted_mip(fleet, fleet.limits(MINIMISED, math.inf), committed.values, everyone, every_start)
     began = time.perf_counter()

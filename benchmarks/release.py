@@ -22,7 +22,8 @@ from mains import KITCHENER
 from measure import MAINTOPT, machine
 
 ROOT = Path(__file__).parents[1]
-RELEASED = "bc24676"
+RELEASED = "4ae712c"
+BRIDGES = KITCHENER.parents[1] / "bridges" / "case"
 SMOOTH = ["--extension", ROOT / "docs" / "extensions" / "smooth_spend.py"]
 STUDY = ["--cost-limits", ",".join(map(str, range(0, 76_201, 3810)))]
 ROWS: dict[str, tuple[str | int, list[object]]] = {  # a bundled case or a number of generated assets, and options
@@ -34,6 +35,7 @@ ROWS: dict[str, tuple[str | int, list[object]]] = {  # a bundled case or a numbe
     "100000": (100_000, []),
     "fitted-lives": ("fitted-lives", []),
     **({"mains": (str(KITCHENER), [])} if KITCHENER.exists() else {}),
+    **({"bridges": (str(BRIDGES), [])} if BRIDGES.exists() else {}),
 }
 
 

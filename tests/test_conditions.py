@@ -144,9 +144,9 @@ def test_rows_that_join_the_lp_late_give_the_same_bound(monkeypatch):
     from maintopt.solvers.fleet.decomposition.method import Decomposition
 
     case, bounds = case_of(stock(300, limits=[TOWNS_AND_TARGET[0] | {"max": 55}])), []
-    fleet = Decomposition(case, compile_networks(case)).fleet
+    fleet = Decomposition.of(case, compile_networks(case)).fleet
     for few in (0, 1000):
-        monkeypatch.setattr(master, "_FEW_LIMIT_ROWS", few)
+        monkeypatch.setattr(master, "_FEW_SPARSE_ROWS", few)
         lp = master.Master(fleet, 1, np.inf)
         lp.solve(1e-9, np.inf)
         bounds.append(lp.bound)

@@ -23,7 +23,7 @@ from maintopt.solvers.fleet.decomposition.totals_bound import bound_on_totals
 
 
 def master_of(case, cost_limit):
-    return Master(Decomposition(case, compile_networks(case)).fleet, 1, cost_limit)
+    return Master(Decomposition.of(case, compile_networks(case)).fleet, 1, cost_limit)
 
 
 FEASIBLE = [seed for seed in range(400, 480) if all_outcomes(random_tables(seed))]
@@ -105,7 +105,7 @@ def test_an_extension_takes_the_path_that_honours_it():
     assert plan_fleet(case, cost_limits=[4000], gap=0.02).years.starts_line[0] < 20
     front = plan_fleet(case, cost_limits=[4000], extensions=[early_lining], gap=0.02)
     assert "the LP, then" in front.method and 20 <= front.years.starts_line[0] <= 25 and front.points[0].gap <= 0.02
-    with pytest.raises(InputError, match=r"has an extension that uses model\.groups"):
+    with pytest.raises(InputError, match=r"but the model uses model\.groups"):
         plan_fleet(case, extensions=[early_lining], method="decomposition")
 
 

@@ -14,7 +14,7 @@ from maintopt.instances import load_extension, read_fleet
 from maintopt.models import InfeasibleError, InputError, build_model
 from maintopt.models.fleet.network.compilation import compile_networks
 from maintopt.solvers import plan_fleet
-from maintopt.solvers.fleet.choose import choose
+from maintopt.solvers.fleet.choose import SolverOptions, choose
 
 GUIDE = Path(__file__).parents[1] / "docs" / "extensions"
 
@@ -199,7 +199,7 @@ def test_another_solver_takes_what_highs_cannot():
 def test_groups_that_an_extension_treats_alike_are_pooled_and_no_others():
     def pooled_sizes(extend):
         case = read_fleet("wagons")
-        chosen = choose(case, compile_networks(case), "auto", None, [extend], "highs")
+        chosen = choose(case, compile_networks(case), SolverOptions(extensions=[extend]))
         return sorted(group.size for group in chosen.method.pools.groups.values())
 
     def cap_the_oldest(model, case):

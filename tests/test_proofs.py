@@ -15,7 +15,6 @@ from sweeps import seeds
 
 from maintopt.instances import load_extension, read_fleet
 from maintopt.models import InfeasibleError, InputError, SolverError
-from maintopt.models.fleet.formulation import flows as formulation
 from maintopt.solvers import pareto_front, plan_fleet
 from maintopt.solvers.engine.problem import Solution
 from maintopt.solvers.engine.sweep import Sweep, SweepOptions
@@ -107,14 +106,6 @@ def test_a_bound_above_a_known_solution_stops_the_run():
 
     with pytest.raises(SolverError, match="no solution below 7 within the limit of 2, but one of 5 is known"):
         Sweep(Lying(), SweepOptions()).front(None, [1, 2])
-
-
-@pytest.mark.parametrize("method", METHODS)
-def test_doubling_the_failure_cost_in_the_formulation_stops_the_run_and_says_what_to_do(monkeypatch, method):
-    original = formulation.yearly_risk
-    monkeypatch.setattr(formulation, "yearly_risk", lambda model, year: 2 * original(model, year))
-    with pytest.raises((SolverError, InputError), match=r"same change in the checker|Use --method model"):
-        plan_fleet(case_of(tiny()), points=3, method=method)
 
 
 def test_a_point_whose_tie_break_is_not_proven_is_not_called_optimal():

@@ -16,7 +16,7 @@ from ...models.fleet.math.measures import Total
 from ...models.fleet.network.arcs import Network
 from ...models.fleet.network.groups import count_groups, group_assets
 from ...models.messages.errors import InputError
-from ...models.messages.language import say
+from ...models.messages.language import message_of, say
 from ...models.messages.wording import counted
 from ..engine.sweep import DEFAULT_GAP, DEFAULT_SECONDS
 from .decomposition.method import Decomposition
@@ -85,7 +85,7 @@ def choose(case: FleetCase, networks: tuple[Network, ...], asked: SolverOptions)
     try:
         rows = None if is_edited else MasterRows(totals_model(case, networks, asked.extensions))
     except BeyondTheTotalsError as error:
-        beyond = str(error)
+        beyond = message_of(error)
         if asked.method == "decomposition":
             raise InputError(
                 say(

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...models.fleet.case.limits import in_years
 from ...models.fleet.case.plan import in_year
+from ...models.messages.errors import as_item
 from ...models.messages.language import phrase, say
 from ...models.messages.wording import listed
 from ..engine.linear import Indices
@@ -52,7 +53,7 @@ def explained(arcs: Decomposition) -> list[str]:
     # A rule that doing nothing breaks is the one that asks for something.
     asking = sorted(of_limits, key=lambda row: arcs.fleet.room[row] >= 0)
     nearest = (_nearest(arcs, row, rows, rule_of) for row in asking[:_MOST_NEAREST])
-    return [f"{lead}:", *(f"- {text}" for text in named), *filter(None, nearest)]
+    return [f"{lead}:", *map(as_item, named), *filter(None, nearest)]
 
 
 def _rule(side: Side) -> str:

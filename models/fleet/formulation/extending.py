@@ -60,8 +60,8 @@ def extended_model(case: FleetCase, networks: Sequence[Network], extensions: Seq
         model.is_trial = True
         try:
             extend(model, case, extensions)
-        except Exception:
-            if not _named_in_shared_groups(model.group.values()):
+        except Exception as error:
+            if isinstance(error, ChangedCaseError) or not _named_in_shared_groups(model.group.values()):
                 raise
         if not (named := _named_in_shared_groups(model.group.values())):
             model.is_trial = False
@@ -75,25 +75,33 @@ def extend(model: Model, case: FleetCase, extensions: Sequence[Extension]) -> No
     apply_extensions(model, case, list(map(_guarded, extensions)), *needed)
 
 
+class ChangedCaseError(InputError):
+    """An extension has changed the case. A second run of it would not show that."""
+
+
 def _guarded(extension: Extension) -> Extension:
     name = getattr(extension, "__name__", say("an extension"))
 
     def guarded(model: Model, case: FleetCase) -> object:
         assets, limits = case.assets.copy(), limits_of(case)
-        returned = extension(model, case)
-        if limits != limits_of(case):
-            raise InputError(
-                say(
-                    "{name} changed a limit of the case, which the model no longer reads; set model.budget[year] or "
-                    "model.limit[resource, year]",
-                    name=name,
+        try:
+            return extension(model, case)
+        finally:
+            if limits != limits_of(case):
+                raise ChangedCaseError(
+                    say(
+                        "{name} changed a limit of the case, which the model no longer reads; set model.budget[year] "
+                        "or model.limit[resource, year]",
+                        name=name,
+                    )
                 )
-            )
-        if not assets.equals(case.assets.reindex(columns=assets.columns)):
-            raise InputError(
-                say("{name} changed case.assets, which the model no longer reads; change the table instead", name=name)
-            )
-        return returned
+            if not assets.equals(case.assets.reindex(columns=assets.columns)):
+                raise ChangedCaseError(
+                    say(
+                        "{name} changed case.assets, which the model no longer reads; change the table instead",
+                        name=name,
+                    )
+                )
 
     guarded.__name__ = name
     return guarded

@@ -16,7 +16,7 @@ from ..math import linking
 from ..math.linking import Model, Term
 from ..math.measures import Total
 from ..network.arcs import Network
-from .extending import extend
+from .extending import ChangedCaseError, extend
 from .fleet_model import FleetModel
 
 _OF_THE_ASSETS = frozenset(  # what only the model of flows.py has
@@ -101,6 +101,8 @@ def totals_model(case: FleetCase, networks: tuple[Network, ...], extensions: Seq
     try:
         if extensions:
             extend(model, case, list(map(_on_totals_alone, extensions)))
+    except ChangedCaseError:
+        raise
     except Exception as error:
         raise BeyondTheTotalsError(model._refusal or say("fails on the totals alone: {error}", error=error)) from None
     if model._refusal:  # the extension has caught it

@@ -10,7 +10,7 @@ from ....models.fleet.case.fleet import FleetCase
 from ....models.fleet.case.plan import NO_START, Starts, in_year, of_year
 from ....models.fleet.checker.scoring import starts_of
 from ....models.fleet.checker.walk import Walk
-from ....models.fleet.formulation.totals_model import BeyondTheTotalsError, totals_model
+from ....models.fleet.formulation.totals_model import BeyondTheTotalsError
 from ....models.fleet.network.arcs import Network
 from ....models.fleet.point import FrontPoint
 from ....models.fleet.uncertainty.draws import by_asset
@@ -20,7 +20,6 @@ from ...engine.problem import LIMITED, MINIMISED
 from ..checked_sweep import CheckedSweep
 from ..decomposition.method import Decomposition
 from ..decomposition.pricing import Subproblem
-from ..decomposition.rows import MasterRows
 
 
 def reasons(checked_sweep: CheckedSweep, point: FrontPoint) -> pd.DataFrame | None:
@@ -31,7 +30,7 @@ def reasons(checked_sweep: CheckedSweep, point: FrontPoint) -> pd.DataFrame | No
     assert point.plan is not None
     case, networks = checked_sweep.case, tuple(network.uncounted or network for network in checked_sweep.networks)
     try:
-        arcs = checked_sweep.arcs or Decomposition(case, networks, MasterRows(totals_model(case, networks)))
+        arcs = checked_sweep.arcs or Decomposition.of(case, networks)
     except BeyondTheTotalsError:
         return None
     starts, count = starts_of(point.plan), len(case.assets)

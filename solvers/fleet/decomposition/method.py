@@ -10,6 +10,7 @@ import numpy as np
 
 from ....models.fleet.case.fleet import FleetCase
 from ....models.fleet.case.plan import Starts, committed_starts
+from ....models.fleet.formulation.totals_model import totals_model
 from ....models.fleet.math import asset
 from ....models.fleet.network.arcs import Network
 from ....models.messages.language import phrase
@@ -44,6 +45,11 @@ class Decomposition:
         families = tuple(rows.families(self.order))
         self.fleet = Fleet(subproblems, rows.room, rows.goals, rows.idle[list(rows.goals)], families)
         self.problem = DecomposedProblem(self.fleet)
+
+    @classmethod
+    def of(cls, case: FleetCase, networks: tuple[Network, ...]) -> "Decomposition":
+        """That of the base model. Raises BeyondTheTotalsError if math/linking.py needs more than the totals."""
+        return cls(case, networks, MasterRows(totals_model(case, networks)))
 
     def starts(self, choices: Choices) -> Starts:
         return self.fleet.starts(choices, len(self.case.years))
