@@ -12,7 +12,7 @@ from pyomo.repn import generate_standard_repn
 from sweeps import seeds
 
 from maintopt.instances import read_plan
-from maintopt.models import InfeasibleError, InputError
+from maintopt.models import InfeasibleError, InputError, build_model
 from maintopt.solvers import evaluate_plan, plan_fleet
 
 
@@ -83,29 +83,119 @@ ON_TOTALS = {
     "a weighted risk": weighted_risk,
     "a smaller budget": half_a_budget,
     "no budget": no_budget,
+    "a dearer year": dearer,
+    "a share of the risk of doing nothing": rule(
+        lambda m, years: m.yearly_risk[years[0]] <= 0.9 * idle_risk(m, years[0])
+    ),
     "falling risk": rule(lambda m, years: m.yearly_risk[years[1]] <= m.yearly_risk[years[0]] - 30),
 }
 BEYOND = {
     "uses model.groups": rule(lambda m, years: m.spend[years[0]] <= len(m.groups) / 2),
     "uses model.start": rule(lambda m, years: sum(m.start[:, years[0], "patch"]) <= 1),
-    "uses model.component": rule(lambda m, years: m.spend[years[0]] <= len(m.component("groups")) / 2),
+    "uses model.nodes": rule(lambda m, years: m.spend[years[0]] <= 4 + len(m.component("nodes"))),
     "uses model.group": hides_what_it_reads,
-    "redefines model.spend": dearer,
-    "adds a variable": own_variable,
-    "depend on which assets": rule(lambda m, years: m.yearly_risk[years[0]] <= 0.9 * idle_risk(m, years[0])),
+    "has variables of its own": own_variable,
+    "uses model.component_objects": rule(lambda m, years: m.cost <= len(list(m.component_objects(pyo.Var))) * 5),
+    "uses model.must_start": lambda model, case: model.del_component("must_start"),
 }
 
 
 @pytest.mark.parametrize("name", [*ON_TOTALS, *BEYOND])
 def test_the_front_is_the_whole_models_by_either_path(name):
-    asked = {"extensions": [(ON_TOTALS | BEYOND)[name]], "gap": 0, "cost_limits": [30]}
-    front, meant = plan_fleet(varied(), **asked), plan_fleet(varied(), method="model", **asked)
+    case, extension, asked = varied(), (ON_TOTALS | BEYOND)[name], {"gap": 0, "cost_limits": [30]}
+    extension(model := build_model(case), case)
+    front, meant = plan_fleet(case, extensions=[extension], **asked), plan_fleet(case, model=model, **asked)
     assert ("column generation" in front.method) == (name in ON_TOTALS)
     assert front.points[0].risk == pytest.approx(meant.points[0].risk, rel=1e-9)
-    assert front.warnings == meant.warnings and front.case.budget == meant.case.budget
+    assert front.case.budget == meant.case.budget
     if name in BEYOND:
+        assert f"The model {name}, so column generation and the rules of thumb cannot be used" in front.method_reason
         with pytest.raises(InputError, match=name):
-            plan_fleet(varied(), method="decomposition", **asked)
+            plan_fleet(case, extensions=[extension], method="decomposition", **asked)
+    else:
+        assert front.warnings == meant.warnings
+
+
+def in_depots(count, **changes):
+    assets = [{"id": f"W{n}", "age": 1, "failure_cost": 50 + n % count, "depot": "NS"[n % 3 > 0]} for n in range(30)]
+    return case_of(tiny(assets=assets, **changes))
+
+
+def two_linings_in_the_south(model, case):
+    linings = model.total_starts(case.assets["depot"] == "S", "line")
+    model.few = pyo.Constraint(model.years, rule=lambda _, year: linings[year] <= 1)
+    jobs = model.total_starts((case.assets["depot"] == "N").sort_values())
+    model.some = pyo.Constraint(model.years, rule=lambda _, year: jobs[year] >= 3)
+
+
+@pytest.mark.parametrize(("groups", "method"), [(1, "whole-number model over"), (30, "column generation")])
+def test_a_total_of_its_own_keeps_an_extension_on_the_totals(groups, method):
+    """The limits table says the same, and the checker holds its plans to that."""
+    limits = [
+        {"measure": "starts", "intervention": "line", "where": "depot = S", "min": None, "max": 1},
+        {"measure": "starts", "intervention": None, "where": "depot = N", "min": 3, "max": None},
+    ]
+    budget = [{"year": year, "budget": 40} for year in (2027, 2028, 2029)]
+    case, limited = in_depots(groups, budget=budget), in_depots(groups, budget=budget, limits=limits)
+    front = plan_fleet(case, extensions=[two_linings_in_the_south], points=3, gap=0)
+    meant = plan_fleet(limited, points=3, gap=0, advice=False)
+    assert method in front.method and front.advice.rules_of_thumb and front.warnings == ()
+    assert front.table[["cost", "risk"]].equals(meant.table[["cost", "risk"]]) and front.points[0].cost == 18
+    assert all(read_plan(limited, point.plan.table).feasible for point in front.points)
+    assert all(read_plan(limited, each.plan.table).feasible for each in front.advice.rules_of_thumb)
+
+
+@pytest.mark.parametrize("method", ["model", "decomposition"])
+def test_such_a_total_may_be_part_of_the_cost_and_pick_one_asset_of_a_group(method):
+    def dearer_on_a(model, case):
+        model.cost += 3 * sum(model.total_starts(case.assets["id"] == "A", "patch").values())
+
+    def own_variable_too(model, case):
+        dearer_on_a(model, case)
+        own_variable(model, case)
+
+    assets = [{"id": "A", "age": 1, "cost_patch": 5}, {"id": "B", "age": 1}, {"id": "C", "age": 1}]
+    budget = [{"year": year, "budget": 99} for year in (2027, 2028, 2029)]
+    works = [work | {"unit_cost": 0} for work in tiny()["interventions"]]  # with which an asset's own cost counts
+    meant = plan_fleet(case_of(tiny(assets=assets, budget=budget, interventions=works)), cost_limits=[7, 14, 17], gap=0)
+    case = case_of(tiny(assets=[{"id": name, "age": 1} for name in "ABC"], budget=budget))
+    for extension in [dearer_on_a] + [own_variable_too] * (method == "model"):
+        front = plan_fleet(case, extensions=[extension], method=method, cost_limits=[7, 14, 17], gap=0)
+        assert front.table[["cost", "risk"]].equals(meant.table[["cost", "risk"]])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (([True],), "expected True or False for each row"),
+        ((list("ABC"),), "expected True or False for each row"),
+        (([0, 1, 2],), "expected True or False for each row"),
+        ((pd.Series([True, True, True], index=[0, 1, 5]),), "expected True or False for each row"),
+        (([True] * 3, "paint"), "found 'paint', expected one of patch, line"),
+    ],
+)
+def test_a_total_that_cannot_be_meant_is_refused(arguments, message):
+    with pytest.raises(InputError, match=message):
+        plan_fleet(case_of(tiny()), extensions=[lambda model, case: model.total_starts(*arguments)])
+
+
+def test_an_extension_may_have_the_names_that_the_model_has_gained():
+    def own_names(model, case):
+        model.total_starts = pyo.Expression(expr=model.spend[2027] / 2)
+        model.fleet_total = pyo.Constraint(expr=model.total_starts <= 1)
+
+    for case in (case_of(tiny()), varied()):
+        assert plan_fleet(case, extensions=[own_names], points=1, gap=0).years.spend[0] == 2
+
+
+@pytest.mark.parametrize("method", ["model", "decomposition"])
+def test_a_total_of_no_assets_is_nothing(method):
+    def none_picked(model, case):
+        model.cost += 5 + model.total_starts([False] * 3)[2027]
+        model.holds = pyo.Constraint(expr=model.spend[2027] + model.total_starts([False] * 3)[2027] <= 2)
+
+    front = plan_fleet(case_of(tiny()), extensions=[none_picked], method=method, points=2, gap=0)
+    assert (front.points[0].cost, front.points[1].plan.years.spend[0]) == (5, 2)
 
 
 def test_a_conflict_and_a_broken_rule_are_named():

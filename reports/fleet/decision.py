@@ -101,6 +101,7 @@ def one_screen(front: FleetFront, advice: Advice, idle: ScoredPlan, before: list
         decision(front, advice),
         Text(f"{risk} {rules_of_thumb.sentence(case, advice)}".strip()),
         *_afterthoughts(front, advice),
+        Text(say("Method: {method}. {reason}", method=say(front.method), reason=front.method_reason), "note"),
     ]
 
 

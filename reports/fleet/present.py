@@ -92,7 +92,7 @@ def present(front: FleetFront) -> Presentation:
         )
 
     document = {"case": case.name, "currency": case.currency, "method": front.method, "interrupted": front.interrupted}
-    document |= {"front": front.table, **advice.advice_document(front)}
+    document |= {"method_reason": front.method_reason, "front": front.table, **advice.advice_document(front)}
     document |= {"fitted_lives": fitted_documents(case)} if case.fitted_lives else {}
     document |= history_entry(case)
     document |= {"fitted_transitions": fitted_transitions(case)} if case.rated_pairs else {}
@@ -104,9 +104,10 @@ def present(front: FleetFront) -> Presentation:
     document |= {"evaluation": evaluation_document(evaluation)} if evaluation else {}
     run = {"options": front.options, "timings": {"solve_seconds": front.seconds}}
     method = say(
-        "Method: {method}, to a gap of {gap}. Solved in {seconds:.1f} s.",
+        "Method: {method}, to a gap of {gap}. {reason} Solved in {seconds:.1f} s.",
         method=say(front.method),
         gap=percent(front.options["gap"]),
+        reason=front.method_reason,
         seconds=front.seconds,
     )
     return Presentation(

@@ -284,6 +284,7 @@ def fitted_sentence(life: FittedLife) -> str:
 
 def input_blocks(front: FleetFront) -> list[Block]:
     note = say("Method: {method}, solved with {solver}.", method=say(front.method), solver=front.options["solver"])
+    note += f" {front.method_reason}"
     if front.options["model_changed"]:
         names = ", ".join(front.options["extensions"])
         changed = (

@@ -29,6 +29,7 @@ _OF_THE_ASSETS = frozenset(  # what only the model of flows.py has
 _OF_THE_WHOLE_MODEL = (  # methods that would miss those
     *("component_map", "component_objects", "component_data_objects", "component_data_iterindex", "find_component"),
     *("nvariables", "nconstraints", "clone", "write", "pprint", "display"),
+    *("contains_component", "collect_ctypes", "reclassify_component_type", "transfer_attributes_from"),
 )
 
 
@@ -54,15 +55,25 @@ class TotalsModel(FleetModel):
         self._refusal = self._refusal or say("uses model.{name}", name=name)
         raise BeyondTheTotalsError(self._refusal)
 
+    def _require_a_total(self, name: object) -> None:
+        if isinstance(name, str) and name in _OF_THE_ASSETS:
+            self._refuse(name)
+
     def __getattr__(self, val: str) -> Any:
-        return self._refuse(val) if val in _OF_THE_ASSETS else super().__getattr__(val)
+        self._require_a_total(val)
+        return super().__getattr__(val)
 
     def component(self, name_or_object: Any) -> Any:
-        is_missing = isinstance(name_or_object, str) and name_or_object in _OF_THE_ASSETS
-        return self._refuse(name_or_object) if is_missing else super().component(name_or_object)
+        self._require_a_total(name_or_object)
+        return super().component(name_or_object)
 
     def add_component(self, name: str, val: Any) -> None:
-        return self._refuse(name) if name in _OF_THE_ASSETS else super().add_component(name, val)
+        self._require_a_total(name)
+        super().add_component(name, val)
+
+    def del_component(self, name_or_object: Any) -> None:
+        self._require_a_total(name_or_object)
+        super().del_component(name_or_object)
 
 
 def entries_of(model: Model) -> dict[tuple[Total, int, int], float]:
