@@ -156,8 +156,8 @@ def test_such_a_total_may_be_part_of_the_cost_and_pick_one_asset_of_a_group(meth
 
     assets = [{"id": "A", "age": 1, "cost_patch": 5}, {"id": "B", "age": 1}, {"id": "C", "age": 1}]
     budget = [{"year": year, "budget": 99} for year in (2027, 2028, 2029)]
-    works = [work | {"unit_cost": 0} for work in tiny()["interventions"]]  # with which an asset's own cost counts
-    meant = plan_fleet(case_of(tiny(assets=assets, budget=budget, interventions=works)), cost_limits=[7, 14, 17], gap=0)
+    types = [{"type": None, "untreated_probability": 1}]  # with this table, an asset's own cost counts
+    meant = plan_fleet(case_of(tiny(assets=assets, budget=budget, types=types)), cost_limits=[7, 14, 17], gap=0)
     case = case_of(tiny(assets=[{"id": name, "age": 1} for name in "ABC"], budget=budget))
     for extension in [dearer_on_a] + [own_variable_too] * (method == "model"):
         front = plan_fleet(case, extensions=[extension], method=method, cost_limits=[7, 14, 17], gap=0)

@@ -6,9 +6,10 @@ MOST_STARTS = 20
 
 
 def extend(model, case):
-    def depot_capacity(model, depot, year):
-        groups = [g for g in model.groups if model.group[g].columns["depot"] == depot]
-        return sum(model.start[g, year, i] for g in groups for i in model.interventions) <= MOST_STARTS
-
     depots = sorted(set(case.assets["depot"]))
+    starts = {depot: model.total_starts(case.assets["depot"] == depot) for depot in depots}
+
+    def depot_capacity(model, depot, year):
+        return starts[depot][year] <= MOST_STARTS
+
     model.depot_capacity = Constraint(depots, model.years, rule=depot_capacity)
