@@ -9,6 +9,7 @@ import time
 from html import unescape
 from urllib.parse import quote
 
+from jinja2 import BytecodeCache
 from workbooks import Page, Percent
 
 from maintopt.app.server import make_site
@@ -34,6 +35,22 @@ def planners_sheets(budget=60):
     }
 
 
+class CompiledOnce(BytecodeCache):
+    """Each test has a site of its own, and they share the compiled templates."""
+
+    def __init__(self):
+        self.compiled = {}
+
+    def load_bytecode(self, bucket):
+        bucket.code = self.compiled.get((bucket.key, bucket.checksum))
+
+    def dump_bytecode(self, bucket):
+        self.compiled[bucket.key, bucket.checksum] = bucket.code
+
+
+TEMPLATES = CompiledOnce()
+
+
 class Planner:
     """Makes the requests that the pages would. Each follows its redirects."""
 
@@ -41,6 +58,7 @@ class Planner:
         self.root, self.jobs = root, jobs
         self.site = make_site(Workspace(root), jobs, KEY, PORT)
         self.site.config["PROPAGATE_EXCEPTIONS"] = True
+        self.site.jinja_env.bytecode_cache = TEMPLATES
         self.client = self.site.test_client()
         self.get(f"/?key={KEY}")
 

@@ -1,3 +1,4 @@
+import functools
 import gc
 import json
 import os
@@ -12,13 +13,17 @@ from types import SimpleNamespace
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, and before numpy loads
 
 import pytest
+import typer.testing
 from catalogue import FOLDERS, ROOT
 from hypothesis import settings
-from typer.testing import CliRunner
+from typer.main import get_command
 
 from maintopt.cli.app import app
 from maintopt.instances import copy_example
 
+# Containers often set this, and each of the many processes that the tests start would then compile the product anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 gc.set_threshold(100_000)  # as the command does
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
@@ -47,10 +52,14 @@ def cli():
     """Runs the command in this process. A traceback fails the test."""
 
     def run(*arguments):
-        result = CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+        result = typer.testing.CliRunner().invoke(
+            app, [str(argument) for argument in arguments], catch_exceptions=False
+        )
         return Ran(result.exit_code, result.stdout, result.stderr)
 
-    return run
+    with pytest.MonkeyPatch.context() as patch:  # the runner would build every command again for each call
+        patch.setattr(typer.testing, "_get_command", functools.cache(get_command), raising=False)
+        yield run
 
 
 @pytest.fixture
@@ -116,7 +125,7 @@ def wheel(tmp_path_factory):
     install = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--no-compile", "--target", site]
     subprocess.run([*install, *(source / "dist").iterdir()], check=True, capture_output=True)
     path = os.pathsep.join([str(site), sysconfig.get_path("purelib")])
-    environment = os.environ | {"PYTHONPATH": path, "PYTHONDONTWRITEBYTECODE": "1"}
+    environment = os.environ | {"PYTHONPATH": path}
     # -S leaves out the editable install, so that the wheel's files are the only maintopt.
     return SimpleNamespace(package=site / "maintopt", python=[sys.executable, "-S"], environment=environment)
 

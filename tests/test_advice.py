@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from fleets import all_outcomes, best_within, case_of, random_tables, tiny, write_case
 from scipy import stats
-from sweeps import seeds
+from sweeps import seeds, slow
 
 from maintopt.instances import generate_fleet, read_fleet
 from maintopt.reports import compare_results
@@ -66,13 +66,17 @@ def test_the_estimate_is_close_to_the_full_solve_and_says_which_it_is():
     assert plan_fleet(case, cost_limits=[3810]).advice.bottlenecks == ()
 
 
-def test_simulated_percentiles_match_the_binomial_and_the_mean_matches_the_risk():
-    [(plan, outcomes)] = plan_fleet(read_fleet("wagons"), cost_limits=[9815]).advice.outcomes.items()
+def test_simulated_percentiles_match_the_binomial():
+    [outcomes] = plan_fleet(read_fleet("wagons"), cost_limits=[9815]).advice.outcomes.values()
     exact = 1300 * (35 + stats.binom(9815, 0.525).ppf([0.5, 0.9, 0.99]))  # every wagon patched; 35 retired wagon-years
     assert (outcomes.median, outcomes.p90, outcomes.p99) == pytest.approx(exact, abs=5 * 1300)
-    for case in (read_fleet("mixed-fleet"), read_fleet("fitted-lives"), read_fleet(generate_fleet(2000, years=3))):
-        for plan, outcomes in plan_fleet(case, points=3).advice.outcomes.items():
-            assert abs(outcomes.mean - plan.risk) <= 4 * outcomes.standard_error + 1e-9 * plan.risk
+
+
+@pytest.mark.parametrize("name", [slow("mixed-fleet"), slow("fitted-lives"), "generated"])
+def test_the_simulated_mean_matches_the_risk(name):
+    case = read_fleet(generate_fleet(2000, years=3) if name == "generated" else name)
+    for plan, outcomes in plan_fleet(case, points=3).advice.outcomes.items():
+        assert abs(outcomes.mean - plan.risk) <= 4 * outcomes.standard_error + 1e-9 * plan.risk
 
 
 def by_hand(tables):
@@ -152,6 +156,7 @@ def test_the_advice_is_in_the_summary_the_workbook_and_the_page(advised, read_re
     assert list(data["marks"])[:4] == ["Recommended", "Knee", "Your plan", "Benefit-cost ranking"]
 
 
+@pytest.mark.slow
 def test_the_page_marks_the_advice_and_sets_any_two_plans_side_by_side(advised, open_report):
     page = open_report(advised[1] / "report.html")
     assert page.locator("#pair th").all_text_contents() == ["", "Point 2", "Point 4", "Difference"]
@@ -192,6 +197,7 @@ def test_compare_shows_the_fronts_and_what_changed(cli, compared):
         assert cli("compare", *bad).code == 2
 
 
+@pytest.mark.slow
 def test_the_page_of_a_comparison_draws_each_front(compared, open_report):
     page = open_report(compared[1] / "report.html")
     assert page.locator(".legendtext").all_text_contents() == ["base", "cut", "fine"]

@@ -42,6 +42,7 @@ def report_of(page):
     return report
 
 
+@pytest.mark.slow
 def test_from_a_workbook_with_a_fault_to_two_scenarios_compared(page, tmp_path):
     sheets = planners_sheets()
     sheets["Vagões"].rows[5][1] = "velho"

@@ -10,6 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 from apps import ADDRESS, KEY, PORT, planner_in, planners_sheets, served, words_of
+from sweeps import slow
 from workbooks import save
 
 from maintopt.app import guards
@@ -110,7 +111,7 @@ def test_no_name_in_a_request_leads_out_of_the_folder(planner, tmp_path):
     assert planner.post("/language", language="en", back="//elsewhere.test/").request.url == f"{ADDRESS}/"
 
 
-@pytest.mark.parametrize("how", ["absolute", "relative", "link", "absent"])
+@pytest.mark.parametrize("how", ["absolute", "relative", "link", slow("absent")])
 def test_a_case_cannot_read_a_file_outside_the_folder(planner, tmp_path, how):
     (tmp_path / "secret.csv").write_text(SECRET)
     file = {"absolute": tmp_path / "secret.csv", "relative": "../../secret.csv", "link": "link.csv"}.get(

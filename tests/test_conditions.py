@@ -26,7 +26,7 @@ needs_the_bridges = pytest.mark.skipif(not BRIDGES.is_dir(), reason="the Massach
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("name", ["condition-1", slow("condition-2")])
+@pytest.mark.parametrize("name", [slow("condition-1"), "condition-2"])
 def test_the_small_cases_equal_their_reference_optima(name, method):
     optima = pd.read_csv(SMALL / "optima.csv").query("case == @name")
     table = plan_fleet(read_fleet(SMALL / name), cost_limits=optima.cost_limit, gap=0, method=method).table
@@ -61,7 +61,7 @@ def check_against_brute_force(seed, method):
         assert not cost.min() or found.cost == pytest.approx(cost.min() - others[:, 0].min(), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", seeds(6, range(50)))
+@pytest.mark.parametrize("seed", seeds([0, 1, 2, 4, 6], range(50)))
 def test_random_mixes_of_laws_and_limits_equal_brute_force(seed):
     check_against_brute_force(seed, METHODS[(0, 1, 1, 1, 2)[seed % 5]])
 

@@ -145,6 +145,7 @@ def test_the_results_show_the_limits_and_the_mix_of_conditions(limited, read_rep
         assert text in report.text
 
 
+@pytest.mark.slow
 def test_the_charts_of_limits_and_conditions_are_drawn(limited, open_report, read_report):
     path = limited[1] / "report.html"
     assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0

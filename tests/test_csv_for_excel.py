@@ -97,7 +97,7 @@ def test_on_windows_the_marks_follow_the_regional_settings(monkeypatch, settings
     "command",
     [
         "plan case --points 3",
-        "evaluate case base/plans/point_02.csv",
+        slow("evaluate case base/plans/point_02.csv"),
         "compare base other",
         "fit times.csv --dist weibull",
         "replace metro-doors --bootstrap 0",

@@ -7,7 +7,7 @@ import pandas as pd
 import pyomo.environ as pyo
 import pytest
 from fleets import all_outcomes, best_within, case_of, random_tables
-from sweeps import seeds
+from sweeps import seeds, slow
 
 from maintopt.instances import generate_fleet, read_fleet
 from maintopt.models import InputError
@@ -92,6 +92,7 @@ def test_a_large_fleet_is_decomposed_unasked_and_its_reports_say_what_they_leave
     assert len(pd.read_csv(out / "plans" / "point_02.csv")) == 3000
 
 
+@pytest.mark.slow
 def test_the_page_of_a_large_fleet_shows_what_it_leaves_out(large, open_report):
     assert "the first 66 of 3,000 assets" in open_report(large[2] / "report.html").locator("#count").inner_text()
 
@@ -133,7 +134,7 @@ def test_the_totals_get_a_whole_number_for_the_steps_in_which_a_budget_is_spent(
     assert totals_first._steps(budget, first=0).tolist() == steps
 
 
-@pytest.mark.parametrize(("assets", "method", "gap"), [(12, "auto", 0.02), (600, "auto", 0.01), (5, "model", 0.01)])
+@pytest.mark.parametrize(("assets", "method", "gap"), [slow(12, "auto", 0.02), (600, "auto", 0.01), (5, "model", 0.01)])
 def test_the_plans_do_not_depend_on_the_number_of_workers(assets, method, gap):
     case = read_fleet(generate_fleet(assets, years=5, seed=3))
     alone, together = (plan_fleet(case, points=5, method=method, gap=gap, workers=workers) for workers in (1, 3))

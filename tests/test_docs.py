@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 # Each of these plans a bundled case of hundreds of assets, or plans several times.
-SLOW_PAGES = {"ageing.md", "condition.md", "doubt.md", "inspect.md", "planner.md", "replanning.md"}
+SLOW_PAGES = {"ageing.md", "condition.md", "doubt.md", "evaluate.md", "inspect.md", "planner.md", "replanning.md"}
 
 
 def examples(page):

@@ -4,6 +4,7 @@ import pyomo.environ as pyo
 import pytest
 from ageing import ageing_outcomes
 from fleets import all_outcomes, best_within, case_of, tiny
+from sweeps import seeds
 
 from maintopt.models import InfeasibleError, InputError, SolverError
 from maintopt.models.fleet.case import laws
@@ -118,7 +119,7 @@ EDITS = {
 }
 
 
-@pytest.mark.parametrize("edit", EDITS)
+@pytest.mark.parametrize("edit", seeds(list(EDITS)[1::3], EDITS))
 def test_each_method_follows_an_edit_to_the_formulation_or_stops(monkeypatch, edit):
     """The whole Pyomo model is what the edit means. A method gives its front, or none."""
     tables = pipes()

@@ -110,6 +110,7 @@ def test_a_copy_of_our_plan_edited_in_a_brazilian_excel_reads_back(placed, read_
     assert [data["labels"][cell] for cell in own["schedules"][own["schedule_of"][0]]] == ["line", "covered", "none"]
 
 
+@pytest.mark.slow
 def test_the_page_draws_the_planners_own_plan(placed, open_report):
     page = open_report(placed[1])
     assert "Your plan" in page.locator("#front").text_content() and "Your plan" in page.locator("#pair").text_content()

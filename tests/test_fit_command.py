@@ -117,6 +117,7 @@ def test_the_report_has_every_paper_and_each_fit_can_be_pasted(fitted, read_repo
     assert len(read_report(out / "report.html").charts) == 4 + len(fits)
 
 
+@pytest.mark.slow
 def test_every_paper_is_drawn(fitted, open_report, read_report):
     path = fitted[1] / "report.html"
     assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0
@@ -156,6 +157,7 @@ def test_a_life_is_fitted_in_the_same_run(fitted_lives, read_report):
     assert "Fitted life of replate" in text and "Synthetic" in text and str(expected) in text
 
 
+@pytest.mark.slow
 def test_the_charts_of_a_plan_with_fitted_lives_are_drawn(fitted_lives, open_report, read_report):
     path = fitted_lives[1] / "out" / "report.html"
     assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0

@@ -17,10 +17,10 @@ from maintopt.solvers import pareto_front, plan_fleet
 REFERENCE = pd.read_csv(Path(__file__).parent / "data" / "wagons-front.csv")
 
 
-@pytest.mark.parametrize("step", [10, slow(1)])
+@pytest.mark.parametrize("rows", [slice(10, 11), slow(slice(None))], ids=["one", "all"])
 @pytest.mark.parametrize(("gap", "tolerance"), [(None, 1e-4), (0, 1e-13)])
-def test_wagons_match_the_proven_front(gap, tolerance, step):
-    proven = REFERENCE[::step].reset_index()
+def test_wagons_match_the_proven_front(gap, tolerance, rows):
+    proven = REFERENCE[rows].reset_index()
     table = plan_fleet(read_fleet("wagons"), cost_limits=proven.cost_limit, gap=gap).table
     assert table.risk.tolist() == pytest.approx(proven.least_risk.tolist(), rel=tolerance)
     assert (table.bound <= proven.least_risk).all() and (table.risk >= proven.least_risk).all()

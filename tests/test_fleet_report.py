@@ -104,6 +104,7 @@ def test_a_networks_results_hold_its_work_and_its_ageing_against_doing_nothing(n
     )
 
 
+@pytest.mark.slow
 def test_a_network_opens_on_its_work_list_and_shows_ageing_against_doing_nothing(
     network_report, open_report, read_report
 ):

@@ -218,6 +218,7 @@ def test_the_bundled_case_and_its_outputs(bundled, read_report):
     assert {"Owner", "Due date"} <= set(plan.columns)
 
 
+@pytest.mark.slow
 def test_the_charts_of_the_bundled_case_are_drawn(bundled, open_report, read_report):
     path = bundled[1] / "report.html"
     assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0

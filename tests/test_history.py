@@ -115,6 +115,7 @@ def test_a_small_group_borrows_and_the_page_has_the_checks(grouped, read_report)
     assert "Mean cumulative function: iron" in text and "before 2015-01-01" in text and "p = " in text
 
 
+@pytest.mark.slow
 def test_the_charts_of_the_groups_are_drawn(grouped, open_report, read_report):
     path = grouped[2]
     assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0

@@ -59,9 +59,11 @@ def _best(content, schedule):
     return plan_inspection(read_inspection(json.loads(content)), details=False, schedule=schedule).policy
 
 
-@pytest.mark.parametrize(
-    "row", list(pd.read_csv(DATA / "inspection-hybrid.csv").itertuples()), ids=lambda row: row.Index
-)
+def published(name):
+    return [slow(row) if row.Index % 3 else row for row in pd.read_csv(DATA / name).itertuples()]
+
+
+@pytest.mark.parametrize("row", published("inspection-hybrid.csv"), ids=lambda row: row.Index)
 def test_the_hybrid_table(row):
     errors = {key: getattr(row, key) for key in ("event_rate", "recovery_rate", "induction_probability")}
     found = best(
@@ -76,9 +78,7 @@ def test_the_hybrid_table(row):
     assert (found.interval, found.replacement_age) == pytest.approx((row.interval, row.replacement_age), rel=5e-3)
 
 
-@pytest.mark.parametrize(
-    "row", list(pd.read_csv(DATA / "inspection-standby.csv").itertuples()), ids=lambda row: row.Index
-)
+@pytest.mark.parametrize("row", published("inspection-standby.csv"), ids=lambda row: row.Index)
 def test_the_standby_table(row):
     case = standby(
         row.weak_share,
@@ -307,6 +307,7 @@ def test_the_report_prices_the_errors(induced, read_report):
     assert "Inspect twice, every 0.6679" in report.text and len(report.charts) == 5
 
 
+@pytest.mark.slow
 def test_the_page_leads_with_the_policy_and_draws_its_charts(induced, open_report):
     page = open_report(induced[1])
     assert "Inspect twice, every 0.6679" in page.locator(".lead").inner_text() and page.locator(".chart").count() == 5

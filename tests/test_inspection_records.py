@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from inspected import COSTS, ERRORS, case, life, records, weak_and_strong, weibull
 from scipy import integrate, stats
+from sweeps import slow
 
 from maintopt.instances import read_inspection
 from maintopt.models import InputError
@@ -114,8 +115,10 @@ def test_the_likelihood_against_frequencies_of_whole_histories(policy, defect, d
         assert abs(count - parts * chances[key]) < 4 * math.sqrt(count), key
 
 
-@pytest.mark.parametrize("policy", COSTS)
-@pytest.mark.parametrize("errors", ["none", "disturbances"])
+@pytest.mark.parametrize(
+    ("policy", "errors"),
+    [("hybrid", "none"), slow("standby", "none"), slow("hybrid", "disturbances"), ("standby", "disturbances")],
+)
 def test_the_policy_from_1500_parts_is_within_two_percent_of_the_best(policy, errors):
     content = case(records(1500, policy, ERRORS[errors], irregular=errors == "none"), policy, ERRORS[errors])
     fitted = read_inspection(content)
@@ -300,6 +303,7 @@ def test_the_command_shows_the_fit_and_its_doubt(inspected_pump, read_report):
     assert "Failures: seen against expected" in text and "The cost of doubt" in text
 
 
+@pytest.mark.slow
 def test_the_charts_of_the_fit_are_drawn(inspected_pump, open_report, read_report):
     path = inspected_pump[1] / "report.html"
     assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0

@@ -3,6 +3,7 @@
 import shlex
 
 import pytest
+from sweeps import slow
 from typer.main import get_command
 
 from maintopt.cli.app import app
@@ -44,7 +45,7 @@ def test_synthetic_cases_say_so_in_their_own_files(cli, tmp_path):
         assert ("Synthetic" in text) == ("Synthetic" in example.description)
 
 
-@pytest.mark.parametrize("arguments", ["plan mixed-fleet --points 3", "fmea stacker-reclaimer"])
+@pytest.mark.parametrize("arguments", [slow("plan mixed-fleet --points 3"), "fmea stacker-reclaimer"])
 def test_reports_fit_a_phone(cli, tmp_path, open_report, arguments):
     cli(*arguments.split(), "--out", tmp_path)
     page = open_report(tmp_path / "report.html")

@@ -12,10 +12,15 @@ from catalogue import FOLDERS
 ROOT = Path(__file__).parents[1]
 
 
+def files_in(folder):
+    return {
+        path.relative_to(folder) for path in folder.rglob("*") if path.is_file() and "__pycache__" not in path.parts
+    }
+
+
 def test_the_wheel_has_every_file_and_runs_elsewhere(wheel, tmp_path):
-    sources = (path for folder in FOLDERS for path in (ROOT / folder).rglob("*") if "__pycache__" not in path.parts)
-    files = {path.relative_to(ROOT) for path in sources if path.is_file()}
-    assert {path.relative_to(wheel.package) for path in wheel.package.rglob("*") if path.is_file()} == files
+    sources = {Path(folder, path) for folder in FOLDERS for path in files_in(ROOT / folder)}
+    assert files_in(wheel.package) == sources
     command = [*wheel.python, "-m", "maintopt.cli", "plan", "wagons", "--cost-limits=3810", "--out=out", "--json"]
     ran = subprocess.run(command, cwd=tmp_path, env=wheel.environment, check=True, capture_output=True)
     assert json.loads(ran.stdout)["front"][0]["risk"] == 10452325

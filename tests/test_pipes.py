@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 import pytest
 from fleets import tiny, write_case
+from sweeps import slow
 
 from maintopt.models import SolverError
 from maintopt.solvers.engine import workers
@@ -97,13 +98,13 @@ def run_command(system, arguments, **streams):
 
 
 @SYSTEMS
-@pytest.mark.parametrize("arguments", ["example", "example --json", "--help", "--version"])
+@pytest.mark.parametrize("arguments", [slow("example"), "example --json", "--help", "--version"])
 def test_output_into_head_ends_quietly(system, unread, arguments):
     ran = run_command(system, arguments.split(), stdout=unread, stderr=subprocess.PIPE)
     assert (ran.returncode, ran.stderr) == (1, b"")
 
 
-@SYSTEMS
+@pytest.mark.parametrize("system", [slow(""), AS_ON_WINDOWS], ids=["native", "windows"])
 def test_results_are_written_though_nobody_reads_the_progress(system, unread, tmp_path):
     arguments = ["plan", write_case(tmp_path / "case", tiny()), "--points", 2, "--out", tmp_path / "out"]
     assert run_command(system, arguments, stdout=unread, stderr=unread).returncode == 1

@@ -91,7 +91,7 @@ def numbers_in(value):
         slow("plan fitted-lives --points 2"),
         "fit metro-doors/motor.csv --at 1000",
         "replace metro-doors --bootstrap 0",
-        "inspect railway-switch",
+        slow("inspect railway-switch"),
         "fmea stacker-reclaimer",
     ],
 )

@@ -81,6 +81,7 @@ def test_the_bundled_network(cli, bundled, read_report):
     )
 
 
+@pytest.mark.slow
 def test_the_charts_of_the_bundled_network_are_drawn(bundled, open_report, read_report):
     path = bundled[1]
     assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0

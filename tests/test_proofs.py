@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 import pytest
 from fleets import case_of, tiny
 from spread import METHODS, check_spread
-from sweeps import seeds
+from sweeps import seeds, slow
 
 from maintopt.instances import load_extension, read_fleet
 from maintopt.models import InfeasibleError, InputError, SolverError
@@ -34,7 +34,7 @@ def ends(front):
 
 
 @pytest.mark.parametrize(
-    "seed", [*seeds(2, range(54)), 274, 389, 791, 1687, 1959, 3009, 3721, 4193, 4197, 4568, 7291, 7893, 8836]
+    "seed", seeds(6, [274, 389, 791, 1687, 1959, 3009, 3721, 4193, 4197, 4568, 7291, 7893, 8836, *range(54)])
 )
 def test_money_over_twelve_orders_of_magnitude_gives_no_wrong_optimum_and_no_invalid_bound(seed):
     assert "optimal" in check_spread(seed)
@@ -166,7 +166,14 @@ def two_knapsacks(seed, scale):
 
 
 @pytest.mark.parametrize(
-    ("seed", "scale", "solver"), [*((seed, 1, "highs") for seed in range(6)), (6, 10**9, "highs"), (7, 1, "scip")]
+    ("seed", "scale", "solver"),
+    [
+        (0, 1, "highs"),
+        (1, 1, "highs"),
+        *(slow(seed, 1, "highs") for seed in range(2, 6)),
+        (6, 10**9, "highs"),
+        (7, 1, "scip"),
+    ],
 )
 def test_the_complete_front_of_a_knapsack_equals_enumeration_in_about_one_solve_a_point(seed, scale, solver):
     (model, expected), solves = two_knapsacks(seed, scale), []

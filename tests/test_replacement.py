@@ -46,6 +46,7 @@ def test_metro_doors(metro_doors, read_report):
     assert read_report(path).text.count("Cost against the interval") == 3
 
 
+@pytest.mark.slow
 def test_the_charts_of_the_metro_doors_are_drawn(metro_doors, open_report, read_report):
     path = metro_doors[1]
     assert open_report(path).locator(".js-plotly-plot").count() == len(read_report(path).captions) > 0

@@ -5,6 +5,7 @@ from datetime import date
 
 import pandas as pd
 import pytest
+from sweeps import slow
 from test_directions import WATER_MAINS, needs_the_mains
 from workbooks import Page, save
 
@@ -76,7 +77,7 @@ def fill_in(folder, separator=","):
     ],
     ids=["pipes", "transformers", "sap", "no ids", "buses"],
 )
-@pytest.mark.parametrize("separator", ",;")
+@pytest.mark.parametrize("separator", [slow(","), ";"])
 def test_it_proposes_columns_and_the_case_plans_once_it_is_filled_in(cli, tmp_path, text, columns, where, separator):
     (register := tmp_path / "export.csv").write_text(text, encoding="utf-8")
     draft = start_case(register, tmp_path / "case", separator=separator)

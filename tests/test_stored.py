@@ -63,7 +63,7 @@ def assert_keeps(now, then):
         assert now[key] == (pytest.approx(value, rel=1e-6, abs=1e-6) if isinstance(value, float) else value), key
 
 
-@pytest.mark.parametrize("name", OPTIONS)
+@pytest.mark.parametrize("name", [slow(name) if name in ("roads-next", "wagons") else name for name in OPTIONS])
 def test_a_case_of_the_release_means_the_same_and_gives_the_same_front(cli, tmp_path, name):
     stored = run_in(results := RELEASE / name / "results")
     options = ["--points=3", "--gap=0", "--workers=1", *OPTIONS[name]]

@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import shutil
 import stat
 import struct
 import tempfile
@@ -43,9 +44,14 @@ def computer(tmp_path, monkeypatch):
     monkeypatch.setattr(disk, "PAUSES", (0, 0, 0))
 
 
+@pytest.fixture(scope="module")
+def written(front, tmp_path_factory):
+    return write_results(front, tmp_path_factory.mktemp("written") / "res").parent
+
+
 @pytest.fixture
-def res(front, tmp_path):
-    return write_results(front, tmp_path / "work" / "res").parent
+def res(written, tmp_path):
+    return shutil.copytree(written, tmp_path / "work" / "res")
 
 
 @pytest.fixture
