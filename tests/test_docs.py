@@ -13,8 +13,19 @@ from maintopt.instances.fleet.schemas import BY_HEADER, CONDITION_OPTIONS, SCHEM
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
-# Each of these plans a bundled case of hundreds of assets, or plans several times.
-SLOW_PAGES = {"ageing.md", "condition.md", "doubt.md", "evaluate.md", "inspect.md", "planner.md", "replanning.md"}
+# The examples of each of these take seconds, as they solve a bundled case in full.
+SLOW_PAGES = {
+    "ageing.md",
+    "compare.md",
+    "plan.md",
+    "portugues.md",
+    "condition.md",
+    "doubt.md",
+    "evaluate.md",
+    "inspect.md",
+    "planner.md",
+    "replanning.md",
+}
 
 
 def examples(page):

@@ -18,7 +18,7 @@ REFERENCE = pd.read_csv(Path(__file__).parent / "data" / "wagons-front.csv")
 
 
 @pytest.mark.parametrize("rows", [slice(10, 11), slow(slice(None))], ids=["one", "all"])
-@pytest.mark.parametrize(("gap", "tolerance"), [(None, 1e-4), (0, 1e-13)])
+@pytest.mark.parametrize(("gap", "tolerance"), [slow(None, 1e-4), (0, 1e-13)])
 def test_wagons_match_the_proven_front(gap, tolerance, rows):
     proven = REFERENCE[rows].reset_index()
     table = plan_fleet(read_fleet("wagons"), cost_limits=proven.cost_limit, gap=gap).table
