@@ -33,7 +33,7 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 benchmark: $(VENV)/.dev
-	for name in wagons app scale mains bridges advice ranges history reading inspection inspection_records fmea calibration exactness; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in wagons app scale methods mains bridges advice ranges history reading inspection inspection_records fmea calibration exactness; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from fleets import best_within, write_case
-from test_edits import Plans, anything, pipes
+from test_edits import YEARS, Plans, anything, pipes
 
 ROOT = Path(__file__).parents[1]
 RUN = """
@@ -48,7 +48,7 @@ def patched(folder):
 
 
 def test_the_rule_of_the_docs_holds_from_the_settings_to_the_checker(tmp_path):
-    tables = pipes(max_size_worked=1.5)
+    tables = pipes(max_size_worked=1.5) | {"budget": [{"year": year, "budget": 50, "limit_shop": 9} for year in YEARS]}
     ran = subprocess.run(
         [sys.executable, "-c", RUN, write_case(tmp_path / "case", tables)],
         env=os.environ | {"PYTHONPATH": str(patched(tmp_path))},

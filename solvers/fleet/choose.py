@@ -24,8 +24,9 @@ from .decomposition.rows import MasterRows
 from .extensive import ModelMethod
 
 METHODS = ("auto", "model", "relaxation", "decomposition")
-_FEW_GROUPS = 12  # measured: with more, the decomposition closes the gap sooner
+_FEW_GROUPS = 12  # with no more, one MIP is the quickest
 _MANY_GROUPS = 100  # beyond these, branching on the whole model gets nowhere
+_MANY_VARIABLES = 20_000  # and likewise beyond these
 _WIDEST_GAP = 5e-3
 _MOST_VARIABLES = 1_500_000  # that a Pyomo model is built with
 
@@ -50,6 +51,17 @@ class SolverOptions:
     def is_highs(self) -> bool:
         return self.solver.lower() == "highs"
 
+    def __post_init__(self) -> None:
+        method = self.method
+        if method not in METHODS:
+            raise InputError(
+                say("--method: found {method!r}, expected one of {methods}", method=method, methods=", ".join(METHODS))
+            )
+        needs_highs = method not in ("auto", "model")
+        if (method == "decomposition" and self.model is not None) or (needs_highs and not self.is_highs):
+            obstacle = say("an edited model") if self.is_highs else say("another solver")
+            raise InputError(say("--method {method} cannot honour {obstacle}", method=method, obstacle=obstacle))
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -69,60 +81,77 @@ class Choice:
 
 def choose(case: FleetCase, networks: tuple[Network, ...], asked: SolverOptions) -> Choice:
     """The decomposition where it can hold the model and the groups are many; otherwise the model of the flows."""
-    if asked.method not in METHODS:
-        raise InputError(
-            say(
-                "--method: found {method!r}, expected one of {methods}", method=asked.method, methods=", ".join(METHODS)
-            )
-        )
-    is_edited = asked.model is not None
-    if (asked.method == "decomposition" and is_edited) or (
-        asked.method not in ("auto", "model") and not asked.is_highs
-    ):
-        obstacle = say("an edited model") if asked.is_highs else say("another solver")
-        raise InputError(say("--method {method} cannot honour {obstacle}", method=asked.method, obstacle=obstacle))
-    rows, beyond = None, say("was passed in, and may have been edited")
-    try:
-        rows = None if is_edited else MasterRows(totals_model(case, networks, asked.extensions))
-    except BeyondTheTotalsError as error:
-        beyond = message_of(error)
-        if asked.method == "decomposition":
-            raise InputError(
-                say(
-                    "--method decomposition needs rules on the fleet's totals alone, but the model {beyond}. Use "
-                    "--method model or relaxation",
-                    beyond=beyond,
-                )
-            ) from None
-
+    rows, beyond = _rows_on_the_totals(case, networks, asked)
+    may_choose, most = asked.method == "auto" and asked.is_highs, _MANY_GROUPS
     if rows is not None:
-        groups = count_groups(case, networks, rows.own_totals, pool_ages=True)
-        if asked.method == "decomposition" or (asked.method == "auto" and asked.is_highs and groups > _FEW_GROUPS):
+        groups, most = count_groups(case, networks, rows.own_totals, pool_ages=True), _most_for_one_mip(case, networks)
+        if asked.method == "decomposition" or (may_choose and groups > most):
             defaults = _defaults(case, networks, groups, groups_a_second=5000)
-            return Choice(Decomposition(case, networks, rows), _reason(asked, groups, ""), rows, *defaults)
-    if is_edited:
-        extend(model := asked.model, case, asked.extensions)
-    else:
+            return Choice(Decomposition(case, networks, rows), _reason(asked, groups, most, ""), rows, *defaults)
+    if (model := asked.model) is None:
         model = flow_model(case, networks, asked.extensions, rows and rows.own_totals)
+    else:
+        extend(model, case, asked.extensions)
     method = ModelMethod(case, model, asked.solver, is_on_totals=rows is not None)
     groups = len(method.pools.groups)
-    is_too_large = asked.method == "auto" and asked.is_highs and groups > _MANY_GROUPS
-    method.is_lp_then_mip = asked.method == "relaxation" or is_too_large
+    method.is_lp_then_mip = asked.method == "relaxation" or (may_choose and groups > most)
     defaults = _defaults(case, networks, groups, groups_a_second=50)
-    return Choice(method, _reason(asked, groups, "" if rows else beyond), rows, *defaults)
+    return Choice(method, _reason(asked, groups, most, beyond), rows, *defaults)
 
 
-def _reason(asked: SolverOptions, count: int, beyond: str) -> str:
-    """`count` is that of the groups, and `beyond` says why the totals alone do not hold the model, if they do not."""
-    groups = say("The assets form {groups} that can be planned alike", groups=counted(count, "group", "groups"))
+def _rows_on_the_totals(
+    case: FleetCase, networks: tuple[Network, ...], asked: SolverOptions
+) -> tuple[MasterRows | None, str]:
+    """All the rules that tie the assets together; or else None, and why they need more than the totals."""
+    if asked.model is not None:
+        return None, say("was passed in, and may have been edited")
+    try:
+        return MasterRows(totals_model(case, networks, asked.extensions)), ""
+    except BeyondTheTotalsError as error:
+        if asked.method != "decomposition":
+            return None, message_of(error)
+        raise InputError(
+            say(
+                "--method decomposition needs rules on the fleet's totals alone, but the model {beyond}. Use "
+                "--method model or relaxation",
+                beyond=message_of(error),
+            )
+        ) from None
+
+
+def _most_for_one_mip(case: FleetCase, networks: Sequence[Network]) -> int:
+    """The most groups for which one MIP does better than the decomposition; benchmarks/methods.py measures it.
+
+    Where a job costs the same on every asset, the decomposition soon wins, by branching on the number of jobs.
+    """
+    if not any(network.costs_differ for network in networks):
+        return _FEW_GROUPS
+    return int(np.clip(_MANY_VARIABLES / _variables_of_a_group(case, networks), _FEW_GROUPS, _MANY_GROUPS))
+
+
+def _variables_of_a_group(case: FleetCase, networks: Sequence[Network]) -> float:
+    """In the model of the flows, on average."""
+    flows = sum(len(each.arcs) * len(each.rows) for each in networks if not each.is_intervals) / len(case.assets)
+    return len(case.years) * len(case.intervention_names) + flows
+
+
+def _reason(asked: SolverOptions, count: int, most: int, beyond: str) -> str:
+    """Why a method was taken.
+
+    Args:
+        count: The number of groups.
+        most: The most groups that would be solved as one MIP.
+        beyond: Why the totals alone do not hold the model, if they do not.
+    """
+    fields = {"groups": counted(count, "group", "groups"), "most": most}
     if asked.method != "auto":
         reason = say("It was asked for with --method {method}.", method=asked.method)
     elif not asked.is_highs:
         reason = say("Only this method can use another solver than HiGHS.")
-    elif count > (most := _MANY_GROUPS if beyond else _FEW_GROUPS):
-        reason = say("{groups}, and with more than {most} this method is the quicker.", groups=groups, most=most)
+    elif count > most:
+        reason = say("It suits the {groups} of alike assets here, which are more than {most}.", **fields)
     else:
-        reason = say("{groups}, and with up to {most} this method is the quicker.", groups=groups, most=most)
+        reason = say("It suits up to {most} groups of alike assets, and this case has {groups}.", **fields)
     if not beyond:
         return reason
     return say(
@@ -150,8 +179,7 @@ def flow_model(
 
 
 def _require_room(case: FleetCase, networks: Sequence[Network], groups: int) -> None:
-    flows = sum(len(each.arcs) * len(each.rows) for each in networks if not each.is_intervals) / len(case.assets)
-    if (size := round(groups * (len(case.years) * len(case.intervention_names) + flows))) > _MOST_VARIABLES:
+    if (size := round(groups * _variables_of_a_group(case, networks))) > _MOST_VARIABLES:
         raise InputError(
             say(
                 "the Pyomo model would have {size:,} variables, over the limit of {most:,}; drop or round "

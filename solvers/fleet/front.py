@@ -92,11 +92,9 @@ def plan_fleet(
     wanted.check(case, 1 if max_risk is not None else len(limits or ()) or points or DEFAULT_POINTS)
     if not advice and wanted != AdviceOptions():
         raise InputError(say("advice=False does not go with recommend, side_by_side, resolve, doubt or seed"))
+    how = SolverOptions(method, solver, model, extensions, gap, time_limit)
     try:
-        planned = against(case, baseline, max_changes, freeze)
-        checked_sweep = CheckedSweep(
-            planned, options, SolverOptions(method, solver, model, extensions, gap, time_limit)
-        )
+        checked_sweep = CheckedSweep(against(case, baseline, max_changes, freeze), options, how)
         if max_risk is None:
             placing = "knee" if (spacing, recommend) == ("even", "knee") else spacing
             solved, cost_bound = solve_front(checked_sweep, points, limits, placing), None
