@@ -1,6 +1,6 @@
-"""Greedy rules that fund work year by year: those that plans are measured against, and a quick way to fill up an LP."""
+"""Funding work greedily, year by year. It gives a first plan, fills up a rounded LP, and runs the rules of thumb."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,8 +9,6 @@ from ...engine.linear import LIMIT_ROUNDING, Floats, Indices
 from .additions import Additions
 from .fleet import Fleet
 from .pricing import WAIT, Choices
-
-_NONE = -1  # in place of an option
 
 
 @dataclass(frozen=True)
@@ -62,28 +60,10 @@ def by_ratio(options: Options, room: Floats, node: Indices) -> Indices:
     """The most benefit for each unit of cost first. An asset that has got cheap work is not looked at again."""
     with np.errstate(over="ignore"):
         ratio = options.benefit / np.maximum(options.cost, 1e-200)
-    return _in_turn(options, np.lexsort((options.arc, options.place, -ratio)), room)
+    return in_turn(options, np.lexsort((options.arc, options.place, -ratio)), room)
 
 
-def worst_first(fleet: Fleet, failures: Sequence[Floats], classes: Sequence[Indices], ages: Floats) -> Rule:
-    """The assets that fail most first, and among those the oldest. Each gets the most beneficial work that fits.
-
-    Args:
-        failures: For each subproblem, as nodes × classes: the expected failures in that year without work.
-        classes: For each subproblem, by asset.
-        ages: By asset.
-    """
-
-    def rule(options: Options, room: Floats, node: Indices) -> Indices:
-        parts = zip(failures, classes, fleet.spans, strict=True)
-        rates = np.concatenate([table[node[span], class_of] for table, class_of, span in parts])
-        keys = options.cost, -options.benefit, options.place, -ages[options.asset], -rates[options.asset]
-        return _in_turn(options, np.lexsort(keys), room)
-
-    return rule
-
-
-def _in_turn(options: Options, queue: Indices, room: Floats) -> Indices:
+def in_turn(options: Options, queue: Indices, room: Floats) -> Indices:
     """Fund each option of a queue that still fits, if its asset has none yet.
 
     Each pass drops what no longer fits, and then funds the longest run that does.
@@ -91,62 +71,14 @@ def _in_turn(options: Options, queue: Indices, room: Floats) -> Indices:
     funded, has_work = [queue[:0]], np.zeros(options.asset.max() + 1, dtype=bool)
     while len(queue := queue[options.additions.take(queue).overfill(room) < 0]):
         first_of_each = queue[np.sort(np.unique(options.asset[queue], return_index=True)[1])]
-        funded.append(first_of_each[: _longest_run(options.additions.take(first_of_each), room)])
+        funded.append(first_of_each[: longest_run(options.additions.take(first_of_each), room)])
         room = room - options.additions.take(funded[-1]).total()
         has_work[options.asset[funded[-1]]] = True
         queue = queue[~has_work[options.asset[queue]]]
     return np.concatenate(funded)
 
 
-def by_increments(options: Options, room: Floats, node: Indices) -> Indices:
-    """Incremental benefit-cost ranking: take the step, from an asset's work so far to more beneficial work, that adds
-    most benefit for each unit of added cost; and go on while any step fits.
-    """
-    nothing = options.additions.take(np.zeros(1, dtype=np.intp))
-    additions = Additions.joined([options.additions, nothing.less(nothing)])  # _NONE is the last column
-    benefit, held = np.append(options.benefit, 0.0), np.full(len(node), _NONE)
-    live = everything = np.lexsort((options.arc, options.cost, options.asset))
-    while True:
-        live = live[benefit[live] > benefit[held[options.asset[live]]]]
-        live = live[additions.take(live).less(additions.take(held[options.asset[live]])).overfill(room) < 0]
-        if not len(live):
-            return held[held != _NONE]
-        new, old = _increments(options, live, held)
-        steps = additions.take(new).less(additions.take(old))
-        run = _longest_run(steps, room)
-        held[options.asset[new[:run]]] = new[:run]  # of an asset's several steps, the last counts
-        added = steps.take(np.arange(run)).total()
-        room = room - added
-        live = everything if (added < 0).any() else live  # what was dropped may fit again
-
-
-def _increments(options: Options, live: Indices, held: Indices) -> tuple[Indices, Indices]:
-    """The steps along each asset's efficient options, best first: the option that each takes, and the one it gives up.
-
-    Args:
-        live: The options to look at, in order of their assets and then of their costs.
-        held: By asset, its option so far.
-    """
-    cost, benefit = np.append(options.cost, 0.0), np.append(options.benefit, 0.0)
-    reached, ceiling, steps = held.copy(), np.full(len(held), np.inf), []
-    while len(live):
-        asset = options.asset[live]
-        with np.errstate(over="ignore"):
-            ratio = (benefit[live] - benefit[reached[asset]]) / np.maximum(cost[live] - cost[reached[asset]], 1e-200)
-        firsts = np.flatnonzero(np.diff(asset, prepend=-1))
-        best = np.maximum.reduceat(ratio, firsts)
-        tops = np.flatnonzero(ratio == np.repeat(best, np.diff(firsts, append=len(live))))
-        chosen, assets = live[tops[np.diff(asset[tops], prepend=-1) > 0]], asset[firsts]
-        ceiling[assets] = np.minimum(best, ceiling[assets])  # or rounding could put a step before the one it follows
-        steps.append((chosen, reached[assets], ceiling[assets]))
-        reached[assets] = chosen
-        live = live[benefit[live] > benefit[reached[asset]]]
-    new, old, ratio = map(np.concatenate, zip(*steps, strict=True))
-    order = np.lexsort((options.place[new], -ratio))
-    return new[order], old[order]
-
-
-def _longest_run(starts: Additions, room: Floats) -> int:
+def longest_run(starts: Additions, room: Floats) -> int:
     """How many of some starts fit together, from the first on."""
     measure, position, use = starts.entries()
     run, edges = len(starts), np.searchsorted(measure, np.arange(len(room) + 1))
