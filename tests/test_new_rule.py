@@ -9,8 +9,8 @@ import sys
 from pathlib import Path
 
 import pytest
+from every_plan import YEARS, Plans, anything, pipes
 from fleets import best_within, write_case
-from test_edits import YEARS, Plans, anything, pipes
 
 ROOT = Path(__file__).parents[1]
 RUN = """

@@ -18,7 +18,7 @@ from ...models.messages.errors import InputError, SolverError
 from ...models.messages.language import say
 from .conditioning import narrowed, objective_unit, rounded, scaled
 from .linear import ROUNDING, Floats, LinearProgram, exact_sum
-from .problem import UNBOUNDED, Report, Request, Solution
+from .problem import UNBOUNDED, Request, Solution
 
 log = logging.getLogger(__name__)
 
@@ -192,23 +192,6 @@ def relax(program: LinearProgram, costs: Floats, seconds: float) -> Relaxation |
     ) @ np.abs(sides)
     used = reduced_costs != 0
     return Relaxation(values, reduced_costs, float(reduced_costs[used] @ ends[used] + duals @ sides - 5e-13 * size))
-
-
-@dataclass(frozen=True)
-class LinearOptima:
-    """One LP under several objectives. The values of its solution are their optima; NaN where there is none."""
-
-    program: LinearProgram
-    objectives: Floats
-
-    def solve(self, request: Request, report: Report) -> Solution:
-        model = replace(scaled(self.program.without_zeros(), _TOLERANCE), integer=np.zeros_like(self.program.integer))
-        solver, optima = load(model, self.objectives[0], 0.0, {}), []
-        for costs in self.objectives:
-            solver.changeColsCost(len(costs), np.arange(len(costs)), costs)
-            solver.run()
-            optima.append(solver.getObjectiveValue() if solver.getModelStatus() == _STATUS.kOptimal else math.nan)
-        return Solution("solved", np.array(optima))
 
 
 def load(program: LinearProgram, costs: Floats, offset: float, options: dict[str, Any]) -> highspy.Highs:

@@ -66,9 +66,9 @@ class CheckedSweep:
         committed = self.method.solution(committed_starts(case))
         cost_only_rises = self.rows and self.rows.only_rises_with_work([self.rows.goals[LIMITED]])
         self.least = committed if cost_only_rises and committed_work_is_least(case) else None
-        # Where the search is cut short, no point is then worse than ranking by ratio, or than keeping the baseline.
+        # However short the search, no point is then worse than ranking by ratio, or than the baseline amended by hand.
         plans = [self.arcs.ranked_by_ratio] if self.arcs and isinstance(self.method, Decomposition) else []
-        plans += [case.baseline.as_plan(len(case.years))] if case.baseline and case.max_changes is not None else []
+        plans += [committed_starts(case, case.baseline.as_plan(len(case.years)))] if case.baseline else []
         self.sweep.known += filter(None, [committed, *(self.method.solution(p) for p in plans if p is not None)])
         self._idle_risk = score_plan(case, no_starts(case)).risk
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -102,20 +101,12 @@ class ModelMethod:
         """A plan with its objectives, if it keeps every rule. None too for a model that goes beyond the totals."""
         if not self._is_on_totals:
             return None
-        model, values = self.model, np.zeros(len(self._variables))
-        for variable, count in counts_of(self._case, model, starts):
+        values, whole = np.zeros(len(self._variables)), self._whole
+        for variable, count in counts_of(self._case, self.model, starts):
             values[self._position[id(variable)]] = count
-        for label in model.kept if self._case.max_changes is not None and "kept" in vars(model) else ():
-            keeping = model.flow[label, model.group[label].network.waiting[0].number]
-            values[self._position[id(model.kept[label])]] = values[self._position[id(keeping)]]
-        return self._matrix.solution(values) if self._matrix.program.is_met_by(values) else None
-
-    @cached_property
-    def _matrix(self) -> HighsProblem:
-        whole = self._whole
-        return (
-            whole if isinstance(whole, HighsProblem) else as_matrix(self.model, (self.model.cost, self.model.risk))[0]
-        )
+        if not isinstance(whole, HighsProblem):
+            whole = as_matrix(self.model, (self.model.cost, self.model.risk))[0]
+        return whole.solution(values) if whole.program.is_met_by(values) else None
 
     def starts(self, values: NDArray[np.float64]) -> Starts:
         return unpack(self._case, self.pools.groups, self._starts.counts(values), self._flows.counts(values))

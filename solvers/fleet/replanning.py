@@ -8,11 +8,10 @@ import numpy as np
 
 from ...models.fleet.case.baseline import Baseline
 from ...models.fleet.case.fleet import FleetCase
-from ...models.fleet.case.plan import NO_START, Starts, as_commitments
+from ...models.fleet.case.plan import Starts, as_commitments
 from ...models.fleet.checker.scoring import score_plan, starts_of
 from ...models.fleet.network.groups import group_numbers
 from ...models.fleet.point import FrontPoint
-from ...models.front import PROVEN
 from ...models.messages.errors import InputError, require_count
 from ...models.messages.language import number, phrase, say
 from ...models.messages.wording import counted
@@ -87,14 +86,9 @@ def with_fewest_changes(
         if found is None or found.objectives[MINIMISED] > risk * (1 + 1e-6) + found.rounding[MINIMISED]:
             return point
         plan = score_plan(case, starts)
-        is_as_good = (
-            checked_sweep.keeps_the_rules(plan) and plan.cost <= cost * (1 + 1e-12) and plan.risk <= risk * (1 + 1e-12)
-        )
-        if point.is_redefined or not is_as_good:
-            return point
-        return point.with_plan(plan)
+        is_as_good = plan.cost <= cost * (1 + 1e-12) and plan.risk <= risk * (1 + 1e-12) and not point.is_redefined
+        return point.with_plan(plan) if is_as_good and checked_sweep.keeps_the_rules(plan) else point
 
-    points = points if max_risk is not None else _no_worse_than_by_hand(checked_sweep, points)
     enough = {point.point: _as_good_as(point, slack) for point in points}
     points = [taking(point, point.plan and baseline.matched(starts_of(point.plan), twins)) for point in points]
     points = [taking(point, baseline.as_plan(len(case.years))) for point in points]
@@ -105,31 +99,6 @@ def with_fewest_changes(
         found = _searched(checked_sweep, points, enough, has_the_same_totals)
         points = [taking(point, found.get(point.point)) for point in points]
     return tuple(points)
-
-
-def _no_worse_than_by_hand(checked_sweep: CheckedSweep, points: Sequence[FrontPoint]) -> Sequence[FrontPoint]:
-    """A solve may stop at a plan that is worse than the baseline with its barred work struck out and its pinned work
-    written in. If that keeps every rule, it takes the place of each such plan whose cost limit it fits.
-    """
-    case, counting, gap = checked_sweep.case, checked_sweep.counting, checked_sweep.sweep.options.gap
-    assert case.baseline is not None and counting is not None
-    starts = case.baseline.as_plan(len(case.years))
-    asset, year, work = case.commitment_cells["never"].T
-    is_barred = starts[asset, year] == work
-    starts[asset[is_barred], year[is_barred]] = NO_START
-    asset, year, work = case.commitment_cells["must"].T
-    starts[asset, year] = work
-    if counting.solution(starts) is None or not checked_sweep.keeps_the_rules(plan := score_plan(case, starts)):
-        return points
-
-    def better(point: FrontPoint) -> FrontPoint:
-        is_as_scored = point.plan and not point.is_redefined
-        if not (is_as_scored and plan.cost <= point.cost_limit and plan.risk < point.risk * (1 - PROVEN)):
-            return point
-        point = point.with_plan(plan)
-        return replace(point, status="within_gap") if point.status != "interrupted" and point.gap <= gap else point
-
-    return list(map(better, points))
 
 
 def _as_good_as(point: FrontPoint, gap: float) -> tuple[float, float]:

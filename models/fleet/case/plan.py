@@ -35,9 +35,12 @@ def no_starts(case: FleetCase) -> Starts:
     return np.full((len(case.assets), len(case.years)), NO_START, dtype=np.int16)
 
 
-def committed_starts(case: FleetCase) -> Starts:
-    """The plan that does the committed work and nothing else."""
-    starts = no_starts(case)
+def committed_starts(case: FleetCase, others: Starts | None = None) -> Starts:
+    """The plan that does the committed work. It has nothing else, or what the commitments leave of another plan."""
+    starts = no_starts(case) if others is None else others.copy()
+    asset, year, work = case.commitment_cells["never"].T
+    is_barred = starts[asset, year] == work
+    starts[asset[is_barred], year[is_barred]] = NO_START
     asset, year, work = case.commitment_cells["must"].T
     starts[asset, year] = work
     return starts

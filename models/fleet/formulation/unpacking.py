@@ -16,7 +16,7 @@ from .flows import flows_of
 
 
 def counts_of(case: FleetCase, model: Model, starts: Starts) -> list[tuple[Any, int]]:
-    """Each start and flow of a model, with its value in a plan. A schedule that leaves the arcs has no flow."""
+    """Each start, flow and count of kept assets of a model, with its value in a plan that keeps to the arcs."""
     names, counts = case.intervention_names, Counter()
     for label, group in model.group.items():
         for schedule, count in Counter(map(tuple, starts[group.rows].tolist())).items():
@@ -24,7 +24,10 @@ def counts_of(case: FleetCase, model: Model, starts: Starts) -> list[tuple[Any, 
             path = None if group.network.is_intervals else group.path(work)
             counts.update({(label, case.years[t], name): count for t, name in work.items()})
             counts.update({(label, arc.number): count for arc in path or ()})
-    return [(entry, counts[key]) for key, entry in (*model.start.items(), *flows_of(model).items())]
+    entries = [*model.start.items(), *flows_of(model).items()]
+    for label in (label for label, group in model.group.items() if any(arc.is_change for arc in group.arcs)):
+        entries.append(((label, model.group[label].network.waiting[0].number), model.kept[label]))
+    return [(entry, counts[key]) for key, entry in entries]
 
 
 def unpack(

@@ -84,15 +84,10 @@ class Fleet:
         mixing = np.eye(len(self.subproblems[0].per_start))
         mixing[risk, cost] = rate
 
-        def weighted(subproblem: Subproblem) -> Subproblem:
-            tables = subproblem.per_year
+        def weighted(each: Subproblem) -> Subproblem:
+            tables = each.per_year
             tables = tables | {risk: tables[risk] + rate * tables[cost]} if cost in tables else tables
-            return replace(
-                subproblem,
-                per_start=mixing @ subproblem.per_start,
-                per_cost=mixing @ subproblem.per_cost,
-                per_year=tables,
-            )
+            return replace(each, per_start=mixing @ each.per_start, per_cost=mixing @ each.per_cost, per_year=tables)
 
         idle = np.array([idle_cost, idle_risk + rate * (idle_cost - origin)])
         return replace(self, subproblems=tuple(map(weighted, self.subproblems)), idle_objectives=idle)
@@ -144,9 +139,7 @@ class Fleet:
 
     def best(self, prices: Floats, assets: Indices) -> tuple[Floats, Choices]:
         """`Subproblem.best` for some assets, which are in the order of their subproblems."""
-        values, choices = zip(
-            *(subproblem.best(prices, own) for subproblem, own, _ in self._by_subproblem(assets)), strict=True
-        )
+        values, choices = zip(*(each.best(prices, own) for each, own, _ in self._by_subproblem(assets)), strict=True)
         return np.concatenate(values), np.hstack(choices)
 
     def block_totals(self, choices: Choices, blocks: Blocks) -> Additions:
@@ -172,29 +165,20 @@ class Fleet:
         free = [np.flatnonzero(~is_fixed[span]) for span in self.spans]
         return replace(
             self,
-            subproblems=tuple(
-                subproblem.of(own) for subproblem, own in zip(self.subproblems, free, strict=True) if len(own)
-            ),
+            subproblems=tuple(each.of(own) for each, own in zip(self.subproblems, free, strict=True) if len(own)),
             room=self.room - taken,
             idle_objectives=self.idle_objectives + taken[list(self.goals)],
             families=tuple((measures, place[assets[~is_fixed[assets]]]) for measures, assets in self.families),
         )
 
-    def start_costs(self) -> list[Floats]:
-        """For each subproblem, as arcs × assets: what each start adds to the cost."""
-        return [
-            subproblem.amounts(
-                self.goals[LIMITED], np.arange(len(subproblem.tail))[:, None], np.arange(len(subproblem.rows))
-            )
-            for subproblem in self.subproblems
-        ]
-
     def with_work_up_to(self, cost: float) -> "Fleet":
-        """Without the starts that cost more."""
-        pairs = zip(self.subproblems, self.start_costs(), strict=True)
-        return replace(
-            self, subproblems=tuple(replace(each, is_open=each.is_open & (costs <= cost)) for each, costs in pairs)
-        )
+        """Without the starts that add more to the cost."""
+
+        def affordable(each: Subproblem) -> Subproblem:
+            costs = each.amounts(self.goals[LIMITED], np.arange(len(each.tail))[:, None], np.arange(len(each.rows)))
+            return replace(each, is_open=each.is_open & (costs <= cost))
+
+        return replace(self, subproblems=tuple(map(affordable, self.subproblems)))
 
     def dearest_starts(self, choices: Choices, assets: Indices | None = None) -> Floats:
         """For each asset, or for some whose schedules are given: the most that one of its starts adds to the cost."""
@@ -259,9 +243,7 @@ class Fleet:
         """What each open start adds to an objective, if they are few enough for each to count in a proof."""
         if sum(subproblem.is_open.size for subproblem in self.subproblems) > 10_000:
             return None
-        added = Additions.joined(
-            [subproblem.additions(*np.nonzero(subproblem.is_open)) for subproblem in self.subproblems]
-        )
+        added = Additions.joined([each.additions(*np.nonzero(each.is_open)) for each in self.subproblems])
         return added.to(self.goals[objective])
 
     def fits(self, choices: Choices, limits: Floats | None = None) -> bool:

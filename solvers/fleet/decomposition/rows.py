@@ -84,7 +84,7 @@ class MasterRows:
             columns, coefficients = self._terms(measure)
             self.dense[measure, columns] = coefficients
         idle_rows = np.append(program.row_sums(program.coefficients * self._idle_totals[program.columns]), 0.0)
-        self.idle: Floats = idle_rows[self._row] * self._sign
+        self.idle = np.where(self._sign > 0, idle_rows[self._row], -idle_rows[self._row])
         self.idle[first : first + 3] = problem.constants
         self.room = self._room(program.row_lower, program.row_upper)
 
