@@ -230,7 +230,9 @@ def _substituted(node: Any, bodies: Mapping[int, Any], enters_named: bool = True
     """
     if id(node) in bodies:
         return bodies[id(node)]
-    if not getattr(node, "is_expression_type", bool)() or isinstance(node, LinearExpression):
+    if type(node) is LinearExpression or getattr(node, "is_opaque", False):
+        return node
+    if not getattr(node, "is_expression_type", bool)():
         return node
     is_named = node.is_named_expression_type()
     if is_named and not enters_named and node.parent_component() is not None and node.parent_block() is not None:

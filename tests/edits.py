@@ -55,6 +55,10 @@ def in_the_north(case):
     return (case.assets["depot"] == "North").to_numpy()
 
 
+def weighted(total, case):
+    return replace(total, weight=case.assets["depot"].map({"North": 2.5, "South": 1}))
+
+
 def starts(plans):
     return (plans.work != "-").sum(axis=1)
 
@@ -84,7 +88,7 @@ EDITS = {
     "half the changes": HALF_THE_CHANGES,
     "one asset of a group is barred": Edit(
         "asset.is_eligible",
-        lambda old, case, work, year: old(case, work, year) & (case.assets["id"] != "D").to_numpy(),
+        lambda old, case, work, year: old(case, work, year) & (case.assets["id"] != "D"),
         rule=lambda plans: plans.work[:, 3] == "-",
     ),
     "a cost by depot": Edit(
@@ -157,13 +161,6 @@ EDITS = {
         data=cell("assets", None, exposure=2),
         place="walk.py (Walk._live_through)",
     ),
-    "every plan changes the last asset": Edit(
-        "asset.keeps_to_baseline",
-        lambda old, *arguments: old(*arguments) & [True, True, True, False],
-        rule=lambda plans: plans.differs[:, :3].any(axis=2).sum(axis=1) <= 1,
-        before=HALF_THE_CHANGES.before,
-        max_changes=2,
-    ),
     "twice the spend": Edit(
         "measures.spend", lambda old, *arguments: doubled(old(*arguments)), data=twice_the_cost, place="Walk._costs"
     ),
@@ -223,6 +220,20 @@ EDITS = {
         HALF_THE_CHANGES,
         function="measures.totals",
         new=lambda old, case: old(case) | {"changes": measures.Total(per_change=2.0)},
+    ),
+    "a change in the north counts twice": replace(
+        HALF_THE_CHANGES,
+        function="measures.totals",
+        new=lambda old, case: old(case) | {"changes": measures.Total(per_change=1.0, weight=1.0 + in_the_north(case))},
+        rule=lambda plans: plans.differs.any(axis=2) @ [2, 1, 2, 1] <= 2,
+    ),
+    "the shop's use is weighted": Edit(
+        "measures.totals",
+        lambda old, case: old(case) | {("use", "shop"): weighted(old(case)["use", "shop"], case)},
+        rule=lambda plans: plans.shop.transpose(0, 2, 1) @ [2.5, 1, 2.5, 1] <= 4,
+    ),
+    "nothing starts in the second year": Edit(
+        "asset.is_eligible", lambda _, case, work, year: year != 1, rule=lambda plans: plans.work[:, :, 1] == "-"
     ),
     "half the budget": Edit(
         "linking.annual_budget",

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from ageing import ageing_schedules, random_ageing
+from every_plan import baseline_of, pipes
 from fleets import case_of, random_tables, schedules, tiny, write_case
 from rated import random_rated, rated_schedules, rules_of
 from sweeps import seeds
@@ -206,3 +207,14 @@ def test_no_point_is_worse_than_the_baseline_with_its_barred_work_struck_out(wag
     by_hand.loc[asset, 1] = "none"
     front = plan_fleet(case, cost_limits=[60_000], baseline=read_baseline(case, plan), max_changes=10, gap=0.9)
     assert front.points[0].plan.feasible and front.points[0].risk <= read_plan(case, by_hand).risk
+
+
+def test_a_limit_on_changes_leaves_the_arcs_and_flows_that_an_extension_sees_as_they_are():
+    def looking(model, case):
+        arcs = {(arc.number, arc.tail, arc.head, arc.start) for group in model.group.values() for arc in group.arcs}
+        seen.append((arcs, {number for _, number in model.flow}))
+
+    case, seen = case_of(pipes()), []
+    for asked in ({}, {"baseline": baseline_of(case), "max_changes": 1}):
+        plan_fleet(case, extensions=[looking], points=1, advice=False, **asked)
+    assert seen[0] == seen[1] and seen[0][1]

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 import pytest
 from ageing import ageing_outcomes, random_ageing
 from fleets import all_outcomes, best_within, case_of, random_tables, tiny
+from pyomo.core.expr.visitor import identify_variables
 from pyomo.repn import generate_standard_repn
 from sweeps import seeds
 
@@ -75,6 +76,12 @@ def hides_what_it_reads(model, case):
     model.cap = pyo.Constraint(expr=model.cost <= size)
 
 
+def no_linings(model, case):
+    for variable in identify_variables(model.cost):
+        if "line" in variable.name:
+            variable.fix(0)
+
+
 def idle_risk(model, year):
     return generate_standard_repn(model.yearly_risk[year]).constant
 
@@ -84,9 +91,6 @@ ON_TOTALS = {
     "a smaller budget": half_a_budget,
     "no budget": no_budget,
     "a dearer year": dearer,
-    "a share of the risk of doing nothing": rule(
-        lambda m, years: m.yearly_risk[years[0]] <= 0.9 * idle_risk(m, years[0])
-    ),
     "falling risk": rule(lambda m, years: m.yearly_risk[years[1]] <= m.yearly_risk[years[0]] - 30),
 }
 BEYOND = {
@@ -94,6 +98,8 @@ BEYOND = {
     "uses model.start": rule(lambda m, years: sum(m.start[:, years[0], "patch"]) <= 1),
     "uses model.nodes": rule(lambda m, years: m.spend[years[0]] <= 4 + len(m.component("nodes"))),
     "uses model.group": hides_what_it_reads,
+    "looks at the variables inside a total": no_linings,
+    "looks at the variables": rule(lambda m, years: m.yearly_risk[years[0]] <= 0.9 * idle_risk(m, years[0])),
     "has variables of its own": own_variable,
     "uses model.component_objects": rule(lambda m, years: m.cost <= len(list(m.component_objects(pyo.Var))) * 5),
     "uses model.must_start": lambda model, case: model.del_component("must_start"),
@@ -101,15 +107,15 @@ BEYOND = {
 
 
 @pytest.mark.parametrize("name", [*ON_TOTALS, *BEYOND])
-def test_the_front_is_the_whole_models_by_either_path(name):
+def test_the_front_is_the_whole_models_by_either_path(name, caplog):
     case, extension, asked = varied(), (ON_TOTALS | BEYOND)[name], {"gap": 0, "cost_limits": [30]}
     extension(model := build_model(case), case)
     front, meant = plan_fleet(case, extensions=[extension], **asked), plan_fleet(case, model=model, **asked)
     assert ("column generation" in front.method) == (name in ON_TOTALS)
     assert front.points[0].risk == pytest.approx(meant.points[0].risk, rel=1e-9)
-    assert front.case.budget == meant.case.budget
+    assert front.case.budget == meant.case.budget and "ERROR" not in caplog.text
     if name in BEYOND:
-        assert f"The model {name}, so column generation and the rules of thumb cannot be used" in front.method_reason
+        assert f"The model {name}" in front.method_reason and "rules of thumb cannot be used" in front.method_reason
         with pytest.raises(InputError, match=name):
             plan_fleet(case, extensions=[extension], method="decomposition", **asked)
     else:
@@ -128,7 +134,7 @@ def two_linings_in_the_south(model, case):
     model.some = pyo.Constraint(model.years, rule=lambda _, year: jobs[year] >= 3)
 
 
-@pytest.mark.parametrize(("groups", "method"), [(1, "whole-number model over"), (30, "column generation")])
+@pytest.mark.parametrize(("groups", "method"), [(1, "auto"), (1, "decomposition"), (30, "auto")])
 def test_a_total_of_its_own_keeps_an_extension_on_the_totals(groups, method):
     """The limits table says the same, and the checker holds its plans to that."""
     limits = [
@@ -137,9 +143,11 @@ def test_a_total_of_its_own_keeps_an_extension_on_the_totals(groups, method):
     ]
     budget = [{"year": year, "budget": 40} for year in (2027, 2028, 2029)]
     case, limited = in_depots(groups, budget=budget), in_depots(groups, budget=budget, limits=limits)
-    front = plan_fleet(case, extensions=[two_linings_in_the_south], points=3, gap=0)
+    front = plan_fleet(case, extensions=[two_linings_in_the_south], method=method, points=3, gap=0)
     meant = plan_fleet(limited, points=3, gap=0, advice=False)
-    assert method in front.method and front.advice.rules_of_thumb and front.warnings == ()
+    is_decomposed = (groups, method) != (1, "auto")
+    assert ("column generation" in front.method) == bool(front.advice.rules_of_thumb) == is_decomposed
+    assert ("only --method decomposition gives the rules of thumb" not in front.method_reason) == is_decomposed
     assert front.table[["cost", "risk"]].equals(meant.table[["cost", "risk"]]) and front.points[0].cost == 18
     assert all(read_plan(limited, point.plan.table).feasible for point in front.points)
     assert all(read_plan(limited, each.plan.table).feasible for each in front.advice.rules_of_thumb)
@@ -192,6 +200,7 @@ def test_an_extension_may_have_the_names_that_the_model_has_gained():
 def test_a_total_of_no_assets_is_nothing(method):
     def none_picked(model, case):
         model.cost += 5 + model.total_starts([False] * 3)[2027]
+        model.of_nothing = pyo.Constraint(expr=model.total_starts([False] * 3, None)[2027] <= 1)
         model.holds = pyo.Constraint(expr=model.spend[2027] + model.total_starts([False] * 3)[2027] <= 2)
 
     front = plan_fleet(case_of(tiny()), extensions=[none_picked], method=method, points=2, gap=0)
@@ -224,3 +233,14 @@ def test_a_plan_that_meets_a_rule_exactly_is_taken_though_its_terms_cancel(cost)
     )
     front = plan_fleet(case_of(tables), points=1, gap=0, method="decomposition", extensions=[rises_by_a_fifth_at_most])
     assert (front.years["starts_patch"].tolist(), front.points[0].status) == ([15, 18], "optimal")
+
+
+def test_an_extension_runs_once_on_a_fleet_of_few_groups():
+    caps = zip((2027, 2028, 2029), (2, 4, 0), strict=True)
+
+    def capped(model, case):
+        model.caps = pyo.ConstraintList()
+        for year, cap in caps:
+            model.caps.add(model.spend[year] <= cap)
+
+    assert plan_fleet(case_of(tiny()), extensions=[capped], points=1, gap=0).years.spend.tolist() == [2, 4, 0]

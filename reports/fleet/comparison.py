@@ -1,6 +1,7 @@
 """Stored fronts read back, and set beside each other."""
 
 import json
+import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -173,7 +174,7 @@ def present(comparison: FrontComparison) -> Presentation:
             in_unit(say("Its risk"), currency): best["risk"],
         }
         for each in runs
-        for best in [each.run["recommended"]]
+        for best in [each.run["recommended"] or dict.fromkeys(("point", "cost", "risk"), math.nan)]  # without advice
     ]
     story: list[Block] = [table_of("", rows), Heading(say("What changed from {name}", name=runs[0].name))]
     for each in runs[1:]:

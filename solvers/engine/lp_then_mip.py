@@ -81,7 +81,7 @@ class LpThenMipProblem(HighsProblem):
                 kinds=kinds[free],
                 start=best[free] if best is not None and (best[~free] == anchor[~free]).all() else None,
                 completed=partial(_completed, fixed, free),
-                outside=lp_value + float(reduced_cost[~free].min(initial=math.inf)),
+                outside=math.inf if (free == movable).all() else lp_value + float(reduced_cost[~free].min()),
                 first_look={"gap": gap, "nodes": times * _FIRST_NODES},
             )
 

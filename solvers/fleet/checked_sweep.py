@@ -13,7 +13,6 @@ from ...models.fleet.checker.scoring import ScoredPlan, score_plan
 from ...models.fleet.feasibility import committed_work_is_least, obstacles
 from ...models.fleet.formulation.extending import waived_rules, warnings_about_ids, with_the_models_limits
 from ...models.fleet.math.linking import Model
-from ...models.fleet.network.changes import counting_changes
 from ...models.fleet.network.compilation import compile_networks
 from ...models.fleet.point import FrontPoint
 from ...models.fleet.result import Evaluation
@@ -40,7 +39,7 @@ class CheckedSweep:
 
     Attributes:
         case: With the budgets and resource limits of a changed model.
-        rows: Every rule that ties the assets together; None if the model has some on more than the totals.
+        rows: Every rule that ties the assets together; None if only the model of the flows has them all.
         waived: The checker's rules that the changes to the model have named; see `waived_rules`.
         least: The cheapest solution, where that is the committed work alone.
     """
@@ -77,7 +76,7 @@ class CheckedSweep:
         """The Pyomo model of all the assets. The decomposition has none, so then it is built only if it is needed."""
         if not isinstance(self.method, Decomposition):
             return self.method.model
-        return flow_model(self._as_given, self.networks, self.asked.extensions, self.method.rows.own_totals)
+        return flow_model(self._as_given, self.networks, self.asked.extensions, pool_ages=False)
 
     @cached_property
     def arcs(self) -> Decomposition | None:
@@ -90,12 +89,9 @@ class CheckedSweep:
         return self._decomposition(counts_changes=True) if self.case.baseline else None
 
     def _decomposition(self, counts_changes: bool) -> Decomposition | None:
-        if isinstance(self.method, Decomposition) and counts_changes == bool(self.networks[0].uncounted):
+        if isinstance(self.method, Decomposition) and counts_changes == (self.case.max_changes is not None):
             return self.method
-        networks = [network.uncounted or network for network in self.networks]
-        if counts_changes and self.case.baseline:
-            networks = [counting_changes(network, self.case.baseline) for network in self.networks]
-        return self.rows and Decomposition(self.case, networks, self.rows)
+        return self.rows and Decomposition(self.case, self.networks, self.rows, counts_changes)
 
     def for_case(self, case: FleetCase) -> "CheckedSweep":
         """The same for a variant of the case."""

@@ -12,7 +12,6 @@ from ...models.fleet.formulation.extending import extend, extended_model
 from ...models.fleet.formulation.flows import formulate
 from ...models.fleet.formulation.totals_model import BeyondTheTotalsError, totals_model
 from ...models.fleet.math.linking import Model
-from ...models.fleet.math.measures import Total
 from ...models.fleet.network.arcs import Network
 from ...models.fleet.network.groups import count_groups, group_assets
 from ...models.messages.errors import InputError
@@ -81,22 +80,29 @@ class Choice:
 
 def choose(case: FleetCase, networks: tuple[Network, ...], asked: SolverOptions) -> Choice:
     """The decomposition where it can hold the model and the groups are many; otherwise the model of the flows."""
-    rows, beyond = _rows_on_the_totals(case, networks, asked)
-    may_choose, most = asked.method == "auto" and asked.is_highs, _MANY_GROUPS
-    if rows is not None:
-        groups, most = count_groups(case, networks, rows.own_totals, pool_ages=True), _most_for_one_mip(case, networks)
-        if asked.method == "decomposition" or (may_choose and groups > most):
-            defaults = _defaults(case, networks, groups, groups_a_second=5000)
-            return Choice(Decomposition(case, networks, rows), _reason(asked, groups, most, ""), rows, *defaults)
+    groups, most = count_groups(case, networks, pool_ages=True), _most_for_one_mip(case, networks)
+    may_choose = asked.method == "auto" and asked.is_highs
+    is_decomposed = asked.method == "decomposition" or (may_choose and groups > most)
+    # Where the flows are solved in any case, an extension runs once, on them.
+    rows, beyond = _rows_on_the_totals(case, networks, asked) if is_decomposed or not asked.is_changed else (None, "")
+    if rows is not None and is_decomposed:
+        method = Decomposition(case, networks, rows, counts=case.max_changes is not None)
+        return Choice(method, _reason(asked, groups, most), rows, *_defaults(case, networks, groups, 5000))
     if (model := asked.model) is None:
-        model = flow_model(case, networks, asked.extensions, rows and rows.own_totals)
+        model = flow_model(case, networks, asked.extensions, pool_ages=rows is not None)
     else:
         extend(model, case, asked.extensions)
     method = ModelMethod(case, model, asked.solver, is_on_totals=rows is not None)
-    groups = len(method.pools.groups)
+    if rows is None:
+        groups, most = len(method.pools.groups), _MANY_GROUPS
     method.is_lp_then_mip = asked.method == "relaxation" or (may_choose and groups > most)
-    defaults = _defaults(case, networks, groups, groups_a_second=50)
-    return Choice(method, _reason(asked, groups, most, beyond), rows, *defaults)
+    reason = _reason(asked, groups, most)
+    if beyond:
+        text = say("The model {beyond}, so column generation and the rules of thumb cannot be used.", beyond=beyond)
+        reason += " " + text
+    elif rows is None:
+        reason += " " + say("Under a changed model, only --method decomposition gives the rules of thumb.")
+    return Choice(method, reason, rows, *_defaults(case, networks, groups, 50))
 
 
 def _rows_on_the_totals(
@@ -135,47 +141,28 @@ def _variables_of_a_group(case: FleetCase, networks: Sequence[Network]) -> float
     return len(case.years) * len(case.intervention_names) + flows
 
 
-def _reason(asked: SolverOptions, count: int, most: int, beyond: str) -> str:
-    """Why a method was taken.
-
-    Args:
-        count: The number of groups.
-        most: The most groups that would be solved as one MIP.
-        beyond: Why the totals alone do not hold the model, if they do not.
-    """
+def _reason(asked: SolverOptions, count: int, most: int) -> str:
+    """Why a method was taken for `count` groups, where up to `most` would be solved as one MIP."""
     fields = {"groups": counted(count, "group", "groups"), "most": most}
     if asked.method != "auto":
-        reason = say("It was asked for with --method {method}.", method=asked.method)
-    elif not asked.is_highs:
-        reason = say("Only this method can use another solver than HiGHS.")
-    elif count > most:
-        reason = say("It suits the {groups} of alike assets here, which are more than {most}.", **fields)
-    else:
-        reason = say("It suits up to {most} groups of alike assets, and this case has {groups}.", **fields)
-    if not beyond:
-        return reason
-    return say(
-        "The model {beyond}, so column generation and the rules of thumb cannot be used. {reason}",
-        beyond=beyond,
-        reason=reason,
-    )
+        return say("It was asked for with --method {method}.", method=asked.method)
+    if not asked.is_highs:
+        return say("Only this method can use another solver than HiGHS.")
+    if count > most:
+        return say("It suits the {groups} of alike assets here, which are more than {most}.", **fields)
+    return say("It suits up to {most} groups of alike assets, and this case has {groups}.", **fields)
 
 
-def flow_model(
-    case: FleetCase, networks: Sequence[Network], extensions: Sequence[Extension], own_totals: Sequence[Total] | None
-) -> Model:
+def flow_model(case: FleetCase, networks: Sequence[Network], extensions: Sequence[Extension], pool_ages: bool) -> Model:
     """The Pyomo model of all the assets. Raises InputError if it would be too large to build.
 
     Args:
-        own_totals: The extensions' own, if every rule is on totals. With None, a rule may depend on any column.
+        pool_ages: As for `group_assets`. It is safe only if no rule can depend on any other column.
     """
-    _require_room(case, networks, count_groups(case, networks, own_totals or (), pool_ages=own_totals is not None))
-    if own_totals is None:
-        return extended_model(case, networks, extensions)
-    model = formulate(case, group_assets(case, networks, pool_ages=True, own_totals=own_totals))
-    if extensions:
-        extend(model, case, extensions)
-    return model
+    _require_room(case, networks, count_groups(case, networks, pool_ages=pool_ages))
+    if pool_ages:
+        return formulate(case, group_assets(case, networks, pool_ages=True))
+    return extended_model(case, networks, extensions)
 
 
 def _require_room(case: FleetCase, networks: Sequence[Network], groups: int) -> None:
@@ -192,7 +179,7 @@ def _require_room(case: FleetCase, networks: Sequence[Network], groups: int) -> 
 
 
 def _defaults(case: FleetCase, networks: Sequence[Network], groups: int, groups_a_second: int) -> tuple[float, float]:
-    """The gap, and the seconds for each point."""
+    """The gap, and the seconds for each point, which grow by one for each `groups_a_second` groups."""
     if _FEW_GROUPS < groups <= _MANY_GROUPS < len(case.assets) and case.max_changes is not None:
         return _WIDEST_GAP, 10.0  # measured on the wagons: with few changes to fill a budget, no bound comes closer
     if groups <= _MANY_GROUPS:

@@ -23,8 +23,8 @@ from .decomposition.fewest_changes import FewestChanges
 
 _GAP_IN_CHANGES = 0.05
 _NOT_SOUGHT = phrase(
-    "plans with fewer changes to the baseline were not sought, since the model has rules on more than the yearly "
-    "totals; --max-changes holds them down"
+    "plans with fewer changes to the baseline were not sought, since under a changed model only --method "
+    "decomposition can do that; --max-changes holds them down"
 )
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from pyomo.core import Set
+from pyomo.core.base.expression import ExpressionData
 
 from ...editable import EditableModel
 from ...messages.errors import InputError
@@ -59,5 +60,7 @@ class FleetModel(EditableModel):
                     names=listed(self.interventions),
                 )
             )
-        total = measures.starts_on(is_picked.astype(bool), intervention)
-        return {year: self._sum_of(total, period, 0) for period, year in enumerate(self.years)}
+        total = measures.starts_on(is_picked.astype(bool), intervention or "")
+        sums = {year: self._sum_of(total, period, 0) for period, year in enumerate(self.years)}
+        # Where no job can start the sum is the number 0, of which Pyomo would make no row.
+        return {year: ExpressionData(each) if isinstance(each, int) else each for year, each in sums.items()}

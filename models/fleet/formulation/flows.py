@@ -25,7 +25,7 @@ from ..math import linking
 from ..math.linking import Model, Term
 from ..math.measures import Total
 from ..network.amounts import Amount
-from ..network.arcs import SINK, Arc, Network
+from ..network.arcs import Arc, Network
 from ..network.compilation import compile_networks
 from ..network.groups import AssetGroup, group_assets
 from .fleet_model import FleetModel
@@ -69,7 +69,7 @@ class _Sums:
         self.model, self.total = model, total
         self.labels: dict[int, list[str]] = defaultdict(list)  # of the groups in each part
         for label, group in model.group.items():
-            parts = [0] if total.part_of is None else total.part_of[group.rows].tolist()
+            parts = [0] if total.part_of is None else np.asarray(total.part_of)[group.rows].tolist()
             if min(parts) < max(parts):  # an analyst's total picks some of a group's assets, and so names them
                 for asset in compress(group.asset_ids, np.equal(parts, 0)):
                     FlowModel.group_of(model, asset)
@@ -90,6 +90,8 @@ class _Sums:
             for arc, amount in self.amounts[group.network, period]:
                 if arc in group.counted_arcs:
                     terms.append(float(amount.of(group.members[0])) * taken(model, label, arc))
+            for amount in group.network.start_amounts.of_a_change(total) if group.baseline and not period else ():
+                terms.append(float(amount.of(group.members[0])) * (group.size - model.kept[label]))
             if total.per_year and (period < group.network.horizon or total.in_the_outlook):
                 terms += self._of_the_year(label, group, period)
         return quicksum(terms)
@@ -97,7 +99,7 @@ class _Sums:
     def _of_the_year(self, label: str, group: AssetGroup, period: int) -> Iterator[Term]:
         """The compact form has no variables for waiting, so it counts doing nothing and what each cover adds."""
         network, total = group.network, self.total
-        weight = 1.0 if total.weight is None else float(total.weight[group.rows[0]])
+        weight = 1.0 if total.weight is None else float(np.asarray(total.weight)[group.rows[0]])
         if network.is_intervals:
             yield weight * float(network.idle(total)[period, np.sort(group.classes)].sum())
         for arc in network.spanning[period]:
@@ -131,21 +133,16 @@ def formulate(case: FleetCase, groups: Mapping[str, AssetGroup]) -> Model:
     model: Model = FlowModel(name=case.name)
     declare_groups(model, case, groups)
     arcs = [(g, arc) for g, group in groups.items() if not group.network.is_intervals for arc in group.arcs]
-    nodes = [(g, node) for g, arc in arcs for node in (arc.tail, arc.head) if node != SINK]
     model.arcs = Set(dimen=2, initialize=[(g, arc.number) for g, arc in arcs])
-    model.nodes = Set(dimen=2, initialize=list(dict.fromkeys([*((g, arc.tail) for g, arc in arcs), *nodes])))
+    model.nodes = Set(dimen=2, initialize=list(dict.fromkeys((g, arc.tail) for g, arc in arcs)))
 
     model.start = Var(model.groups, model.years, model.interventions, domain=NonNegativeIntegers, bounds=start_bounds)
-    model.flow = Var(model.arcs, domain=NonNegativeIntegers, bounds=up_to_its_size)
+    model.flow = Var(model.arcs, domain=NonNegativeIntegers, bounds=flow_bounds)
     model.covered = Expression(model.groups, model.years, rule=covered)
     model.one_cover_at_a_time = Constraint(model.groups, model.years, rule=one_cover_at_a_time)
     model.flow_balance = Constraint(model.nodes, rule=flow_balance)
     model.starts_are_flows = Constraint(model.groups, model.years, model.interventions, rule=starts_are_flows)
-    if listed := [g for g, arc in arcs if arc.is_change]:
-        model.kept = Var(listed, domain=NonNegativeIntegers, bounds=up_to_its_size)
-        model.keep_to_the_baseline = Constraint(listed, rule=keep_to_the_baseline)
-    linking.link(model, case)
-    add_commitments(model)
+    link_groups(model, case)
     model.seal(unguarded=([] if case.outlook_years else ["outlook_risk"]) + ([] if len(model.flow) else ["flow"]))
     return model
 
@@ -156,8 +153,14 @@ def declare_groups(model: Model, case: FleetCase, groups: Mapping[str, AssetGrou
     model.groups, model.group, model._sums = Set(initialize=list(groups)), dict(groups), {}
 
 
-def add_commitments(model: Model) -> None:
-    """The commitments are rows here, and not closed arcs, so that an analyst can lift them."""
+def link_groups(model: Model, case: FleetCase) -> None:
+    """Add the rules of linking.py, and the baseline and the commitments. Those are rows, so that they can be lifted."""
+    if case.max_changes is not None:
+        listed = {g: group for g, group in model.group.items() if group.baseline}
+        steps = [(g, arc.number) for g, group in listed.items() for arc in group.baseline_path]
+        model.kept = Var(list(listed), domain=NonNegativeIntegers, bounds=kept_bounds)
+        model.keep_to_the_baseline = Constraint(steps, rule=keep_to_the_baseline)
+    linking.link(model, case)
     cells = [(rule, (g, t, i)) for g, group in model.group.items() for rule, t, i in group.commitments]
     model.must = Set(dimen=3, initialize=[cell for rule, cell in cells if rule == "must"])
     model.never = Set(dimen=3, initialize=[cell for rule, cell in cells if rule == "never"])
@@ -175,7 +178,7 @@ def taken(model: Model, group: str, arc: Arc) -> Term:
     """y[g,a], the assets that take an arc. In the compact form it is the x[g,t,i] of the arc's work."""
     if arc.work and model.group[group].network.is_intervals:
         return model.start[group, model.years.first() + arc.start, arc.work.name]
-    return model.group[group].size - model.kept[group] if arc.is_change else model.flow[group, arc.number]
+    return model.flow[group, arc.number]
 
 
 def available(model: Model, group: str, year: int) -> int:
@@ -190,9 +193,14 @@ def start_bounds(model: Model, group: str, year: int, name: str) -> tuple[int, i
     return 0, available(model, group, year) if has_arc else 0
 
 
-def up_to_its_size(model: Model, group: str, *_: int) -> tuple[int, int]:
-    """0 <= y[g,a] <= size[g], and the same for z[g]."""
+def flow_bounds(model: Model, group: str, arc: int) -> tuple[int, int]:
+    """0 <= y[g,a] <= size[g]."""
     return 0, model.group[group].size
+
+
+def kept_bounds(model: Model, group: str) -> tuple[int, int]:
+    """z[g], which is `model.kept`, counts the assets that keep to the baseline. It is 0 if the rules now bar that."""
+    return 0, model.group[group].size if model.group[group].baseline_path else 0
 
 
 def covered(model: Model, group: str, year: int) -> Term:
@@ -221,9 +229,17 @@ def starts_are_flows(model: Model, group: str, year: int, name: str) -> Term:
     return model.start[group, year, name] == quicksum(model.flow[group, arc.number] for arc in arcs)
 
 
-def keep_to_the_baseline(model: Model, group: str) -> Term:
-    """z[g], which is `model.kept`, counts the assets that do not take the arc "change": z[g] <= y[g, the other arc]."""
-    return model.kept[group] <= model.flow[group, model.group[group].network.waiting[0].number]
+def keep_to_the_baseline(model: Model, group: str, number: int) -> Term:
+    """The assets that are kept take each arc of their baseline's path: z[g] <= y[g,a].
+
+    In the compact form, those that wait are the ones that are available and not covered.
+    """
+    assets = model.group[group]
+    arc = assets.network.arcs[number]
+    if arc.work or not assets.network.is_intervals:
+        return model.kept[group] <= taken(model, group, arc)
+    free, year = assets.available[arc.start], model.years.first() + arc.start
+    return model.kept[group] <= free - covered(model, group, year) if free else Constraint.Skip
 
 
 def must_start(model: Model, group: str, year: int, name: str) -> Term:

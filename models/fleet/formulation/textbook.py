@@ -13,7 +13,6 @@ from pyomo.core import Binary, Constraint, Var, quicksum  # type: ignore[attr-de
 from ...messages.errors import InputError
 from ...messages.language import say
 from ..case.fleet import FleetCase
-from ..math import linking
 from ..math.linking import Model, Term
 from ..math.measures import Total
 from ..network.arcs import Arc
@@ -65,8 +64,7 @@ def build_textbook_model(case: FleetCase) -> Model:
     model.covered_by_earlier_start = Constraint(assets, years, rule=covered_by_earlier_start)
     model.nothing_else_starts = Constraint(assets, years, model.interventions, rule=nothing_else_starts)
     model.out_of_service = Constraint(assets, years, rule=out_of_service)
-    linking.link(model, case)
-    flows.add_commitments(model)
+    flows.link_groups(model, case)
     model.seal()
     return model
 

@@ -1,11 +1,13 @@
 """The model with a variable in place of each total, and nothing about single assets: the decomposition's master."""
 
+import logging
 from collections.abc import Sequence
 from functools import wraps
 from typing import Any, NoReturn
 
 import numpy as np
 from pyomo.core import Var, VarList
+from pyomo.core.base.expression import ExpressionData
 
 from ...editing import Extension
 from ...messages.errors import InputError
@@ -37,9 +39,27 @@ class BeyondTheTotalsError(InputError):
     """The model needs more than the fleet's totals. Its text completes 'the model...'."""
 
 
+class _Opaque(ExpressionData):
+    """A total, into which an extension may not look: it would find none of the variables that it expects."""
+
+    __slots__ = ("_model",)
+    is_opaque = True
+
+    def __init__(self, body: Term, model: Model) -> None:
+        super().__init__(body)
+        self._model = model
+
+    @property
+    def args(self: Any) -> tuple[Term]:
+        if self._model._is_extending:  # raising here would leave Pyomo's shared visitors half way
+            self._model._refusal = self._model._refusal or say("looks at the variables inside a total")
+        return (self._arg,)
+
+
 class TotalsModel(FleetModel):
     """Each total is its value if nothing is done, plus a variable for what the plan's work adds."""
 
+    _is_extending = False
     _refusal = ""  # the first thing asked for that it does not have
 
     def _sum_of(self: Any, total: Total, period: int, part: int) -> Term:
@@ -49,7 +69,7 @@ class TotalsModel(FleetModel):
         key = total, period, part
         if key not in self._entries:
             self._entries[key] = float(idle[period, part]) if period < len(idle) else 0.0, self._added.add()
-        return sum(self._entries[key])
+        return _Opaque(sum(self._entries[key]), self)
 
     def _refuse(self, name: str) -> NoReturn:
         self._refusal = self._refusal or say("uses model.{name}", name=name)
@@ -101,26 +121,27 @@ def totals_model(case: FleetCase, networks: tuple[Network, ...], extensions: Seq
     """The rules of math/linking.py, and those of some extensions, over the totals of the whole fleet.
 
     Raises:
-        BeyondTheTotalsError: If they need anything else, or an extension fails. If the fault is the extension's own,
+        BeyondTheTotalsError: If they need anything else, or fail. If the fault is their own,
             the model of the flows raises it again.
     """
     model: Model = TotalsModel(name=case.name)
     model.declare_sets(case, networks)
     model._added, model._entries, model._idle_by_total = VarList(), {}, {}
-    linking.link(model, case)
-    model.seal(unguarded=[] if case.outlook_years else ["outlook_risk"])
+    log, is_no_error = logging.getLogger("pyomo.core"), lambda record: record.levelno < logging.ERROR
+    log.addFilter(is_no_error)  # Pyomo would log a refusal as an error in a rule
     try:
+        linking.link(model, case)
+        model.seal(unguarded=[] if case.outlook_years else ["outlook_risk"])
         if extensions:
             extend(model, case, list(map(_on_totals_alone, extensions)))
     except ChangedCaseError:
         raise
-    except Exception as error:
-        raise BeyondTheTotalsError(model._refusal or say("fails on the totals alone: {error}", error=error)) from None
-    if model._refusal:  # the extension has caught it
-        raise BeyondTheTotalsError(model._refusal)
-    is_bound = any(each.fixed or each.bounds != (None, None) for _, each in model._entries.values())
-    if is_bound or len(list(model.component_objects(Var))) > 1:
-        raise BeyondTheTotalsError(say("has variables of its own"))
+    except Exception:
+        raise BeyondTheTotalsError(model._refusal or say("fails on the totals alone")) from None
+    finally:
+        log.removeFilter(is_no_error)
+    if model._refusal or len(list(model.component_objects(Var))) > 1:
+        raise BeyondTheTotalsError(model._refusal or say("has variables of its own"))
     return model
 
 
@@ -130,9 +151,11 @@ def _on_totals_alone(extension: Extension) -> Extension:
     @wraps(extension)
     def run(model: Model, case: FleetCase) -> object:
         vars(model).update({name: lambda *_, name=name, **__: model._refuse(name) for name in _OF_THE_WHOLE_MODEL})
+        model._is_extending = True
         try:
             return extension(model, case)
         finally:
+            model._is_extending = False
             for name in _OF_THE_WHOLE_MODEL:
                 del vars(model)[name]
 

@@ -21,13 +21,12 @@ def counts_of(case: FleetCase, model: Model, starts: Starts) -> list[tuple[Any, 
     for label, group in model.group.items():
         for schedule, count in Counter(map(tuple, starts[group.rows].tolist())).items():
             work = {t: names[code] for t, code in enumerate(schedule) if code != NO_START}
-            path = None if group.network.is_intervals else group.path(work)
+            path = group.path(lambda arc, work=work: (arc.work and arc.work.name) == work.get(arc.start))
             counts.update({(label, case.years[t], name): count for t, name in work.items()})
-            counts.update({(label, arc.number): count for arc in path or ()})
-    entries = [*model.start.items(), *flows_of(model).items()]
-    for label in (label for label, group in model.group.items() if any(arc.is_change for arc in group.arcs)):
-        entries.append(((label, model.group[label].network.waiting[0].number), model.kept[label]))
-    return [(entry, counts[key]) for key, entry in entries]
+            counts.update({(label, arc.number): count for arc in path})
+            counts[label] += count if group.baseline_path and set(group.baseline_path) <= set(path) else 0
+    kept = ((label, model.kept[label]) for label, group in model.group.items() if group.baseline)
+    return [(entry, counts[key]) for key, entry in (*model.start.items(), *flows_of(model).items(), *kept)]
 
 
 def unpack(
@@ -50,7 +49,9 @@ def unpack(
         flowing[label][number] = count
     for label, own in started.items():
         group = groups[label]
-        if group.network.is_intervals:
+        if group.network.is_intervals and group.baseline_path:  # the flows give the kept assets their schedule
+            schedules = _follow_flows(case, label, group, _as_flows(case, group, own))
+        elif group.network.is_intervals:
             schedules = _hand_out_covers(case, label, group, own)
         else:
             schedules = _follow_flows(case, label, group, flowing[label])
@@ -95,11 +96,23 @@ def _hand_out_covers(case: FleetCase, label: str, group: AssetGroup, counts: Map
     return schedules
 
 
+def _as_flows(case: FleetCase, group: AssetGroup, counts: Mapping[tuple[int, int], int]) -> dict[int, int]:
+    """The starts of a group in the compact form, whose assets all retire in one year, as a number for each arc."""
+    names = case.intervention_names
+    flows = {arc: counts.get((arc.start, names.index(arc.work.name)), 0) for arc in group.network.arcs if arc.work}
+    waiting = {
+        arc: group.size - sum(count for work, count in flows.items() if work.start <= arc.start < work.end)
+        for arc in group.network.waiting.values()
+    }
+    return {arc.number: count for arc, count in (flows | waiting).items()}
+
+
 def _follow_flows(case: FleetCase, label: str, group: AssetGroup, flows: Mapping[int, int]) -> Starts:
-    """Each arc in turn takes its number of the assets that stand at its tail."""
+    """Each arc in turn takes its number of the assets that stand at its tail. The baseline's arc is the first there."""
     schedules = np.full((group.size, len(case.years)), NO_START, dtype=np.int16)
     node = np.zeros(group.size, dtype=np.intp)
-    for arc in (group.network.arcs[number] for number in sorted(flows)):
+    arcs = (group.network.arcs[number] for number in sorted(flows))
+    for arc in sorted(arcs, key=lambda arc: (arc.tail, arc not in group.baseline_path)):
         count = flows[arc.number]
         at_tail = np.flatnonzero(node == arc.tail)
         if not 0 <= count <= len(at_tail):
@@ -107,7 +120,7 @@ def _follow_flows(case: FleetCase, label: str, group: AssetGroup, flows: Mapping
                 say(
                     "the changed model moves more assets of group {group} in year {year} than there are",
                     group=label,
-                    year=case.years[max(arc.start, 0)],
+                    year=case.years[arc.start],
                 )
             )
         node[at_tail[:count]] = arc.head

@@ -11,12 +11,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..case.baseline import Baseline
 from ..case.conditions import Curve
 from ..case.fleet import COVERED_BY, FleetCase, own_cost_column, price_levels
 from ..case.intervention import Intervention
 from ..case.laws import Ages, Columns, Flags, Floats, Law, State
-from ..case.plan import NO_START
 
 
 def class_columns(case: FleetCase) -> dict[str, np.ndarray]:
@@ -113,20 +111,6 @@ def is_retired(age: Ages, assets: Columns) -> Flags:
 def is_covered_by_earlier_work(year: int, assets: Columns) -> Flags:
     """Whether work from before the first year still covers an asset."""
     return year < assets["covered_years"]
-
-
-def keeps_to_baseline(baseline: Baseline, work: Intervention | None, year: int, end: int) -> Flags:
-    """Whether the baseline starts this work in a year, and nothing else before `end`. A new asset always keeps to it.
-
-    Args:
-        work: None for a year without any.
-
-    Returns:
-        By asset.
-    """
-    started = NO_START if work is None else baseline.names.index(work.name)
-    is_the_same = (baseline.starts[:, year] == started) & (baseline.starts[:, year + 1 : end] == NO_START).all(axis=1)
-    return is_the_same | ~baseline.is_listed
 
 
 # What follows

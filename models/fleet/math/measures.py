@@ -40,10 +40,10 @@ class Total:
 
     Attributes:
         per_start: From the case, some work and the year in which it starts, to what that adds.
-        per_year: From an asset's year, to what that adds for each unit of `weight`.
-        weight: By asset. Default: 1.
+        per_year: From an asset's year, to what that adds.
+        weight: By asset, what all its amounts are multiplied by. Default: 1.
         in_the_outlook: The years of the outlook count too. They are discounted, and summed as one more period.
-        per_change: What an asset adds, once, if its schedule differs from the baseline's.
+        per_change: What an asset adds, once, if its schedule differs from the baseline's and changes are limited.
         part_of: By asset, the part of the fleet in whose total it counts, from 0; or -1 for none. Default: one part.
     """
 
@@ -51,7 +51,7 @@ class Total:
     per_year: Callable[[AssetYear], Floats] | None = None
     weight: Floats | None = None
     in_the_outlook: bool = False
-    per_change: float = 0.0
+    per_change: Floats | float = 0.0
     part_of: Indices | None = None
 
     @property

@@ -43,25 +43,33 @@ class StartAmounts:
         key = total, work.name, work.type, year
         if key not in self._known:
             by_year = total.per_start(self._case, work, year) if total.per_start else {}
-            amounts = (self._factored(work, period, values) for period, values in by_year.items())
+            amounts = (self._factored(total, work.label, period, values) for period, values in by_year.items())
             self._known[key] = tuple(amount for amount in amounts if amount.factor)
         return self._known[key]
 
-    def _factored(self, work: Intervention, period: int, given: Floats | float) -> Amount:
-        values = np.asarray(given, dtype=float)[self._rows] if np.ndim(given) else np.array([given], dtype=float)
+    def of_a_change(self, total: Total) -> tuple[Amount, ...]:
+        """What an asset adds by differing from the baseline, unless that is 0."""
+        if total not in self._known:
+            amount = self._factored(total, "per_change", 0, total.per_change)
+            self._known[total] = (amount,) if amount.factor else ()
+        return self._known[total]
+
+    def _factored(self, total: Total, label: str, period: int, given: Floats | float) -> Amount:
+        values = np.asarray(given if total.weight is None else given * total.weight, dtype=float)
+        values = values[self._rows] if values.ndim else values[None]
         if not (0 <= period < len(self._case.years) and values.min() >= 0):
             raise InputError(
                 say(
                     "a total of the model gives {work} an amount that is below 0, is not a number, or falls outside "
                     "the budget years",
-                    work=work.label,
+                    work=label,
                 )
             )
         if values.min() == values.max():
             return Amount(period, float(values[0]))
-        for array in self._arrays[work.label]:
+        for array in self._arrays[label]:
             factor = float(values.max() / array.max())
             if (np.abs(values - factor * array) <= 1e-15 * values).all():
                 return Amount(period, factor, array)
-        self._arrays[work.label].append(values)
+        self._arrays[label].append(values)
         return Amount(period, 1.0, values)

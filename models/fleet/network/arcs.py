@@ -63,7 +63,6 @@ class Network:
         kin: By class: equal for classes that differ at most in age and service life.
         available: Budget years by classes: whether an asset that has had no work is in service and free to get some.
         totals: Those of measures.py, by name.
-        uncounted: If this network counts changes to a baseline, the one that it was made from.
     """
 
     arcs: tuple[Arc, ...]
@@ -73,7 +72,6 @@ class Network:
     available: Flags
     totals: Mapping[Hashable, Total]
     start_amounts: StartAmounts
-    uncounted: "Network | None" = None
 
     @property
     def horizon(self) -> int:
@@ -138,17 +136,17 @@ class Network:
 
     def weights(self, total: Total) -> Floats:
         """By asset: what multiplies the total's numbers in `Arc.yearly`."""
-        return np.ones(len(self.rows)) if total.weight is None else total.weight[self.rows]
+        return np.ones(len(self.rows)) if total.weight is None else np.asarray(total.weight, dtype=float)[self.rows]
 
     def parts(self, total: Total) -> Indices:
         """By asset: the part of the total that it counts in, or -1."""
-        return np.zeros(len(self.rows), dtype=np.intp) if total.part_of is None else total.part_of[self.rows]
+        return np.zeros_like(self.rows) if total.part_of is None else np.asarray(total.part_of)[self.rows]
 
     def amounts(self, total: Total, arc: Arc) -> tuple[Amount, ...]:
         """What taking an arc adds to a total at once, apart from the years that it spans."""
         if arc.work:
             return self.start_amounts.of(total, arc.work, arc.start)
-        return (Amount(0, total.per_change),) if arc.is_change and total.per_change else ()
+        return self.start_amounts.of_a_change(total) if arc.is_change else ()
 
     def idle(self, total: Total) -> Floats:
         """Periods by classes: what an asset that weighs 1 adds to a total of each year, if nothing is done."""

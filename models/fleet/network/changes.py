@@ -1,9 +1,12 @@
-"""A network that counts the assets which differ from a baseline.
+"""The count of the assets that differ from a baseline.
 
-An asset counts once, however much of its schedule differs, so no arc of its own network can hold that count. The
-network therefore gets a step before the first year. An asset that waits there enters a copy of the network, in which
-only the arcs of its baseline are open to it. One that takes the arc "change" enters the network itself. After the years
-that both plans have, the copy leads back into the network.
+An asset counts once, however much of its schedule differs, so no arc of its own network can hold that count. It keeps
+to the baseline if every arc that it takes does, and otherwise adds `Total.per_change`.
+
+For shortest paths, the network gets a step before the first year. An asset that waits there enters a copy of the
+network, in which only the arcs of its baseline are open to it. One that takes the arc "change" enters the network
+itself. After the years that both plans have, the copy leads back into the network. For a group of alike assets, the
+copy is a single path, and the flow on it is `model.kept`.
 """
 
 from dataclasses import replace
@@ -11,19 +14,28 @@ from dataclasses import replace
 import numpy as np
 
 from ..case.baseline import Baseline
-from ..math import asset
+from ..case.laws import Flags, Indices
+from ..case.plan import NO_START
 from .arcs import SINK, Arc, Network
 
 
+def keeps_to(baseline: Baseline, arc: Arc, rows: Indices) -> Flags:
+    """Whether an arc that starts within the baseline's years does just what that does. For a new asset, any arc does.
+
+    Args:
+        rows: The positions of some assets in the case.
+    """
+    started = baseline.starts[rows, arc.start : arc.end]
+    is_the_same = started[:, 0] == (baseline.names.index(arc.work.name) if arc.work else NO_START)
+    return is_the_same & (started[:, 1:] == NO_START).all(axis=1) | ~baseline.is_listed[rows]
+
+
 def counting_changes(network: Network, baseline: Baseline) -> Network:
-    """The network with that first step, in year -1, and with that copy. One that has them comes back as it is."""
-    if network.uncounted:
-        return network
-    shared_years = len(baseline.years)
+    """The network with that first step, in year -1, and with that copy."""
     copies, reached = [], {0}
     for arc in network.arcs:
-        if arc.tail in reached and arc.start < shared_years:
-            open_to = asset.keeps_to_baseline(baseline, arc.work, arc.start, arc.end)[network.rows]
+        if arc.tail in reached and arc.start < len(baseline.years):
+            open_to = keeps_to(baseline, arc, network.rows)
             if arc.is_waiting or open_to.any():
                 copies.append(replace(arc, open_to=open_to))
                 reached.add(arc.head)
@@ -41,4 +53,4 @@ def counting_changes(network: Network, baseline: Baseline) -> Network:
         *(replace(arc, tail=copied[arc.tail], head=copied[arc.head]) for arc in copies),
     ]
     arcs.sort(key=lambda arc: arc.tail)
-    return replace(network, arcs=tuple(replace(arc, number=at) for at, arc in enumerate(arcs)), uncounted=network)
+    return replace(network, arcs=tuple(replace(arc, number=at) for at, arc in enumerate(arcs)))

@@ -16,14 +16,13 @@ from ..case.laws import Flags, Floats, Indices, Law
 from ..math import asset, measures
 from .amounts import StartAmounts
 from .arcs import SINK, Arc, Network
-from .changes import counting_changes
 
 MOST_ARCS = 30_000  # in one network
 MOST_NUMBERS = 200_000_000  # in one network: arcs × their years × classes
 
 
 def compile_networks(case: FleetCase) -> tuple[Network, ...]:
-    """One network for the types that share a law and a choice of work. Where changes are limited, each counts them.
+    """One network for the types that share a law and a choice of work.
 
     Raises:
         InputError: If one would be too large.
@@ -36,8 +35,6 @@ def compile_networks(case: FleetCase) -> tuple[Network, ...]:
     for types in types_by_behaviour.values():
         rows = np.sort(np.concatenate([members[name] for name in types]))
         networks.append(_Compiler(case, types[0], rows, totals).network())
-    if case.baseline and case.max_changes is not None:
-        return tuple(counting_changes(network, case.baseline) for network in networks)
     return tuple(networks)
 
 
@@ -71,7 +68,7 @@ class _Compiler:
         self.levels, self.weights = price_levels(case), discount_weights(case)
         self.quantities = {total.quantity: total for total in totals.values() if total.per_year}
         eligible = {
-            (work.name, work.type, year): asset.is_eligible(case, work, year)[rows]
+            (work.name, work.type, year): np.broadcast_to(asset.is_eligible(case, work, year), len(case.assets))[rows]
             for work in case.interventions
             for year in range(self.horizon)
         }

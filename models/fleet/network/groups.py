@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,10 +12,11 @@ import pandas as pd
 from ...messages.errors import InputError
 from ...messages.language import say
 from ...messages.wording import listed
+from ..case.baseline import Baseline
 from ..case.fleet import FleetCase
 from ..case.laws import Indices
-from ..math.measures import Total
-from .arcs import SINK, Arc, Network
+from .arcs import Arc, Network
+from .changes import keeps_to
 from .compilation import number_alike
 
 _AGE_COLUMNS = ("age", "service_life")
@@ -62,6 +63,7 @@ class AssetGroup:
     members: tuple[int, ...] = field(repr=False)  # positions among the network's assets
     stand_in: int = field(repr=False)  # the class whose arcs serve every member; see `stand_ins`
     read_number: Callable[[str, str], float] = field(repr=False)  # see FleetCase
+    baseline: Baseline | None = field(default=None, repr=False)  # if it has these assets, and changes are limited
 
     @property
     def size(self) -> int:
@@ -98,18 +100,10 @@ class AssetGroup:
         """The positions of its assets in `case.assets`."""
         return self.network.rows[list(self.members)]
 
-    def may_take(self, arc: Arc) -> bool:
-        return bool(arc.allowed[self.stand_in] and (arc.open_to is None or arc.open_to[self.members[0]]))
-
     @cached_property
     def arcs(self) -> list[Arc]:
-        """Those that its assets can reach and take."""
-        arcs, reached = [], {0}
-        for arc in self.network.arcs:
-            if arc.tail in reached and self.may_take(arc):
-                arcs.append(arc)
-                reached.add(arc.head)
-        return arcs
+        """Those that its assets can take."""
+        return [arc for arc in self.network.arcs if arc.allowed[self.stand_in]]
 
     @cached_property
     def arcs_out_of(self) -> dict[int, list[Arc]]:
@@ -135,16 +129,21 @@ class AssetGroup:
         """The arcs of work that it can take, by their year and their intervention's name."""
         return _by_key(self.arcs, lambda arc: arc.work and (arc.start, arc.work.name))
 
-    def path(self, work: Mapping[int, str], node: int = 0) -> list[Arc] | None:
-        """The arcs from a node to the sink that do some work, given by year, and no other. None if there are none."""
-        if node == SINK:
+    def path(self, is_wanted: Callable[[Arc], bool]) -> list[Arc]:
+        """From node 0, the arc that is wanted at each node, for as long as there is one."""
+        path: list[Arc] = []
+        for arc in self.arcs:
+            if arc.tail == (path[-1].head if path else 0) and is_wanted(arc):
+                path.append(arc)
+        return path
+
+    @cached_property
+    def baseline_path(self) -> list[Arc]:
+        """The arcs that keep to its baseline, in the years that has. Empty if it has none, or the rules bar it."""
+        if (baseline := self.baseline) is None:
             return []
-        for arc in self.arcs_out_of[node]:
-            is_the_same = (arc.work and arc.work.name) == work.get(arc.start)
-            skips_work = any(arc.start < year < arc.end for year in work)
-            if is_the_same and not skips_work and (rest := self.path(work, arc.head)) is not None:
-                return [arc, *rest]
-        return None
+        path = self.path(lambda arc: arc.start < len(baseline.years) and keeps_to(baseline, arc, self.rows[:1])[0])
+        return path if path and path[-1].end >= len(baseline.years) else []
 
     @cached_property
     def available(self) -> list[int]:
@@ -160,12 +159,7 @@ def _by_key(arcs: list[Arc], key: Callable[[Arc], Any]) -> dict[Any, list[Arc]]:
 
 
 def group_assets(
-    case: FleetCase,
-    networks: Sequence[Network],
-    *,
-    pool_ages: bool = False,
-    own_totals: Sequence[Total] = (),
-    apart: Container[str] = (),
+    case: FleetCase, networks: Sequence[Network], *, pool_ages: bool = False, apart: Container[str] = ()
 ) -> dict[str, AssetGroup]:
     """Groups g1, g2... of assets that agree in their commitments, in every total, and in all their columns but `id`.
 
@@ -173,10 +167,9 @@ def group_assets(
 
     Args:
         pool_ages: They need agree only in the columns that enter the totals, and may retire in different years.
-        own_totals: An analyst's totals, in which they must agree too.
         apart: The ids of assets that share a group with no other.
     """
-    places = _places(case, networks, own_totals)
+    places = _places(case, networks)
     assets = case.assets[["id", *_telling_columns(case, pool_ages)]]
     commitments = defaultdict(list)
     for commitment in case.commitments:
@@ -189,6 +182,7 @@ def group_assets(
         promised = tuple(sorted(commitments.get(ids[at], ())))
         alike[values, promised, stand_in[at], kind[at], ids[at] if ids[at] in apart else ""].append(at)
     columns = {name: assets[name].tolist() for name in names}
+    baseline = None if case.max_changes is None else case.baseline
     return {
         f"g{number}": AssetGroup(
             asset_ids=tuple(ids[at] for at in positions),
@@ -198,6 +192,7 @@ def group_assets(
             members=tuple(member[at] for at in positions),
             stand_in=serving,
             read_number=case.read_number,
+            baseline=baseline if baseline and baseline.is_listed[positions[0]] else None,
         )
         for number, ((_, promised, serving, *_), positions) in enumerate(sorted(alike.items()), 1)
     }
@@ -210,20 +205,18 @@ def group_numbers(case: FleetCase, networks: Sequence[Network], *, pool_ages: bo
         pool_ages: They may yet retire in different years.
     """
     group_of, class_of = np.zeros((2, len(case.assets)), dtype=np.intp)
-    groups = group_assets(case, [network.uncounted or network for network in networks], pool_ages=True)
+    groups = group_assets(replace(case, baseline=None), networks, pool_ages=True)
     for number, group in enumerate(groups.values()):
         group_of[group.rows], class_of[group.rows] = number, group.classes
     return group_of if pool_ages else number_alike([group_of, class_of])
 
 
-def count_groups(case: FleetCase, networks: Sequence[Network], own_totals: Sequence[Total], *, pool_ages: bool) -> int:
+def count_groups(case: FleetCase, networks: Sequence[Network], *, pool_ages: bool) -> int:
     """How many groups `group_assets` would make, without making them. With very many, commitments are not counted."""
-    places = _places(case, networks, own_totals)[["stand_in", "kind"]]
+    places = _places(case, networks)[["stand_in", "kind"]]
     telling = pd.concat([case.assets[_telling_columns(case, pool_ages)], places], axis=1, ignore_index=True)
     distinct = len(telling.drop_duplicates())
-    if case.commitments and distinct < 1000:
-        return len(group_assets(case, networks, pool_ages=pool_ages, own_totals=own_totals))
-    return distinct
+    return len(group_assets(case, networks, pool_ages=pool_ages)) if case.commitments and distinct < 1000 else distinct
 
 
 def stand_ins(network: Network) -> Indices:
@@ -249,26 +242,24 @@ def stand_ins(network: Network) -> Indices:
     return np.where(is_served, other, itself)
 
 
-def _places(case: FleetCase, networks: Sequence[Network], own_totals: Sequence[Total]) -> pd.DataFrame:
-    """For each asset: its network, its position there, its stand-in, and its kind; see `_kinds`."""
+def _places(case: FleetCase, networks: Sequence[Network]) -> pd.DataFrame:
+    """For each asset: its network, its position there, its stand-in, and its kind.
+
+    Assets are of one kind if they agree in all that the totals hold for each asset, and in a baseline that binds them.
+    """
     places = np.zeros((4, len(case.assets)), dtype=np.intp)
     for number, network in enumerate(networks):
-        places[0, network.rows] = number
-        places[1, network.rows] = np.arange(len(network.rows))
-        places[2, network.rows] = stand_ins(network)[network.class_of]
-        places[3, network.rows] = _kinds(network, [*network.totals.values(), *own_totals])
+        rows, totals, stand_in = network.rows, network.totals.values(), stand_ins(network)[network.class_of]
+        amounts = [each for total in totals for arc in network.decisions for each in network.amounts(total, arc)]
+        amounts += [each for total in totals for each in network.start_amounts.of_a_change(total)]
+        columns = [network.parts(total) for total in totals if total.part_of is not None]
+        if case.baseline and case.max_changes is not None:  # whether an asset can keep to it may turn on its age
+            stand_in = network.class_of
+            columns += [case.baseline.is_listed[rows], *case.baseline.starts[rows].T]
+        columns += [network.weights(total) for total in totals if total.per_year]
+        columns += {id(each.by_asset): each.by_asset for each in amounts if each.by_asset is not None}.values()
+        places[:, rows] = np.full(len(rows), number), np.arange(len(rows)), stand_in, number_alike(columns)
     return pd.DataFrame(places.T, columns=["network", "member", "stand_in", "kind"])
-
-
-def _kinds(network: Network, totals: Sequence[Total]) -> Indices:
-    """By asset: equal for those that agree in all that the totals and the arcs hold for each asset."""
-    parts = [network.parts(total) for total in totals if total.part_of is not None]
-    weights = [network.weights(total) for total in totals if total.per_year]
-    amounts = (each.by_asset for total in totals for arc in network.decisions for each in network.amounts(total, arc))
-    columns = [*parts, *weights, *{id(array): array for array in amounts if array is not None}.values()]
-    if flags := [arc.open_to for arc in network.arcs if arc.open_to is not None]:
-        columns.append(np.array([own.tobytes() for own in np.packbits(flags, axis=0).T], dtype=object))
-    return number_alike(columns)
 
 
 def _telling_columns(case: FleetCase, pool_ages: bool) -> list[str]:

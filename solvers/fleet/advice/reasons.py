@@ -28,7 +28,7 @@ def reasons(checked_sweep: CheckedSweep, point: FrontPoint) -> pd.DataFrame | No
     Where the changes to a model go beyond its totals, the reasons are those of the base rules. None if those do too.
     """
     assert point.plan is not None
-    case, networks = checked_sweep.case, tuple(network.uncounted or network for network in checked_sweep.networks)
+    case, networks = checked_sweep.case, checked_sweep.networks
     try:
         arcs = checked_sweep.arcs or Decomposition.of(case, networks)
     except BeyondTheTotalsError:

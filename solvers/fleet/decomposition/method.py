@@ -13,6 +13,7 @@ from ....models.fleet.case.plan import Starts, committed_starts
 from ....models.fleet.formulation.totals_model import totals_model
 from ....models.fleet.math import asset
 from ....models.fleet.network.arcs import Network
+from ....models.fleet.network.changes import counting_changes
 from ....models.messages.language import phrase
 from ...engine.linear import Indices
 from ...engine.problem import MINIMISED, Request, Solution
@@ -35,7 +36,10 @@ class Decomposition:
 
     name = phrase("column generation, then a small whole-number model")
 
-    def __init__(self, case: FleetCase, networks: Sequence[Network], rows: MasterRows) -> None:
+    def __init__(self, case: FleetCase, networks: Sequence[Network], rows: MasterRows, counts: bool = False) -> None:
+        """With `counts`, the networks are made to count the changes to the case's baseline."""
+        if counts and case.baseline:
+            networks = [counting_changes(network, case.baseline) for network in networks]
         self.case, self.networks, self.rows, self.model = case, networks, rows, rows.model
         self._place = _places(case, networks)
         self.members = [np.argsort(self._place[network.rows]) for network in networks]

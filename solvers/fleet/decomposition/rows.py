@@ -62,8 +62,8 @@ class MasterRows:
         self._objectives = model.cost, model.risk, type(model).fleet_total(model, "changes", model.years.first())
         try:
             self._problem = problem = as_matrix(model, self._objectives, self._constraints)[0]
-        except InputError as error:
-            raise BeyondTheTotalsError(say("is not linear: {error}", error=error)) from None
+        except InputError:
+            raise BeyondTheTotalsError(say("is not linear")) from None
         program, entries = problem.program, entries_of(model)
         self._entries, self._idle_totals = list(entries), np.array(list(entries.values()))
         self.columns = _columns(self._entries, len(model.years) + 1)
@@ -112,11 +112,6 @@ class MasterRows:
         ends = np.cumsum([0] * (len(self.dense) + 1) + list(map(len, columns)))
         shape = len(self._entries), len(self.room)
         return csc_array((np.concatenate(coefficients), np.concatenate(columns), ends), shape).tocsr()
-
-    @property
-    def own_totals(self) -> list[Total]:
-        """Those that an extension has declared."""
-        return [total for total in self.columns if total not in self.model._networks[0].totals.values()]
 
     def only_rises_with_work(self, measures: Iterable[int]) -> bool:
         """Whether no work can lower any of some measures: they count work alone, and none of it below 0."""
