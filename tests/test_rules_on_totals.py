@@ -102,6 +102,7 @@ BEYOND = {
     "looks at the variables": rule(lambda m, years: m.yearly_risk[years[0]] <= 0.9 * idle_risk(m, years[0])),
     "has variables of its own": own_variable,
     "uses model.component_objects": rule(lambda m, years: m.cost <= len(list(m.component_objects(pyo.Var))) * 5),
+    "uses model.covered": rule(lambda m, years: m.cost <= 9 if "covered" not in dir(m) else m.covered["g1", 2027] >= 1),
     "uses model.must_start": lambda model, case: model.del_component("must_start"),
 }
 

@@ -83,6 +83,9 @@ class TotalsModel(FleetModel):
         self._require_a_total(val)
         return super().__getattr__(val)
 
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *_OF_THE_ASSETS]
+
     def component(self, name_or_object: Any) -> Any:
         self._require_a_total(name_or_object)
         return super().component(name_or_object)
