@@ -30,7 +30,8 @@ _FIRST_BLOCKS = 30  # in the core, beside those that the LP leaves unsettled
 
 @dataclass(frozen=True)
 class LpThenMipProblem(HighsProblem):
-    """
+    """A HighsProblem that is solved this way.
+
     Attributes:
         blocks: By variable. Those with the same number, such as one asset's, join the core together, and those with -1
             are always in it. By default each variable is a block.

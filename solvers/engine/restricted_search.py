@@ -31,7 +31,8 @@ class Incumbent(ABC):
     """
 
     def __init__(self, request: Request, report: Report, deadline: float, bound: float, costs: Floats | None) -> None:
-        """
+        """Begin with the request's start, if it has one.
+
         Args:
             deadline: By `time.monotonic`.
             bound: One that is known already.

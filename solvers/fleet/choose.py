@@ -64,7 +64,8 @@ class SolverOptions:
 
 @dataclass(frozen=True)
 class Choice:
-    """
+    """A method for a case.
+
     Attributes:
         reason: Why this method, as a sentence.
         rows: All the rules that tie the assets together, unless some need more than the totals.
@@ -83,8 +84,8 @@ def choose(case: FleetCase, networks: tuple[Network, ...], asked: SolverOptions)
     groups, most = count_groups(case, networks, pool_ages=True), _most_for_one_mip(case, networks)
     may_choose = asked.method == "auto" and asked.is_highs
     is_decomposed = asked.method == "decomposition" or (may_choose and groups > most)
-    # Where the flows are solved in any case, an extension runs once, on them.
-    rows, beyond = _rows_on_the_totals(case, networks, asked) if is_decomposed or not asked.is_changed else (None, "")
+    extends_the_flows = asked.extensions and asked.model is None and not is_decomposed  # and so runs only once
+    rows, beyond = (None, "") if extends_the_flows else _rows_on_the_totals(case, networks, asked)
     if rows is not None and is_decomposed:
         method = Decomposition(case, networks, rows, counts=case.max_changes is not None)
         return Choice(method, _reason(asked, groups, most), rows, *_defaults(case, networks, groups, 5000))
@@ -100,7 +101,7 @@ def choose(case: FleetCase, networks: tuple[Network, ...], asked: SolverOptions)
     if beyond:
         text = say("The model {beyond}, so column generation and the rules of thumb cannot be used.", beyond=beyond)
         reason += " " + text
-    elif rows is None:
+    elif extends_the_flows:
         reason += " " + say("Under a changed model, only --method decomposition gives the rules of thumb.")
     return Choice(method, reason, rows, *_defaults(case, networks, groups, 50))
 

@@ -22,6 +22,8 @@ from . import flows
 
 
 class TextbookModel(flows.FlowModel):
+    """It counts the risk from the study's own variables."""
+
     def _sum_of(self: Any, total: Total, period: int, part: int) -> Term:
         """risk[t] = sum over a of its untreated risk times none[a,t], and of each cover's risk in t times x[a,s,i]."""
         if total is not self._networks[0].totals["risk"] or total.per_start or period == len(self.years):

@@ -124,8 +124,8 @@ def totals_model(case: FleetCase, networks: tuple[Network, ...], extensions: Seq
     """The rules of math/linking.py, and those of some extensions, over the totals of the whole fleet.
 
     Raises:
-        BeyondTheTotalsError: If they need anything else, or fail. If the fault is their own,
-            the model of the flows raises it again.
+        BeyondTheTotalsError: If they need anything else, or fail. The model of the flows raises a fault of their
+            own again.
     """
     model: Model = TotalsModel(name=case.name)
     model.declare_sets(case, networks)

@@ -10,6 +10,8 @@ from .pricing import Choices
 
 
 class BestPlan(Incumbent):
+    """The incumbent of the restricted search, whose solutions are a schedule for each asset."""
+
     def __init__(self, master: Master, request: Request, report: Report, deadline: float) -> None:
         """`master` is solved, and `deadline` is by `time.monotonic`."""
         self.master = master
