@@ -117,13 +117,15 @@ def _searched(
     """By the number of a point: the plan with the fewest changes that is found within a cost and a risk."""
     counting, sweep, asked = checked_sweep.counting, checked_sweep.sweep, {}
     assert counting is not None
-    fewest = FewestChanges(counting)
+    fewest, seconds = FewestChanges(counting), sweep.options.time_limit
+    if sweep.options.gap:  # measured: even with few nodes, HiGHS can spend a point's whole minute on one of these
+        seconds = min(seconds, 10 + counting.fleet.size / 5000)
     for point in points:
         starts, (cost, risk) = point.plan and starts_of(point.plan), enough[point.point]
         start = None if starts is None else fewest.problem.fleet.kept(starts)
         if start and start.objectives[MINIMISED]:
             request = replace(sweep.request(MINIMISED, cost), start=start, break_ties=False, floor=0.0)
-            request = briefly(request, _GAP_IN_CHANGES)
+            request = briefly(replace(request, seconds=seconds), _GAP_IN_CHANGES)
             asked[point.point] = fewest.within_risk(request, risk, starts if has_the_same_totals else None)
     found = sweep.run_variants(list(asked.values()), [PickledProblem.of(fewest.problem)] * len(asked))
     return {at: counting.starts(each.values) for at, each in zip(asked, found, strict=True) if each.values is not None}
