@@ -61,7 +61,7 @@ def test_each_function_of_the_model_has_an_edit():
 
 
 def test_each_place_that_the_checker_names_is_there():
-    for file, function in (place.split() for places in copies.COPIES.values() for place in places):
+    for file, function in (place.split(":") for places in copies.COPIES.values() for place in places):
         module = import_module(f"maintopt.models.fleet.checker.{file.removesuffix('.py')}")
         assert callable(reduce(getattr, function.split("."), module))
 
