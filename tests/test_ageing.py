@@ -28,7 +28,9 @@ METHODS = ("model", "decomposition", "relaxation")
 @pytest.mark.parametrize("name", [slow("ageing-1"), "ageing-2"])
 def test_the_small_cases_equal_their_reference_optima(name, method):
     optima = pd.read_csv(SMALL / "optima.csv").query("case == @name")
-    table = plan_fleet(read_fleet(SMALL / name), cost_limits=optima.cost_limit, gap=0, method=method).table
+    table = plan_fleet(
+        read_fleet(SMALL / name), cost_limits=optima.cost_limit, gap=0, method=method, advice=False
+    ).table
     assert table.risk.tolist() == pytest.approx(optima.least_risk.astype(float).tolist(), abs=1e-6)
     assert set(table.status) == {"optimal"}
     assert (table.horizon_risk + table.outlook_risk).tolist() == pytest.approx(table.risk.tolist())
@@ -85,7 +87,9 @@ def test_extensions_and_exports_equal_brute_force(seed, cli, tmp_path):
         tables, lambda spend: all(0.8 * a - 1e-9 <= b <= 1.2 * a + 1e-9 for a, b in pairwise(spend))
     )
     extension = GUIDE / "smooth_spend.py"
-    for point in plan_fleet(case_of(tables), extensions=[load_extension(extension)], points=3, gap=0).points:
+    for point in plan_fleet(
+        case_of(tables), extensions=[load_extension(extension)], points=3, gap=0, advice=False
+    ).points:
         assert (point.cost, point.risk) == pytest.approx(best_within(outcomes, point.cost_limit), abs=1e-6)
     path = tmp_path / f"model.{('lp', 'mps')[seed % 2]}"
     assert cli("export", write_case(tmp_path / "case", tables), path, "--cost-limit", 9).code == 0
@@ -165,10 +169,14 @@ def test_committed_work_gets_the_renewal_that_it_needs(method):
     works = [tiny()["interventions"][0], {"name": "renew", "cost": 15, "age_after": 0}]
     must = [{"asset": "C", "year": 2029, "intervention": "patch", "rule": "must"}]  # C retires after 2028
     tables = tiny(interventions=works, commitments=must)
-    front = plan_fleet(case_of(tables), points=2, method=method)
+    front = plan_fleet(case_of(tables), points=2, method=method, advice=False)
     assert front.points[0].cost == 17 and "renew" in front.plan(1).iloc[2].tolist()
     with pytest.raises(InfeasibleError, match="with the work that they need"):
-        plan_fleet(case_of(tables | {"budget": [row | {"budget": 14} for row in tables["budget"]]}), method=method)
+        plan_fleet(
+            case_of(tables | {"budget": [row | {"budget": 14} for row in tables["budget"]]}),
+            method=method,
+            advice=False,
+        )
 
 
 def test_a_plan_is_told_of_each_new_rule_and_placed_against_the_front():
@@ -225,7 +233,10 @@ def test_a_life_that_hardly_ever_fails_when_new_is_planned_alike_by_every_method
     tables = breakers(2) | {"types": [{"life": life, "after_failure": "replaced"}]}
     tables["interventions"] = [{"name": "renew", "cost": 5, "age_after": 0}]
     tables["budget"] = tables["budget"][:3]
-    risks = [plan_fleet(case_of(tables), cost_limits=[0, 5, 10], gap=0, method=each).table.risk for each in METHODS]
+    risks = [
+        plan_fleet(case_of(tables), cost_limits=[0, 5, 10], gap=0, method=each, advice=False).table.risk
+        for each in METHODS
+    ]
     assert risks[0].is_monotonic_decreasing and risks[0][2] < risks[0][0] / 10
     assert risks[1].tolist() == pytest.approx(risks[0].tolist()) == risks[2].tolist()
 

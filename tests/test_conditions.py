@@ -29,7 +29,9 @@ needs_the_bridges = pytest.mark.skipif(not BRIDGES.is_dir(), reason="the Massach
 @pytest.mark.parametrize("name", [slow("condition-1"), "condition-2"])
 def test_the_small_cases_equal_their_reference_optima(name, method):
     optima = pd.read_csv(SMALL / "optima.csv").query("case == @name")
-    table = plan_fleet(read_fleet(SMALL / name), cost_limits=optima.cost_limit, gap=0, method=method).table
+    table = plan_fleet(
+        read_fleet(SMALL / name), cost_limits=optima.cost_limit, gap=0, method=method, advice=False
+    ).table
     wanted = pd.to_numeric(optima.least_risk, errors="coerce")
     assert table.risk.tolist() == pytest.approx(wanted.tolist(), abs=1e-6, nan_ok=True)
     assert table.status.tolist() == np.where(wanted.isna(), "infeasible", "optimal").tolist()

@@ -34,12 +34,12 @@ def test_bound_and_plan_bracket_the_optimum_and_meet_it_with_no_gap(seed):
     tables = random_tables(seed)
     case, outcomes = case_of(tables), all_outcomes(tables)
     method, gap = ("decomposition", "decomposition", "relaxation")[seed % 3], (0, 0.2)[seed % 2]
-    for row in plan_fleet(case, points=4, method=method, gap=gap).table.itertuples():
+    for row in plan_fleet(case, points=4, method=method, gap=gap, advice=False).table.itertuples():
         cost, risk = best_within(outcomes, row.cost_limit)
         assert row.bound - 1e-7 <= risk <= row.risk + 1e-7 and row.status in ("optimal", "within_gap")
         assert gap or (row.cost, row.risk) == pytest.approx((cost, risk), abs=1e-7)
     most = float(np.median([risk for _, risk in outcomes]))
-    front = plan_fleet(case, max_risk=most, method=method, gap=gap)
+    front = plan_fleet(case, max_risk=most, method=method, gap=gap, advice=False)
     cheapest = min(cost for cost, risk in outcomes if risk <= most + 1e-9)
     assert front.cost_bound - 1e-7 <= cheapest <= front.points[0].cost + 1e-7 and front.points[0].risk <= most + 1e-7
 
@@ -137,7 +137,9 @@ def test_the_totals_get_a_whole_number_for_the_steps_in_which_a_budget_is_spent(
 @pytest.mark.parametrize(("assets", "method", "gap"), [slow(12, "auto", 0.02), (600, "auto", 0.01), (5, "model", 0.01)])
 def test_the_plans_do_not_depend_on_the_number_of_workers(assets, method, gap):
     case = read_fleet(generate_fleet(assets, years=5, seed=3))
-    alone, together = (plan_fleet(case, points=5, method=method, gap=gap, workers=workers) for workers in (1, 3))
+    alone, together = (
+        plan_fleet(case, points=5, method=method, gap=gap, workers=workers, advice=False) for workers in (1, 3)
+    )
     assert set(alone.table["status"]) <= {"optimal", "within_gap"}
     for point in range(1, 6):
         pd.testing.assert_frame_equal(alone.plan(point), together.plan(point))

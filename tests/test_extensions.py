@@ -231,9 +231,9 @@ def test_an_extension_that_bars_work_on_some_assets_equals_brute_force(seed):
     never = [{"asset": asset, "year": year, "intervention": "patch", "rule": "never"} for asset in barred]
     if not (outcomes := all_outcomes(tables | {"commitments": tables["commitments"] + never})):
         with pytest.raises(InfeasibleError):
-            plan_fleet(case_of(tables), extensions=[bar])
+            plan_fleet(case_of(tables), extensions=[bar], advice=False)
         return
-    front = plan_fleet(case_of(tables), extensions=[bar], points=3, gap=0)
+    front = plan_fleet(case_of(tables), extensions=[bar], points=3, gap=0, advice=False)
     assert front.warnings == ()
     for point in front.points:
         assert (point.cost, point.risk) == pytest.approx(best_within(outcomes, point.cost_limit), abs=1e-7)

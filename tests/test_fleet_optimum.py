@@ -41,9 +41,9 @@ def test_front_equals_brute_force(seed):
     outcomes = all_outcomes(tables)
     if not outcomes:
         with pytest.raises(InfeasibleError, match=r"commit|must"):
-            plan_fleet(case_of(tables))
+            plan_fleet(case_of(tables), advice=False)
         return
-    table = plan_fleet(case_of(tables), points=5, gap=0).table
+    table = plan_fleet(case_of(tables), points=5, gap=0, advice=False).table
     assert table.cost_limit.iloc[0] == pytest.approx(min(cost for cost, _ in outcomes))
     assert table.cost_limit.iloc[-1] == pytest.approx(best_within(outcomes, math.inf)[0])
     for row in table.itertuples():
@@ -70,7 +70,7 @@ def test_cheapest_plan_within_a_risk_equals_brute_force(seed):
     tables = random_tables(seed) | {"commitments": []}
     outcomes = all_outcomes(tables)
     most = random.Random(seed).choice(outcomes)[1]
-    front = plan_fleet(case_of(tables), max_risk=most, gap=0)
+    front = plan_fleet(case_of(tables), max_risk=most, gap=0, advice=False)
     cheapest = min(cost for cost, risk in outcomes if risk <= most + 1e-9)
     [point] = front.points
     assert (point.cost, point.risk) == pytest.approx(best_within(outcomes, cheapest), abs=1e-7)

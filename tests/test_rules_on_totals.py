@@ -39,9 +39,9 @@ def test_rules_on_spend_equal_brute_force(seed):
     outcomes = enumerate_all(tables, lambda spend: sum(spend) >= least and (np.abs(np.diff(spend)) <= step).all())
     if not outcomes:
         with pytest.raises(InfeasibleError):
-            plan_fleet(case_of(tables), extensions=[steady], method="decomposition", points=3, gap=0)
+            plan_fleet(case_of(tables), extensions=[steady], method="decomposition", points=3, gap=0, advice=False)
         return
-    front = plan_fleet(case_of(tables), extensions=[steady], method="decomposition", points=3, gap=0)
+    front = plan_fleet(case_of(tables), extensions=[steady], method="decomposition", points=3, gap=0, advice=False)
     assert front.points[0].cost == pytest.approx(min(cost for cost, _ in outcomes), abs=1e-7)
     for point in front.points:
         assert point.status == "optimal"
@@ -166,10 +166,12 @@ def test_such_a_total_may_be_part_of_the_cost_and_pick_one_asset_of_a_group(meth
     assets = [{"id": "A", "age": 1, "cost_patch": 5}, {"id": "B", "age": 1}, {"id": "C", "age": 1}]
     budget = [{"year": year, "budget": 99} for year in (2027, 2028, 2029)]
     types = [{"type": None, "untreated_probability": 1}]  # with this table, an asset's own cost counts
-    meant = plan_fleet(case_of(tiny(assets=assets, budget=budget, types=types)), cost_limits=[7, 14, 17], gap=0)
+    meant = plan_fleet(
+        case_of(tiny(assets=assets, budget=budget, types=types)), cost_limits=[7, 14, 17], gap=0, advice=False
+    )
     case = case_of(tiny(assets=[{"id": name, "age": 1} for name in "ABC"], budget=budget))
     for extension in [dearer_on_a] + [own_variable_too] * (method == "model"):
-        front = plan_fleet(case, extensions=[extension], method=method, cost_limits=[7, 14, 17], gap=0)
+        front = plan_fleet(case, extensions=[extension], method=method, cost_limits=[7, 14, 17], gap=0, advice=False)
         assert front.table[["cost", "risk"]].equals(meant.table[["cost", "risk"]])
 
 
@@ -204,7 +206,7 @@ def test_a_total_of_no_assets_is_nothing(method):
         model.of_nothing = pyo.Constraint(expr=model.total_starts([False] * 3, None)[2027] <= 1)
         model.holds = pyo.Constraint(expr=model.spend[2027] + model.total_starts([False] * 3)[2027] <= 2)
 
-    front = plan_fleet(case_of(tiny()), extensions=[none_picked], method=method, points=2, gap=0)
+    front = plan_fleet(case_of(tiny()), extensions=[none_picked], method=method, points=2, gap=0, advice=False)
     assert (front.points[0].cost, front.points[1].plan.years.spend[0]) == (5, 2)
 
 
