@@ -148,7 +148,7 @@ def test_a_total_of_its_own_keeps_an_extension_on_the_totals(groups, method):
     meant = plan_fleet(limited, points=3, gap=0, advice=False)
     is_decomposed = (groups, method) != (1, "auto")
     assert ("column generation" in front.method) == bool(front.advice.rules_of_thumb) == is_decomposed
-    assert ("only --method decomposition gives the rules of thumb" not in front.method_reason) == is_decomposed
+    assert ("There are no rules of thumb" not in front.method_reason) == is_decomposed
     assert front.table[["cost", "risk"]].equals(meant.table[["cost", "risk"]]) and front.points[0].cost == 18
     assert all(read_plan(limited, point.plan.table).feasible for point in front.points)
     assert all(read_plan(limited, each.plan.table).feasible for each in front.advice.rules_of_thumb)

@@ -102,7 +102,9 @@ def choose(case: FleetCase, networks: tuple[Network, ...], asked: SolverOptions)
         text = say("The model {beyond}, so column generation and the rules of thumb cannot be used.", beyond=beyond)
         reason += " " + text
     elif extends_the_flows:
-        reason += " " + say("Under a changed model, only --method decomposition gives the rules of thumb.")
+        reason += " " + say(
+            "There are no rules of thumb: an extension on the totals gets them with --method decomposition."
+        )
     return Choice(method, reason, rows, *_defaults(case, networks, groups, 50))
 
 
