@@ -133,7 +133,7 @@ def _cheapest_work(case: FleetCase) -> Floats:
         columns = {name: values[first] for name, values in rules.class_columns(case).items()}
         for work in case.interventions_for(str(name)).values():
             allowed = _may_ever_start(case, str(name), work, columns)[classes]
-            allowed &= ~assets["id"].isin(work.filtered_out).to_numpy()
+            allowed &= case.passes_only_if[work.only_if][members]
             costs = np.where(allowed, rules.cost(case, work, 0)[members], math.inf)
             cheapest[members] = np.minimum(cheapest[members], costs)
     return cheapest

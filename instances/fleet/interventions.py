@@ -220,7 +220,7 @@ def check_against_assets(case: FleetCase, works: Table, assets: Table, reader: R
             )
         if not work.unit_cost and any(works.is_filled(index, name) for name in ("cost", "unit_cost")):
             continue
-        may_get = case.assets["type"].isin(_types_that_reach(case, work)) & ~case.assets["id"].isin(work.filtered_out)
+        may_get = case.assets["type"].isin(_types_that_reach(case, work)) & case.passes_only_if[work.only_if]
         unpriced = np.flatnonzero(may_get & np.isnan(case.asset_numbers(column, np.nan)))
         if not work.unit_cost:
             for row in unpriced.tolist():
